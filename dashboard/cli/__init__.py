@@ -1,0 +1,55 @@
+"""The `tranchelab` command. Each module here is a subcommand with `configure(parser)` and `execute(arguments)`.
+
+They import the engine and Dash inside `execute`, so that one command doesn't pay for another's imports.
+"""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from engine import __version__
+from engine.errors import InputError
+
+BAD_INPUT = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="tranchelab", description="Tranche a collateral pool and see its exposure to the economy.")
+    parser.add_argument("--version", action="version", version=f"TrancheLab {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for found in pkgutil.iter_modules(__path__):
+        if not found.name.startswith("_"):
+            module = importlib.import_module(f"{__name__}.{found.name}")
+            command = commands.add_parser(found.name.rstrip("_"), help=module.__doc__, description=module.__doc__)
+            command.set_defaults(execute=module.execute)
+            module.configure(command)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The kernels have their own threads; BLAS threads would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    try:
+        arguments = _parser().parse_args(words)
+        return arguments.execute(arguments) or 0
+    except InputError as error:
+        print(f"tranchelab: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141

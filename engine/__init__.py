@@ -1,0 +1,3 @@
+"""TrancheLab's engine: scenario in, typed result out."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,62 @@
+"""Numbers as people write them. Fields, grid cells and tapes all read through here."""
+
+import math
+import re
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from engine.errors import InputError
+
+DecimalMark = Literal[".", ","]
+
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CNY)"
+_NUMBER = re.compile(
+    rf"(?P<sign>[-+])?\s*{_CURRENCY}?\s*(?P<late_sign>[-+])?"
+    r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:e(?P<exponent>[-+]?[0-9]{1,3}))?"
+    rf"\s*(?P<unit>%|bps?|k|mm|mn|m|bn)?\s*{_CURRENCY}?",
+    re.IGNORECASE,
+)
+_PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "％": "%"})
+_UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4, "k": 3, "m": 6, "mm": 6, "mn": 6, "bn": 9}
+# Groups of three, or the Indian 12,34,567.
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
+
+
+class Reading(NamedTuple):
+    """A number with its unit already applied: `45%` is `Reading(0.45, "%")`."""
+
+    value: float
+    unit: str
+
+
+def read_number(text: str, decimal: DecimalMark) -> Reading:
+    """Read `text` with a known decimal mark. Any other mark must group the digits properly."""
+    plain = text.translate(_PLAIN_SIGNS).strip()
+    bracketed = plain.startswith("(") and plain.endswith(")")
+    match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain) if len(plain) <= 60 else None
+    if match and not (match["sign"] and match["late_sign"]):
+        whole, _, fraction = match["digits"].strip().partition(decimal)
+        if _GROUPED.fullmatch(whole):
+            whole = re.sub(r"\D", "", whole)
+        if (whole + fraction).isdigit():
+            unit = (match["unit"] or "").lower()
+            exponent = int(match["exponent"] or 0) + _UNIT_EXPONENTS[unit]
+            # Scaling in decimal keeps 6.5% at exactly the float 0.065.
+            value = float(Decimal(f"{whole or 0}.{fraction or 0}e{exponent}"))
+            negative = bracketed or "-" in (match["sign"], match["late_sign"])
+            if math.isfinite(value):
+                return Reading(-value if negative else value, unit)
+    raise InputError(f"“{text.strip()[:60]}” is not a number.")
+
+
+def parse_number(text: str, *, large: bool = False) -> float:
+    """Read one typed number, whichever decimal mark it uses.
+
+    Only `1,234` can be read both ways. It is 1234 where the quantity is `large` (money, counts), otherwise 1.234.
+    """
+    dot, comma = text.rfind("."), text.rfind(",")
+    marks: tuple[DecimalMark, DecimalMark] = (".", ",") if large or dot >= comma else (",", ".")
+    try:
+        return read_number(text, marks[0]).value
+    except InputError:
+        return read_number(text, marks[1]).value

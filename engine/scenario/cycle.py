@@ -1,0 +1,38 @@
+"""Settings of the multi-period credit cycle."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from engine.limits import MAX_HORIZON, MAX_PATHS
+from engine.scenario.base import Flag, Fraction, Number, Part, Whole
+
+FactorValue = Annotated[Number, Field(ge=-8, le=8)]
+
+
+class LgdModel(Part):
+    """LGD is `fixed`, or logistic in the default factor (`common`) or in a factor of its own (`separate`)."""
+
+    model: Literal["fixed", "common", "separate"] = "fixed"
+    sigma: Annotated[Number, Field(ge=0, le=5)] = 0.35
+    weight: Fraction = 0.13
+    alpha: Fraction = 0.8
+    correlation: Annotated[Number, Field(ge=-1, le=1)] = 0.7
+    g0: FactorValue | None = None
+
+
+class Cycle(Part):
+    """The factor is an AR(1) with persistence `alpha`, from `f0` (None: through the cycle). `path` pins years."""
+
+    alpha: Fraction = 0.8
+    f0: FactorValue | None = None
+    path: Annotated[tuple[FactorValue, ...], Field(max_length=MAX_HORIZON)] = ()
+    normalised: Flag = False
+    lgd: LgdModel = LgdModel()
+
+
+class Simulation(Part):
+    """`paths` overrides the number that an analysis would choose for itself."""
+
+    paths: Annotated[Whole, Field(ge=64, le=MAX_PATHS)] | None = None
+    seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 0

@@ -1,0 +1,131 @@
+"""Ready-made deals: those of the source papers, and synthetic ones of a realistic size."""
+
+import random
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
+
+from engine.errors import InputError
+from engine.scenario.cycle import Cycle
+from engine.scenario.pool import Asset, Pool
+from engine.scenario.scenario import Scenario
+from engine.scenario.tranche import Tranche
+
+_FOUR_CLASSES = ("Equity", "Junior", "Mezzanine", "Senior")
+
+
+def stack(names: Sequence[str], points: Sequence[float]) -> tuple[Tranche, ...]:
+    """Tranches that cover 0 to 100%, junior first, cut at `points`."""
+    edges = pairwise([0.0, *points, 1.0])
+    return tuple(Tranche(name=name, attach=low, detach=high) for name, (low, high) in zip(names, edges, strict=True))
+
+
+def _bbb_bonds(count: int, points: Sequence[float]) -> Scenario:
+    return Scenario(
+        pool=Pool(assets=(Asset(name="BBB bonds", count=count, pd=0.0325, rating="BBB", lgd=0.6, rho=0.1),)),
+        tranches=stack(_FOUR_CLASSES, points),
+        notes=("The sample deal of “Systematic Risk of CDOs and CDO Arbitrage”.",),
+    )
+
+
+def _credit_cycle() -> Scenario:
+    classes = {
+        "AAA": (5, (0.00002, 0.0, 0.0004, 0.0003, 0.0005)),
+        "AA": (12, (0.0001, 0.0002, 0.0005, 0.0008, 0.0010)),
+        "A": (22, (0.0004, 0.0009, 0.0013, 0.0017, 0.0023)),
+        "BBB": (32, (0.0029, 0.0057, 0.0063, 0.0090, 0.0090)),
+        "BB": (17, (0.0128, 0.0271, 0.0350, 0.0344, 0.0318)),
+        "B": (8, (0.0624, 0.0863, 0.0845, 0.0752, 0.0607)),
+        "CCC": (4, (0.3235, 0.1478, 0.1095, 0.0972, 0.1260)),
+    }
+    assets = tuple(
+        Asset(name=f"{rating} names", count=count, hazards=hazards, rating=rating, lgd=0.5, rho=0.12)
+        for rating, (count, hazards) in classes.items()
+    )
+    return Scenario(
+        pool=Pool(assets=assets),
+        tranches=(
+            Tranche(name="Tranche 1", attach=0.05, detach=0.08),
+            Tranche(name="Tranche 2", attach=0.08, detach=0.11),
+        ),
+        cycle=Cycle(alpha=0.8, f0=-1),
+        notes=("The deal of Donhauser, Hamerle and Plank, “Dynamic Risk of CDOs”, table 1.",),
+    )
+
+
+def _two_sectors() -> Scenario:
+    assets = tuple(
+        Asset(name=f"Sector {letter} bonds", count=50, pd=0.0189, lgd=0.582, rho=0.2, sector=f"Sector {letter}")
+        for letter in "AB"
+    )
+    return Scenario(
+        pool=Pool(assets=assets, omega=0.05),
+        tranches=stack(("Equity", "Mezzanine", "Senior"), (0.053, 0.057)),
+        notes=("A pool of Hamerle and Plank, “Is Diversification Possible with CDOs?”, tables 2 and 5.",),
+    )
+
+
+# fmt: off
+_INDUSTRIES = (
+    "Software", "Healthcare", "Business services", "Financials", "Telecoms", "Leisure", "Chemicals", "Media",
+    "Construction", "Capital equipment", "Food and drink", "Retail", "Packaging", "Automotive", "Aerospace",
+    "Consumer goods", "Transport", "Energy", "Utilities", "Pharmaceuticals", "Metals", "Waste", "Wholesale", "Paper",
+)
+# fmt: on
+
+
+def _clo() -> Scenario:
+    # Only random() is promised to give the same numbers in every Python version.
+    draw = random.Random(200).random
+    ratings = ("Ba2", "Ba3", "Ba3", *["B1"] * 4, *["B2"] * 7, *["B3"] * 5, "Caa1")
+    assets = tuple(
+        Asset(
+            name=f"Loan {number + 1:03}",
+            notional=round(500_000 + 5_500_000 * draw() ** 2, -3),
+            rating=ratings[int(draw() * len(ratings))],
+            lgd=round(0.35 + 0.25 * draw(), 2),
+            rho=round(0.18 + 0.12 * draw(), 2),
+            sector=_INDUSTRIES[number if number < len(_INDUSTRIES) else int(draw() ** 1.5 * len(_INDUSTRIES))],
+        )
+        for number in range(200)
+    )
+    classes = ("Equity", "Class E", "Class D", "Class C", "Class B", "Class A")
+    return Scenario(
+        pool=Pool(assets=assets, omega=0.5),
+        tranches=stack(classes, (0.15, 0.19, 0.23, 0.27, 0.33)),
+        notes=("Synthetic data: 200 made-up leveraged loans in 24 industries.",),
+    )
+
+
+def _consumer() -> Scenario:
+    bands = {"Prime": (9000, 0.015), "Near-prime": (7000, 0.05), "Subprime": (4000, 0.14)}
+    assets = tuple(
+        Asset(name=f"{band} loans", count=count, notional=15_000, pd=pd, lgd=0.65, rho=0.05)
+        for band, (count, pd) in bands.items()
+    )
+    return Scenario(
+        horizon=3,
+        pool=Pool(assets=assets),
+        tranches=stack(_FOUR_CLASSES, (0.055, 0.075, 0.11)),
+        notes=("Synthetic data: 20,000 made-up consumer loans in three risk bands.",),
+    )
+
+
+_PRESETS: dict[str, tuple[str, Callable[[], Scenario]]] = {
+    "sample": ("Sample deal: 100 BBB bonds", lambda: _bbb_bonds(100, (0.04, 0.065, 0.115))),
+    "sample-500": ("Sample deal: 500 BBB bonds", lambda: _bbb_bonds(500, (0.035, 0.0575, 0.1025))),
+    "cycle": ("Credit-cycle deal: 100 mixed names", _credit_cycle),
+    "two-sectors": ("Two-sector deal: 100 Baa bonds", _two_sectors),
+    "clo": ("Synthetic CLO: 200 loans", _clo),
+    "consumer": ("Synthetic consumer pool: 20,000 loans", _consumer),
+}
+PRESET_TITLES = {key: title for key, (title, _) in _PRESETS.items()}
+
+
+@cache
+def preset(key: str = "sample") -> Scenario:
+    """A ready-made deal; `PRESET_TITLES` lists them."""
+    if key not in _PRESETS:
+        raise InputError(f"There is no preset “{key}”. Choose from {', '.join(_PRESETS)}.")
+    title, make = _PRESETS[key]
+    return make().replace(name=title)

@@ -1,0 +1,138 @@
+"""A deal and everything asked of it: format 1 of the scenario file."""
+
+import json
+from collections import Counter
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from engine.errors import InputError
+from engine.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_TRANCHES
+from engine.scenario.base import Number, Part, Text, Whole
+from engine.scenario.cycle import Cycle, Simulation
+from engine.scenario.diversification import Diversification
+from engine.scenario.pool import Asset, Pool
+from engine.scenario.scales import Measure, Scale, ScaleChoice
+from engine.scenario.shock import Shock
+from engine.scenario.structuring import Pricing, Targets
+from engine.scenario.tranche import Tranche
+
+FORMAT = 1
+
+
+class Scenario(Part):
+    """Rates, probabilities and attachment points are fractions; `horizon` is in whole years.
+
+    Tranches are rated on `rating_scale` by `rating_measure`. `confidence` is the level of VaR, ES and marginal VaR.
+    """
+
+    format: Whole = FORMAT
+    name: Text = "Untitled deal"
+    horizon: Annotated[Whole, Field(ge=1, le=MAX_HORIZON)] = 5
+    pool: Pool
+    tranches: Annotated[tuple[Tranche, ...], Field(max_length=MAX_TRANCHES)] = ()
+    confidence: Annotated[Number, Field(ge=0.5, le=0.999999)] = 0.999
+    rating_scale: Scale = ScaleChoice()
+    rating_measure: Measure = "expected_loss"
+    shock: Shock = Shock()
+    cycle: Cycle = Cycle()
+    simulation: Simulation = Simulation()
+    targets: Targets = Targets()
+    pricing: Pricing = Pricing()
+    diversification: Diversification = Diversification()
+    notes: Annotated[tuple[Annotated[str, Field(strict=True, max_length=2000)], ...], Field(max_length=200)] = ()
+    """Where the pool came from and what was assumed in reading it."""
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise ValueError(f"this version of TrancheLab reads format {FORMAT}, not {number}.")
+        return number
+
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        if self.pool.years_covered < self.horizon:
+            row = next(i for i, a in enumerate(self.pool.assets) if a.hazards and len(a.hazards) < self.horizon)
+            raise ValueError(f"pool.assets[{row}].hazards needs one value for each of the {self.horizon} years.")
+        if len(self.cycle.path) > self.horizon:
+            raise ValueError(f"cycle.path pins {len(self.cycle.path)} years, but the horizon is {self.horizon}.")
+        if unknown := {sector for move in self.shock.by_sector for sector in move.sectors} - set(self.pool.sectors):
+            raise ValueError(f"shock.by_sector names the sector “{min(unknown)}”, which is not in the pool.")
+        if self.shock.defaults and (unknown := set(self.shock.defaults) - {a.name for a in self.pool.assets}):
+            raise ValueError(f"shock.defaults names “{min(unknown)}”, which is not in the pool.")
+        return self
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """Read a scenario file's content. Bytes may be UTF-8, UTF-16 or UTF-32."""
+        if len(text) > MAX_FILE_BYTES:
+            raise InputError(f"The scenario is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
+        try:
+            data = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text, object_pairs_hook=_unique_keys)
+        except json.JSONDecodeError as error:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise InputError(f"The scenario is not valid JSON at {place}: {error.msg.lower()}.") from None
+        except UnicodeDecodeError:
+            raise InputError("The scenario is not Unicode text. Save it as UTF-8.") from None
+        except InputError:
+            raise
+        except (RecursionError, ValueError):
+            raise InputError("The scenario is nested too deeply, or holds an overlong number.") from None
+        if isinstance(data, dict) and "format" not in data:
+            raise InputError(f'format is missing: a scenario file starts with {{"format": {FORMAT}, ...')
+        if isinstance(data, dict) and isinstance(data["format"], int) and data["format"] > FORMAT:
+            # Said before any unknown key, which a later format is bound to have.
+            raise InputError(f"format {data['format']} needs a later TrancheLab; this one reads format {FORMAT}.")
+        return cls.from_dict(data)
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        try:
+            with Path(path).open("rb") as file:
+                return cls.from_json(file.read(MAX_FILE_BYTES + 1))
+        except OSError as error:
+            raise InputError(f"Can't read {path}: {error.strerror}.") from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The scenario file's data. Settings at their defaults are left out, so a format's defaults never change."""
+        data = self.model_dump(mode="json", exclude_defaults=True)
+        return {"format": self.format, "name": self.name, "horizon": self.horizon} | data
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), ensure_ascii=False)
+
+    def with_horizon(self, years: int) -> Self:
+        """The same obligors over another horizon: a `pd` keeps its yearly hazard, and `hazards` repeat their last."""
+        if not 1 <= years <= MAX_HORIZON:
+            raise InputError(f"horizon must be 1 to {MAX_HORIZON} years, not {years}.")
+
+        def restated(asset: Asset) -> Asset:
+            if asset.pd is not None:
+                return asset.model_copy(update={"pd": float(f"{1 - (1 - asset.pd) ** (years / self.horizon):.14g}")})
+            if asset.hazards:
+                return asset.replace(hazards=asset.hazards + asset.hazards[-1:] * (years - len(asset.hazards)))
+            return asset
+
+        assets = [restated(asset) for asset in self.pool.assets]
+        return self.with_values({"horizon": years, "pool.assets": assets, "cycle.path": self.cycle.path[:years]})
+
+    def with_pool(self, pool: Pool) -> Self:
+        """The same deal on other collateral. Shocks to sectors and names that the new pool lacks are dropped."""
+        names = {asset.name for asset in pool.assets}
+        kept = ((move, [s for s in move.sectors if s in pool.sectors]) for move in self.shock.by_sector)
+        shock = self.shock.replace(
+            by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
+            defaults=[name for name in self.shock.defaults if name in names],
+        )
+        return self.replace(pool=pool, shock=shock)
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        repeated, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(f"The key “{repeated[:60]}” appears twice in one object.")
+    return data

@@ -1,0 +1,31 @@
+"""The liabilities."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from engine.scenario.base import Fraction, Number, Part, Text
+
+
+class Tranche(Part):
+    """Takes the pool's losses between `attach` and `detach`. `spread` is a quoted yearly spread."""
+
+    name: Text = ""
+    attach: Fraction
+    detach: Fraction
+    spread: Annotated[Number, Field(ge=0, le=10)] | None = None
+
+    @model_validator(mode="after")
+    def _right_way_up(self) -> Self:
+        if self.attach >= self.detach:
+            raise ValueError(f"attach ({self.attach * 100:g}%) must be below detach ({self.detach * 100:g}%).")
+        return self
+
+    @property
+    def size(self) -> float:
+        return self.detach - self.attach
+
+    @property
+    def label(self) -> str:
+        """The name, or failing that the range."""
+        return self.name or f"{self.attach * 100:.4g}–{self.detach * 100:.4g}%"
