@@ -1,0 +1,59 @@
+"""The pool as a whole: its size, quality and tail."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.composition import Summary, composition
+from engine.arrays import Floats
+from engine.loss.deal import deal_losses
+from engine.records import Result, scalars
+from engine.scenario import Scenario
+
+_MOST_BARS = 160
+_TAIL_SHOWN = 1e-6
+
+
+class PoolMeasures(Summary):
+    var: float
+    es: float
+
+
+class PoolResult(Result):
+    """Losses are fractions of the pool, at the horizon; `var` and `es` are at `confidence`.
+
+    `probability[i]` is that of a loss above `loss[i] − step` and at most `loss[i]`. The list stops in the far tail.
+    """
+
+    horizon: int
+    confidence: float
+    pool: PoolMeasures
+    step: float
+    loss: Floats
+    probability: Floats
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [scalars(self.pool)]
+
+
+def pool(scenario: Scenario) -> PoolResult:
+    """Expected loss, VaR, expected shortfall, weighted PD, WARF, effective number of names and loss distribution."""
+    distribution = deal_losses(scenario)
+    lattice = distribution.overall.lattice
+    points = int(np.ceil(distribution.value_at_risk(1 - _TAIL_SHOWN) / lattice.unit))
+    units_per_bar = max(-(-points // _MOST_BARS), 1)
+    step = units_per_bar * lattice.unit
+    loss = step * np.arange(-(-points // units_per_bar) + 1, dtype=np.float64)
+    measures = PoolMeasures(
+        **composition(scenario).pool.fields(),
+        var=distribution.value_at_risk(scenario.confidence),
+        es=distribution.expected_shortfall(scenario.confidence),
+    )
+    return PoolResult(
+        horizon=scenario.horizon,
+        confidence=scenario.confidence,
+        pool=measures,
+        step=step,
+        loss=loss,
+        probability=np.maximum(-np.diff(distribution.hit_probability(loss), prepend=1.0), 0),
+    )

@@ -1,0 +1,1 @@
+"""Loss models: exposures in, distributions out."""

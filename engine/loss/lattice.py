@@ -1,0 +1,99 @@
+"""Putting each obligor's loss on a lattice of equal loss units."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.kernels.convolution import loss_windows
+from engine.records import Record
+from engine.scenario import Exposures
+
+PROBABILITY_FLOOR = 1e-18
+
+_LONGEST_RUN = 512
+_TOLERANCE = 1e-10
+
+
+class Lattice(Record):
+    unit: float
+    """The pool's loss at lattice point 1."""
+    smooth: bool
+    """Whether a point stands for the losses around it, rather than for exactly that loss."""
+    smallest_loss: float
+    max_loss: float
+
+
+class Book(Record):
+    """Rows of a pool as the convolution kernel takes them: in runs that share a loss size."""
+
+    rows: Ints
+    """Each line's row in the exposures."""
+    count: Ints
+    runs: Ints
+    size: Floats
+    """Each run's loss per default, in lattice units."""
+    reach: int
+    """No distribution of these names goes beyond this lattice point."""
+
+    def windows(
+        self, pd: Floats, *, cap: int | None = None, floor: float = PROBABILITY_FLOOR
+    ) -> tuple[Ints, Ints, Floats, Floats]:
+        """A loss distribution for each line of `pd`, whose shape is (cases, lines of the book); see `loss_windows`."""
+        # However many names there are, their defaults spread over fewer than 30,000 counts.
+        width = max(self.reach, min(int(self.count.sum()), 30_000)) + 4
+        return loss_windows(pd, self.count, self.runs, self.size, width, self.reach if cap is None else cap, floor)
+
+
+def choose_lattice(exposures: Exposures, *, exact_points: int, points: int) -> Lattice:
+    """The exact loss unit if one spans the pool in `exact_points` steps, or else a lattice of about `points` steps."""
+    at_risk = (exposures.loss > 0) & (exposures.pd > 0)
+    if not at_risk.any():
+        return Lattice(unit=1.0, smooth=False, smallest_loss=1.0, max_loss=0.0)
+    losses, which = np.unique(exposures.loss[at_risk], return_inverse=True)
+    top = exposures.max_loss
+    unit, smooth = _common_unit(losses, top / exact_points), False
+    if unit is None:
+        unit = top / points
+        names = np.bincount(which, exposures.count[at_risk])
+        usual = float(losses[names.argmax()])
+        # Where most names are alike, their multiples carry real weight and must stay on lattice points.
+        if 2 * names.max() > names.sum() and usual >= unit:
+            unit = usual / np.ceil(usual / unit)
+        else:
+            smooth = True
+    return Lattice(unit=unit, smooth=smooth, smallest_loss=float(losses[0]), max_loss=top)
+
+
+def _common_unit(losses: Floats, finest: float) -> float | None:
+    unit = float(losses[0])
+    while unit >= finest * (1 - _TOLERANCE):
+        multiples = losses / unit
+        misfits = multiples[np.abs(multiples - np.rint(multiples)) > _TOLERANCE * multiples]
+        if not len(misfits):
+            return unit
+        divisor = Fraction(misfits[0]).limit_denominator(max(int(unit / finest), 1)).denominator
+        if divisor == 1:
+            break
+        unit /= divisor
+    return None
+
+
+def make_book(exposures: Exposures, lattice: Lattice, rows: Ints | None = None) -> Book:
+    """The given rows (default: all) that can lose anything. Equal rows are merged, and their order doesn't matter."""
+    rows = np.arange(len(exposures.count)) if rows is None else rows
+    rows = rows[(exposures.loss[rows] > 0) & (exposures.pd[rows] > 0)]
+    size = exposures.loss[rows] / lattice.unit
+    size = np.where(np.abs(size - np.rint(size)) <= 2 * _TOLERANCE * size, np.rint(size), size)
+    terms = np.vstack([exposures.cumulative_pd[rows].T, exposures.rho[rows], exposures.sector[rows], size])
+    order = np.lexsort(terms)
+    firsts = np.flatnonzero(np.diff(terms[:, order], prepend=-1).any(axis=0))
+    count = np.add.reduceat(exposures.count[rows[order]], firsts) if len(rows) else rows
+    rows, size = rows[order[firsts]], size[order[firsts]]
+    order = np.lexsort([count, size])
+    rows, count, size = rows[order], count[order], size[order]
+    line = np.arange(len(rows))
+    place_in_run = line - np.maximum.accumulate(np.where(np.diff(size, prepend=-1) != 0, line, 0))
+    starts = np.flatnonzero(place_in_run % _LONGEST_RUN == 0)
+    reach = int(np.ceil(count * size).sum()) + 1
+    return Book(rows=rows, count=count, runs=np.append(starts, len(rows)), size=size[starts], reach=reach)

@@ -1,0 +1,64 @@
+"""Adding up sectors, which are independent once the economy's factor is given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from engine.arrays import Floats
+from engine.loss.distribution import LossTable
+from engine.loss.lattice import PROBABILITY_FLOOR, Lattice
+
+_GROUP = 4
+# The transform's rounding error, relative to the largest probability.
+_NOISE = 1e-15
+
+
+def mix_over_sector_factor(
+    table: LossTable, nodes: Floats, widths: Floats, economy: Floats, omega: float
+) -> tuple[Floats, Floats]:
+    """From a sector's distributions at `nodes` of its own factor to those given each value of the `economy`.
+
+    Returns the probabilities, with shape (economy, lattice points), and P[any loss].
+    """
+    exponent = -((nodes - np.sqrt(omega) * economy[:, None]) ** 2) / (2 * (1 - omega))
+    # The floor keeps products away from denormal numbers, which are very slow.
+    weights = widths * np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -100))
+    weights /= weights.sum(axis=1, keepdims=True)
+    mixed = np.zeros((len(economy), int((table.starts + np.diff(table.offsets)).max())))
+    for first in range(0, len(nodes), 256):
+        windows = [table.window(line) for line in range(first, min(first + 256, len(nodes)))]
+        low = min(start for start, _ in windows)
+        dense = np.zeros((len(windows), max(start + len(values) for start, values in windows) - low))
+        for line, (start, values) in zip(dense, windows, strict=True):
+            line[start - low : start - low + len(values)] = values
+        mixed[:, low : low + dense.shape[1]] += weights[:, first : first + 256] @ dense
+    return mixed, weights @ table.any_loss
+
+
+def add_sectors(lattice: Lattice, sectors: Sequence[tuple[Floats, Floats]], lines: slice) -> LossTable:
+    """The pool's distributions for some `lines` of the sectors' own, by fast convolution of a few at a time."""
+    parts = [_trimmed(0, probabilities[lines]) for probabilities, _ in sectors]
+    while len(parts) > 1:
+        parts.sort(key=lambda part: part[1].shape[1])
+        parts = [*parts[_GROUP:], _convolved(parts[:_GROUP])]
+    any_loss = np.zeros(len(parts[0][1]))
+    for _, own in sectors:
+        any_loss += (1 - any_loss) * own[lines]
+    return LossTable.from_dense(lattice, parts[0][1], any_loss, start=parts[0][0])
+
+
+def _convolved(parts: Sequence[tuple[int, Floats]]) -> tuple[int, Floats]:
+    length = sum(probabilities.shape[1] - 1 for _, probabilities in parts) + 1
+    padded = fft.next_fast_len(length, real=True)
+    spectrum = fft.rfft(parts[0][1], padded)
+    for _, probabilities in parts[1:]:
+        spectrum *= fft.rfft(probabilities, padded)
+    total = fft.irfft(spectrum, padded)[:, :length]
+    total *= total > _NOISE * total.max(axis=1, keepdims=True)
+    return _trimmed(sum(start for start, _ in parts), total)
+
+
+def _trimmed(start: int, probabilities: Floats) -> tuple[int, Floats]:
+    columns = np.flatnonzero(probabilities.max(axis=0) > PROBABILITY_FLOOR)
+    return start + int(columns[0]), probabilities[:, columns[0] : columns[-1] + 1]
