@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -9,15 +10,19 @@ from engine.errors import InputError
 
 DecimalMark = Literal[".", ","]
 
-_CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CNY)"
+CURRENCY_CODES = "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|CNY|RMB|HKD|SGD|INR|KRW|BRL|MXN|ZAR"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₩]|{CURRENCY_CODES}|kr\.?|zł|Kč|Fr\.|Rs\.?)"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+])?\s*{_CURRENCY}?\s*(?P<late_sign>[-+])?"
     r"(?P<digits>[0-9.,][0-9.,' ]*?)(?:e(?P<exponent>[-+]?[0-9]{1,3}))?"
-    rf"\s*(?P<unit>%|bps?|k|mm|mn|m|bn)?\s*{_CURRENCY}?",
+    rf"\s*(?P<unit>%|bps?|k|mm|mn|m|mio|bn|mrd)?\s*{_CURRENCY}?(?P<last_sign>-)?",
     re.IGNORECASE,
 )
-_PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "％": "%"})
-_UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4, "k": 3, "m": 6, "mm": 6, "mn": 6, "bn": 9}
+_PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
+# Superscripts and vulgar fractions would fold into digits, and a footnote mark would join the number.
+_FALSE_DIGITS = re.compile("[²³¹¼-¾⁰-₉⅐-↉①-⓿]")
+_UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4, "k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9, "mrd": 9}
+_BARE = {mark: re.compile(rf"[0-9]{{1,30}}(?:[{mark}][0-9]{{1,29}})?") for mark in ".,"}
 # Groups of three, or the Indian 12,34,567.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
 
@@ -31,10 +36,13 @@ class Reading(NamedTuple):
 
 def read_number(text: str, decimal: DecimalMark) -> Reading:
     """Read `text` with a known decimal mark. Any other mark must group the digits properly."""
-    plain = text.translate(_PLAIN_SIGNS).strip()
+    if _BARE[decimal].fullmatch(text):  # Nearly every cell of a large tape.
+        return Reading(float(text.replace(",", ".")), "")
+    plain = unicodedata.normalize("NFKC", _FALSE_DIGITS.sub("?", text)).translate(_PLAIN_SIGNS).strip()
     bracketed = plain.startswith("(") and plain.endswith(")")
     match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain) if len(plain) <= 60 else None
-    if match and not (match["sign"] and match["late_sign"]):
+    signs = [sign for sign in match.group("sign", "late_sign", "last_sign") if sign] if match else []
+    if match and len(signs) <= 1:
         whole, _, fraction = match["digits"].strip().partition(decimal)
         if _GROUPED.fullmatch(whole):
             whole = re.sub(r"\D", "", whole)
@@ -43,7 +51,7 @@ def read_number(text: str, decimal: DecimalMark) -> Reading:
             exponent = int(match["exponent"] or 0) + _UNIT_EXPONENTS[unit]
             # Scaling in decimal keeps 6.5% at exactly the float 0.065.
             value = float(Decimal(f"{whole or 0}.{fraction or 0}e{exponent}"))
-            negative = bracketed or "-" in (match["sign"], match["late_sign"])
+            negative = bracketed or "-" in signs
             if math.isfinite(value):
                 return Reading(-value if negative else value, unit)
     raise InputError(f"“{text.strip()[:60]}” is not a number.")

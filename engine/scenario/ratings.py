@@ -1,6 +1,7 @@
 """The agencies' rating symbols, as notches from 0 (Aaa, AAA) down to default."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Annotated
 
@@ -26,19 +27,35 @@ _NOTCHES = {symbol.upper(): notch for symbols in (MOODYS_SYMBOLS, SP_SYMBOLS) fo
 _NOTCHES |= {"BAA": 8, "BA": 11, "CAA": 17, "CCC/C": 17, "D": 20, "SD": 20, "RD": 20}
 _DECORATED = re.compile(
     r"(?:\(P\)|P(?=[ABC]))?\s*(?P<symbol>CCC/C|[A-D]{1,3}\s?[123]|[A-D]{1,3}(?:\s?[+-])?|SD|RD)"
-    r"(?:[\s/,;(]*(?:\*[+-]?|U|E|PI|SF|EXP|PD|PRELIM|CW|RW[NPE]|(?:CREDIT)?WATCH|OUTLOOK|REVIEW|RUR"
-    r"|NEG(?:ATIVE)?|POS(?:ITIVE)?|STA(?:BLE)?|DEV(?:ELOPING)?)\)?)*"
+    r"(?:\s*\(?(?P<step>HIGH|LOW|H|L)\)?)?"  # DBRS writes BBB (high) for BBB+.
+    r"(?:[\s/,;(\[]*(?:\*[+-]?|\([+-]\)|[↑↓▲▼]|U|E|PI|P|SF|EXP|-?PD|PRELIM|CW|RW[NPE]|(?:CREDIT)?WATCH|OUTLOOK"
+    r"|UNDER|ON|FOR|POSSIBLE|REVIEW|RUR|(?:UP|DOWN)GRADE|UPG|DNG|UCO|HYB|UNSOLICITED|RATING"
+    r"|NEG(?:ATIVE)?|POS(?:ITIVE)?|STA(?:BLE)?|DEV(?:ELOPING)?|EVOLVING)[)\]]?)*"
 )
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
+
+
+@lru_cache(maxsize=4096)
+def symbol_of(rating: str) -> str | None:
+    """The bare symbol as its agency prints it (`baa3u *-` is Baa3), or None if `rating` is no agency's."""
+    plain = unicodedata.normalize("NFKC", rating).translate(_DASHES).strip().rstrip(".").upper()
+    match = _DECORATED.fullmatch(plain) if len(plain) <= 60 else None
+    if match is None:
+        return None
+    symbol = "".join(match["symbol"].split()) + {"H": "+", "L": "-", "": ""}[(match["step"] or "")[:1]]
+    if symbol not in _NOTCHES:
+        return None
+    is_moodys = symbol in ("BAA", "BA", "CAA", "CA") or symbol[-1].isdigit() or "Aaa" in rating
+    return symbol.capitalize() if is_moodys else symbol
 
 
 @lru_cache(maxsize=4096)
 def notch_of(rating: str) -> int:
     """The notch of a Moody's, S&P or Fitch rating. Letter case, watch flags and suffixes such as (sf) don't matter."""
-    match = _DECORATED.fullmatch(re.sub("[−–]", "-", rating).strip().upper()) if len(rating) <= 40 else None
-    notch = _NOTCHES.get(match["symbol"].replace(" ", "")) if match else None
-    if notch is None:
+    symbol = symbol_of(rating)
+    if symbol is None:
         raise InputError(f"“{rating[:60]}” is not a Moody's, S&P or Fitch rating such as Baa2 or BBB.")
-    return notch
+    return _NOTCHES[symbol.upper()]
 
 
 def _known(rating: str) -> str:

@@ -1,0 +1,156 @@
+"""What a header says: which field its column holds, in what unit, over what term and from which agency."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+
+from engine.numbers import CURRENCY_CODES
+from engine.tape import vocabulary
+from engine.tape.cells import Cell
+
+GUESSED = 10_000
+"""The rank of a header that only contains a keyword. Listed names rank below it, and lower is better."""
+
+_UNIT_WORDS = {
+    "percent": "percent percentage pct perc prozent",
+    "bp": "bp bps basispoints",
+    "thousands": "k 000 000s thousand thousands tsd teur keur",
+    "millions": "m mm mn mio mln million millions meur",
+}
+_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+_CURRENCIES = frozenset([*CURRENCY_CODES.lower().split("|"), "euro", "euros", "us"])
+_AGENCIES = {word: agency for agency, words in vocabulary.AGENCIES.items() for word in words.split()}
+_IGNORED = {*vocabulary.FILLERS.split(), *_UNITS, *_CURRENCIES}
+_VETOES = frozenset(vocabulary.VETOES.split()) - _IGNORED
+_SPELLED = {"one": "1", "two": "2", "three": "3", "five": "5", "seven": "7", "ten": "10", "twelve": "12"}
+_TERM = re.compile(
+    rf"(?<![\d.])(\d{{1,3}}(?:\.\d+)?|\b(?:{'|'.join(_SPELLED)})) ?(?:(y|yrs?|years?|j|jahre?|ans?)|m|mo|months?)\b"
+    r"|\b(?:y|yr|year) ?(\d\d?)\b"
+)
+_REWRITES = (
+    (r"\bs ?(?:&|and|_) ?p\b|standard ?(?:&|and) ?poor'?s?", " sp "),
+    (r"moody'?s", " moodys "),
+    (r"basis points?", " bp "),
+    (r"%", " percent "),
+    (r"\bp\.a\.", " pa "),
+    (r"^(?:crpl|rrel|crel|autl|cmrl|lesl|ccdl)\d+(?=\W+\w)", ""),  # ESMA's field codes before the name.
+    (r"(?<!\d)\.|\.(?!\d)|[^\w.]|_", " "),
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    field: str | None = None
+    rank: float = 0
+    unit: str | None = None
+    years: float | None = None
+    agency: str | None = None
+    words: frozenset[str] = frozenset()
+
+    @property
+    def is_bare_term(self) -> bool:
+        """Such as 5Y."""
+        return self.years is not None and self.words <= _IGNORED
+
+    @property
+    def names_currency(self) -> bool:
+        return bool(self.words & {*_CURRENCIES, "base", "reporting", "teur", "keur", "meur"})
+
+
+def _plain(header: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header.replace("’", "'"))
+    text = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
+    for pattern, replacement in _REWRITES:
+        text = re.sub(pattern, replacement, text)
+    return " ".join(text.split())
+
+
+def _key(words: Sequence[str]) -> str:
+    """German is typed with ae, oe and ue as often as with umlauts."""
+    return re.sub("(?<=[aou])e", "", "".join(word for word in words if word not in _IGNORED))
+
+
+@cache
+def _listed() -> dict[str, list[tuple[str, int]]]:
+    found: dict[str, list[tuple[str, int]]] = {}
+    for field, names in vocabulary.NAMES.items():
+        for rank, name in enumerate(names.split(",")):
+            found.setdefault(_key(_plain(name).split()), []).append((field, rank))
+    return found
+
+
+@cache
+def _agency_ratings() -> list[str]:
+    return [_key(name.split()) for name in vocabulary.AGENCY_RATINGS.split(",")]
+
+
+def rank_of(field: str, name: str) -> int:
+    return dict(_listed()[_key(name.split())])[field]
+
+
+@lru_cache(maxsize=8192)
+def meanings(header: str) -> tuple[Meaning, ...]:
+    """Each field that the header may stand for; a single meaning without a field if it is unknown."""
+    header = header[:150]
+    years, words = _term_and_words(header)
+    base = Meaning(
+        unit=next((_UNITS[word] for word in words if word in _UNITS), None),
+        years=years,
+        agency=next((_AGENCIES[word] for word in words if word in _AGENCIES), None),
+        words=frozenset(words),
+    )
+    fields = _fields(words, base)
+    if not fields and not base.words & _VETOES:
+        fields = _fields(_term_and_words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))[1], base) or _guessed(words)
+    # Of "Par (local)" and "Par (EUR)", only the second adds up.
+    handicap = 0.5 * ("local" in words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
+    return tuple(replace(base, field=field, rank=rank + handicap) for field, rank in fields) or (base,)
+
+
+def _term_and_words(header: str) -> tuple[float | None, list[str]]:
+    text = _plain(header)
+    term = _TERM.search(text)
+    if term is None:
+        return None, text.split()
+    number = float(_SPELLED.get(term[1], term[1]) or term[3])
+    years = number if term[2] or term[3] else number / 12
+    return years or None, f"{text[: term.start()]} {text[term.end() :]}".split()
+
+
+def _fields(words: list[str], base: Meaning) -> list[tuple[str, int]]:
+    key = _key([word for word in words if word not in _AGENCIES])
+    if base.agency and key in _agency_ratings():
+        return [("rating", _agency_ratings().index(key))]
+    if not key:
+        return [("spread", GUESSED)] if base.years else []
+    return _listed().get(key, [])
+
+
+def _guessed(words: list[str]) -> list[tuple[str, int]]:
+    text = " ".join(word for word in words if word not in _IGNORED)
+    for phrase, keyword in vocabulary.PHRASES.items():
+        text = text.replace(phrase, keyword)
+    present = set(text.split())
+    if len(present) > 7:
+        return []
+    if {"recovery", "rating"} <= present:  # An agency's grade such as RR3, which is neither.
+        return []
+    return [(field, GUESSED) for field, keywords in vocabulary.KEYWORDS.items() if present & set(keywords.split())][:2]
+
+
+def header_score(row: Sequence[Cell]) -> float:
+    """How much a row looks like a header: a point for each field that it names, half for a guess."""
+    points: dict[str | None, float] = {}
+    for cell in row[:300]:
+        if isinstance(cell, str) and 0 < len(cell) <= 150 and not cell[-4:].replace(".", "").isdigit():
+            meaning = meanings(cell.strip())[0]
+            points[meaning.field] = max(points.get(meaning.field, 0), 1 if meaning.rank < GUESSED - 1 else 0.5)
+    points.pop(None, None)
+    return sum(points.values())
+
+
+def is_unit_label(text: str) -> bool:
+    """Such as `%`, `(EUR m)` or `-`, in a row of units."""
+    return all(word in _IGNORED or word in ("years", "text", "date", "yrs") for word in _plain(text).split())

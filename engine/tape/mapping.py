@@ -1,0 +1,115 @@
+"""Which column holds which field."""
+
+import re
+from collections.abc import Sequence
+from statistics import median
+
+from engine.tape.cells import folded, ratings_in, text_of
+from engine.tape.headers import GUESSED, meanings, rank_of
+from engine.tape.notes import Notes, listed, quoted
+from engine.tape.options import FIELDS, TapeError, TapeOptions
+from engine.tape.table import Column, find_column
+
+Mapping = dict[str, list[Column]]
+"""Only ratings come from several columns of one file. A column of the second file fills the tape's blanks."""
+
+NUMERIC_FIELDS = ("notional", "pd", "spread", "lgd", "recovery", "rho", "count")
+RISK_FIELDS = ("pd", "rating", "spread")
+YES = frozenset(["y", "yes", "true", "1", "x", "j", "ja", "wahr", "oui", "vrai", "defaulted"])
+NO = frozenset(["n", "no", "false", "0", "nein", "falsch", "non", "faux", "performing"])
+LONG, SHORT = frozenset(["long", "l"]), frozenset(["short", "s"])
+
+
+def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions, notes: Notes) -> Mapping:
+    """The user's `chosen` columns, and for every other field the one with the most usual name."""
+    mapping = {field: found for field, found in chosen.items() if found}
+    # A field's rival must not overrule the user's choice.
+    ruled_out = {"lgd": "recovery", "recovery": "lgd", "name": "id"}
+    settled = {*chosen, *(ruled_out[field] for field in mapping if field in ruled_out)}
+    for field in ("pd", "lgd", "recovery", "spread", "rating", "sector", "id", "notional", "name", *FIELDS):
+        if field not in settled:
+            settled.add(field)
+            taken = [column for found in mapping.values() for column in found]
+            free = [column for column in columns if column not in taken and _may_hold(column, field)]
+            if best := _ratings(free) if field == "rating" else _best(free, field, options, notes):
+                mapping[field] = best
+    return {field: mapping[field] for field in FIELDS if field in mapping}
+
+
+def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]) -> Mapping:
+    chosen = {f: [find_column(columns, name, f"--map {f}=COLUMN") for name in names] for f, names in wanted.items()}
+    for field, found in chosen.items():
+        if field != "rating" and len({column.file for column in found}) < len(found):
+            raise TapeError(f"Only one column can hold the {field}, not {listed(c.title for c in found)}.")
+    return chosen
+
+
+def _may_hold(column: Column, field: str) -> bool:
+    meaning = column.meaning(field)
+    if meaning.field != field or not column.sample:
+        return False
+    if field in ("defaulted", "side"):
+        words = {folded(text_of(cell)) for cell in column.sample}
+        return 2 * len(words & (YES | NO if field == "defaulted" else LONG | SHORT)) > len(words)
+    if field == "count" and meaning.rank >= rank_of("count", "loan count") - 0.5:
+        # A few loans to a row are one borrower's. Many are a band of a consumer pool.
+        return bool(column.sample_numbers) and median(column.sample_numbers) >= 10
+    if field in NUMERIC_FIELDS:
+        # Words under a plain name such as "PD" are an error to report, not a reason to look elsewhere.
+        return bool(column.sample_numbers) or (meaning.rank < 10 and field in ("notional", "pd", "lgd"))
+    if field == "name" and len(meanings(column.header)) > 1:
+        return not column.sample_numbers
+    return field != "rating" or meaning.rank < GUESSED - 1 or holds_agency_ratings(column)
+
+
+def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes) -> list[Column]:
+    def merit(column: Column) -> tuple[bool, float, float]:
+        meaning = column.meaning(field)
+        term = meaning.years or (1 if field == "pd" else options.horizon)
+        target = options.pd_years or options.horizon if field == "pd" else options.horizon
+        # Of two terms equally far from the horizon, the longer covers it.
+        distance = abs(term - target - 1e-6) if field in ("pd", "spread") else 0
+        return field in NUMERIC_FIELDS and not column.sample_numbers, distance, meaning.rank
+
+    if not columns:
+        return []
+    best = min(columns, key=merit)
+    rivals = [c for c in columns if merit(c) == merit(best) and c.cells != best.cells]
+    if rivals and field in NUMERIC_FIELDS:
+        both = listed(quoted(column.name) for column in (best, *rivals))
+        if any(folded(column.header) == folded(best.header) for column in rivals):
+            raise TapeError(
+                f"The columns {both} could each be the {field}. Choose one.", f"--map {field}={best.letter}"
+            )
+        if field != "spread":
+            notes.warn(f"The columns {both} could each be the {field}; took the first.")
+    return [best]
+
+
+def holds_agency_ratings(column: Column) -> bool:
+    found = [ratings_in(cell) for cell in column.sample]
+    return sum(map(bool, found)) > found.count(None)
+
+
+def _ratings(columns: list[Column]) -> list[Column]:
+    """One column for each agency. A composite or internal rating counts only beside at most one agency."""
+    ranked = sorted(columns, key=lambda column: (not holds_agency_ratings(column), column.meaning("rating").rank))
+    readable = [column for column in ranked if holds_agency_ratings(column)]
+    by_agency: dict[str | None, Column] = {}
+    for column in readable:
+        by_agency.setdefault(column.meaning("rating").agency, column)
+    other = by_agency.get(None)
+    if other and len(by_agency) > 1 and (len(by_agency) > 2 or looks_internal(other)):
+        del by_agency[None]
+    return [column for column in columns if column in by_agency.values()] or ranked[:1]
+
+
+def looks_internal(column: Column) -> bool:
+    """Grades such as 1 to 8, or A to D, where C and D can hardly be the agencies' marks of default."""
+    if column.meaning("rating").agency:
+        return False
+    grades = {text_of(cell).upper() for cell in set(column.cells) if ratings_in(cell) != ()}
+    is_lettered = all(re.fullmatch(r"[A-Z][1-9+-]?", grade) for grade in grades)
+    has_low_letters = any(grade[0] > "B" for grade in grades)
+    is_called_so = column.meaning("rating").words & {"internal", "intern", "interne"}
+    return not holds_agency_ratings(column) or (is_lettered and bool(has_low_letters or is_called_so))

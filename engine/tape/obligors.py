@@ -1,0 +1,124 @@
+"""Positions to obligors. Several positions in one obligor default together, so they become one asset."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.tape.cells import folded
+from engine.tape.fields import Fields
+from engine.tape.notes import Notes, counted, listed, quoted
+from engine.tape.risk import rated_pds
+
+# How terminals name a bond: the issuer's ticker, the coupon and the maturity, as in ACME 4 ⅜ 05/15/31.
+_BOND = re.compile(r"([A-Z][A-Z0-9/&]*) (?:[\d.]+|Float|Var|[FV][\d.]*)(?: ?[¼-¾⅐-⅞]| \d/\d)? (?:\d\d/\d\d/\d\d|PERP)")
+_ANONYMOUS = frozenset(
+    ["confidential", "undisclosed", "anonymous", "various", "other", "others", "private", "redacted"]
+)
+
+
+@dataclass(frozen=True)
+class Positions:
+    """One entry for each row of the tape. A NaN `pd` leaves the default risk to the rating."""
+
+    name: list[str]
+    obligor: Ints
+    count: Ints
+    notional: Floats
+    pd: Floats
+    rating: list[str]
+    lgd: Floats
+    rho: Floats
+    sector: list[str]
+
+
+def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
+    """Each row's name, and the index of its obligor. An ID decides where there is one."""
+    ids, names = fields.labels("id"), fields.labels("name")
+    if not fields.options.merge:
+        fields.notes.add("Every row is an obligor of its own, as you chose.")
+        return [name or code for name, code in zip(names, ids, strict=True)], np.arange(fields.size)
+    bonds = [_BOND.match(name) for name in names]
+    if 2 * sum(map(bool, bonds)) > fields.size:
+        names = [bond[1] if bond else name for bond, name in zip(bonds, names, strict=True)]
+        fields.notes.add("The names describe bonds, so the ticker at the start of each is taken for the obligor.")
+    id_of = {folded(name): code for name, code in zip(names, ids, strict=True) if code and name} if "" in ids else {}
+    numbers: dict[object, int] = {}
+    obligor = np.empty(fields.size, np.int64)
+    for index, (name, code, several) in enumerate(zip(names, ids, (count > 1).tolist(), strict=True)):
+        key = folded(name)
+        code = code or id_of.get(key, "")
+        is_own = several or not (code or (key and key not in _ANONYMOUS))
+        obligor[index] = numbers.setdefault(index if is_own else (code.casefold(),) if code else key, len(numbers))
+    names = [name or code for name, code in zip(names, ids, strict=True)]
+    if not any(names):
+        fields.notes.add("No column names the obligors, so every row is an obligor of its own.")
+    elif "" in names:
+        nameless = fields.rows(np.array([not name for name in names]))
+        fields.notes.warn(f"Without a name, and so each taken for an obligor of its own: {nameless}.")
+    return names, obligor
+
+
+def merged_assets(positions: Positions, horizon: int, notes: Notes) -> list[dict[str, Any]]:
+    """An obligor keeps the notional and the expected loss of its long positions, and the sector of the largest."""
+    obligor, long = positions.obligor, np.maximum(positions.notional, 0)
+    size = np.bincount(obligor)
+    by_size = np.lexsort((-long, obligor))
+    largest = by_size[np.cumsum(size) - size]
+    notional = np.bincount(obligor, positions.notional)
+
+    def differs(values: np.ndarray) -> np.ndarray:
+        return np.bincount(obligor, values != values[largest][obligor]) > 0
+
+    def average(values: Floats, weights: Floats) -> Floats:
+        total = np.bincount(obligor, weights)
+        mean = np.bincount(obligor, weights * values) / np.where(total > 0, total, 1)
+        return np.where(differs(values) & (total > 0), np.minimum(mean, 1), values[largest])
+
+    by_rating = np.isnan(positions.pd)
+    every_pd = np.where(by_rating, rated_pds(positions.rating, horizon), positions.pd)
+    mixed = differs(every_pd)
+    pd = np.where(by_rating[largest] & ~mixed, np.nan, average(every_pd, long * positions.lgd))
+    sectors = [positions.sector[index] for index in largest]
+    for index in by_size[size[obligor[by_size]] > 1]:
+        sectors[obligor[index]] = sectors[obligor[index]] or positions.sector[index]
+    names = [positions.name[index] for index in largest]
+    _note_merging(names, size, mixed, notes)
+    kept = notional > 1e-12 * np.bincount(obligor, long)
+    if not kept.all():
+        dropped = listed(quoted(names[index]) for index in np.flatnonzero(~kept))
+        notes.warn(f"Left out, because they are not net long: {dropped}.")
+    columns: dict[str, list[Any]] = {
+        "name": names,
+        "count": positions.count[largest].tolist(),
+        "notional": notional.tolist(),
+        "pd": np.where(np.isnan(pd), None, pd).tolist(),  # type: ignore[call-overload]
+        "rating": [positions.rating[i] or None if not mix else None for i, mix in zip(largest, mixed, strict=True)],
+        "lgd": average(positions.lgd, long).tolist(),
+        "rho": average(positions.rho, long).tolist(),
+        "sector": [sector or None for sector in sectors],
+    }
+    rows = zip(*columns.values(), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row, keep in zip(rows, kept, strict=True) if keep]
+
+
+def _note_merging(names: list[str], size: Ints, mixed: np.ndarray, notes: Notes) -> None:
+    several = np.flatnonzero(size > 1)
+    if not len(several):
+        return
+    examples = listed(
+        (f"{quoted(names[i])} ({size[i]:,})" for i in several[np.argsort(-size[several], kind="stable")]), 3
+    )
+    notes.add(
+        f"Merged {size[several].sum():,} positions into {counted(len(several), 'obligor')}, because an obligor's "
+        f"positions default together: {examples}. Notionals add up, and LGDs are weighted by notional.",
+        # So few obligors suggest that the column holds something else, such as the kind of loan.
+        warn=size.sum() >= 10 and size.sum() > 5 * len(size),
+    )
+    if mixed.any():
+        notes.warn(
+            f"The positions in {listed(quoted(names[i]) for i in np.flatnonzero(mixed))} differ in default risk. "
+            "Each such obligor has the one PD that keeps its expected loss, and no rating."
+        )

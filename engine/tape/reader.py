@@ -1,0 +1,184 @@
+"""From a file to a pool, step by step: sheet, header, columns, rows, values, obligors."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.limits import MAX_ROWS
+from engine.scenario import Pool, Scenario, exposures_of
+from engine.tape.cells import too_many_rows
+from engine.tape.fields import Fields
+from engine.tape.headers import meanings
+from engine.tape.lookup import extended, join, second_table
+from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
+from engine.tape.notes import Notes, amount, counted, listed
+from engine.tape.options import FIELDS, TapeOptions
+from engine.tape.positions import notionals, pool_of
+from engine.tape.rows import positions
+from engine.tape.source import TapeFile
+from engine.tape.stack import starting_stack
+from engine.tape.table import Column, Table, choose_sheet, find_table
+from engine.tape.values import NumberReader, parse_cells
+
+
+@dataclass(frozen=True)
+class Tape:
+    """A pool read from a file. Its PDs run to `horizon`."""
+
+    name: str
+    pool: Pool = field(repr=False)
+    horizon: int
+    positions: int
+    """The rows of the file that are in the pool."""
+    warnings: tuple[str, ...]
+    """Assumptions to check, because a wrong one would change the results."""
+    assumptions: tuple[str, ...]
+
+    @property
+    def obligors(self) -> int:
+        return sum(asset.count for asset in self.pool.assets)
+
+    @property
+    def notional(self) -> float:
+        return sum(asset.count * asset.notional for asset in self.pool.assets)
+
+    @property
+    def reconciliation(self) -> str:
+        return (
+            f"Read {counted(self.positions, 'position')} in {counted(self.obligors, 'obligor')}, with a total notional "
+            f"of {amount(self.notional)}, from {self.name}."
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Everything that was assumed, as it travels with a deal."""
+        notes = (self.reconciliation, *(f"Check: {warning}" for warning in self.warnings), *self.assumptions)
+        return tuple(note[:2000] for note in notes)
+
+    def scenario(self, deal: Scenario | None = None) -> Scenario:
+        """A deal on this pool: `deal` with its collateral replaced, or a new one with four tranches to start from."""
+        name = PurePath(self.name).stem or self.name
+        if deal is None:
+            deal = Scenario(name=name, horizon=self.horizon, pool=self.pool, notes=self.notes)
+            return deal.replace(tranches=starting_stack(exposures_of(deal)))
+        if deal.horizon != self.horizon:
+            raise InputError(f"The tape was read for a horizon of {self.horizon}, but the deal's is {deal.horizon}.")
+        pool = self.pool.replace(copula=deal.pool.copula, rating_scale=deal.pool.rating_scale)
+        return deal.with_pool(pool).replace(name=name, notes=self.notes)
+
+
+@dataclass
+class Preview:
+    """How far the reading got. It has either a `tape` or an `error`, and whatever was found out on the way."""
+
+    sheets: tuple[str, ...] = ()
+    table: Table | None = None
+    """With every row below the header."""
+    columns: list[Column] = field(default_factory=list)
+    """Those of both files."""
+    mapping: Mapping = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    rows: frozenset[int] | None = None
+    """The numbers of the rows that are positions."""
+    lookup_sheets: tuple[str, ...] = ()
+    tape: Tape | None = None
+    error: InputError | None = None
+
+
+def read_tape(source: Any, lookup: Any = None, **options: Any) -> Tape:
+    """Read a pool from a CSV, TSV, xlsx or xls file: a path, bytes, an open file or a DataFrame.
+
+    `lookup` is a second file with ratings or sectors by obligor, or PDs by grade. The `options` are the fields of
+    `TapeOptions`, such as `horizon=3`, `columns={"notional": "Drawn"}` or `defaults={"rating": "B2"}`.
+    """
+    second = None if lookup is None else TapeFile.of(lookup)
+    return _read(TapeFile.of(source), second, TapeOptions.from_dict(options), Preview())
+
+
+def preview_tape(file: TapeFile, lookup: TapeFile | None, options: TapeOptions) -> Preview:
+    preview = Preview()
+    try:
+        preview.tape = _read(file, lookup, options, preview)
+    except InputError as error:
+        preview.error = error
+    return preview
+
+
+def _read(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, preview: Preview) -> Tape:
+    notes = Notes()
+    sheets = file.sheets(options, notes)
+    preview.sheets = tuple(sheet.name for sheet in sheets if sheet.name)
+    named = [name for names in options.columns.values() for name in names]
+    table = preview.table = find_table(choose_sheet(sheets, options.sheet, notes), options.header_row, named, notes)
+    preview.columns = table.columns
+    second = None
+    if lookup:
+        preview.lookup_sheets, second = second_table(lookup, options, notes)
+        preview.columns = table.columns + second.columns
+
+    def fields_of(table: Table, notes: Notes) -> Fields:
+        fields = _fields(table, second, options, notes)
+        preview.mapping, fields.units = fields.mapping, preview.units
+        return fields
+
+    # Columns tell which rows are positions, and then the positions alone tell more about the columns.
+    table = positions(table, *_outline(fields_of(table, Notes())), options, notes)
+    if len(table.rows) > MAX_ROWS:
+        raise too_many_rows()
+    preview.rows = frozenset(table.rows)
+    notional = notionals(replace(fields_of(table, Notes()), notes=notes))
+    table = table.keeping(np.flatnonzero(notional).tolist())
+    preview.rows = frozenset(table.rows)
+    fields = fields_of(table, notes)
+    pool = pool_of(fields, notional[notional != 0])
+    used, ignored = _columns_used_and_ignored(fields)
+    assumptions = (used, *notes.assumptions, *ignored)
+    return Tape(file.title, pool, options.horizon, len(table.rows), tuple(notes.warnings), assumptions)
+
+
+def _fields(table: Table, second: Table | None, options: TapeOptions, notes: Notes) -> Fields:
+    chosen = chosen_columns(table.columns + (second.columns if second else []), options.columns)
+    own = {name: [column for column in found if not column.file] for name, found in chosen.items()}
+    mapping, columns, keys = map_columns(table.columns, own, options, notes), table.columns, []
+    if second:
+        key, joined = join(table, mapping, second, options.lookup_key, notes)
+        mapping, columns, keys = extended(mapping, key, joined, chosen, options, notes), columns + joined, [key]
+    readers = {}
+    for file in {column.file for column in columns}:
+        numeric = [column for name in NUMERIC_FIELDS for column in mapping.get(name, []) if column.file == file]
+        others = [column for column in columns if column.file == file and column not in numeric]
+        readers[file] = NumberReader(numeric, others, None if file else options.decimal)
+    return Fields(table, mapping, readers, options, notes, keys=keys)
+
+
+def _outline(fields: Fields) -> tuple[Mapping, Floats | None]:
+    """The tape's own columns, and its notionals as far as they can be read."""
+    own = {name: kept for name, found in fields.mapping.items() if (kept := [c for c in found if not c.file])}
+    if (
+        not set(own) & set(RISK_FIELDS)
+        and fields.keys
+        and fields.keys[0] not in own.get("name", []) + own.get("id", [])
+    ):
+        own["rating"] = fields.keys
+    if "notional" not in own:
+        return own, None
+    column = own["notional"][0]
+    return own, parse_cells(column.cells, fields.readers[""].mark(column, Notes(), is_amount=True)).values
+
+
+def _columns_used_and_ignored(fields: Fields) -> tuple[str, list[str]]:
+    used = [*fields.used, *fields.columns("notional"), *fields.columns("side")]
+    sources = {name: [column for column in found if column in used] for name, found in fields.mapping.items()}
+    for name, found in sources.items():
+        if not found and fields.options.columns.get(name):
+            fields.notes.warn(f"The {name} column that you chose wasn't needed, because every row has a better source.")
+    said = (f"{FIELDS[name]} from {listed(c.title for c in found)}" for name, found in sources.items() if found)
+    unused = [column for column in fields.table.columns if column not in used + fields.keys]
+    ignored = [f"Ignored the columns {listed((column.title for column in unused), 25)}."] if unused else []
+    if any(meanings(column.header)[0].field == "maturity" for column in unused):
+        ignored.append("Maturities are ignored: every position is at risk for the whole horizon.")
+    return f"Took {'; '.join(said) or 'no column'}.", ignored

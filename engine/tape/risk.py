@@ -1,0 +1,208 @@
+"""Each position's default risk: from a PD, else a rating, else a spread."""
+
+import numpy as np
+
+from engine.arrays import Bools, Floats, Ints
+from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
+from engine.scenario.scales import ScaleChoice, rating_scale
+from engine.tape.cells import is_unrated, ratings_in
+from engine.tape.fields import Fields
+from engine.tape.mapping import NO, RISK_FIELDS, YES, looks_internal
+from engine.tape.notes import counted, listed, percent, quoted
+from engine.tape.options import AGENCY_RULES, TapeError
+from engine.tape.table import Column
+
+
+def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, list[str]]:
+    """PDs to the horizon, and ratings. Where the PD is NaN, the rating stands for it."""
+    options, notes = fields.options, fields.notes
+    pd = _given_pds(fields)
+    defaulted = fields.flags("defaulted", YES, NO)
+    if defaulted.any():
+        pd[defaulted] = 1.0
+        notes.warn(f"Flagged as defaulted, and so given a PD of 100%: {fields.rows(defaulted)}.")
+    ratings, unrated = _ratings(fields, needed=np.isnan(pd))
+    _check_pds_against_ratings(fields, pd, ratings)
+
+    def lacking() -> Bools:
+        return np.isnan(pd) & np.array([not rating for rating in ratings])
+
+    _share_within_obligors(fields, pd, ratings, lacking(), unrated, obligor)
+    has_default = options.defaults.rating is not None or options.defaults.pd is not None
+    # An agency's NR or WD calls for the user's decision, and a default that the user gave for it comes first.
+    if "spread" in fields.mapping and not (has_default and "rating" in fields.mapping):
+        by_spread = lacking() if options.columns.get("spread") else lacking() & ~unrated
+        if by_spread.any():
+            pd = np.where(by_spread, _from_spreads(fields, lgd, by_spread), pd)
+    if (blank := lacking()).any():
+        if options.defaults.rating is not None:
+            ratings = [options.defaults.rating if lacks else r for r, lacks in zip(ratings, blank, strict=True)]
+            filled = f"rating {options.defaults.rating}"
+        elif options.defaults.pd is not None:
+            years = _term(fields, fields.mapping["pd"][0]) if "pd" in fields.mapping else options.pd_years or 1
+            pd[blank] = _to_horizon(np.array([options.defaults.pd]), years, options.horizon)
+            filled = f"{years:g}-year PD of {percent(options.defaults.pd)}"
+        else:
+            raise _no_default_risk(fields, blank)
+        notes.add(f"Your default {filled} fills {counted(int(blank.sum()), 'gap')}: {fields.rows(blank)}.")
+    if (by_rating := np.isnan(pd)).any():
+        notes.add(f"The default risk of {counted(int(by_rating.sum()), 'position')} comes from the rating.")
+        lost = by_rating & np.array([bool(r) and notch_of(r) >= DEFAULTED_NOTCH for r in ratings])
+        if lost.any():
+            notes.warn(f"Rated Ca, CC or lower, and so certain to default: {fields.rows(lost)}.")
+    return pd, ratings
+
+
+def rated_pds(ratings: list[str], horizon: int) -> Floats:
+    """On the scale that a new pool starts with; NaN without a rating."""
+    scale = rating_scale(ScaleChoice())
+    known = {rating: scale.pd(rating, horizon) if rating else np.nan for rating in set(ratings)}
+    return np.array([known[rating] for rating in ratings])
+
+
+def _given_pds(fields: Fields) -> Floats:
+    horizon, pd = fields.options.horizon, np.full(fields.size, np.nan)
+    for column in fields.columns("pd"):
+        years = _term(fields, column)
+        restated = "" if years == horizon else f", restated to {counted(horizon, 'year')} at a constant hazard"
+        assumed = "" if fields.options.pd_years or column.meaning("pd").years or years != 1 else " (it names no term)"
+        fields.notes.add(f"Took {column.label} for a {years:g}-year PD{assumed}{restated}.")
+        pd = np.where(np.isnan(pd), _to_horizon(fields.column_numbers("pd", column), years, horizon), pd)
+    return pd
+
+
+def _term(fields: Fields, column: Column) -> float:
+    meaning = column.meaning("pd")
+    if years := fields.options.pd_years or meaning.years:
+        return years
+    if "horizon" in meaning.words:
+        return fields.options.horizon
+    if meaning.words & {"lifetime", "cumulative", "cum", "maturity"}:
+        raise TapeError(
+            f"The header of {column.label} doesn't say over how many years. Give the PD's term.", "--pd-years N"
+        )
+    return 1
+
+
+def _to_horizon(pd: Floats, years: float, horizon: int) -> Floats:
+    with np.errstate(divide="ignore"):
+        return pd if years == horizon else -np.expm1(np.log1p(-pd) * horizon / years)
+
+
+def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
+    """Each row's rating under the agency rule, and whether some agency says outright that it has none."""
+    options = fields.options
+    ratings, unrated = [""] * fields.size, np.zeros(fields.size, bool)
+    usable = [column for column in fields.mapping.get("rating", []) if _is_usable(fields, column, needed)]
+    fields.used += usable
+    for file in dict.fromkeys(column.file for column in usable):
+        columns = [column for column in usable if column.file == file]
+        rows = list(zip(*(column.aligned_cells() for column in columns), strict=True))
+        found = {row: [ratings_in(cell) for cell in row] for row in set(rows)}
+        for index, row in enumerate(rows):
+            if needed[index] and None in found[row]:
+                raise _unknown_rating(columns[found[row].index(None)], index)
+        ranked = {row: sorted((s for cell in cells for s in cell or ()), key=notch_of) for row, cells in found.items()}
+        place = {"best": 0, "second-best": 1, "worst": 99}[options.agency_rule]
+        chosen = {row: symbols[min(place, len(symbols) - 1)] if symbols else "" for row, symbols in ranked.items()}
+        ratings = [rating or chosen[row] for rating, row in zip(ratings, rows, strict=True)]
+        marked = {row for row in found if any(map(is_unrated, row))}
+        unrated |= np.array([row in marked for row in rows])
+        if any(len(symbols) > 1 for symbols in ranked.values()):
+            titles = listed(column.title for column in columns)
+            fields.notes.add(f"Of several ratings in {titles}, {AGENCY_RULES[options.agency_rule]}.")
+    return ratings, unrated
+
+
+def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
+    if fields.options.columns.get("rating") or not looks_internal(column):
+        return True
+    graded = [i for i, cell in enumerate(column.aligned_cells()) if needed[i] and ratings_in(cell) != ()]
+    has_fallback = "pd" in fields.mapping and (fields.options.defaults.rating or fields.options.defaults.pd is not None)
+    if not graded or has_fallback or ("pd" in fields.mapping and len(graded) < fields.size):
+        return False
+    if any(ratings_in(cell) is None for cell in set(column.aligned_cells())):
+        return True  # The first unreadable grade is reported with its row.
+    grades = listed(sorted({quoted(cell) for cell in column.sample}))
+    raise TapeError(
+        f"The grades in {column.label} ({grades}) look like an internal scale. Give their PDs in a second file, or "
+        "choose the column as the rating to confirm that they are an agency's.",
+        f"--lookup FILE or --map rating={column.letter}",
+    )
+
+
+def _unknown_rating(column: Column, index: int) -> TapeError:
+    own = index if column.matches is None else column.matches[index]
+    return TapeError(
+        f"{column.place(own)}: {quoted(column.cells[own])} is not a Moody's, S&P or Fitch rating. Correct it, or if it "
+        "is an internal grade, give each grade's PD in a second file.",
+        "--lookup FILE",
+    )
+
+
+def _check_pds_against_ratings(fields: Fields, pd: Floats, ratings: list[str]) -> None:
+    """An investment-grade book's PDs in percent are all below 1, like fractions. Its ratings give it away."""
+    if fields.units.get("pd") != "fraction" or "pd" in fields.options.units:
+        return
+    column, horizon = fields.mapping["pd"][0], fields.options.horizon
+    ratios = pd / np.maximum(rated_pds(ratings, horizon), 0.001 * horizon)
+    known = ratios[~np.isnan(ratios)]
+    if len(known) > 1 and np.median(known) > 15:
+        raise TapeError(
+            f"Read as fractions, the PDs in {column.label} are far too high for their ratings; they may be in percent. "
+            "Choose the unit of PD.",
+            "--unit pd=percent or --unit pd=fraction",
+        )
+
+
+def _share_within_obligors(
+    fields: Fields, pd: Floats, ratings: list[str], lacking: Bools, unrated: Bools, obligor: Ints
+) -> None:
+    """Tapes often state an obligor's risk on only one of its positions."""
+    if not lacking.any():
+        return
+    donor = np.full(obligor.max() + 1, -1)
+    givers = np.flatnonzero(~lacking)[::-1]
+    donor[obligor[givers]] = givers
+    takers = lacking & ~unrated & (donor[obligor] >= 0)
+    for index in np.flatnonzero(takers):
+        pd[index], ratings[index] = pd[donor[obligor[index]]], ratings[donor[obligor[index]]]
+    if takers.any():
+        fields.notes.add(f"The default risk of the obligor's first position fills the gap in {fields.rows(takers)}.")
+
+
+def _from_spreads(fields: Fields, lgd: Floats, wanted: Bools) -> Floats:
+    spread, column = fields.numbers("spread"), fields.mapping["spread"][0]
+    wanted = wanted & ~np.isnan(spread)
+    if (riskless := wanted & (lgd == 0) & (spread > 0)).any():
+        place = fields.place("spread", int(riskless.argmax()))
+        raise TapeError(f"{place}: a spread gives no PD where the LGD is zero. Correct the LGD or give a PD.")
+    if (negative := wanted & (spread < 0)).any():
+        fields.notes.warn(f"A negative spread counts as no default risk, in {fields.rows(negative)}.")
+    if wanted.any():
+        is_partial = "pd" in fields.mapping or "rating" in fields.mapping
+        fields.notes.add(
+            f"The spread in {column.label} gives the default risk{' of ' + fields.rows(wanted) if is_partial else ''}: "
+            "hazard = spread / LGD. Such PDs include a risk premium, so they are higher than real-world ones.",
+            warn=is_partial,
+        )
+    return -np.expm1(-np.maximum(spread, 0) / np.where(lgd > 0, lgd, 1) * fields.options.horizon)
+
+
+def _no_default_risk(fields: Fields, blank: Bools) -> TapeError:
+    name = next((name for name in RISK_FIELDS if name in fields.mapping), None)
+    if name is None:
+        names = listed((quoted(column.name) for column in fields.table.columns), 12)
+        return TapeError(
+            f"No column was recognised as a PD, a rating or a spread among {names}. Choose one, or a default rating.",
+            "--map pd=COLUMN, --map rating=COLUMN, --map spread=COLUMN or --default rating=B2",
+        )
+    index, count = int(blank.argmax()), int(blank.sum())
+    cell = fields.mapping[name][0].aligned_cells()[index]
+    found = f" ({quoted(cell)})" if cell != "" else ""
+    others = f", nor in {counted(count - 1, 'other row')}" if count > 1 else ""
+    return TapeError(
+        f"{fields.place(name, index)}: there is no {name.replace('pd', 'PD')}{found}{others}. "
+        "Choose a default rating or PD for such rows.",
+        "--default rating=B2 or --default pd=2%",
+    )

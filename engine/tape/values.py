@@ -1,0 +1,111 @@
+"""A column's cells to numbers: first the decimal mark, then the unit."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from engine.arrays import Bools, Floats
+from engine.errors import InputError
+from engine.numbers import DecimalMark, read_number
+from engine.tape.cells import Cell, Percent, is_missing, rough_number, text_of
+from engine.tape.notes import Notes, quoted
+from engine.tape.options import TapeError
+from engine.tape.table import Column
+
+_EITHER_WAY = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column as written. Blank and unreadable cells are NaN."""
+
+    values: Floats
+    has_unit: Bools
+    """Cells such as 2% or 1.5m, whose own unit has been applied."""
+    unreadable: Bools
+
+
+def parse_cells(cells: Sequence[Cell], mark: DecimalMark) -> Numbers:
+    values, has_unit, unreadable = np.full(len(cells), np.nan), np.zeros(len(cells), bool), np.zeros(len(cells), bool)
+    for index, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            values[index], has_unit[index] = cell, isinstance(cell, Percent)
+        elif cell:
+            try:
+                # An apostrophe or ="…" in front is how a number is kept from a spreadsheet's own parser.
+                values[index], unit = read_number(text_of(cell).lstrip("'") if cell[0] in "'=" else cell, mark)
+                has_unit[index] = bool(unit)
+            except InputError:
+                unreadable[index] = not is_missing(cell)
+    return Numbers(values, has_unit, unreadable)
+
+
+class NumberReader:
+    """Reads the columns of one file. A column that doesn't show its decimal mark takes that of the `used` others."""
+
+    def __init__(self, used: Sequence[Column], others: Sequence[Column], mark: DecimalMark | None) -> None:
+        self._used, self._others, self._given = used, others, mark
+
+    def read(self, column: Column, notes: Notes, *, is_amount: bool = False) -> Numbers:
+        mark = self.mark(column, notes, is_amount=is_amount)
+        numbers = parse_cells(column.cells, mark)
+        if column.matches is not None:  # Only the second file's matched rows must be numbers.
+            numbers.unreadable[np.setdiff1d(np.arange(len(column.cells)), column.matches)] = False
+        if numbers.unreadable.any():
+            index = int(numbers.unreadable.argmax())
+            cell = column.cells[index]
+            if rough_number(cell) is None:
+                fix = f"--skip-rows {column.rows[index]}" if not column.file else ""
+                raise TapeError(f"{column.place(index)}: {quoted(cell)} is not a number. Correct or skip the row.", fix)
+            raise TapeError(
+                f"{column.place(index)}: {quoted(cell)} doesn't go with the decimal {_MARK_NAMES[mark]} that "
+                f"{'you chose' if self._given else 'the rest of the column has'}. Correct it."
+            )
+        if mark == "," and any(isinstance(cell, str) and "," in cell for cell in column.sample):
+            notes.add(f"Numbers{' in ' + column.file if column.file else ''} have a decimal comma.")
+        return numbers
+
+    def mark(self, column: Column, notes: Notes, *, is_amount: bool) -> DecimalMark:
+        if mark := self._given or _shown_mark([column]):
+            return mark
+        doubtful = [i for i, cell in enumerate(column.cells) if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell)]
+        if not doubtful:
+            return "."
+        example = str(column.cells[doubtful[0]])
+        sign: DecimalMark = "," if "," in example else "."
+        mark = _shown_mark(self._used)
+        if mark is None and (column.sheet.separator == "," or not is_amount):
+            mark = "." if is_amount else sign
+        is_sure = mark is not None
+        mark = mark or _shown_mark([other for other in self._others if other.sample_numbers])
+        if mark is None:
+            # If every amount is written so, a wrong guess changes only the total, not the pool's make-up.
+            is_uniform = len(doubtful) == sum(bool(rough_number(cell)) for cell in column.cells)
+            if not is_uniform and not all(re.search(r"[.,]000\D*$", str(column.cells[i])) for i in doubtful):
+                raise TapeError(
+                    f"{column.place(doubtful[0])}: in {quoted(example)} the {_MARK_NAMES[sign]} may mark decimals or "
+                    "thousands, and no other cell settles it. Choose the decimal mark.",
+                    "--decimal point or --decimal comma",
+                )
+            mark = "." if sign == "," else ","
+        if not is_sure or mark != sign:
+            value = read_number(example, mark).value if rough_number(example) is not None else 0
+            notes.add(f"In {column.label}, {quoted(example)} is read as {value:.10g}.", warn=not is_sure)
+        return mark
+
+
+def _shown_mark(columns: Sequence[Column]) -> DecimalMark | None:
+    """The decimal mark of most cells that can be read in only one way."""
+    votes: Counter[DecimalMark] = Counter()
+    for column in columns:
+        marked = (cell for cell in column.cells if isinstance(cell, str) and ("." in cell or "," in cell))
+        telling = list(islice((cell for cell in marked if not _EITHER_WAY.fullmatch(cell)), 200))
+        by_point, by_comma = parse_cells(telling, ".").unreadable, parse_cells(telling, ",").unreadable
+        votes["."] += int((by_comma & ~by_point).sum())
+        votes[","] += int((by_point & ~by_comma).sum())
+    return votes.most_common(1)[0][0] if votes.total() else None
