@@ -16,3 +16,25 @@ def joint_pd(pd: ArrayLike, rho: ArrayLike) -> Floats:
     """Φ₂(PD; ρ): the probability that two names with this PD and asset correlation both default."""
     correlation = np.asarray(rho)
     return np.asarray(pd) - 2 * owens_t(ndtri(pd), np.sqrt((1 - correlation) / (1 + correlation)))
+
+
+def joint_probability(pd: ArrayLike, other_pd: ArrayLike, correlation: ArrayLike) -> Floats:
+    """The probability that two names with different PDs both default, by Owen's formula."""
+    r = np.clip(correlation, -1 + 1e-16, 1 - 1e-16)
+    # The formula divides by each threshold, and has the right limit at zero.
+    h, k = (np.where(score == 0, 1e-100, np.clip(score, -40, 40)) for score in (ndtri(pd), ndtri(other_pd)))
+    spread = np.sqrt((1 - r) * (1 + r))
+    wedges = owens_t(h, (k - r * h) / (h * spread)) + owens_t(k, (h - r * k) / (k * spread))
+    return np.clip((ndtr(h) + ndtr(k) - (h * k < 0)) / 2 - wedges, 0, np.minimum(pd, other_pd))
+
+
+def implied_correlation(pd: ArrayLike, other_pd: ArrayLike, joint: ArrayLike) -> Floats:
+    """The asset correlation at which two names default together with probability `joint`; NaN if a PD is 0 or 1."""
+    first, second, both = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in (pd, other_pd, joint)))
+    angle, step = np.zeros(both.shape), np.pi / 4
+    for _ in range(40):
+        angle += np.where(joint_probability(first, second, np.sin(angle)) < both, step, -step)
+        step /= 2
+    correlation = np.where(both >= np.minimum(first, second) * (1 - 1e-12), 1.0, np.sin(angle).round(11) + 0.0)
+    defined = (np.minimum(first, second) > 0) & (np.maximum(first, second) < 1) & np.isfinite(both)
+    return np.where(defined, correlation, np.nan)
