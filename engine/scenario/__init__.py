@@ -1,10 +1,24 @@
 """Frozen, validated inputs."""
 
 from engine.scenario.exposures import Exposures, exposures_of
-from engine.scenario.pool import Asset, Copula, Pool
+from engine.scenario.pool import Asset, Copula, Deal, Holding, Pool
+from engine.scenario.portfolio import Portfolio
 from engine.scenario.presets import preset
 from engine.scenario.scenario import Scenario
 from engine.scenario.shock import Shock
 from engine.scenario.tranche import Tranche
 
-__all__ = ["Asset", "Copula", "Exposures", "Pool", "Scenario", "Shock", "Tranche", "exposures_of", "preset"]
+__all__ = [
+    "Asset",
+    "Copula",
+    "Deal",
+    "Exposures",
+    "Holding",
+    "Pool",
+    "Portfolio",
+    "Scenario",
+    "Shock",
+    "Tranche",
+    "exposures_of",
+    "preset",
+]

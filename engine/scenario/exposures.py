@@ -9,6 +9,7 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.cache import fingerprint
 from engine.cache.memory import MemoryStore
+from engine.errors import NotApplicableError
 from engine.records import Record
 from engine.scenario.pool import NO_SECTOR, Pool
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
@@ -91,12 +92,23 @@ _recent: MemoryStore[Exposures] = MemoryStore(capacity=1_000_000)
 
 
 def exposures_of(scenario: Scenario) -> Exposures:
-    key = fingerprint(scenario.pool, scenario.horizon, scenario.shock)
+    """The pool of a deal that holds only ordinary assets."""
+    if scenario.pool.holdings:
+        raise NotApplicableError(
+            "This analysis needs a pool of ordinary assets, and this pool holds tranches of other deals. "
+            "The pool, tranche and look-through analyses do apply to it."
+        )
+    return own_exposures(scenario.pool, scenario.horizon, scenario.shock)
+
+
+def own_exposures(pool: Pool, horizon: int, shock: Shock) -> Exposures:
+    """Of `pool.assets` alone. What the shock says of sectors and names that they lack is passed over."""
+    key = fingerprint(pool, horizon, shock)
     if (exposures := _recent.get(key)) is None:
-        if scenario.shock == Shock():
-            exposures = _unshocked(scenario.pool, scenario.horizon)
+        if shock == Shock():
+            exposures = _unshocked(pool, horizon)
         else:
-            exposures = _shocked(exposures_of(scenario.replace(shock=Shock())), scenario.pool, scenario.shock)
+            exposures = _shocked(own_exposures(pool, horizon, Shock()), pool, shock)
         _recent.set(key, exposures, size=len(exposures.count) + 100)
     return exposures
 
@@ -130,7 +142,7 @@ def _unshocked(pool: Pool, horizon: int) -> Exposures:
 def _shocked(base: Exposures, pool: Pool, shock: Shock) -> Exposures:
     rows = len(base.count)
     moves: list[tuple[Move, Bools]] = [(shock, np.ones(rows, dtype=bool))]
-    moves += [(move, np.isin(base.sector, [pool.sectors.index(s) for s in move.sectors])) for move in shock.by_sector]
+    moves += [(move, np.isin(pool.sectors, move.sectors)[base.sector]) for move in shock.by_sector]
     multiplier, lgd, rho, notches = np.ones(rows), base.lgd.copy(), base.rho.copy(), np.zeros(rows, dtype=np.int64)
     for move, chosen in moves:
         multiplier[chosen] *= move.pd_multiplier

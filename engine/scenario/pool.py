@@ -1,15 +1,22 @@
 """The collateral."""
 
 import hashlib
+from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from engine.limits import MAX_HORIZON, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
-from engine.scenario.base import Fraction, Number, Part, Text, Whole
+from engine.scenario.base import Flag, Fraction, Number, Part, Text, Whole
 from engine.scenario.ratings import Rating
 from engine.scenario.scales import Scale, ScaleChoice
+from engine.scenario.tranche import Tranche
+
+MAX_HOLDINGS = 250
+MAX_NESTING = 3
+"""Layers of deals below a pool: a CDO-squared has one, and a CDO-cubed two."""
 
 NO_SECTOR = "Unassigned"
 """Assets without a sector share this one."""
@@ -53,34 +60,122 @@ class Copula(Part):
         return self.factor_df is None and self.idiosyncratic_df is None
 
 
-class Pool(Part):
-    """`omega` is the correlation between sector factors. `rating_scale` turns the assets' ratings into PDs."""
+class Holding(Tranche):
+    """`notional` of a tranche of the deal that is named `deal`."""
 
-    assets: Annotated[tuple[Asset, ...], Field(min_length=1, max_length=MAX_ROWS, fail_fast=True)]
+    deal: Text
+    notional: Annotated[Number, Field(gt=0, le=MAX_NOTIONAL)] = 1.0
+
+
+class Pool(Part):
+    """Ordinary `assets`, and `holdings` of tranches of `deals`.
+
+    `omega` is the correlation between sector factors. `rating_scale` turns the assets' ratings into PDs.
+    """
+
+    assets: Annotated[tuple[Asset, ...], Field(max_length=MAX_ROWS, fail_fast=True)] = ()
+    holdings: Annotated[tuple[Holding, ...], Field(max_length=MAX_HOLDINGS)] = ()
+    deals: Annotated[tuple["Deal", ...], Field(max_length=MAX_HOLDINGS, fail_fast=True)] = ()
     omega: Fraction = 1.0
     copula: Copula = Copula()
     rating_scale: Scale = ScaleChoice()
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        names = sum(asset.count for asset in self.assets)
-        if names > MAX_NAMES:
-            raise ValueError(f"count adds up to {names:,} names; the limit is {MAX_NAMES:,}.")
-        if len(self.sectors) > MAX_SECTORS:
-            raise ValueError(f"there are {len(self.sectors):,} sectors; the limit is {MAX_SECTORS}.")
-        if not any(asset.notional for asset in self.assets):
+        if not self.assets and not self.holdings:
+            raise ValueError("assets is missing or empty; a pool needs at least one asset or holding.")
+        check_collateral(self.assets, self.holdings, self.deals, key="holdings")
+        if self.nesting > MAX_NESTING:
+            raise ValueError(f"deals are nested {self.nesting} deep; the limit is {MAX_NESTING}.")
+        if not self.holdings and not any(asset.notional for asset in self.assets):
             raise ValueError("the total notional is zero.")
         return self
 
     @cached_property
+    def nesting(self) -> int:
+        """The number of layers of deals below this pool."""
+        return max((deal.pool.nesting + 1 for deal in self.deals), default=0)
+
+    @cached_property
+    def all_assets(self) -> tuple[Asset, ...]:
+        """The pool's own assets, then those of the deals below it."""
+        return _with_underlying(self.assets, self.deals)
+
+    @cached_property
+    def deal_names(self) -> frozenset[str]:
+        """Of all the deals below this pool."""
+        return frozenset(name for deal in self.deals for name in (deal.name, *deal.pool.deal_names))
+
+    @cached_property
     def sectors(self) -> tuple[str, ...]:
-        return tuple(sorted({asset.sector or NO_SECTOR for asset in self.assets}))
+        """Of `all_assets`. Assets in different deals share a sector if its label is the same."""
+        return tuple(sorted({asset.sector or NO_SECTOR for asset in self.all_assets}))
 
     @cached_property
     def years_covered(self) -> int:
         """The longest horizon for which every asset's default risk is known."""
-        return min((len(asset.hazards) for asset in self.assets if asset.hazards), default=MAX_HORIZON)
+        return min((len(asset.hazards) for asset in self.all_assets if asset.hazards), default=MAX_HORIZON)
 
     @cached_property
     def digest(self) -> str:
         return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+
+
+class Deal(Part):
+    """Another deal, some of whose tranches are held. Its `pd`s run to the horizon of the scenario that it is in.
+
+    It keeps its pool's `omega` and `copula` unless it `inherits_factors` from the pool that holds it. With
+    `shares_names` off, none of its obligors is taken for one of another deal, whatever they are called.
+    """
+
+    name: Annotated[Text, Field(min_length=1)]
+    pool: Pool
+    inherits_factors: Flag = False
+    shares_names: Flag = True
+
+    @model_validator(mode="after")
+    def _not_within_itself(self) -> Self:
+        check_not_within(self.name, self.pool)
+        return self
+
+
+def check_not_within(name: str, pool: Pool) -> None:
+    """Deals are known by their names, so a deal that holds one of its own name, however far down, holds itself."""
+    if name in pool.deal_names:
+        raise ValueError(f"“{name}” can't contain itself. If these are two different deals, rename one of them.")
+
+
+def check_collateral(assets: Sequence[Asset], holdings: Sequence[Holding], deals: Sequence[Deal], key: str) -> None:
+    """Holdings, which the file calls `key`, and deals must match, and all that is below them be within the limits."""
+    listed = Counter(deal.name for deal in deals)
+    for row, holding in enumerate(holdings):
+        if holding.deal not in listed:
+            raise ValueError(
+                f"{key}[{row}] names the deal “{holding.deal}”, which is not in the deals beside it. "
+                "A deal can't contain itself, or a deal that holds it."
+            )
+    held = {holding.deal for holding in holdings}
+    for name, times in listed.items():
+        if times > 1:
+            raise ValueError(f"{times} deals are named “{name}”; give each its own name.")
+        if name not in held:
+            raise ValueError(f"deals lists “{name}”, but none of the {key} names it.")
+    every = _with_underlying(assets, deals)
+    sizes = {
+        "rows of assets": (len(every), MAX_ROWS),
+        "sectors": (len({asset.sector or NO_SECTOR for asset in every}), MAX_SECTORS),
+        "deals at all levels": (_count_deals(deals), MAX_HOLDINGS),
+    }
+    if (names := sum(asset.count for asset in every)) > MAX_NAMES:
+        raise ValueError(f"count adds up to {names:,} names; the limit is {MAX_NAMES:,}.")
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise ValueError(f"there are {size:,} {what}; the limit is {limit:,}.")
+
+
+def _with_underlying(assets: Sequence[Asset], deals: Sequence[Deal]) -> tuple[Asset, ...]:
+    return (*assets, *(asset for deal in deals for asset in deal.pool.all_assets))
+
+
+def _count_deals(deals: Sequence[Deal]) -> int:
+    return sum(1 + _count_deals(deal.pool.deals) for deal in deals)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -13,7 +14,8 @@ from engine.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_TRANCHES
 from engine.scenario.base import Number, Part, Text, Whole
 from engine.scenario.cycle import Cycle, Simulation
 from engine.scenario.diversification import Diversification
-from engine.scenario.pool import Asset, Pool
+from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
+from engine.scenario.portfolio import Portfolio
 from engine.scenario.scales import Measure, Scale, ScaleChoice
 from engine.scenario.shock import Shock
 from engine.scenario.structuring import Pricing, Targets
@@ -42,6 +44,7 @@ class Scenario(Part):
     targets: Targets = Targets()
     pricing: Pricing = Pricing()
     diversification: Diversification = Diversification()
+    portfolio: Portfolio = Portfolio()
     notes: Annotated[tuple[Annotated[str, Field(strict=True, max_length=2000)], ...], Field(max_length=200)] = ()
     """Where the pool came from and what was assumed in reading it."""
 
@@ -54,14 +57,18 @@ class Scenario(Part):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
+        check_not_within(self.name, self.pool)
         if self.pool.years_covered < self.horizon:
-            row = next(i for i, a in enumerate(self.pool.assets) if a.hazards and len(a.hazards) < self.horizon)
-            raise ValueError(f"pool.assets[{row}].hazards needs one value for each of the {self.horizon} years.")
+            _check_hazards(self.pool.assets, self.pool.deals, self.horizon, "pool", "assets")
+        _check_hazards(self.portfolio.bonds, self.portfolio.deals, self.horizon, "portfolio", "bonds")
         if len(self.cycle.path) > self.horizon:
             raise ValueError(f"cycle.path pins {len(self.cycle.path)} years, but the horizon is {self.horizon}.")
-        if unknown := {sector for move in self.shock.by_sector for sector in move.sectors} - set(self.pool.sectors):
+        if not self.shock.by_sector and not self.shock.defaults:
+            return self
+        sectors, names = _sectors_and_names(self.pool, self.portfolio)
+        if unknown := {sector for move in self.shock.by_sector for sector in move.sectors} - sectors:
             raise ValueError(f"shock.by_sector names the sector “{min(unknown)}”, which is not in the pool.")
-        if self.shock.defaults and (unknown := set(self.shock.defaults) - {a.name for a in self.pool.assets}):
+        if unknown := set(self.shock.defaults) - names:
             raise ValueError(f"shock.defaults names “{min(unknown)}”, which is not in the pool.")
         return self
 
@@ -116,18 +123,53 @@ class Scenario(Part):
                 return asset.replace(hazards=asset.hazards + asset.hazards[-1:] * (years - len(asset.hazards)))
             return asset
 
-        assets = [restated(asset) for asset in self.pool.assets]
-        return self.with_values({"horizon": years, "pool.assets": assets, "cycle.path": self.cycle.path[:years]})
+        def restated_pool(pool: Pool) -> Pool:
+            return pool.replace(assets=[restated(asset) for asset in pool.assets], deals=restated_deals(pool.deals))
+
+        def restated_deals(deals: Sequence[Deal]) -> list[Deal]:
+            return [deal.replace(pool=restated_pool(deal.pool)) for deal in deals]
+
+        return self.with_values(
+            {
+                "horizon": years,
+                "pool": restated_pool(self.pool),
+                "portfolio.bonds": [restated(bond) for bond in self.portfolio.bonds],
+                "portfolio.deals": restated_deals(self.portfolio.deals),
+                "cycle.path": self.cycle.path[:years],
+            }
+        )
 
     def with_pool(self, pool: Pool) -> Self:
         """The same deal on other collateral. Shocks to sectors and names that the new pool lacks are dropped."""
-        names = {asset.name for asset in pool.assets}
-        kept = ((move, [s for s in move.sectors if s in pool.sectors]) for move in self.shock.by_sector)
-        shock = self.shock.replace(
+        return self.replace(pool=pool, shock=self._shock_within(pool, self.portfolio))
+
+    def with_portfolio(self, portfolio: Portfolio) -> Self:
+        """The same deal beside another book. Shocks to sectors and names that only the old book had are dropped."""
+        return self.replace(portfolio=portfolio, shock=self._shock_within(self.pool, portfolio))
+
+    def _shock_within(self, pool: Pool, portfolio: Portfolio) -> Shock:
+        known, names = _sectors_and_names(pool, portfolio)
+        kept = ((move, [sector for sector in move.sectors if sector in known]) for move in self.shock.by_sector)
+        return self.shock.replace(
             by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
             defaults=[name for name in self.shock.defaults if name in names],
         )
-        return self.replace(pool=pool, shock=shock)
+
+
+def _sectors_and_names(pool: Pool, portfolio: Portfolio) -> tuple[set[str], set[str]]:
+    """All that a shock may name."""
+    held = portfolio.all_assets
+    sectors = {*pool.sectors, *(asset.sector or NO_SECTOR for asset in held)}
+    return sectors, {asset.name for asset in (*pool.all_assets, *held)}
+
+
+def _check_hazards(assets: Sequence[Asset], deals: Sequence[Deal], horizon: int, place: str, key: str) -> None:
+    for row, asset in enumerate(assets):
+        if asset.hazards and len(asset.hazards) < horizon:
+            raise ValueError(f"{place}.{key}[{row}].hazards needs one value for each of the {horizon} years.")
+    for row, deal in enumerate(deals):
+        if deal.pool.years_covered < horizon:
+            _check_hazards(deal.pool.assets, deal.pool.deals, horizon, f"{place}.deals[{row}].pool", "assets")
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
