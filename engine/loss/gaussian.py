@@ -18,6 +18,12 @@ def joint_pd(pd: ArrayLike, rho: ArrayLike) -> Floats:
     return np.asarray(pd) - 2 * owens_t(ndtri(pd), np.sqrt((1 - correlation) / (1 + correlation)))
 
 
+def default_covariance(pd: ArrayLike, rho: ArrayLike) -> Floats:
+    """Φ₂(PD; ρ) − PD²: the covariance of two names' defaults, and the variance of their conditional PD."""
+    rarer = np.minimum(pd, 1 - np.asarray(pd))
+    return np.maximum(joint_pd(rarer, rho) - rarer**2, 0) * (np.asarray(rho) > 0)
+
+
 def joint_probability(pd: ArrayLike, other_pd: ArrayLike, correlation: ArrayLike) -> Floats:
     """The probability that two names with different PDs both default, by Owen's formula."""
     r = np.clip(correlation, -1 + 1e-16, 1 - 1e-16)
@@ -36,5 +42,6 @@ def implied_correlation(pd: ArrayLike, other_pd: ArrayLike, joint: ArrayLike) ->
         angle += np.where(joint_probability(first, second, np.sin(angle)) < both, step, -step)
         step /= 2
     correlation = np.where(both >= np.minimum(first, second) * (1 - 1e-12), 1.0, np.sin(angle).round(11) + 0.0)
-    defined = (np.minimum(first, second) > 0) & (np.maximum(first, second) < 1) & np.isfinite(both)
+    # Nearer to certain than this, rounding has swallowed the difference between the probabilities.
+    defined = (np.minimum(first, second) > 0) & (np.maximum(first, second) < 1 - 1e-10) & np.isfinite(both)
     return np.where(defined, correlation, np.nan)
