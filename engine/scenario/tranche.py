@@ -5,15 +5,21 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from engine.scenario.base import Fraction, Number, Part, Text
+from engine.scenario.ratings import Rating
 
 
 class Tranche(Part):
-    """Takes the pool's losses between `attach` and `detach`. `spread` is a quoted yearly spread."""
+    """Takes the pool's losses between `attach` and `detach`.
+
+    Its quote is a yearly `spread`, an `upfront` as a fraction of the tranche, or both. `rating` is an agency's.
+    """
 
     name: Text = ""
     attach: Fraction
     detach: Fraction
     spread: Annotated[Number, Field(ge=0, le=10)] | None = None
+    upfront: Annotated[Number, Field(ge=-1, le=1)] | None = None
+    rating: Rating | None = None
 
     @model_validator(mode="after")
     def _right_way_up(self) -> Self:
@@ -24,6 +30,10 @@ class Tranche(Part):
     @property
     def size(self) -> float:
         return self.detach - self.attach
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.spread is not None or self.upfront is not None
 
     @property
     def label(self) -> str:

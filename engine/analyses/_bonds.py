@@ -1,0 +1,60 @@
+"""A tranche as a single bond with the same EL profile: Hamerle, Liebig and Schropp's bond representation."""
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.errors import NotApplicableError
+from engine.loss.deal import PROFILE, PROFILE_FACTORS
+from engine.loss.distribution import LossDistribution
+from engine.loss.gaussian import conditional_pd
+from engine.records import Record
+from engine.scenario import Scenario
+
+_NEGLIGIBLE = 1e-15
+
+
+class Bond(Record):
+    """`rho` is the correlation with the economy, and is undefined for a bond whose fate is certain.
+
+    `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche.
+    """
+
+    pd: float
+    lgd: float
+    rho: float
+    misfit: float
+    el_profile: Floats
+
+
+def require_gaussian(scenario: Scenario, subject: str) -> None:
+    if not scenario.pool.copula.is_gaussian:
+        raise NotApplicableError(f"{subject} are defined only for the Gaussian copula, and pool.copula is a double t.")
+
+
+def bond_representations(distribution: LossDistribution, attach: Floats, detach: Floats) -> list[Bond]:
+    """LGD is the most that the tranche can lose, PD keeps its EL, and ρ fits its profile by least squares."""
+    lgd = np.clip((distribution.overall.lattice.max_loss - attach) / (detach - attach), 0, 1)
+    divisor = np.where(lgd > 0, lgd, 1.0)
+    pd = np.minimum(distribution.expected_loss(attach, detach) / divisor, 1.0)
+    profile = distribution.given.tranche_loss(attach, detach)[PROFILE]
+    rho = _best_rho(pd, profile / divisor)
+    fitted = lgd * conditional_pd(pd, rho, PROFILE_FACTORS[:, None])
+    rho[(pd < _NEGLIGIBLE) | (pd > 1 - 1e-12) | (profile.max(axis=0, initial=0) < _NEGLIGIBLE)] = np.nan
+    misfit = np.abs(fitted - profile).max(axis=0, initial=0)
+    return [
+        Bond(pd=float(pd[i]), lgd=float(lgd[i]), rho=float(rho[i]), misfit=float(misfit[i]), el_profile=fitted[:, i])
+        for i in range(len(pd))
+    ]
+
+
+def _best_rho(pd: Floats, conditional: Floats) -> Floats:
+    """The error can have several minima, so the whole range is scanned before closing in."""
+    # In the angle arcsin √ρ the profile changes at a steady pace, even near ρ = 0 and ρ = 1.
+    best, reach = np.full(len(pd), np.pi / 4), np.pi / 4
+    for points in (65, *[9] * 8):
+        # Falling, so that a tie goes to the highest: a step is fitted equally well by every ρ close to 1.
+        angles = np.clip(best + reach * np.linspace(1, -1, points)[:, None], 0, np.pi / 2)
+        fitted = conditional_pd(pd, np.sin(angles[:, None]) ** 2, PROFILE_FACTORS[:, None])
+        best = angles[((fitted - conditional) ** 2).sum(axis=1).argmin(axis=0), np.arange(len(pd))]
+        reach *= 2 / (points - 1)
+    return np.sin(best) ** 2

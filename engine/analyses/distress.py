@@ -1,0 +1,88 @@
+"""How the asset correlation implied by joint distress moves with subordination, pool PD and shared names."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.loss.deal import deal_losses, edges
+from engine.loss.joint_distress import twins
+from engine.records import Record, Result, scalars
+from engine.scenario import Scenario, exposures_of
+
+_POINTS = 41
+_RAREST_SHOWN = 1e-6
+# Closer to certain than this, being hit says too little about the factors to imply a correlation.
+_SUREST_SHOWN = 1 - 1e-4
+
+
+class DistressCurve(Record):
+    """Over the result's `subordination`, for the pool with its PDs scaled to `wadp` and `shared` names in common."""
+
+    pd_multiple: float
+    wadp: float
+    shared: int
+    overlap: float
+    distress_rho: Floats
+    distress_rho_error: Floats
+
+
+class Distress(Result):
+    """`pool_rho` is the assets' own average correlation."""
+
+    horizon: int
+    pool_rho: float
+    subordination: Floats
+    by_pd: tuple[DistressCurve, ...]
+    by_overlap: tuple[DistressCurve, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            scalars(curve) | {"subordination": point, "distress_rho": rho, "distress_rho_error": error}
+            for curve in (*self.by_pd, *self.by_overlap)
+            for point, rho, error in zip(self.subordination, curve.distress_rho, curve.distress_rho_error, strict=True)
+        ]
+
+
+def distress(
+    scenario: Scenario, *, pd_multiples: Sequence[float] = (0.25, 1, 4), overlaps: Sequence[float] = (0.3, 0.65)
+) -> Distress:
+    """The correlation of two equal tranches against their attachment point, after Yahalom, Levy and Kaplin.
+
+    There is a curve for each multiple of the pool's PDs, and one for each share of names that the two pools share.
+    """
+    if not all(multiple > 0 for multiple in pd_multiples) or not all(0 <= share <= 1 for share in overlaps):
+        raise InputError("pd_multiples must be above 0, and overlaps from 0 to 1.")
+    pool, attach = exposures_of(scenario), edges(scenario)[0]
+    with progress.part(0, 0.1):
+        top = max(deal_losses(scenario).value_at_risk(0.9999), attach[attach < pool.max_loss].max(initial=0))
+    subordination = np.union1d(np.linspace(0, top, _POINTS), attach[attach <= top])
+
+    def curve(case: tuple[float, float]) -> DistressCurve:
+        multiple, overlap = case
+        scaled = pool.replace(cumulative_pd=np.minimum(pool.cumulative_pd * multiple, 1))
+        shared = round(overlap * int(pool.count.sum()))
+        pair = twins(scaled, shared, scenario.simulation)
+        hit = pair.loss.exceedance(subordination).mean(axis=0)
+        rho, error = np.where((hit > _RAREST_SHOWN) & (hit < _SUREST_SHOWN), pair.correlation(subordination), np.nan)
+        return DistressCurve(
+            pd_multiple=multiple,
+            wadp=float(scaled.weight @ scaled.pd),
+            shared=shared,
+            overlap=shared / int(pool.count.sum()),
+            distress_rho=rho,
+            distress_rho_error=error,
+        )
+
+    with progress.part(0.1, 1):
+        curves = progress.each(curve, [*((m, 0.0) for m in pd_multiples), *((1.0, share) for share in overlaps)])
+    return Distress(
+        horizon=scenario.horizon,
+        pool_rho=pool.average_rho,
+        subordination=subordination,
+        by_pd=tuple(curves[: len(pd_multiples)]),
+        by_overlap=tuple(curves[len(pd_multiples) :]),
+    )

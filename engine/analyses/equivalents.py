@@ -1,0 +1,106 @@
+"""Each tranche as a single loan: the PD, LGD and correlation that a portfolio model should give it."""
+
+import math
+
+import numpy as np
+
+from engine import progress
+from engine.analyses._bonds import Bond, bond_representations, require_gaussian
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_losses, edges
+from engine.loss.gaussian import joint_pd
+from engine.loss.joint_distress import twins
+from engine.records import Record, Result
+from engine.scenario import Scenario, exposures_of
+
+
+class JointDistress(Record):
+    """Of a tranche and an equal one on the same factors. An error is zero unless sector factors had to be sampled.
+
+    `distress_rho` is the asset correlation at which two loans are both hit as often. `distress_correlation` is that of
+    the two events themselves. `outside_r2` is the tranche's R² on the economy, as implied by one outside name.
+    """
+
+    distress_rho: float
+    distress_rho_error: float
+    distress_correlation: float
+    distress_correlation_error: float
+    outside_r2: float
+    outside_r2_error: float
+
+
+class Equivalent(JointDistress):
+    name: str
+    attach: float
+    detach: float
+    hit_probability: float
+    el_profile: Floats
+    bond: Bond
+
+
+class Equivalents(Result):
+    """`pool_rho` is the assets' average correlation with the economy, ρ·ω."""
+
+    horizon: int
+    shared: int
+    pool_rho: float
+    factor: Floats
+    tranches: tuple[Equivalent, ...]
+
+
+def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
+    """Each tranche's bond representation, and the asset correlation implied by the joint distress of two like it.
+
+    The two tranches' pools have `shared` names in common. Joint distress is undefined for a pool of tranches.
+    """
+    require_gaussian(scenario, "Loan equivalents")
+    with progress.part(0, 0.3):
+        distribution = deal_losses(scenario)
+    attach, detach = edges(scenario)
+    hit, profiles = distribution.hit_probability(attach), distribution.given.tranche_loss(attach, detach)[PROFILE]
+    with progress.part(0.3, 1):
+        distress = _joint_distress(scenario, attach, hit, shared)
+    tranches = tuple(
+        Equivalent(
+            **distress[i].fields(),
+            name=scenario.tranches[i].label,
+            attach=float(attach[i]),
+            detach=float(detach[i]),
+            hit_probability=float(hit[i]),
+            el_profile=profiles[:, i].copy(),
+            bond=bond,
+        )
+        for i, bond in enumerate(bond_representations(distribution, attach, detach))
+    )
+    return Equivalents(
+        horizon=scenario.horizon,
+        shared=shared,
+        pool_rho=math.nan if scenario.pool.holdings else exposures_of(scenario).average_rho * scenario.pool.omega,
+        factor=PROFILE_FACTORS.copy(),
+        tranches=tranches,
+    )
+
+
+def _joint_distress(scenario: Scenario, attach: Floats, hit: Floats, shared: int) -> list[JointDistress]:
+    if scenario.pool.holdings or not len(attach):
+        return [JointDistress(**dict.fromkeys(JointDistress.__dataclass_fields__, math.nan))] * len(attach)
+    exposures = exposures_of(scenario)
+    if not 0 <= shared <= (names := int(exposures.count.sum())):
+        raise InputError(f"shared must be from 0 to the pool's {names:,} names, not {shared:,}.")
+    pair = twins(exposures, shared, scenario.simulation)
+    (rho, error), (outside, outside_error) = pair.correlation(attach), pair.outside_correlation(attach)
+
+    def of_events(asset_rho: Floats) -> Floats:
+        return (joint_pd(hit, np.clip(asset_rho, 0, 1)) - hit**2) / np.maximum(hit - hit**2, 1e-300)
+
+    loading = pair.outside_rho or math.nan
+    figures = {
+        "distress_rho": rho,
+        "distress_rho_error": error,
+        "distress_correlation": np.clip(of_events(rho), 0, 1),
+        "distress_correlation_error": (of_events(rho + error) - of_events(rho - error)) / 2,
+        "outside_r2": np.minimum(outside**2 / loading, 1),
+        "outside_r2_error": 2 * outside * outside_error / loading,
+    }
+    return [JointDistress(**{key: float(values[i]) for key, values in figures.items()}) for i in range(len(attach))]

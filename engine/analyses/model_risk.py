@@ -1,0 +1,138 @@
+"""The same tranches under several models of the pool's loss."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.arrays import Floats
+from engine.loss.attachments import LossModel, lowest_attachment, tranche_risk
+from engine.loss.deal import edges
+from engine.loss.large_pool import large_pool_loss
+from engine.loss.lognormal import LognormalLoss, pool_outline
+from engine.loss.single_period import loss_distribution
+from engine.records import Record, Result, scalars
+from engine.scenario import Scenario, exposures_of
+from engine.scenario.ratings import notch_of
+from engine.scenario.scales import rating_scale
+
+_CURVE_POINTS = 241
+_TAIL_SHOWN = 1e-5
+
+
+class Verdict(Record):
+    """One model's view of one tranche."""
+
+    model: str
+    hit_probability: float
+    expected_loss: float
+    rating: str
+
+
+class TrancheVerdicts(Record):
+    """`verdicts` are in the order of the models, and `notches` is the distance from the best rating to the worst."""
+
+    name: str
+    attach: float
+    detach: float
+    verdicts: tuple[Verdict, ...]
+    best: Verdict
+    worst: Verdict
+    notches: int
+
+
+class ModelTail(Record):
+    """`exceedance` is P[L > loss] at each of the result's `loss`."""
+
+    model: str
+    title: str
+    var: float
+    exceedance: Floats
+
+
+class ModelRisk(Result):
+    horizon: int
+    confidence: float
+    loss: Floats
+    models: tuple[ModelTail, ...]
+    tranches: tuple[TrancheVerdicts, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [{"name": tranche.name} | scalars(verdict) for tranche in self.tranches for verdict in tranche.verdicts]
+
+
+def model_risk(scenario: Scenario) -> ModelRisk:
+    """Each tranche under the Gaussian copula, the double t, the large-pool limit and two lognormal losses.
+
+    All share the pool's expected loss. One lognormal has the Gaussian model's variance, so that only its shape differs;
+    the other takes its variance from the adjusted diversity score.
+    """
+    models, (attach, detach) = _models(scenario), edges(scenario)
+    scale, measure = rating_scale(scenario.rating_scale), scenario.rating_measure
+    by_model = [
+        [
+            Verdict(
+                model=key,
+                hit_probability=hit,
+                expected_loss=loss,
+                rating=scale.implied(risk, measure, scenario.horizon),
+            )
+            for hit, loss, risk in zip(
+                model.hit_probability(attach).tolist(),
+                model.expected_loss(attach, detach).tolist(),
+                tranche_risk(model, measure, attach, detach).tolist(),
+                strict=True,
+            )
+        ]
+        for key, (_, model) in models.items()
+    ]
+    tranches = []
+    for tranche, verdicts in zip(scenario.tranches, zip(*by_model, strict=True), strict=True):
+        best, *_, worst = sorted(verdicts, key=lambda verdict: getattr(verdict, measure))
+        tranches.append(
+            TrancheVerdicts(
+                name=tranche.label,
+                attach=tranche.attach,
+                detach=tranche.detach,
+                verdicts=verdicts,
+                best=best,
+                worst=worst,
+                notches=notch_of(worst.rating) - notch_of(best.rating),
+            )
+        )
+    reach = max(_quantile(models["gaussian"][1], _TAIL_SHOWN) * 1.5, attach.max(initial=0) * 1.1, 1e-4)
+    loss = np.linspace(0, min(reach, 1), _CURVE_POINTS)
+    tails = tuple(
+        ModelTail(
+            model=key,
+            title=title,
+            var=_quantile(model, 1 - scenario.confidence),
+            exceedance=model.hit_probability(loss),
+        )
+        for key, (title, model) in models.items()
+    )
+    return ModelRisk(
+        horizon=scenario.horizon, confidence=scenario.confidence, loss=loss, models=tails, tranches=tuple(tranches)
+    )
+
+
+def _models(scenario: Scenario) -> dict[str, tuple[str, LossModel]]:
+    pool, df = exposures_of(scenario), scenario.pricing.experiments.df
+    normal = pool.replace(factor_df=None, idiosyncratic_df=None)
+    heavy = pool.replace(factor_df=df, idiosyncratic_df=df) if pool.is_gaussian else pool
+    gaussian, double_t = progress.each(loss_distribution, [normal, heavy])
+    variance = float(gaussian.probabilities @ (gaussian.losses - pool.expected_loss) ** 2)
+    degrees = "/".join("∞" if df is None else f"{df:g}" for df in (heavy.factor_df, heavy.idiosyncratic_df))
+    return {
+        "gaussian": ("Gaussian copula", gaussian),
+        "double_t": (f"Double t ({degrees})", double_t),
+        "large_pool": ("Large-pool limit", large_pool_loss(normal)),
+        "lognormal_matched": ("Lognormal, same variance", LognormalLoss.with_variance(pool.expected_loss, variance)),
+        "lognormal": ("Lognormal, diversity score", pool_outline(scenario).loss),
+    }
+
+
+def _quantile(model: LossModel, tail: float) -> float:
+    loss = float(lowest_attachment(model.hit_probability, tail)[0])
+    return 1.0 if math.isnan(loss) else loss

@@ -1,0 +1,74 @@
+"""A pool's loss at many dates and many correlations in the market's model: one Gaussian factor, one ρ for all names.
+
+That is hundreds of distributions, wanted only for expected losses. These are smooth in the factor, so an even grid and
+a coarser lattice than `single_period` uses are enough.
+"""
+
+import numpy as np
+from scipy.special import ndtri
+
+from engine.arrays import Floats
+from engine.cache import cached
+from engine.kernels.windows import add_weighted
+from engine.loss.copula import pd_given_factor
+from engine.loss.distribution import LossTable
+from engine.loss.lattice import choose_lattice, make_book
+from engine.scenario import Exposures
+from engine.threads import run_threaded
+
+HIGHEST_RHO = 0.99
+POSITIONS = np.linspace(0, 1, 25)
+"""Even steps along `rho_at`."""
+
+_FACTOR_REACH = 6.5
+_SETTLED_SCORE = 5.5
+_FLOOR = 1e-13
+
+
+def rho_at(position: Floats | float) -> Floats:
+    """Correlations from 0 to `HIGHEST_RHO`, spaced so that tranche losses change evenly from one to the next."""
+    return np.sin(np.arcsin(np.sqrt(HIGHEST_RHO)) * position * (0.3 + position * (1.4 - 0.7 * position))) ** 2
+
+
+def flat_correlation_losses(exposures: Exposures, times: Floats) -> LossTable:
+    """A distribution for each of `POSITIONS` and, within that, each of `times` in years."""
+    rows = len(exposures.count)
+    flat = {"omega": 1.0, "factor_df": None, "idiosyncratic_df": None}
+    return _losses(exposures.replace(rho=np.zeros(rows), sector=np.zeros(rows, dtype=np.int64), **flat), times)
+
+
+@cached
+def _losses(exposures: Exposures, times: Floats) -> LossTable:
+    names = int(exposures.count.sum())
+    points = int(np.clip(8 * names, 1024, 4096))
+    lattice = choose_lattice(exposures, exact_points=2 * points, points=points)
+    book = make_book(exposures, lattice)
+    threshold = [ndtri(exposures.pd_at(years)[book.rows]) for years in times]
+    # The more names, the more sharply the factor decides whether a tranche is hit.
+    score_step = float(np.clip(2.2 / np.sqrt(names), 0.04, 0.4))
+
+    def distribution(case: tuple[float, Floats]) -> LossTable:
+        rho, thresholds = case
+        factors, weights = _factor_rule(thresholds, rho, score_step)
+        pd = pd_given_factor(thresholds, np.full(len(thresholds), rho), factors, None)
+        starts, offsets, values, any_loss = book.windows(pd, floor=_FLOOR)
+        total = np.zeros(book.reach + 1)
+        add_weighted(starts, offsets, values, weights, total)
+        return LossTable.from_dense(lattice, total[None, :], np.array([weights @ any_loss]))
+
+    cases = [(float(rho), thresholds) for rho in rho_at(POSITIONS) for thresholds in threshold]
+    return LossTable.joined(lattice, list(run_threaded(distribution, cases)))
+
+
+def _factor_rule(thresholds: Floats, rho: float, score_step: float) -> tuple[Floats, Floats]:
+    """An even grid, with the stretches where every name's fate is settled folded into its two ends."""
+    uncertain = thresholds[np.isfinite(thresholds)]
+    if rho == 0 or not len(uncertain):
+        return np.zeros(1), np.ones(1)
+    step = min(0.7, score_step * np.sqrt((1 - rho) / rho))
+    grid = step * np.arange(-np.ceil(_FACTOR_REACH / step), np.ceil(_FACTOR_REACH / step) + 1)
+    margin = _SETTLED_SCORE * np.sqrt(1 - rho)
+    settled = (np.array([uncertain.min() - margin, uncertain.max() + margin])) / np.sqrt(rho)
+    factors, which = np.unique(np.clip(grid, *settled), return_inverse=True)
+    weights = np.bincount(which, np.exp(-(grid**2) / 2))
+    return factors, weights / weights.sum()
