@@ -1,21 +1,27 @@
 """Values of all the sector factors at once, with weights, for measures that are not linear in the loss distribution.
 
-One factor is integrated by quadrature. Several are sampled from scrambled Sobol sequences, with the direction in which
-the pool loses most taken first and stretched, so that a senior tranche gets as many draws as a junior one.
+One factor is integrated by quadrature. Several are sampled by randomised quasi-Monte Carlo, with the direction in
+which the pool loses most taken first and stretched, so that senior tranches get as many draws as junior ones.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from engine.arrays import Floats
-from engine.loss.copula import factor_value
+from engine.loss.copula import factor_score, factor_value
+from engine.loss.given_factors import BUDGET, effort
 from engine.loss.single_period import economy_nodes
 from engine.records import Record
 from engine.scenario import Exposures
+from engine.scenario.cycle import Simulation
+from engine.threads import chunks, run_threaded
 
-REPLICATES = 8
-
+_REPLICATES = 8
+_CHUNK = 256
 _LEAD_MEAN, _LEAD_WIDTH = -1.5, 2.0
+_MOST_VALUES = 2**24
 
 
 class Draws(Record):
@@ -26,41 +32,97 @@ class Draws(Record):
     own: Floats
     """The sectors' own factors W, with shape (draws, sectors)."""
     weights: Floats
+    """They add up to 1 in each replicate."""
+    replicates: int
 
-    def sector_factors(self, exposures: Exposures) -> Floats:
-        economy = factor_value(self.economy, exposures.factor_df)[:, None]
-        return np.sqrt(exposures.omega) * economy + np.sqrt(1 - exposures.omega) * self.own
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def sector_factors(self, exposures: Exposures, part: slice) -> Floats:
+        economy = factor_value(self.economy[part], exposures.factor_df)[:, None]
+        return np.sqrt(exposures.omega) * economy + np.sqrt(1 - exposures.omega) * self.own[part]
+
+    def totals(self, work: Callable[[slice], Floats]) -> Floats:
+        """`work` on each chunk of the draws, added up within each replicate. The replicate is the first axis."""
+        length = len(self) // self.replicates
+        parts = chunks(length, _CHUNK if self.replicates > 1 else _CHUNK // 8)
+        tasks = [slice(first + p.start, first + p.stop) for first in range(0, len(self), length) for p in parts]
+        totals: list[Floats] = []
+        for index, outcome in enumerate(run_threaded(work, tasks)):
+            totals.append(totals.pop() + outcome if index % len(parts) else outcome)
+        return np.array(totals)
 
 
-def factor_draws(exposures: Exposures, draws: int) -> tuple[Floats, Floats]:
-    """Sector factors with shape (replicates, draws, sectors), and weights that add up to 1 in each replicate."""
-    sectors = int(exposures.sector.max()) + 1
-    if exposures.omega == 1 or (sectors == 1 and exposures.factor_df is None):
-        nodes, weights = economy_nodes(exposures.replace(omega=1.0))
-        return np.broadcast_to(nodes[None, :, None], (1, len(nodes), sectors)), weights[None, :]
-    sampled = sample_factors(sector_sensitivity(exposures), exposures.omega, draws)
-    return sampled.sector_factors(exposures).reshape(REPLICATES, -1, sectors), sampled.weights.reshape(REPLICATES, -1)
+def with_error(estimate: Callable[..., Floats], totals: Floats) -> tuple[Floats, Floats]:
+    """`estimate` of the means over replicates of `totals[:, 0]`, `totals[:, 1]`, ..., and its jackknife error."""
+    count, mean = len(totals), totals.mean(axis=0)
+    if count == 1:
+        value = estimate(*mean)
+        return value, 0 * np.abs(value)
+    samples = np.concatenate([mean[None], (count * mean - totals) / (count - 1)])
+    values = estimate(*np.moveaxis(np.maximum(samples, 0), 1, 0))
+    return values[0], values[1:].std(axis=0) * np.sqrt(count - 1)
+
+
+def without_idle_sectors(exposures: Exposures) -> Exposures:
+    """The same pool on a single factor, if that is all that its sectors amount to."""
+    if exposures.omega == 1 or (not exposures.sector.any() and exposures.factor_df is None):
+        return exposures.replace(omega=1.0, sector=np.zeros_like(exposures.sector))
+    return exposures
+
+
+def factor_draws(exposures: Exposures, simulation: Simulation) -> Draws:
+    """For a pool that has been through `without_idle_sectors`. A pool that is quick to convolve gets more draws."""
+    if exposures.omega == 1:
+        nodes, weights = economy_nodes(exposures)
+        scores = factor_score(nodes, exposures.factor_df)
+        return Draws(economy=scores, own=np.zeros((len(nodes), 1)), weights=weights, replicates=1)
+    affordable = int(np.clip(BUDGET / 2 / max(effort(exposures), 1), 2**12, 2**15))
+    return sample_factors(
+        sector_sensitivity(exposures), exposures.omega, simulation.paths or affordable, simulation.seed
+    )
 
 
 def sector_sensitivity(exposures: Exposures) -> Floats:
-    """How much each sector's loss rises in a bad year."""
+    """How much each sector's loss rises in a bad economy."""
     stressed = ndtr(ndtri(exposures.pd) + 2 * np.sqrt(exposures.rho))
     return np.bincount(exposures.sector, exposures.count * exposures.loss * np.maximum(stressed - exposures.pd, 0))
 
 
-def sample_factors(sensitivity: Floats, omega: float, draws: int) -> Draws:
-    """`draws` is a power of two."""
-    from scipy.stats import qmc  # Slow to import, and a single factor doesn't need it.
-
-    dimensions = len(sensitivity) + 1
-    lead = np.append(np.sqrt(omega) * sensitivity.sum(), np.sqrt(1 - omega) * sensitivity) + 1e-30
-    axes, _ = np.linalg.qr(np.column_stack([lead, np.eye(dimensions)[:, 1 + np.argsort(-sensitivity)]]))
-    axes[:, 0] = lead / np.linalg.norm(lead)
-    uniform = [qmc.Sobol(dimensions, seed=seed).random(draws // REPLICATES) for seed in range(REPLICATES)]
-    standard = ndtri(np.concatenate(uniform) + 2.0**-31)
+def sample_factors(sensitivity: Floats, omega: float, draws: int, seed: int) -> Draws:
+    """`draws` is rounded down to a number that fills the space evenly and fits in memory."""
+    sectors = len(sensitivity)
+    length = min(draws, _MOST_VALUES // (sectors + 1)) // _REPLICATES
+    uniform = [_even_points(sectors + 1, length, np.random.default_rng([seed, i])) for i in range(_REPLICATES)]
+    standard = ndtri(np.clip(np.concatenate(uniform), 1e-10, 1 - 1e-10))
     # One sector alone can sink a senior tranche, so the other directions are widened as far as their number allows.
-    scores = standard * (1 + 0.5 / np.sqrt(dimensions))
+    scores = standard * np.append(np.full(sectors, 1 + 1.2 / max(sectors - 1, 1)), 1)
     scores[:, 0] = _LEAD_MEAN + _LEAD_WIDTH * standard[:, 0]
-    weights = np.exp((standard**2 - scores**2).sum(axis=1) / 2).reshape(REPLICATES, -1)
-    factors = scores @ axes.T
-    return Draws(economy=factors[:, 0], own=factors[:, 1:], weights=(weights / weights.sum(axis=1)[:, None]).ravel())
+    weights = np.exp((standard**2 - scores**2).sum(axis=1) / 2).reshape(_REPLICATES, -1)
+    weights /= weights.sum(axis=1, keepdims=True)
+    factors = scores @ _axes(sensitivity, omega).T
+    return Draws(economy=factors[:, 0], own=factors[:, 1:], weights=weights.ravel(), replicates=_REPLICATES)
+
+
+def _even_points(dimensions: int, length: int, random: np.random.Generator) -> Floats:
+    if dimensions > 3:
+        from scipy.stats import qmc  # Slow to import, and few pools need it.
+
+        return qmc.Sobol(dimensions, seed=random).random_base2(int(np.log2(length)))
+    # Two sectors span a plane, which a shifted Fibonacci lattice covers far more accurately.
+    step, points = 1, 2
+    while step + points <= length:
+        step, points = points, step + points
+    strides = np.array([1 / points, step / points, np.sqrt(2)])[:dimensions]
+    return (np.outer(np.arange(points), strides) + random.random(dimensions)) % 1
+
+
+def _axes(sensitivity: Floats, omega: float) -> Floats:
+    """Orthonormal directions in (M, W). The last trades M against all the W, which moves no Gaussian sector factor."""
+    pull = sensitivity + 1e-30
+    lead = np.append(np.sqrt(omega) * pull.sum(), np.sqrt(1 - omega) * pull)
+    idle = np.append(np.sqrt(1 - omega), np.full(len(pull), -np.sqrt(omega)))
+    sectors = np.eye(len(lead))[:, 1 + np.argsort(-pull, kind="stable")]
+    axes, _ = np.linalg.qr(np.column_stack([idle, lead, sectors]))
+    axes[:, 1] *= np.sign(axes[:, 1] @ lead)
+    return np.roll(axes, -1, axis=1)

@@ -1,60 +1,109 @@
 """The probability that two statistically equal tranches are both hit.
 
 Their pools load on the same factors, sector factors included. Both are hit when the smaller of the two losses exceeds
-the attachment point, so one distribution serves every attachment point.
+the attachment point, so one distribution serves every attachment point. See Yahalom, Levy and Kaplin, "Modeling
+Correlation of Structured Instruments in a Portfolio Setting".
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Floats
 from engine.cache import cached
-from engine.kernels.twins import twin_losses
-from engine.loss.copula import pd_given_factor, thresholds
+from engine.kernels.window_algebra import Windows, smaller_of_two, sum_windows
+from engine.kernels.windows import add_weighted
+from engine.loss.copula import factor_value
+from engine.loss.deal import bond_pd_given_economy
 from engine.loss.distribution import LossTable
-from engine.loss.factor_draws import factor_draws
-from engine.loss.lattice import Book, Lattice, choose_lattice, make_book
+from engine.loss.factor_draws import factor_draws, with_error, without_idle_sectors
+from engine.loss.gaussian import implied_correlation, joint_pd
+from engine.loss.given_factors import GivenFactors, lattice_for
+from engine.loss.parts import distinct_rows, only
 from engine.loss.single_period import loss_distribution
+from engine.records import Record
 from engine.scenario import Exposures
-from engine.threads import chunks
+from engine.scenario.cycle import Simulation
+
+_DEFAULT_SIMULATION = Simulation()
+# Conditional probabilities much smaller than this are dropped in the convolution.
+_RAREST_HIT = 1e-12
+
+
+class Twins(Record):
+    """Two equal pools. Each table has a line for each replicate of the factors' draws.
+
+    The outside name has the pool's average PD and ρ and is in none of its sectors, unless these are a single factor.
+    """
+
+    loss: LossTable
+    smaller_loss: LossTable
+    loss_with_outside_default: LossTable
+    """Its total mass is `outside_pd`."""
+    outside_pd: Floats
+    outside_rho: float
+    """The outside name's R² on the economy's factor."""
+
+    def correlation(self, attach: ArrayLike) -> tuple[Floats, Floats]:
+        """The asset correlation implied by joint distress, and its standard error."""
+        totals = np.stack([self._hit(attach), self.smaller_loss.exceedance(attach)], axis=1)
+        return with_error(lambda hit, both: np.maximum(implied_correlation(hit, hit, both), 0), totals)
+
+    def outside_correlation(self, attach: ArrayLike) -> tuple[Floats, Floats]:
+        """The same, between a tranche and the outside name."""
+        both = self.loss_with_outside_default.exceedance(attach)
+        totals = np.stack(np.broadcast_arrays(self._hit(attach), self.outside_pd[:, None], both), axis=1)
+        return with_error(lambda *chances: np.maximum(implied_correlation(*chances), 0), totals)
+
+    def _hit(self, attach: ArrayLike) -> Floats:
+        hit = self.loss.exceedance(attach)
+        return hit * (hit.mean(axis=0) > _RAREST_HIT)
 
 
 def joint_hit_probability(exposures: Exposures, attach: ArrayLike, shared: int = 0) -> Floats:
     """P[L > A and L′ > A] for each attachment point, when the two pools have `shared` names in common."""
-    hit = loss_distribution(exposures).hit_probability(attach)
-    one, both = (table.exceedance(attach).mean(axis=0) for table in _twins(exposures, shared))
-    correlation = np.clip((both - one**2) / np.maximum(one - one**2, 1e-300), 0, 1)
-    return hit**2 + correlation * (hit - hit**2)
+    correlation, _ = twins(exposures, shared).correlation(attach)
+    return joint_pd(loss_distribution(exposures).hit_probability(attach), np.nan_to_num(correlation))
+
+
+def twins(exposures: Exposures, shared: int = 0, simulation: Simulation = _DEFAULT_SIMULATION) -> Twins:
+    """The `shared` names are spread evenly over the pool's sectors and sizes."""
+    return _twins(exposures, shared, simulation)
 
 
 @cached
-def _twins(exposures: Exposures, shared: int) -> tuple[LossTable, LossTable]:
-    common = np.diff(np.cumsum(exposures.count) * shared // exposures.count.sum(), prepend=0)
-    lattice, threshold = choose_lattice(exposures, exact_points=4096, points=1024), thresholds(exposures)
-    books = [_book(exposures, lattice, count) for count in (exposures.count - common, common)]
-    factors, weights = factor_draws(exposures, 4096)
-    points = sum(book.reach for book in books) + 2
-    total, any_loss = np.zeros((2, len(weights), points)), np.zeros((2, len(weights)))
-    for replicate in range(len(weights)):
-        for part in chunks(weights.shape[1], 128):
-            windows = []
-            for book in books:
-                pd = np.empty((part.stop - part.start, len(book.rows)))
-                for sector in np.unique(exposures.sector[book.rows]):
-                    chosen = exposures.sector[book.rows] == sector
-                    rows, values = book.rows[chosen], factors[replicate, part, sector]
-                    pd[:, chosen] = pd_given_factor(
-                        threshold[rows], exposures.rho[rows], values, exposures.idiosyncratic_df
-                    )
-                windows.append(book.windows(pd))
-            own, both, share = *windows, np.array(weights[replicate, part])
-            total[:, replicate] += twin_losses(own[:3], both[:3], share, points)
-            any_loss[:, replicate] += [share @ (both[3] + (1 - both[3]) * own[3] ** power) for power in (1, 2)]
-    return LossTable.from_dense(lattice, total[0], any_loss[0]), LossTable.from_dense(lattice, total[1], any_loss[1])
+def _twins(exposures: Exposures, shared: int, simulation: Simulation) -> Twins:
+    pool, _ = distinct_rows(exposures)
+    names = int(pool.count.sum())
+    common = np.diff((2 * np.cumsum(pool.count) * shared + names) // (2 * names), prepend=0)
+    pool = without_idle_sectors(pool)
+    draws = factor_draws(pool, simulation)
+    lattice = lattice_for(pool, len(draws))
+    own_names, shared_names = (GivenFactors(only(pool, n), lattice, len(draws)) for n in (pool.count - common, common))
+    average_pd = np.array([min(pool.weight @ pool.pd, 1.0)])
+    outside = bond_pd_given_economy(pool, average_pd, factor_value(draws.economy, pool.factor_df))[:, 0]
+    points = int(lattice.max_loss / lattice.unit) + 2
 
+    def weighted(windows: Windows, any_loss: Floats, weights: Floats) -> Floats:
+        starts, offsets, values = windows
+        # Rounding can put a loss past the pool's largest.
+        total = np.zeros(max(points, int((starts + np.diff(offsets)).max())))
+        add_weighted(starts, offsets, values, weights, total)
+        return np.concatenate([total[: points - 1], [total[points - 1 :].sum(), weights @ any_loss]])
 
-def _book(exposures: Exposures, lattice: Lattice, count: Ints) -> Book:
-    """Only `count` names of each row. The others stay in the pool, outside the book, so that sizes don't change."""
-    doubled = {name: np.tile(getattr(exposures, name), 2) for name in ("notional", "lgd", "rho", "sector")}
-    split = exposures.replace(count=np.append(count, exposures.count - count), **doubled)
-    return make_book(split.with_pd(np.tile(exposures.pd, 2)), lattice, np.flatnonzero(count))
+    def work(part: slice) -> Floats:
+        factors, weights = draws.sector_factors(pool, part), draws.weights[part].copy()
+        (own, any_own), (both, any_both) = own_names.windows(factors), shared_names.windows(factors)
+        one = sum_windows(own, both), any_both + (1 - any_both) * any_own
+        smaller = (own[0], own[1], smaller_of_two(own[1], own[2]))
+        two = sum_windows(smaller, both), any_both + (1 - any_both) * any_own**2
+        return np.array([weighted(*one, weights), weighted(*two, weights), weighted(*one, weights * outside[part])])
+
+    totals = np.moveaxis(draws.totals(work), 1, 0)
+    loss, smaller_loss, with_outside = (LossTable.from_dense(lattice, sums[:, :-1], sums[:, -1]) for sums in totals)
+    return Twins(
+        loss=loss,
+        smaller_loss=smaller_loss,
+        loss_with_outside_default=with_outside,
+        outside_pd=(draws.weights * outside).reshape(draws.replicates, -1).sum(axis=1),
+        outside_rho=pool.average_rho * pool.omega,
+    )

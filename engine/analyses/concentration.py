@@ -1,0 +1,119 @@
+"""How much of each tranche's risk is systematic, beside a bond and a pass-through with the same expected loss."""
+
+import numpy as np
+
+from engine import progress
+from engine.arrays import Floats
+from engine.errors import NotApplicableError
+from engine.loss.deal import deal_losses, edges
+from engine.loss.factor_draws import with_error
+from engine.loss.gaussian import implied_correlation
+from engine.loss.systematic_variance import bond_variances, conditional_loss_moments, largest_loss, normalised_variance
+from engine.records import Record, Result
+from engine.scenario import Scenario, exposures_of
+from engine.scenario.diversification import Diversification
+
+
+class Comparable(Record):
+    """An investment with the tranche's expected loss."""
+
+    pd: float
+    lgd: float
+    cel_variance: float
+    implied_rho: float
+
+
+class TrancheConcentration(Comparable):
+    """`lgd` is the most that the tranche can lose, and `pd` is its expected loss divided by that.
+
+    `cel_variance` runs from 0, if the factors say nothing about the loss, to 1, if they decide it. A bond with the same
+    `pd` has the same `cel_variance` at the asset correlation `implied_rho`. `bond` has the pool's average LGD and ρ,
+    and `pass_through` is a share of a pool of such bonds in the deal's sectors.
+    """
+
+    name: str
+    attach: float
+    detach: float
+    expected_loss: float
+    cel_variance_error: float
+    implied_rho_error: float
+    bond: Comparable
+    pass_through: Comparable
+
+
+class ConcentrationResult(Result):
+    """The errors are zero for a single factor, which needs no sampling."""
+
+    horizon: int
+    rho: float
+    """The pool's average."""
+    omega: float
+    sectors: int
+    tranches: tuple[TrancheConcentration, ...]
+
+    def ratio_inputs(self, tranche: int, inputs: Diversification) -> Diversification:
+        """`inputs`, set to compare a portfolio of this tranche with one of bonds that have its PD and LGD."""
+        chosen = self.tranches[tranche]
+        if np.isnan(chosen.implied_rho):
+            raise NotApplicableError(f"The fate of “{chosen.name}” is all but certain, so it implies no correlation.")
+        return inputs.replace(
+            pd=float(f"{chosen.pd:.4g}") if chosen.pd < 0.999 else chosen.pd,
+            tranche_rho=round(chosen.implied_rho, 4),
+            bond_rho=round(self.rho, 4),
+            omega=self.omega if self.sectors > 1 else inputs.omega,
+            **dict.fromkeys(("bond_lgd", "tranche_lgd"), max(round(chosen.lgd, 4), 0.0001)),
+        )
+
+
+def concentration(scenario: Scenario) -> ConcentrationResult:
+    """Normalised conditional-EL variance and the asset correlation that it implies."""
+    exposures, (attach, detach) = exposures_of(scenario), edges(scenario)
+    return ConcentrationResult(
+        horizon=scenario.horizon,
+        rho=exposures.average_rho,
+        omega=exposures.omega,
+        sectors=len(scenario.pool.sectors),
+        tranches=_tranches(scenario, attach, detach) if scenario.tranches else (),
+    )
+
+
+def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[TrancheConcentration, ...]:
+    exposures = exposures_of(scenario)
+    with progress.part(0, 0.5):
+        loss, most = deal_losses(scenario).expected_loss(attach, detach), largest_loss(exposures, attach, detach)
+    with progress.part(0.5, 1):
+        moments = conditional_loss_moments(exposures, attach, detach, scenario.simulation)
+    pd = np.minimum(loss / np.maximum(most, 1e-100), 1)
+    variance, variance_error = with_error(normalised_variance, moments)
+    rho, rho_error = with_error(lambda *sample: _implied_rho(sample[0], normalised_variance(*sample)), moments)
+    # No bond with the pool's LGD can lose as much as some equity tranches are expected to.
+    pool_lgd = float(exposures.weight @ exposures.lgd)
+    bond_lgd = np.where(loss < pool_lgd * (1 - 1e-9), pool_lgd, most)
+    bond_pd = np.minimum(loss / np.maximum(bond_lgd, 1e-100), 1)
+    bonds, pass_throughs = (_comparables(bond_pd, bond_lgd, each) for each in bond_variances(exposures, bond_pd))
+    return tuple(
+        TrancheConcentration(
+            name=tranche.label,
+            attach=tranche.attach,
+            detach=tranche.detach,
+            expected_loss=float(loss[i]),
+            pd=float(pd[i]),
+            lgd=float(most[i]),
+            cel_variance=float(variance[i]),
+            cel_variance_error=float(variance_error[i]),
+            implied_rho=float(rho[i]),
+            implied_rho_error=float(rho_error[i]),
+            bond=bonds[i],
+            pass_through=pass_throughs[i],
+        )
+        for i, tranche in enumerate(scenario.tranches)
+    )
+
+
+def _implied_rho(pd: Floats, variance: Floats) -> Floats:
+    return np.maximum(implied_correlation(pd, pd, pd**2 + variance * (pd - pd**2)), 0)
+
+
+def _comparables(pd: Floats, lgd: Floats, variance: Floats) -> list[Comparable]:
+    columns = np.column_stack([pd, lgd, variance, _implied_rho(pd, variance)]).tolist()
+    return [Comparable(pd=p, lgd=loss, cel_variance=share, implied_rho=rho) for p, loss, share, rho in columns]

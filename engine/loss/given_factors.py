@@ -1,0 +1,67 @@
+"""The pool's loss distribution given all its sector factors at once."""
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.kernels.window_algebra import Windows, sum_windows
+from engine.loss.copula import pd_given_factor, thresholds
+from engine.loss.distribution import LossTable
+from engine.loss.granular import SmallNames
+from engine.loss.lattice import Lattice, choose_lattice, make_book
+from engine.loss.parts import by_sector, rows_at_risk
+from engine.scenario import Exposures
+
+_FLOOR = 1e-14
+# Draws times effort: what can be convolved name by name in a few tenths of a second.
+BUDGET = 2**21
+
+
+def effort(exposures: Exposures) -> float:
+    """The cost of one conditional distribution, in single names. Equal names are cheaper together."""
+    return float(np.sqrt(exposures.count[rows_at_risk(exposures)]).sum())
+
+
+def lattice_for(exposures: Exposures, draws: int) -> Lattice:
+    """As fine as this many conditional distributions can afford."""
+    if draws * effort(exposures) <= BUDGET / 8:
+        return choose_lattice(exposures, exact_points=2**15, points=2**13)
+    points = int(np.clip(5 * exposures.count.sum(), 2**10, 2**13))
+    return choose_lattice(exposures, exact_points=4 * points, points=points)
+
+
+def as_table(lattice: Lattice, windows: Windows, any_loss: Floats) -> LossTable:
+    return LossTable(lattice=lattice, starts=windows[0], offsets=windows[1], values=windows[2], any_loss=any_loss)
+
+
+class GivenFactors:
+    """Names are convolved one by one if `draws` of the factors allow it. If not, only the largest are."""
+
+    def __init__(self, exposures: Exposures, lattice: Lattice, draws: int) -> None:
+        self._exposures, self._threshold = exposures, thresholds(exposures)
+        large, small = _split(exposures, lattice, BUDGET / draws)
+        self._book = make_book(exposures, lattice, large)
+        self._sectors = by_sector(exposures, self._book.rows)
+        self._small = SmallNames(exposures, self._threshold, small, lattice.unit) if len(small) else None
+
+    def windows(self, factors: Floats) -> tuple[Windows, Floats]:
+        """The loss distribution and P[any loss] for each line of `factors`, whose shape is (draws, sectors)."""
+        pd, df = np.empty((len(factors), len(self._book.rows))), self._exposures.idiosyncratic_df
+        for sector, lines in self._sectors:
+            rows = self._book.rows[lines]
+            pd[:, lines] = pd_given_factor(self._threshold[rows], self._exposures.rho[rows], factors[:, sector], df)
+        starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
+        if self._small is None:
+            return (starts, offsets, values), any_loss
+        small, any_small = self._small.given(factors)
+        return sum_windows((starts, offsets, values), small), any_loss + (1 - any_loss) * any_small
+
+
+def _split(exposures: Exposures, lattice: Lattice, affordable: float) -> tuple[Ints, Ints]:
+    rows = rows_at_risk(exposures)
+    rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
+    spent = np.cumsum(np.sqrt(exposures.count[rows]))
+    if effort(exposures) <= affordable:
+        return rows, rows[:0]
+    # Rounding a name that is smaller than a unit would add more variance than it has.
+    large = (spent <= affordable / 4) & (exposures.loss[rows] >= lattice.unit)
+    return rows[large], rows[~large]
