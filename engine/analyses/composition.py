@@ -1,13 +1,15 @@
-"""What the pool is made of. It needs no loss distribution, so it is quick for any pool."""
+"""What the pool is made of. For ordinary assets that needs no loss distribution, so it is quick for any pool."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.arrays import Ints
+from engine.analyses._holdings import losses_below, measure_holdings
+from engine.arrays import Floats, Ints
+from engine.loss.deal import deal_nest, underlying_exposures
 from engine.records import Record, Result, scalars
-from engine.scenario import Exposures, Scenario, exposures_of
+from engine.scenario import Asset, Exposures, Scenario, exposures_of
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
 from engine.scenario.scales import rating_factors, rating_scale
 
@@ -50,7 +52,11 @@ class Bucket(Record):
 
 
 class Composition(Result):
-    """A name's size is its share of the pool."""
+    """A name's size is its share of the pool.
+
+    Tranches that the pool holds are looked through: the notional of each is spread pro rata over the names below it,
+    and its expected loss in proportion to theirs. So `expected_loss` is the pool's own, but the averages are the names'.
+    """
 
     pool: Summary
     by_rating: tuple[Bucket, ...]
@@ -62,18 +68,29 @@ class Composition(Result):
         return [{"by": split} | scalars(bucket) for split, buckets in splits.items() for bucket in buckets]
 
 
+class _Rows(NamedTuple):
+    """`size` and `expected_loss` are fractions of the pool; `size` is the obligor's over all the rows that it is on."""
+
+    assets: Sequence[Asset]
+    exposures: Exposures
+    distinct: Ints
+    """The count, or 0 where the obligor is on an earlier row."""
+    size: Floats
+    expected_loss: Floats
+
+
 def composition(scenario: Scenario) -> Composition:
     """The pool's averages, and its make-up by rating, sector and size."""
-    exposures = exposures_of(scenario)
+    rows = _looked_through(scenario) if scenario.pool.holdings else _own(scenario)
+    exposures, size = rows.exposures, rows.size
     symbols, factors = rating_scale(scenario.pool.rating_scale).symbols, rating_factors()
-    notches = _notches(scenario, exposures)
-    size = exposures.notional / exposures.total_notional
+    notches = _notches(scenario, rows.assets, exposures)
     warf = float(exposures.weight @ factors[notches])
     summary = Summary(
-        names=int(exposures.count.sum()),
+        names=int(rows.distinct.sum()),
         sectors=len(scenario.pool.sectors),
         notional=exposures.total_notional,
-        expected_loss=exposures.expected_loss,
+        expected_loss=float(rows.expected_loss.sum()),
         wadp=float(exposures.weight @ exposures.pd),
         lgd=float(exposures.weight @ exposures.lgd),
         rho=exposures.average_rho,
@@ -83,29 +100,47 @@ def composition(scenario: Scenario) -> Composition:
         largest_weight=float(size.max()),
     )
     band = np.searchsorted(list(_SIZE_BANDS.values()), size * (1 + 1e-12), side="right") - 1
-    by_sector = _buckets(exposures, exposures.sector, scenario.pool.sectors)
+    by_sector = _buckets(rows, exposures.sector, scenario.pool.sectors)
     return Composition(
         pool=summary,
-        by_rating=_buckets(exposures, notches, symbols),
+        by_rating=_buckets(rows, notches, symbols),
         by_sector=tuple(sorted(by_sector, key=lambda bucket: -bucket.weight)),
-        by_size=_buckets(exposures, band, list(_SIZE_BANDS)),
+        by_size=_buckets(rows, band, list(_SIZE_BANDS)),
     )
 
 
-def _notches(scenario: Scenario, exposures: Exposures) -> Ints:
+def _own(scenario: Scenario) -> _Rows:
+    own = exposures_of(scenario)
+    return _Rows(scenario.pool.assets, own, own.count, own.notional / own.total_notional, own.weight * own.lgd * own.pd)
+
+
+def _looked_through(scenario: Scenario) -> _Rows:
+    nest, assets, _ = deal_nest(scenario)
+    lines, top = nest.underlying, nest.top
+    loss = np.zeros(len(assets))
+    if top.assets:
+        loss[nest.line_starts[-2] :] = top.own_share * top.assets.weight * top.assets.lgd * top.assets.pd
+    held = measure_holdings(scenario, scenario.pool.holdings, nest, losses_below(scenario, nest))
+    of_layer = np.bincount(top.held, [holding.weight * holding.expected_loss for holding in held])
+    for layer in np.flatnonzero(of_layer).tolist():
+        below = nest.spread(layer) * lines.lgd * lines.pd
+        loss += of_layer[layer] * below / below.sum()
+    size = np.bincount(nest.obligor, lines.notional)[nest.obligor] / lines.total_notional
+    return _Rows(assets, lines, nest.distinct_count(), size, loss)
+
+
+def _notches(scenario: Scenario, assets: Sequence[Asset], exposures: Exposures) -> Ints:
     """A row's own rating. If it has none, or a shock has moved its PD, the rating with the nearest PD."""
     scale = rating_scale(scenario.pool.rating_scale).cumulative_pd[: DEFAULTED_NOTCH + 1, scenario.horizon - 1]
     nearest = np.searchsorted(np.sqrt(scale[:-1] * scale[1:]), exposures.pd)
-    stated = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in scenario.pool.assets])
-    unmoved = exposures.pd == exposures_of(scenario.replace(shock={})).pd
+    stated = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in assets])
+    unmoved = exposures.pd == underlying_exposures(scenario.replace(shock={})).pd
     return np.where((stated >= 0) & unmoved, stated, nearest)
 
 
-def _buckets(exposures: Exposures, index: Ints, labels: Sequence[str]) -> tuple[Bucket, ...]:
-    names = np.bincount(index, exposures.count)
-    weight = np.bincount(index, exposures.weight)
-    loss = np.bincount(index, exposures.weight * exposures.lgd * exposures.pd)
+def _buckets(rows: _Rows, index: Ints, labels: Sequence[str]) -> tuple[Bucket, ...]:
+    names, weight, loss = (np.bincount(index, x) for x in (rows.distinct, rows.exposures.weight, rows.expected_loss))
     return tuple(
         Bucket(name=labels[i], names=int(names[i]), weight=float(weight[i]), expected_loss=float(loss[i]))
-        for i in np.flatnonzero(names).tolist()
+        for i in np.unique(index).tolist()
     )

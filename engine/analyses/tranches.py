@@ -1,5 +1,7 @@
 """Each tranche's risk at the horizon, beside that of a bond with the same rating."""
 
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -13,9 +15,12 @@ from engine.loss.deal import (
     bond_pd_given_economy,
     deal_losses,
     edges,
+    underlying_exposures,
 )
+from engine.loss.nest_losses import SimulatedLosses, paths_of
+from engine.loss.nest_sample import standard_error
 from engine.records import Record, Result
-from engine.scenario import Scenario, exposures_of
+from engine.scenario import Scenario
 from engine.scenario.scales import IDEALISED_LGD, rating_scale
 
 
@@ -40,7 +45,23 @@ class TrancheMeasures(Exposure):
     rated_bond: Exposure
 
 
+class SimulatedExposure(Exposure):
+    """With standard errors."""
+
+    expected_loss_error: float
+    el_profile_error: Floats
+    loss_1_in_100_error: float
+    marginal_var_error: float
+
+
+class SimulatedTranche(SimulatedExposure, TrancheMeasures):
+    hit_probability_error: float
+    lgd_error: float
+
+
 class TranchesResult(Result):
+    """Only a pool that holds tranches may need `paths`. Its `pool` and `tranches` then come with standard errors."""
+
     horizon: int
     confidence: float
     factor: Floats
@@ -48,6 +69,7 @@ class TranchesResult(Result):
     """The chance of an economy at least as bad as each `factor`."""
     pool: Exposure
     tranches: tuple[TrancheMeasures, ...]
+    paths: int
 
 
 def tranches(scenario: Scenario) -> TranchesResult:
@@ -59,7 +81,7 @@ def tranches(scenario: Scenario) -> TranchesResult:
     rated_on = loss if scenario.rating_measure == "expected_loss" else hit
     ratings = [scale.implied(value, scenario.rating_measure, scenario.horizon) for value in rated_on]
     bond_pd = np.array([scale.pd(rating, scenario.horizon) for rating in ratings])
-    bond_given = IDEALISED_LGD * bond_pd_given_economy(exposures_of(scenario), bond_pd, distribution.factors)
+    bond_given = IDEALISED_LGD * bond_pd_given_economy(underlying_exposures(scenario), bond_pd, distribution.factors)
     measures = tuple(
         TrancheMeasures(
             **_exposure(loss[i], given[:, i]).fields(),
@@ -73,13 +95,18 @@ def tranches(scenario: Scenario) -> TranchesResult:
         )
         for i, tranche in enumerate(scenario.tranches)
     )
+    whole = _exposure(distribution.expected_loss(0, 1)[0], distribution.given.tranche_loss(0, 1)[:, 0])
+    if isinstance(distribution, SimulatedLosses):
+        measures = tuple(_with_errors(tranche, distribution) for tranche in measures)
+        whole = SimulatedExposure(**whole.fields(), **_exposure_errors(distribution, 0, 1))
     return TranchesResult(
         horizon=scenario.horizon,
         confidence=scenario.confidence,
         factor=PROFILE_FACTORS.copy(),
         factor_probability=ndtr(factor_score(PROFILE_FACTORS, scenario.pool.copula.factor_df)),
-        pool=_exposure(distribution.expected_loss(0, 1)[0], distribution.given.tranche_loss(0, 1)[:, 0]),
+        pool=whole,
         tranches=measures,
+        paths=paths_of(distribution),
     )
 
 
@@ -89,4 +116,21 @@ def _exposure(expected_loss: float, given: Floats) -> Exposure:
         el_profile=given[PROFILE].copy(),
         loss_1_in_100=float(given[ONE_IN_100]),
         marginal_var=float(given[AT_CONFIDENCE]),
+    )
+
+
+def _exposure_errors(losses: SimulatedLosses, attach: float, detach: float) -> dict[str, Any]:
+    errors = _exposure(
+        standard_error(losses.sample.tranche_loss(attach, detach))[0], losses.given_error(attach, detach)
+    )
+    return {f"{name}_error": error for name, error in errors.fields().items()}
+
+
+def _with_errors(tranche: TrancheMeasures, losses: SimulatedLosses) -> SimulatedTranche:
+    hit, loss = losses.sample.exceedance(tranche.attach), losses.sample.tranche_loss(tranche.attach, tranche.detach)
+    return SimulatedTranche(
+        **tranche.fields(),
+        **_exposure_errors(losses, tranche.attach, tranche.detach),
+        hit_probability_error=float(standard_error(hit)[0]),
+        lgd_error=float(standard_error(loss - tranche.lgd * hit)[0] / (tranche.hit_probability or np.nan)),
     )

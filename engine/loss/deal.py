@@ -7,6 +7,8 @@ from engine.arrays import Floats
 from engine.loss.copula import factor_value, pd_given_factor, thresholds
 from engine.loss.distribution import LossDistribution
 from engine.loss.gaussian import conditional_pd
+from engine.loss.nest import Described, nest_of
+from engine.loss.nest_losses import nest_losses
 from engine.loss.single_period import loss_distribution
 from engine.scenario import Exposures, Scenario, exposures_of
 
@@ -21,7 +23,18 @@ AT_CONFIDENCE = ONE_IN_100 + 1
 
 def deal_losses(scenario: Scenario) -> LossDistribution:
     """It doesn't depend on the tranches, so moving an attachment point finds it in the cache."""
+    if scenario.pool.holdings:
+        return nest_losses(deal_nest(scenario).nest, deal_factors(scenario), scenario.confidence, scenario.simulation)
     return loss_distribution(exposures_of(scenario), deal_factors(scenario))
+
+
+def deal_nest(scenario: Scenario) -> Described:
+    return nest_of(scenario.pool, scenario.horizon, scenario.shock)
+
+
+def underlying_exposures(scenario: Scenario) -> Exposures:
+    """The pool's names; for one that holds tranches, those below them, weighted pro rata."""
+    return deal_nest(scenario).nest.underlying if scenario.pool.holdings else exposures_of(scenario)
 
 
 def deal_factors(scenario: Scenario) -> Floats:

@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from engine.errors import InputError
 from engine.scenario.cycle import Cycle
-from engine.scenario.pool import Asset, Pool
+from engine.scenario.pool import Asset, Deal, Holding, Pool
+from engine.scenario.portfolio import Portfolio
 from engine.scenario.scenario import Scenario
 from engine.scenario.tranche import Tranche
 
@@ -74,25 +75,30 @@ _INDUSTRIES = (
 # fmt: on
 
 
-def _clo() -> Scenario:
-    # Only random() is promised to give the same numbers in every Python version.
-    draw = random.Random(200).random
+def _leveraged_loans(count: int, draw: Callable[[], float], label: str) -> tuple[Asset, ...]:
     ratings = ("Ba2", "Ba3", "Ba3", *["B1"] * 4, *["B2"] * 7, *["B3"] * 5, "Caa1")
-    assets = tuple(
+    return tuple(
         Asset(
-            name=f"Loan {number + 1:03}",
+            name=f"{label} {number + 1:03}",
             notional=round(500_000 + 5_500_000 * draw() ** 2, -3),
             rating=ratings[int(draw() * len(ratings))],
             lgd=round(0.35 + 0.25 * draw(), 2),
             rho=round(0.18 + 0.12 * draw(), 2),
             sector=_INDUSTRIES[number if number < len(_INDUSTRIES) else int(draw() ** 1.5 * len(_INDUSTRIES))],
         )
-        for number in range(200)
+        for number in range(count)
     )
-    classes = ("Equity", "Class E", "Class D", "Class C", "Class B", "Class A")
+
+
+def _clo_classes() -> tuple[Tranche, ...]:
+    return stack(("Equity", "Class E", "Class D", "Class C", "Class B", "Class A"), (0.15, 0.19, 0.23, 0.27, 0.33))
+
+
+def _clo() -> Scenario:
+    # Only random() is promised to give the same numbers in every Python version.
     return Scenario(
-        pool=Pool(assets=assets, omega=0.5),
-        tranches=stack(classes, (0.15, 0.19, 0.23, 0.27, 0.33)),
+        pool=Pool(assets=_leveraged_loans(200, random.Random(200).random, "Loan"), omega=0.5),
+        tranches=_clo_classes(),
         notes=("Synthetic data: 200 made-up leveraged loans in 24 industries.",),
     )
 
@@ -111,6 +117,29 @@ def _consumer() -> Scenario:
     )
 
 
+def _abs_cdo() -> Scenario:
+    vintages = ((0.030, 0.036), (0.035, 0.040), (0.040, 0.048), (0.045, 0.048))
+    deals, holdings = [], []
+    for number in range(40):
+        (pd, attach), name = vintages[number % len(vintages)], f"RMBS {number + 1:02}"
+        loans = Asset(name=f"{name} mortgages", count=1000, pd=pd, lgd=0.4, rho=0.1, sector=f"Region {number + 1:02}")
+        deals.append(Deal(name=name, pool=Pool(assets=(loans,)), inherits_factors=True))
+        holdings.append(
+            Holding(deal=name, name="Mezzanine", attach=attach, detach=round(attach + 0.032, 3), notional=1e7)
+        )
+    bonds = Asset(
+        name="Corporate bonds", count=40, notional=2.5e6, rating="Baa2", lgd=0.55, rho=0.15, sector="Corporates"
+    )
+    return Scenario(
+        pool=Pool(assets=(bonds,), holdings=tuple(holdings), deals=tuple(deals), omega=0.7),
+        tranches=stack(_FOUR_CLASSES, (0.04, 0.07, 0.12)),
+        notes=(
+            "Synthetic data: the mezzanine tranches of 40 made-up mortgage pools, each in a region of its own, and 20% "
+            "corporate bonds. The proportions follow “Systematic Risk of CDOs and CDO Arbitrage”, section 6.",
+        ),
+    )
+
+
 _PRESETS: dict[str, tuple[str, Callable[[], Scenario]]] = {
     "sample": ("Sample deal: 100 BBB bonds", lambda: _bbb_bonds(100, (0.04, 0.065, 0.115))),
     "sample-500": ("Sample deal: 500 BBB bonds", lambda: _bbb_bonds(500, (0.035, 0.0575, 0.1025))),
@@ -118,6 +147,7 @@ _PRESETS: dict[str, tuple[str, Callable[[], Scenario]]] = {
     "two-sectors": ("Two-sector deal: 100 Baa bonds", _two_sectors),
     "clo": ("Synthetic CLO: 200 loans", _clo),
     "consumer": ("Synthetic consumer pool: 20,000 loans", _consumer),
+    "abs-cdo": ("Synthetic ABS CDO: 40 mortgage tranches", _abs_cdo),
 }
 PRESET_TITLES = {key: title for key, (title, _) in _PRESETS.items()}
 
@@ -129,3 +159,21 @@ def preset(key: str = "sample") -> Scenario:
         raise InputError(f"There is no preset “{key}”. Choose from {', '.join(_PRESETS)}.")
     title, make = _PRESETS[key]
     return make().replace(name=title)
+
+
+@cache
+def sample_portfolio() -> Portfolio:
+    """A synthetic book: two tranches of each of ten CLOs, which all pick their 200 loans from the same 600."""
+    draw = random.Random(600).random
+    borrowers = _leveraged_loans(600, draw, "Borrower")
+    classes = _clo_classes()
+    deals, positions = [], []
+    for number in range(10):
+        # Earlier borrowers are more widely held, as the largest issuers are.
+        picked = sorted(range(len(borrowers)), key=lambda row: draw() * (row + 100))[:200]
+        pool = Pool(assets=tuple(borrowers[row] for row in sorted(picked)), omega=0.5)
+        deals.append(Deal(name=f"Synthetic CLO {number + 1}", pool=pool))
+        for tranche in classes[2 + number % 2 : 4 + number % 2]:
+            terms = tranche.model_dump(exclude_none=True)
+            positions.append(Holding(**terms, deal=deals[-1].name, notional=1e6 * (3 + int(6 * draw()))))
+    return Portfolio(positions=tuple(positions), deals=tuple(deals))

@@ -1,0 +1,102 @@
+"""Tranches that a pool or an investor holds: each on its own, and as the single bonds that shortcuts take them for."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine import progress
+from engine.loss.deal import deal_factors
+from engine.loss.distribution import LossDistribution
+from engine.loss.nest import Layer, Nest
+from engine.loss.nest_losses import measure_errors, nest_losses
+from engine.records import Record
+from engine.scenario import Exposures, Holding, Scenario
+from engine.scenario.scales import IDEALISED_LGD, rating_scale
+
+
+class Held(Record):
+    """`weight` is its share of the holder's notional. Losses are fractions of the holding; an exact one has error 0."""
+
+    name: str
+    deal: str
+    attach: float
+    detach: float
+    notional: float
+    weight: float
+    rating: str
+    hit_probability: float
+    hit_probability_error: float
+    expected_loss: float
+    expected_loss_error: float
+
+
+def losses_below(scenario: Scenario, nest: Nest) -> list[LossDistribution]:
+    """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
+    layers, factors = np.unique(nest.top.held).tolist(), deal_factors(scenario)
+    found = progress.each(
+        lambda layer: nest_losses(nest.below(layer), factors, scenario.confidence, scenario.simulation), layers
+    )
+    return [found[layers.index(layer)] for layer in nest.top.held]
+
+
+def measure_holdings(
+    scenario: Scenario, holdings: Sequence[Holding], nest: Nest, below: Sequence[LossDistribution]
+) -> tuple[Held, ...]:
+    """Each is rated as the scenario's own tranches are."""
+    scale, measured = rating_scale(scenario.rating_scale), []
+    for holding, weight, losses in zip(holdings, nest.top.weight, below, strict=True):
+        edges = np.array([holding.attach]), np.array([holding.detach])
+        hit, loss = float(losses.hit_probability(edges[0])[0]), float(losses.expected_loss(*edges)[0])
+        hit_error, loss_error = measure_errors(losses, *edges)
+        rated_on = loss if scenario.rating_measure == "expected_loss" else hit
+        measured.append(
+            Held(
+                name=holding.label,
+                deal=holding.deal,
+                attach=holding.attach,
+                detach=holding.detach,
+                notional=holding.notional,
+                weight=float(weight),
+                rating=scale.implied(rated_on, scenario.rating_measure, scenario.horizon),
+                hit_probability=hit,
+                hit_probability_error=float(hit_error[0]),
+                expected_loss=loss,
+                expected_loss_error=float(loss_error[0]),
+            )
+        )
+    return tuple(measured)
+
+
+def as_rated_bonds(scenario: Scenario, nest: Nest, held: Sequence[Held]) -> Nest:
+    """Each holding as a bond with its rating's PD and LGD, and its pool's average correlation and largest sector."""
+    scale, bonds = rating_scale(scenario.rating_scale), []
+    for layer, holding in zip(nest.top.held, held, strict=True):
+        pool = nest.below(layer).underlying
+        sector = int(np.bincount(pool.sector, pool.weight).argmax())
+        bond = single_bond(scale.pd(holding.rating, scenario.horizon), IDEALISED_LGD, pool.average_rho, sector)
+        bonds.append(bond.replace(omega=pool.omega, factor_df=pool.factor_df, idiosyncratic_df=pool.idiosyncratic_df))
+    return with_bonds_for_holdings(nest, bonds)
+
+
+def single_bond(pd: float, lgd: float, rho: float, sector: int = 0) -> Exposures:
+    return Exposures(
+        count=np.array([1]),
+        notional=np.ones(1),
+        lgd=np.array([lgd]),
+        rho=np.array([rho]),
+        sector=np.array([sector]),
+        cumulative_pd=np.array([[pd]]),
+    )
+
+
+def with_bonds_for_holdings(nest: Nest, bonds: Sequence[Exposures]) -> Nest:
+    """The top pool with each holding replaced by a bond of an obligor of its own."""
+    first, nothing = int(nest.obligor.max()) + 1, dict.fromkeys(("attach", "detach", "notional"), np.empty(0))
+    layers = [
+        Layer(assets=bond, obligor=np.array([first + i]), factor_df=bond.factor_df, held=nest.top.held[:0], **nothing)
+        for i, bond in enumerate(bonds)
+    ]
+    own = nest.top.assets and nest.top.assets.with_pd(nest.top.assets.pd)
+    whole = {"held": np.arange(len(bonds)), "attach": np.zeros(len(bonds)), "detach": np.ones(len(bonds))}
+    return Nest(layers=(*layers, dataclasses.replace(nest.top, assets=own, **whole)))
