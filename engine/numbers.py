@@ -3,7 +3,6 @@
 import math
 import re
 import unicodedata
-from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from engine.errors import InputError
@@ -22,7 +21,6 @@ _PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 # Superscripts and vulgar fractions would fold into digits, and a footnote mark would join the number.
 _FALSE_DIGITS = re.compile("[²³¹¼-¾⁰-₉⅐-↉①-⓿]")
 _UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4, "k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9, "mrd": 9}
-_BARE = {mark: re.compile(rf"[0-9]{{1,30}}(?:[{mark}][0-9]{{1,29}})?") for mark in ".,"}
 # Groups of three, or the Indian 12,34,567.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
 
@@ -36,8 +34,6 @@ class Reading(NamedTuple):
 
 def read_number(text: str, decimal: DecimalMark) -> Reading:
     """Read `text` with a known decimal mark. Any other mark must group the digits properly."""
-    if _BARE[decimal].fullmatch(text):  # Nearly every cell of a large tape.
-        return Reading(float(text.replace(",", ".")), "")
     plain = unicodedata.normalize("NFKC", _FALSE_DIGITS.sub("?", text)).translate(_PLAIN_SIGNS).strip()
     bracketed = plain.startswith("(") and plain.endswith(")")
     match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain) if len(plain) <= 60 else None
@@ -50,7 +46,7 @@ def read_number(text: str, decimal: DecimalMark) -> Reading:
             unit = (match["unit"] or "").lower()
             exponent = int(match["exponent"] or 0) + _UNIT_EXPONENTS[unit]
             # Scaling in decimal keeps 6.5% at exactly the float 0.065.
-            value = float(Decimal(f"{whole or 0}.{fraction or 0}e{exponent}"))
+            value = float(f"{whole or 0}.{fraction or 0}e{exponent}")
             negative = bracketed or "-" in signs
             if math.isfinite(value):
                 return Reading(-value if negative else value, unit)

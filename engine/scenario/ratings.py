@@ -25,6 +25,8 @@ DEFAULTED_NOTCH = MOODYS_SYMBOLS.index("Ca")
 
 _NOTCHES = {symbol.upper(): notch for symbols in (MOODYS_SYMBOLS, SP_SYMBOLS) for notch, symbol in enumerate(symbols)}
 _NOTCHES |= {"BAA": 8, "BA": 11, "CAA": 17, "CCC/C": 17, "D": 20, "SD": 20, "RD": 20}
+# Index providers' composite ratings number the notches: BB1 is BB+.
+_COMPOSITES = {f"{stem}{n}": stem + sign for stem in ("BBB", "BB", "CCC") for n, sign in enumerate(("+", "", "-"), 1)}
 _DECORATED = re.compile(
     r"(?:\(P\)|P(?=[ABC]))?\s*(?P<symbol>CCC/C|[A-D]{1,3}\s?[123]|[A-D]{1,3}(?:\s?[+-])?|SD|RD)"
     r"(?:\s*\(?(?P<step>HIGH|LOW|H|L)\)?)?"  # DBRS writes BBB (high) for BBB+.
@@ -43,6 +45,7 @@ def symbol_of(rating: str) -> str | None:
     if match is None:
         return None
     symbol = "".join(match["symbol"].split()) + {"H": "+", "L": "-", "": ""}[(match["step"] or "")[:1]]
+    symbol = _COMPOSITES.get(symbol, symbol)
     if symbol not in _NOTCHES:
         return None
     is_moodys = symbol in ("BAA", "BA", "CAA", "CA") or symbol[-1].isdigit() or "Aaa" in rating

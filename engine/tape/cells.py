@@ -27,7 +27,8 @@ _UNRATED = re.compile(
     r"(?:n\.?/?r\.?|w[dr]|not rated|unrated|withdrawn|no rating|non not[ée]e?)(?:\W*(?:sf|u)\)?)?", re.I
 )
 _INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\ufeff]")
-_PUNCTUATION = str.maketrans("", "", ".,'’ ")
+_PUNCTUATION = re.compile("[.,'’ ]")
+_INNER_POINT = re.compile(r"[., ](?<=\d.)\d")
 
 
 class Percent(float):
@@ -70,16 +71,15 @@ def text_of(cell: Cell) -> str:
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15g}"
     if cell.startswith('="') and cell.endswith('"'):  # How exports protect leading zeros.
         cell = cell[2:-1]
-    return " ".join(unicodedata.normalize("NFC", without_invisibles(cell)).split())[:MAX_TEXT_LENGTH]
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFC", without_invisibles(cell))
+    return " ".join(cell.split())[:MAX_TEXT_LENGTH]
 
 
 def folded(label: str) -> str:
     """What is left of a label when letter case, spacing and full stops don't count. Grade 1.1 is not grade 11."""
     plain = unicodedata.normalize("NFKC", label).casefold()
-    return plain.replace(",", ".") if _has_inner_point(plain) else plain.translate(_PUNCTUATION)
-
-
-_has_inner_point = re.compile(r"\d[., ]\d").search
+    return plain.replace(",", ".") if _INNER_POINT.search(plain) else _PUNCTUATION.sub("", plain)
 
 
 def is_missing(cell: Cell) -> bool:

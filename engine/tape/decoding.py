@@ -17,7 +17,7 @@ _SAMPLE_BYTES = 1 << 20
 _LATIN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 _USUAL_IN_THE_WEST = frozenset("àáâãäåæçèéêëíîïñóôõöøúûüßÄÅÇÉÖØÜ€£’–\u00a0")
 _USUAL_IN_CENTRAL_EUROPE = frozenset("áäąćčďéęěíłńňóöőřśšťúůüűýźżžČŁŚŠŻŽ€’–\u00a0")
-_OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r"]
+_OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "koi8_r"]
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 
@@ -68,6 +69,8 @@ class Fields:
         return labels
 
     def flags(self, name: str, yes: frozenset[str], no: frozenset[str]) -> Bools:
+        if name not in self.mapping:
+            return np.zeros(self.size, bool)
         labels = self.labels(name)
         words = {label: folded(label) for label in set(labels)}
         if odd := [index for index, label in enumerate(labels) if label and words[label] not in yes | no]:
@@ -80,12 +83,23 @@ class Fields:
 
     def sectors(self) -> list[str]:
         """Spellings that differ only in letter case or punctuation are one sector, under the commonest."""
-        labels = [label or self.options.defaults.sector or "" for label in self.labels("sector")]
+        labels = self.labels("sector")
+        if self._is_outline(labels):
+            labels = list(accumulate(labels, lambda above, label: label or above))
+            self.notes.warn("Each sector is named once, so it is taken to go for the blank cells below it too.")
+        labels = [label or self.options.defaults.sector or "" for label in labels]
         usual: dict[str, str] = {}
         spelling = {label: usual.setdefault(folded(label), label) for label, _ in Counter(labels).most_common()}
         if changed := [f"{quoted(label)} as {quoted(to)}" for label, to in spelling.items() if label != to]:
             self.notes.add(f"Among the sectors, read {listed(changed)}.")
         return [spelling[label] for label in labels]
 
+    def _is_outline(self, labels: list[str]) -> bool:
+        """As in a pivot table, whose first column names a group in the group's first row only."""
+        named = list(filter(None, labels))
+        is_first = self.mapping.get("sector") == self.table.columns[:1] and labels[0] != ""
+        return is_first and 1 < len(set(named)) == len(named) <= 0.7 * len(labels) and not self.options.defaults.sector
+
     def place(self, name: str, index: int) -> str:
-        return f"Row {self.table.rows[index]}, {self.mapping[name][0].label}"
+        column = self.mapping[name][0]
+        return f"Row {self.table.rows[index]}{' of the tape, by' if column.file else ','} {column.label}"

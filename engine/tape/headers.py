@@ -29,6 +29,7 @@ _TERM = re.compile(
     rf"(?<![\d.])(\d{{1,3}}(?:\.\d+)?|\b(?:{'|'.join(_SPELLED)})) ?(?:(y|yrs?|years?|j|jahre?|ans?)|m|mo|months?)\b"
     r"|\b(?:y|yr|year) ?(\d\d?)\b"
 )
+_CAMEL_HUMP = r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})"
 _REWRITES = (
     (r"\bs ?(?:&|and|_) ?p\b|standard ?(?:&|and) ?poor'?s?", " sp "),
     (r"moody'?s", " moodys "),
@@ -60,7 +61,7 @@ class Meaning:
 
 
 def _plain(header: str) -> str:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", header.replace("’", "'"))
+    spaced = re.sub(_CAMEL_HUMP, " ", header.replace("’", "'"))
     text = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)
@@ -105,7 +106,7 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     if not fields and not base.words & _VETOES:
         fields = _fields(_term_and_words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))[1], base) or _guessed(words)
     # Of "Par (local)" and "Par (EUR)", only the second adds up.
-    handicap = 0.5 * ("local" in words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
+    handicap = 0.5 * bool({"local", "implied"} & base.words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
     return tuple(replace(base, field=field, rank=rank + handicap) for field, rank in fields) or (base,)
 
 

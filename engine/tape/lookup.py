@@ -7,11 +7,12 @@ from itertools import product
 from engine.scenario.ratings import symbol_of
 from engine.tape.cells import Cell, folded, is_missing, text_of
 from engine.tape.headers import meanings
+from engine.tape.locating import choose_sheet
 from engine.tape.mapping import Mapping, looks_internal, map_columns
 from engine.tape.notes import Notes, counted, listed, quoted
 from engine.tape.options import FIELDS, Layout, TapeError, TapeOptions
 from engine.tape.source import TapeFile
-from engine.tape.table import Column, Table, choose_sheet, find_column, find_table
+from engine.tape.table import Column, Table, find_column, find_table
 
 _KEY_FIELDS = ("id", "name", "rating", "sector")
 _TERMS = ("pd", "rating", "spread", "lgd", "recovery", "rho", "sector")
@@ -97,6 +98,13 @@ def extended(
     is_obligor = meanings(key.header)[0].field in ("id", "name") or key in mapping.get("name", [])
     allowed = {*_TERMS, *(("name", "defaulted") if is_obligor else ())}
     added = map_columns(joined, {field: [] for field in FIELDS if field not in allowed} | theirs, options, notes)
+    if not added and not any(found == [] for found in chosen.values()):
+        names = listed((column.title for column in joined), 12) or "none"
+        raise TapeError(
+            f"No PD, rating, LGD or sector was recognised among the second file's other columns ({names}). "
+            "Choose one, or do without the file.",
+            "--map FIELD=COLUMN",
+        )
     mapping = {field: mapping.get(field, []) + added.get(field, []) for field in FIELDS}
     mapping["name"].sort(key=lambda column: column.meaning("name").rank)  # An issuer's name beats an ISIN.
     if is_grade and ("rating" in added or ("pd" in added and looks_internal(key))):
@@ -121,5 +129,5 @@ def _keys(cells: Sequence[Cell]) -> list[str]:
 
 def _as_pd_if_bare_term(column: Column) -> Column:
     """Under 1Y, 2Y, ... a tape has spreads, but a rating scale has cumulative PDs."""
-    meaning = meanings(column.header)[0]
-    return replace(column, header=f"PD {column.header}") if meaning.is_bare_term else column
+    term = f"{column.header}Y" if column.header.isdecimal() and len(column.header) < 3 else column.header
+    return replace(column, header=f"PD {term}") if meanings(term)[0].is_bare_term else column

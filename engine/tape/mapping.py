@@ -33,7 +33,10 @@ def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions
             free = [column for column in columns if column not in taken and _may_hold(column, field)]
             if best := _ratings(free) if field == "rating" else _best(free, field, options, notes):
                 mapping[field] = best
-    return {field: mapping[field] for field in FIELDS if field in mapping}
+    if "id" in mapping and "name" in mapping and "name" not in chosen:
+        is_of_loan = mapping["name"][0].meaning("name").rank >= rank_of("name", "loan id") - 0.5
+        mapping["name"] = [] if is_of_loan else mapping["name"]
+    return {field: mapping[field] for field in FIELDS if mapping.get(field)}
 
 
 def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]) -> Mapping:
@@ -46,7 +49,7 @@ def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]
 
 def _may_hold(column: Column, field: str) -> bool:
     meaning = column.meaning(field)
-    if meaning.field != field or not column.sample:
+    if meaning.field != field or column.is_aside or not column.sample:
         return False
     if field in ("defaulted", "side"):
         words = {folded(text_of(cell)) for cell in column.sample}
@@ -79,10 +82,10 @@ def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes)
         both = listed(quoted(column.name) for column in (best, *rivals))
         if any(folded(column.header) == folded(best.header) for column in rivals):
             raise TapeError(
-                f"The columns {both} could each be the {field}. Choose one.", f"--map {field}={best.letter}"
+                f"The columns {both} could each be the {FIELDS[field]}. Choose one.", f"--map {field}={best.letter}"
             )
         if field != "spread":
-            notes.warn(f"The columns {both} could each be the {field}; took the first.")
+            notes.warn(f"The columns {both} could each be the {FIELDS[field]}; took the first.")
     return [best]
 
 

@@ -17,6 +17,9 @@ _BOND = re.compile(r"([A-Z][A-Z0-9/&]*) (?:[\d.]+|Float|Var|[FV][\d.]*)(?: ?[¼-
 _ANONYMOUS = frozenset(
     ["confidential", "undisclosed", "anonymous", "various", "other", "others", "private", "redacted"]
 )
+_LEGAL_FORMS = frozenset(
+    ["inc", "corp", "corporation", "co", "ltd", "limited", "plc", "llc", "lp", "ag", "gmbh", "sa", "nv", "bv", "144a"]
+)
 
 
 @dataclass(frozen=True)
@@ -44,14 +47,17 @@ def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
     if 2 * sum(map(bool, bonds)) > fields.size:
         names = [bond[1] if bond else name for bond, name in zip(bonds, names, strict=True)]
         fields.notes.add("The names describe bonds, so the ticker at the start of each is taken for the obligor.")
-    id_of = {folded(name): code for name, code in zip(names, ids, strict=True) if code and name} if "" in ids else {}
+    keys = {name: folded(name) for name in set(names)}
+    id_of = {keys[name]: code for name, code in zip(names, ids, strict=True) if code and name} if "" in ids else {}
     numbers: dict[object, int] = {}
     obligor = np.empty(fields.size, np.int64)
     for index, (name, code, several) in enumerate(zip(names, ids, (count > 1).tolist(), strict=True)):
-        key = folded(name)
+        key = keys[name]
         code = code or id_of.get(key, "")
         is_own = several or not (code or (key and key not in _ANONYMOUS))
         obligor[index] = numbers.setdefault(index if is_own else (code.casefold(),) if code else key, len(numbers))
+    if not any(ids):
+        _note_near_twins(names, fields.notes)
     names = [name or code for name, code in zip(names, ids, strict=True)]
     if not any(names):
         fields.notes.add("No column names the obligors, so every row is an obligor of its own.")
@@ -59,6 +65,21 @@ def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
         nameless = fields.rows(np.array([not name for name in names]))
         fields.notes.warn(f"Without a name, and so each taken for an obligor of its own: {nameless}.")
     return names, obligor
+
+
+def _note_near_twins(names: list[str], notes: Notes) -> None:
+    """Acme and Acme Ltd may be one obligor or two of a group. That is the user's to say."""
+    stems: dict[str, str] = {}
+    twins = []
+    for name in dict.fromkeys(names):
+        stem = name.casefold().replace(",", "").replace(".", "")
+        while (parts := stem.rpartition(" "))[2] in _LEGAL_FORMS and parts[0]:
+            stem = parts[0]
+        if (first := stems.setdefault(stem, name)) != name and folded(first) != folded(name):
+            twins.append(f"{quoted(first)} and {quoted(name)}")
+    if twins:
+        more = f", like {counted(len(twins) - 1, 'other pair')}" if twins[1:] else ""
+        notes.warn(f"{twins[0]} count as two obligors{more}. If they default together, give them one name.")
 
 
 def merged_assets(positions: Positions, horizon: int, notes: Notes) -> list[dict[str, Any]]:
@@ -81,10 +102,12 @@ def merged_assets(positions: Positions, horizon: int, notes: Notes) -> list[dict
     every_pd = np.where(by_rating, rated_pds(positions.rating, horizon), positions.pd)
     mixed = differs(every_pd)
     pd = np.where(by_rating[largest] & ~mixed, np.nan, average(every_pd, long * positions.lgd))
-    sectors = [positions.sector[index] for index in largest]
-    for index in by_size[size[obligor[by_size]] > 1]:
-        sectors[obligor[index]] = sectors[obligor[index]] or positions.sector[index]
-    names = [positions.name[index] for index in largest]
+    leaders = largest.tolist()
+    sectors = [positions.sector[index] for index in leaders]
+    merged = by_size[size[obligor[by_size]] > 1]
+    for index, owner in zip(merged.tolist(), obligor[merged].tolist(), strict=True):
+        sectors[owner] = sectors[owner] or positions.sector[index]
+    names = [positions.name[index] for index in leaders]
     _note_merging(names, size, mixed, notes)
     kept = notional > 1e-12 * np.bincount(obligor, long)
     if not kept.all():
@@ -92,14 +115,15 @@ def merged_assets(positions: Positions, horizon: int, notes: Notes) -> list[dict
         notes.warn(f"Left out, because they are not net long: {dropped}.")
     columns: dict[str, list[Any]] = {
         "name": names,
-        "count": positions.count[largest].tolist(),
         "notional": notional.tolist(),
         "pd": np.where(np.isnan(pd), None, pd).tolist(),  # type: ignore[call-overload]
-        "rating": [positions.rating[i] or None if not mix else None for i, mix in zip(largest, mixed, strict=True)],
+        "rating": [positions.rating[i] or None if not mix else None for i, mix in zip(leaders, mixed, strict=True)],
         "lgd": average(positions.lgd, long).tolist(),
         "rho": average(positions.rho, long).tolist(),
         "sector": [sector or None for sector in sectors],
     }
+    if (positions.count > 1).any():
+        columns["count"] = positions.count[largest].tolist()
     rows = zip(*columns.values(), strict=True)
     return [dict(zip(columns, row, strict=True)) for row, keep in zip(rows, kept, strict=True) if keep]
 

@@ -7,18 +7,14 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.limits import MAX_NAMES, MAX_NOTIONAL, MAX_SECTORS
-from engine.numbers import CURRENCY_CODES
 from engine.scenario.pool import Pool
-from engine.tape.cells import folded, text_of
 from engine.tape.fields import Fields
 from engine.tape.headers import meanings, rank_of
 from engine.tape.mapping import LONG, SHORT
-from engine.tape.notes import amount, counted, listed, percent, quoted
+from engine.tape.notes import amount, counted, percent, quoted
 from engine.tape.obligors import Positions, identify, merged_assets
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, TapeError
 from engine.tape.risk import default_risk
-
-_CURRENCY_SIGN = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|{CURRENCY_CODES}")
 
 
 def notionals(fields: Fields) -> Floats:
@@ -29,9 +25,7 @@ def notionals(fields: Fields) -> Floats:
         if default is None and "notional" not in options.columns:
             _refuse_overlooked_amounts(fields)
         default = 1.0 if default is None else default
-        notes.add(
-            f"No column gives a notional, so each obligor has {amount(default)}.", warn=not options.defaults.notional
-        )
+        notes.add(f"No column gives a notional, so each row has {amount(default)}.", warn=not options.defaults.notional)
         values[:] = default
     else:
         column = fields.mapping["notional"][0]
@@ -108,7 +102,6 @@ def pool_of(fields: Fields, notional: Floats) -> Pool:
     assets = merged_assets(positions, options.horizon, notes)
     if not assets:
         raise TapeError("No obligor is net long.")
-    _note_mixtures(fields)
     return Pool.from_dict({"assets": assets, "omega": _omega(fields, [asset["sector"] for asset in assets])})
 
 
@@ -148,7 +141,9 @@ def _filled(fields: Fields, values: Floats, what: str, chosen: float | None, sta
     blank, default = np.isnan(values), standard if chosen is None else chosen
     source = f"{'the' if chosen is None else 'your'} default of {percent(default)}"
     if blank.all():
-        fields.notes.add(f"The tape gives no {what}, so every obligor has {source}.")
+        fields.notes.add(
+            f"The tape gives no {what}, so every obligor has {source}.", warn=chosen is None and what == "LGD"
+        )
     elif blank.any():
         fields.notes.add(f"There is no {what} in {fields.rows(blank)}; filled in {source}.", warn=chosen is None)
     return np.where(blank, default, values)
@@ -169,26 +164,5 @@ def _omega(fields: Fields, sectors: list[str | None]) -> float:
     whose = "the" if chosen is None else "your"
     fields.notes.add(f"The correlation ω between the {len(distinct)} sectors is {whose} default of {percent(omega)}.")
     if None in distinct:
-        fields.notes.add(f"One of the sectors is made up of {counted(sectors.count(None), 'obligor')} without any.")
+        fields.notes.warn(f"One of the sectors is made up of {counted(sectors.count(None), 'obligor')} without any.")
     return omega
-
-
-def _note_mixtures(fields: Fields) -> None:
-    """Amounts in several currencies don't add up, and a default swap may be protection bought."""
-    notional = fields.mapping.get("notional", [None])[0]
-    currencies: set[str] = set()
-    if notional:
-        currencies.update(_CURRENCY_SIGN.findall(" ".join(cell for cell in notional.cells if isinstance(cell, str))))
-    for column in fields.table.columns:
-        field = meanings(column.header)[0].field
-        if field == "currency" and notional and not notional.meaning("notional").names_currency:
-            currencies = max(currencies, {text_of(cell).upper() for cell in set(column.cells)} - {""}, key=len)
-        if field == "kind" and "side" not in fields.mapping:
-            kinds = {cell for cell in set(column.cells) if re.search("cds|swap", folded(text_of(cell)))}
-            if swaps := sum(cell in kinds for cell in column.cells):
-                fields.notes.warn(
-                    f"By {column.label}, swaps make up {counted(swaps, 'position')}. They count as exposure, like "
-                    "bonds; give protection bought a negative notional."
-                )
-    if len(currencies) > 1:
-        fields.notes.warn(f"The tape has several currencies ({listed(sorted(currencies))}); amounts aren't converted.")

@@ -1,6 +1,10 @@
 """From a file to a pool, step by step: sheet, header, columns, rows, values, obligors."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from math import fsum
 from pathlib import PurePath
 from typing import Any
 
@@ -11,8 +15,10 @@ from engine.errors import InputError
 from engine.limits import MAX_ROWS
 from engine.scenario import Pool, Scenario, exposures_of
 from engine.tape.cells import too_many_rows
+from engine.tape.checks import note_oddities
 from engine.tape.fields import Fields
 from engine.tape.headers import meanings
+from engine.tape.locating import choose_sheet
 from engine.tape.lookup import extended, join, second_table
 from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
 from engine.tape.notes import Notes, amount, counted, listed
@@ -21,7 +27,7 @@ from engine.tape.positions import notionals, pool_of
 from engine.tape.rows import positions
 from engine.tape.source import TapeFile
 from engine.tape.stack import starting_stack
-from engine.tape.table import Column, Table, choose_sheet, find_table
+from engine.tape.table import Column, Table, find_table
 from engine.tape.values import NumberReader, parse_cells
 
 
@@ -44,7 +50,7 @@ class Tape:
 
     @property
     def notional(self) -> float:
-        return sum(asset.count * asset.notional for asset in self.pool.assets)
+        return fsum(asset.count * asset.notional for asset in self.pool.assets)
 
     @property
     def reconciliation(self) -> str:
@@ -108,6 +114,19 @@ def preview_tape(file: TapeFile, lookup: TapeFile | None, options: TapeOptions) 
     return preview
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Searching them for garbage would take a sixth of the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def _read(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, preview: Preview) -> Tape:
     notes = Notes()
     sheets = file.sheets(options, notes)
@@ -135,6 +154,7 @@ def _read(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, preview
     preview.rows = frozenset(table.rows)
     fields = fields_of(table, notes)
     pool = pool_of(fields, notional[notional != 0])
+    note_oddities(table, fields.mapping, notes)
     used, ignored = _columns_used_and_ignored(fields)
     assumptions = (used, *notes.assumptions, *ignored)
     return Tape(file.title, pool, options.horizon, len(table.rows), tuple(notes.warnings), assumptions)
@@ -176,9 +196,11 @@ def _columns_used_and_ignored(fields: Fields) -> tuple[str, list[str]]:
     for name, found in sources.items():
         if not found and fields.options.columns.get(name):
             fields.notes.warn(f"The {name} column that you chose wasn't needed, because every row has a better source.")
-    said = (f"{FIELDS[name]} from {listed(c.title for c in found)}" for name, found in sources.items() if found)
+    titled = {name: listed(c.title if c.header else c.label for c in found) for name, found in sources.items() if found}
+    said = (f"{FIELDS[name]} from {titles}" for name, titles in titled.items())
     unused = [column for column in fields.table.columns if column not in used + fields.keys]
-    ignored = [f"Ignored the columns {listed((column.title for column in unused), 25)}."] if unused else []
+    titles = listed((column.title for column in unused), 25)
+    ignored = [f"Ignored {'the columns' if unused[1:] else 'column'} {titles}."] if unused else []
     if any(meanings(column.header)[0].field == "maturity" for column in unused):
         ignored.append("Maturities are ignored: every position is at risk for the whole horizon.")
     return f"Took {'; '.join(said) or 'no column'}.", ignored

@@ -1,13 +1,15 @@
 """Each position's default risk: from a PD, else a rating, else a spread."""
 
+from statistics import median
+
 import numpy as np
 
 from engine.arrays import Bools, Floats, Ints
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
 from engine.scenario.scales import ScaleChoice, rating_scale
-from engine.tape.cells import is_unrated, ratings_in
+from engine.tape.cells import Cell, Percent, is_unrated, ratings_in
 from engine.tape.fields import Fields
-from engine.tape.mapping import NO, RISK_FIELDS, YES, looks_internal
+from engine.tape.mapping import NO, RISK_FIELDS, YES, holds_agency_ratings, looks_internal
 from engine.tape.notes import counted, listed, percent, quoted
 from engine.tape.options import AGENCY_RULES, TapeError
 from engine.tape.table import Column
@@ -23,14 +25,14 @@ def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, li
         notes.warn(f"Flagged as defaulted, and so given a PD of 100%: {fields.rows(defaulted)}.")
     ratings, unrated = _ratings(fields, needed=np.isnan(pd))
     _check_pds_against_ratings(fields, pd, ratings)
+    _check_pds_against_lgds(fields)
 
     def lacking() -> Bools:
         return np.isnan(pd) & np.array([not rating for rating in ratings])
 
     _share_within_obligors(fields, pd, ratings, lacking(), unrated, obligor)
-    has_default = options.defaults.rating is not None or options.defaults.pd is not None
-    # An agency's NR or WD calls for the user's decision, and a default that the user gave for it comes first.
-    if "spread" in fields.mapping and not (has_default and "rating" in fields.mapping):
+    # An agency's NR or WD calls for the user's decision, which may be to choose the spread's column.
+    if "spread" in fields.mapping:
         by_spread = lacking() if options.columns.get("spread") else lacking() & ~unrated
         if by_spread.any():
             pd = np.where(by_spread, _from_spreads(fields, lgd, by_spread), pd)
@@ -66,8 +68,14 @@ def _given_pds(fields: Fields) -> Floats:
         years = _term(fields, column)
         restated = "" if years == horizon else f", restated to {counted(horizon, 'year')} at a constant hazard"
         assumed = "" if fields.options.pd_years or column.meaning("pd").years or years != 1 else " (it names no term)"
-        fields.notes.add(f"Took {column.label} for a {years:g}-year PD{assumed}{restated}.")
-        pd = np.where(np.isnan(pd), _to_horizon(fields.column_numbers("pd", column), years, horizon), pd)
+        values = fields.column_numbers("pd", column)
+        if column.meaning("pd").words & {"hazard", "intensity"}:
+            fields.notes.add(f"Took {column.label} for a constant yearly hazard: PD = 1 − exp(−hazard × years).")
+            values = -np.expm1(-values * horizon)
+        else:
+            fields.notes.add(f"Took {column.label} for a {years:g}-year PD{assumed}{restated}.")
+            values = _to_horizon(values, years, horizon)
+        pd = np.where(np.isnan(pd), values, pd)
     return pd
 
 
@@ -99,10 +107,11 @@ def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
         columns = [column for column in usable if column.file == file]
         rows = list(zip(*(column.aligned_cells() for column in columns), strict=True))
         found = {row: [ratings_in(cell) for cell in row] for row in set(rows)}
-        for index, row in enumerate(rows):
-            if needed[index] and None in found[row]:
-                raise _unknown_rating(columns[found[row].index(None)], index)
-        ranked = {row: sorted((s for cell in cells for s in cell or ()), key=notch_of) for row, cells in found.items()}
+        if (unknown := needed & np.array([None in found[row] for row in rows])).any():
+            index = int(unknown.argmax())
+            _report_unknown_ratings(fields, columns[found[rows[index]].index(None)], unknown)
+            unrated |= unknown
+        ranked = {row: sorted((s for cell in cells for s in cell or ()), key=_order) for row, cells in found.items()}
         place = {"best": 0, "second-best": 1, "worst": 99}[options.agency_rule]
         chosen = {row: symbols[min(place, len(symbols) - 1)] if symbols else "" for row, symbols in ranked.items()}
         ratings = [rating or chosen[row] for rating, row in zip(ratings, rows, strict=True)]
@@ -112,6 +121,11 @@ def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
             titles = listed(column.title for column in columns)
             fields.notes.add(f"Of several ratings in {titles}, {AGENCY_RULES[options.agency_rule]}.")
     return ratings, unrated
+
+
+def _order(symbol: str) -> tuple[int, str]:
+    """Between Ba2 and BB, the order of the columns must not decide."""
+    return notch_of(symbol), symbol
 
 
 def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
@@ -131,13 +145,16 @@ def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
     )
 
 
-def _unknown_rating(column: Column, index: int) -> TapeError:
+def _report_unknown_ratings(fields: Fields, column: Column, unknown: Bools) -> None:
+    """Among agency ratings, an odd label such as AGY counts as no rating once the user has chosen a default."""
+    index, defaults = int(unknown.argmax()), fields.options.defaults
     own = index if column.matches is None else column.matches[index]
-    return TapeError(
-        f"{column.place(own)}: {quoted(column.cells[own])} is not a Moody's, S&P or Fitch rating. Correct it, or if it "
-        "is an internal grade, give each grade's PD in a second file.",
-        "--lookup FILE",
-    )
+    fault = f"{column.place(own)}: {quoted(column.cells[own])} is not a Moody's, S&P or Fitch rating."
+    if not holds_agency_ratings(column):
+        raise TapeError(f"{fault} If it is an internal grade, give each grade's PD in a second file.", "--lookup FILE")
+    if defaults.rating is None and defaults.pd is None:
+        raise TapeError(f"{fault} Correct it, or choose a default rating for such rows.", "--default rating=B2")
+    fields.notes.warn(f"{fault} Such labels count as no rating, in {fields.rows(unknown)}.")
 
 
 def _check_pds_against_ratings(fields: Fields, pd: Floats, ratings: list[str]) -> None:
@@ -153,6 +170,32 @@ def _check_pds_against_ratings(fields: Fields, pd: Floats, ratings: list[str]) -
             "Choose the unit of PD.",
             "--unit pd=percent or --unit pd=fraction",
         )
+
+
+def _check_pds_against_lgds(fields: Fields) -> None:
+    """Where no PD is above 1, the way that the same file writes its LGDs may cast doubt on their unit."""
+    share = next((name for name in ("lgd", "recovery") if name in fields.units), None)
+    if not share or "pd" not in fields.units or "pd" in fields.options.units:
+        return
+    pd, other = fields.mapping["pd"][0], fields.mapping[share][0]
+    if pd.file != other.file or not pd.sample_numbers or not all(map(_is_bare, (*pd.sample, *other.sample))):
+        return
+    units = fields.units["pd"], fields.units[share]
+    if units == ("percent", "fraction") and other.meaning(share).unit == "percent" and max(pd.sample_numbers) <= 1:
+        raise TapeError(
+            f"The header of {pd.label} says percent, but so does that of {other.label}, which holds fractions. "
+            "Choose the unit of PD.",
+            "--unit pd=percent or --unit pd=fraction",
+        )
+    if units == ("fraction", "percent") and median(pd.sample_numbers) >= 0.03:
+        fields.notes.warn(
+            f"The PDs in {pd.label} are read as fractions, though {other.label} is in percent. If they are in percent "
+            "too, change the unit."
+        )
+
+
+def _is_bare(cell: Cell) -> bool:
+    return cell[-1].isdigit() if isinstance(cell, str) else not isinstance(cell, Percent)
 
 
 def _share_within_obligors(

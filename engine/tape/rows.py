@@ -3,11 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.tape.cells import Cell, folded, is_missing, is_unrated, ratings_in, rough_number, text_of
+from engine.tape.checks import check_widths
+from engine.tape.headers import header_score
 from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping
 from engine.tape.notes import Notes, amount, listed, quoted, rows_named
 from engine.tape.options import TapeError, TapeOptions, row_ranges
@@ -19,7 +22,7 @@ _TOTAL = (
     r"|(?:weighted |wtd\.? )?(?:average|avg\.?|mean)|durchschnitt|mittelwert|moyenne|median|m(?:in|ax)imum"
 )
 _IS_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?:\s*[/&]\s*(?:{_TOTAL}))?\W*(?:\(.*\)\W*)?", re.IGNORECASE).fullmatch
-_MENTIONS_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|number of|count)\b|.*\b(?:{_TOTAL})\W*$", re.IGNORECASE).match
+_STARTS_AS_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|number of|count)\b").match
 _RULE = re.compile(r"[-=_*:`~ ]*").fullmatch
 _ROUNDING = 2e-4
 
@@ -30,39 +33,27 @@ def positions(table: Table, mapping: Mapping, notional: Floats | None, options: 
     skipped = screen.sift(_within(table, options.skip_rows), _within(table, options.keep_rows), notes)
     by_reason = defaultdict(list)
     for index, reason in sorted(skipped.items()):
-        by_reason[reason].append(f"{table.rows[index]}" + (f" ({quoted(x)})" if (x := screen.label(index)) else ""))
+        label = screen.label(index) if len(by_reason[reason]) < 6 else ""
+        by_reason[reason].append(f"{table.rows[index]} ({quoted(label)})" if label else table.rows[index])
     for reason, rows in by_reason.items():
         notes.add(f"Skipped {'rows' if rows[1:] else 'row'} {listed(rows)}: {reason}.")
     if len(skipped) == len(table.rows):
         raise TapeError("No row below the header holds a position. Check the header row and the columns.")
     table = table.keeping([index for index in range(len(table.rows)) if index not in skipped])
-    _check_widths(table)
+    check_widths(table, notes)
     if hidden := [row for row in table.rows if row in table.sheet.hidden_rows]:
         notes.warn(f"The workbook hides or filters out {rows_named(hidden)}; hidden rows are in the pool too.")
     return table
 
 
+def _mentions_total(label: str) -> bool:
+    words = label.lower().replace("-", " ").rstrip(" :")
+    return bool(_STARTS_AS_TOTAL(words) or (not words[-1:].isdigit() and _IS_TOTAL(words.rpartition(" ")[2])))
+
+
 def _within(table: Table, rows: str) -> set[int]:
     ranges = row_ranges(rows)
     return {index for index, row in enumerate(table.rows) if any(row in span for span in ranges)} if ranges else set()
-
-
-def _check_widths(table: Table) -> None:
-    """An unquoted separator within a name or a number pushes the rest of its row to the right."""
-    sheet = table.sheet
-    if not sheet.separator:
-        return
-    widths = [len(sheet.rows[row - 1]) for row in table.rows]
-    width = len(sheet.rows[table.header_row - 1]) if table.header_row else int(np.median(widths))
-    usual = max(width, min(widths))
-    for row, found in zip(table.rows, widths, strict=True):
-        if found > width and (
-            any(map(text_of, sheet.rows[row - 1][width:])) or (found > usual and widths.count(found) == 1)
-        ):
-            raise TapeError(
-                f"Row {row} has {found} cells, but the table has {width} columns. A name or number with "
-                f"“{sheet.separator}” in it needs quotation marks around it."
-            )
 
 
 class _Screen:
@@ -74,6 +65,8 @@ class _Screen:
         self.ratings = [column.cells for column in mapping.get("rating", [])]
         self.numbers = [column.cells for field in NUMERIC_FIELDS for column in mapping.get(field, [])]
         self.usual = [column for column in table.columns if 2 * column.cells.count("") <= self.size]
+        self.headers = {folded(column.header) for column in table.columns} - {""}
+        self.after_gap = {index for index, (above, row) in enumerate(pairwise(table.rows), 1) if row > above + 1}
         self.skipped: dict[int, str] = {}
 
     def cells(self, index: int) -> list[Cell]:
@@ -97,15 +90,19 @@ class _Screen:
     def sift(self, skip: set[int], keep: set[int], notes: Notes) -> dict[int, str]:
         self.skipped = dict.fromkeys(skip, "as you chose")
         suspects = sorted(self._suspects() - skip - keep)
+        if (start := next(filter(self._starts_another_table, suspects), None)) is not None:
+            notes.warn(f"Another table starts in row {self.table.rows[start]}; nothing from there on is in the pool.")
+            self.skipped |= dict.fromkeys(set(range(start, self.size)) - keep, "another table")
         for index in suspects:
-            if reason := self._without_values(index):
+            if index not in self.skipped and (reason := self._without_values(index)):
                 self.skipped[index] = reason
         suspects = [index for index in suspects if index not in self.skipped]
-        labelled = {index for index in suspects if _MENTIONS_TOTAL(self.label(index))}
+        labelled = {index for index in suspects if _mentions_total(self.label(index))}
         if self.notional is not None:
             # A subtotal may follow its rows or lead them.
             for order in (range(self.size), range(self.size - 1, -1, -1)):
-                self._find_sums(order, set(suspects), labelled)
+                if any(i in labelled or self.gaps(i) for i in suspects if i not in self.skipped):
+                    self._find_sums(order, set(suspects), labelled)
         for index in sorted(labelled - set(self.skipped), reverse=True):
             self._judge_label(index, notes)
         self._find_footers(set(suspects))
@@ -117,24 +114,40 @@ class _Screen:
         """The few rows that need a closer look: those with a gap, a word of totals, or a word where a number goes."""
         found: set[int] = set()
         words = [column for column in self.table.columns if column.sample and not column.sample_numbers]
-        for cells in (*self.names, *(column.cells for column in (*self.table.columns[:1], *words[:2]))):
-            odd = {cell for cell in set(cells) if isinstance(cell, str) and _MENTIONS_TOTAL(cell)}
-            found.update(index for index, cell in enumerate(cells) if cell in odd)
-        for cells in (*self.names, *self.risks, *(column.cells for column in self.usual[:3])):
-            found.update(index for index, cell in enumerate(cells) if cell in ("", "-"))
         for column in self.table.columns:
-            if column.cells in self.numbers + self.ratings:
-                odd = {cell for cell in set(column.cells) if isinstance(cell, str) and not cell[-1:].isdigit()}
-                odd = {cell for cell in odd if rough_number(cell) is None and not ratings_in(cell)} | {column.header}
+            is_name, is_value = column.cells in self.names, column.cells in self.numbers + self.ratings
+            odd: set[Cell] = {"", "-"} if is_name or is_value or column in self.usual[:3] else set()
+            is_label = is_name or column in (self.table.columns[0], *words[:2])
+            texts = [cell for cell in set(column.cells) if type(cell) is str] if is_label or is_value else []
+            if is_label:
+                odd.update(filter(_mentions_total, texts))
+            if is_value:
+                wordy = (text for text in texts if not (text[:1].isdigit() or text[-1:].isdigit()))
+                odd.update((text for text in wordy if not ratings_in(text)), [column.header])
+            if not odd.isdisjoint(column.cells):
                 found.update(index for index, cell in enumerate(column.cells) if cell in odd)
         return found | {0, self.size - 1}
+
+    def _starts_another_table(self, index: int) -> bool:
+        """Other headers, set apart from the rows above by a gap and perhaps a title."""
+        has_title = index - 1 in self.after_gap and len(self.cells(index - 1)) == 1
+        if not (has_title or index in self.after_gap) or self._echoes_header(index):
+            return False
+        cells = self.cells(index)
+        return header_score(cells) >= 2 and not any(rough_number(c) is not None or ratings_in(c) for c in cells)
+
+    def _echoes_header(self, index: int) -> bool:
+        cells = self.cells(index)
+        echoes = sum(folded(text_of(cell)) in self.headers for cell in cells)
+        in_place = sum(folded(text_of(c.cells[index])) == folded(c.header) != "" for c in self.table.columns)
+        return 2 * in_place > len(cells) or echoes == len(self.headers) > 1
 
     def _without_values(self, index: int) -> str | None:
         cells = self.cells(index)
         if all(isinstance(cell, str) and _RULE(cell) for cell in cells):
             return "only a ruled line"
-        echoes = sum(folded(text_of(c.cells[index])) == folded(c.header) != "" for c in self.table.columns)
-        if 2 * echoes > len(cells):
+        if self._echoes_header(index):
+            self._check_repeated_header(index)
             return "the header again"
         values = [column[index] for column in self.numbers + self.ratings if column[index] != ""]
         if not self.numbers + self.ratings and self.gaps(index) == 0:
@@ -147,11 +160,18 @@ class _Screen:
             return None
         # Without amounts, a lone name is a position that lacks its rating, unless it reads as a remark.
         is_name = self.notional is None and any(names[index] != "" for names in self.names)
-        is_remark = self._follows_gap(index) or re.search(r":|^[#*]|(?:\S+ ){6}", str(cells[0])) or len(self.usual) > 3
+        is_remark = index in self.after_gap or re.search(r":|^[#*]|(?:\S+ ){6}", str(cells[0])) or len(self.usual) > 3
         return None if is_name and not is_remark else "only a heading or a remark"
 
-    def _follows_gap(self, index: int) -> bool:
-        return index > 0 and self.table.rows[index] > self.table.rows[index - 1] + 1
+    def _check_repeated_header(self, index: int) -> None:
+        """A second block of positions may have its columns in another order."""
+        for column in self.table.columns:
+            if (label := folded(text_of(column.cells[index]))) != folded(column.header) and label in self.headers:
+                raise TapeError(
+                    f"{column.place(index)}: the header comes again, but with {quoted(column.cells[index])} here. Give "
+                    "both blocks the same order of columns.",
+                    f"--skip-rows {self.table.rows[index]}-",
+                )
 
     def _find_sums(self, order: Iterable[int], suspects: set[int], labelled: set[int]) -> None:
         """Skip the rows that look like totals and add up the positions since some earlier break."""
@@ -161,7 +181,7 @@ class _Screen:
         breaks = [(total, count)]
         patterns = set()
         for index in order:
-            if previous >= 0 and self._follows_gap(max(index, previous)):
+            if previous >= 0 and (index if index > previous else previous) in self.after_gap:
                 breaks.append((total, count))
             if index in suspects and index not in self.skipped and (value := amounts[index]):
                 starts = (*breaks[:2], *breaks[-40:])
@@ -219,7 +239,7 @@ class _Screen:
         below_total = set_apart = False
         for index in range(last + 1, self.size):
             below_total |= "total" in self.skipped.get(index, "")
-            set_apart |= self._follows_gap(index) or index in self.skipped
+            set_apart |= index in self.after_gap or index in self.skipped
             has_number = any(rough_number(cells[index]) is not None for cells in self.numbers)
             is_prose = bool(re.search(r":|^[#*©]|(?:\S+ ){4}", self.label(index)))
             if below_total or ((set_apart or is_prose) and not has_number):
@@ -255,9 +275,8 @@ class _Screen:
 
 def _total_or_position(row: int, doubt: str, rows: Iterable[int] = ()) -> TapeError:
     them = ",".join(map(str, list(rows)[:30] or [row]))
+    likewise = f", like rows {them.partition(',')[2].replace(',', ', ')}" if "," in them else ""
     return TapeError(
-        f"Row {row} {doubt}. Is it a total or a position? Choose to skip or to keep it ({them.replace(',', ', ')})."
-        if "," in them
-        else f"Row {row} {doubt}. Is it a total or a position? Choose to skip or to keep it.",
+        f"Row {row} {doubt}{likewise}. Is it a total or a position? Choose to skip or to keep it.",
         f"--skip-rows {them} or --keep-rows {them}",
     )

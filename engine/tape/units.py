@@ -33,7 +33,8 @@ def rates(column: Column, numbers: Numbers, field: str, chosen: str | None, note
         index = int(wrong.argmax())
         raise TapeError(
             f"{column.place(index)}: {quoted(column.cells[index])} is read as {percent(values[index])}, but the "
-            f"{field} must be from 0 to {'1,000' if field == 'spread' else 100}%. Correct it, or the column's unit.",
+            f"{FIELDS[field]} must be from 0 to {'1,000' if field == 'spread' else 100}%. "
+            "Correct it, or the column's unit.",
             f"--unit {field}=UNIT",
         )
     return values, unit
@@ -84,6 +85,8 @@ def _unit(column: Column, numbers: Numbers, bare: Bools, field: str, notes: Note
         # PDs in percent run smoothly through 1. An LGD of 0.45 among 40s and 60s is a slip.
         if field in _SHARES and (values[large].min() > 5 or small.sum() > 0.1 * bare.sum()):
             raise _doubt(column, small, field, "looks like a fraction, though the column's other values are above 1")
+    if field == "pd" and np.median(values[bare]) >= 20:
+        notes.warn(f"Read as percent, the PDs in {column.label} are high. If they are in bp, change the unit.")
     return "percent", "because its values run above 1"
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,16 @@ from engine.tape.options import TapeError
 from engine.tape.table import Column
 
 _EITHER_WAY = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
+_BATCH = 500
+_OTHER_MARK = {".": ",", ",": "."}
+_USUAL_LINES = {
+    mark: re.compile(
+        rf"(?:(?:[$€£]?(?:\d{{1,20}}|[1-9]\d{{0,2}}(?:[{group}]\d{{3}}){{1,6}})"
+        rf"(?:[{mark}]\d{{1,20}})?[ \u00a0]?[%€]?)?\n)*+",
+        re.ASCII,
+    )
+    for mark, group in _OTHER_MARK.items()
+}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -31,18 +42,41 @@ class Numbers:
 
 
 def parse_cells(cells: Sequence[Cell], mark: DecimalMark) -> Numbers:
-    values, has_unit, unreadable = np.full(len(cells), np.nan), np.zeros(len(cells), bool), np.zeros(len(cells), bool)
-    for index, cell in enumerate(cells):
-        if not isinstance(cell, str):
-            values[index], has_unit[index] = cell, isinstance(cell, Percent)
-        elif cell:
+    numbers = Numbers(np.full(len(cells), np.nan), np.zeros(len(cells), bool), np.zeros(len(cells), bool))
+    for start in range(0, len(cells), _BATCH):
+        span = slice(start, start + _BATCH)
+        if batch := _parse_at_once(cells[span], mark):
+            numbers.values[span], numbers.has_unit[span] = batch
+            continue
+        for index, cell in enumerate(cells[span], start):
             try:
-                # An apostrophe or ="…" in front is how a number is kept from a spreadsheet's own parser.
-                values[index], unit = read_number(text_of(cell).lstrip("'") if cell[0] in "'=" else cell, mark)
-                has_unit[index] = bool(unit)
+                numbers.values[index], numbers.has_unit[index] = _parse_cell(cell, mark)
             except InputError:
-                unreadable[index] = not is_missing(cell)
-    return Numbers(values, has_unit, unreadable)
+                numbers.unreadable[index] = not is_missing(cell)
+    return numbers
+
+
+def _parse_cell(cell: Cell, mark: DecimalMark) -> tuple[float, bool]:
+    if not isinstance(cell, str):
+        return cell, isinstance(cell, Percent)
+    if not cell:
+        return np.nan, False
+    # An apostrophe or ="…" in front is how a number is kept from a spreadsheet's own parser.
+    value, unit = read_number(text_of(cell).lstrip("'") if cell[0] in "'=" else cell, mark)
+    return value, unit != ""
+
+
+def _parse_at_once(cells: Sequence[Any], mark: DecimalMark) -> tuple[Sequence[float], Sequence[bool]] | None:
+    """Ten times quicker than cell by cell, where all cells are numbers or have the usual form."""
+    if str not in (types := set(map(type, cells))):
+        return cells, [type(cell) is Percent for cell in cells]
+    text = "\n".join(cells) + "\n" if len(types) == 1 else ""
+    if text.count("\n") != len(cells) or not _USUAL_LINES[mark].fullmatch(text):
+        return None
+    for sign in "$€£ \u00a0" + _OTHER_MARK[mark]:
+        text = text.replace(sign, "")
+    lines = text.replace(mark, ".").replace("%", "e-2").splitlines()
+    return [float(line or "nan") for line in lines], [cell.endswith("%") for cell in cells]
 
 
 class NumberReader:
@@ -84,9 +118,7 @@ class NumberReader:
         is_sure = mark is not None
         mark = mark or _shown_mark([other for other in self._others if other.sample_numbers])
         if mark is None:
-            # If every amount is written so, a wrong guess changes only the total, not the pool's make-up.
-            is_uniform = len(doubtful) == sum(bool(rough_number(cell)) for cell in column.cells)
-            if not is_uniform and not all(re.search(r"[.,]000\D*$", str(column.cells[i])) for i in doubtful):
+            if not _reads_as_thousands(column.cells):
                 raise TapeError(
                     f"{column.place(doubtful[0])}: in {quoted(example)} the {_MARK_NAMES[sign]} may mark decimals or "
                     "thousands, and no other cell settles it. Choose the decimal mark.",
@@ -97,6 +129,17 @@ class NumberReader:
             value = read_number(example, mark).value if rough_number(example) is not None else 0
             notes.add(f"In {column.label}, {quoted(example)} is read as {value:.10g}.", warn=not is_sure)
         return mark
+
+
+def _reads_as_thousands(cells: Sequence[Cell]) -> bool:
+    """Whether amounts such as 1,250 can be taken for thousands, beside the amounts that have no mark."""
+    doubtful = [cell for cell in cells if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell)]
+    plain = [abs(number) for cell in set(cells) - set(doubtful) if (number := rough_number(cell))]
+    # If every amount is written so, a wrong guess changes only the total, not the pool's make-up.
+    if not plain or all(re.search(r"[.,]000\D*$", cell) for cell in doubtful):
+        return True
+    # A format that shows 750 without decimals would drop the last zero of 1.250, and would seldom show just three.
+    return max(plain) < 1000 and (len(doubtful) > 3 or any(re.search(r"0\D*$", cell) for cell in doubtful))
 
 
 def _shown_mark(columns: Sequence[Column]) -> DecimalMark | None:

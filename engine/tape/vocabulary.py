@@ -44,8 +44,8 @@ NAMES = {
         marktwert, kurswert, valeur marché, notional value, value, weight, wgt, weighting, portfolio weight,
         market weight, index weight, net assets, gewicht, gewichtung, poids, peso""",
     "pd": """pd, probability default, default probability, default prob, prob default, def prob, edf,
-        default frequency, pd to horizon, pd horizon, default rate,
-        ausfallwahrscheinlichkeit, ausfallrate, probabilité défaut,
+        probabilityofdefault, default frequency, pd to horizon, pd horizon, default rate,
+        hazard rate, hazard, default intensity, ausfallwahrscheinlichkeit, ausfallrate, probabilité défaut,
         probabilidad incumplimiento, probabilidad impago, probabilità default, wanbetalingskans""",
     "rating": """rating, ratings, credit rating, composite rating, issuer rating, obligor rating, long term rating,
         lt rating, external rating, agency rating, rtg, composite, bb composite, bb comp, index rating, bonität,
@@ -57,7 +57,7 @@ NAMES = {
         risikoaufschlag, kreditspread, prime risque, diferencial""",
     "lgd": """lgd, loss given default, lgd rate, loss severity, severity, verlustquote, verlustquote bei ausfall,
         perte en cas défaut, pcd, severidad""",
-    "recovery": """recovery, recovery rate, recoveries, rec rate, recov, rr, recovery assumption, erlösquote,
+    "recovery": """recovery, recovery rate, rec rate, recov, rr, recovery assumption, erlösquote,
         verwertungsquote, taux recouvrement, recouvrement, taux récupération, tasa recuperación, tasso recupero""",
     "sector": """sector, industry, industry sector, sector name, industry name, industry group, gics sector,
         industry classification, industry category, branche, sektor, wirtschaftszweig, industrie, secteur,
@@ -74,7 +74,9 @@ NAMES = {
         term, tenor, wal, years to maturity, fälligkeit, endfälligkeit, laufzeit, restlaufzeit, échéance, maturité,
         date échéance, vencimiento, scadenza""",
     "currency": "currency, ccy, crncy, currency code, currency denomination, währung, devise, moneda, valuta",
-    "kind": "instrument type, asset type, security type, product type, type, instrument, product",
+    "kind": "instrument type, asset type, asset class, security type, product type, type, instrument, product",
+    "as of": """as date, asof, asof date, report date, snapshot date, valuation date, cut off date, data cut off date,
+        position date, period, stichtag, date arrêté""",
     "other": "country, land, pays, region, coupon, kupon, price, yield, seniority, date, number, no, nr, zip, sedol",
 }
 
@@ -90,7 +92,7 @@ KEYWORDS = {
 }
 """One of these marks a header that isn't listed, unless a word of `VETOES` is there too."""
 
-PHRASES = {"probability default": "pd", "default probability": "pd", "loss given default": "lgd"}
+PHRASES = {"probability default": "pd", "default prob": "pd ", "default rate": "pd", "loss given default": "lgd"}
 
 VETOES = """date dt change chg delta diff previous prev prior old last initial origination flag type factor
     weighted wa wtd sd std stdev dev vol volatility variance currency ccy country outlook watch action agency source
@@ -105,5 +107,6 @@ FILLERS = """current curr cur total expected estimated estimate est assumed impl
 
 AGENCIES = {"moodys": "moodys moody mdy mdys", "sp": "sp snp standardpoors", "fitch": "fitch", "dbrs": "dbrs"}
 AGENCY_RATINGS = """, rating, issuer rating, long term, lt, cfr, corporate family rating, icr, idr, issuer,
-    default probability rating, dp rating, pdr, facility rating, issue rating"""
+    default probability rating, dp rating, pdr, facility rating, issue rating, equivalent, equivalent rating,
+    rating equivalent, mapping"""
 """What may follow an agency's name in the header of its ratings."""

@@ -12,6 +12,7 @@ from engine.tape.options import TapeError
 from engine.tape.xlsx import Survey, survey_xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_PLAIN_TYPES = frozenset([str, float])
 
 
 def is_workbook(data: bytes) -> bool:
@@ -42,8 +43,10 @@ def _readable() -> Iterator[None]:
 
 
 def _sheet(source: CalamineSheet, survey: Survey | None, visibility: SheetVisibleEnum) -> Sheet:
-    found = source.to_python(skip_empty_area=False)
-    rows = [[cell if type(cell) in (str, float) else _plain(cell) for cell in row] for row in found]
+    rows: list[list[Any]] = source.to_python(skip_empty_area=False)
+    for cells in rows:
+        if not _PLAIN_TYPES.issuperset(map(type, cells)):
+            cells[:] = map(_plain, cells)
     height, width = len(rows), len(rows[0]) if rows else 0
     survey = survey or Survey(knows_formats=False)
     for row, column, divisor in survey.percentages:
@@ -59,7 +62,7 @@ def _sheet(source: CalamineSheet, survey: Survey | None, visibility: SheetVisibl
                 cells[left] = label
     return Sheet(
         source.name,
-        rows,  # type: ignore[arg-type]
+        rows,
         knows_formats=survey.knows_formats,
         hidden=visibility != SheetVisibleEnum.Visible,
         hidden_rows=survey.hidden_rows,
@@ -68,4 +71,4 @@ def _sheet(source: CalamineSheet, survey: Survey | None, visibility: SheetVisibl
 
 
 def _plain(value: Any) -> Cell:
-    return float(value) if type(value) is int else str(value)
+    return float(value) if type(value) in (int, float) else str(value)

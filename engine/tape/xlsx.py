@@ -13,7 +13,7 @@ from itertools import pairwise
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from engine.tape.cells import MAX_SHEET_ROWS, check_size, column_index, too_many_rows
+from engine.tape.cells import MAX_CELLS, MAX_SHEET_ROWS, check_size, column_index, too_many_rows
 from engine.tape.notes import listed
 from engine.tape.options import TapeError
 
@@ -85,15 +85,17 @@ def _survey_sheet(xml: bytes, styles: dict[bytes, int]) -> tuple[bytes, Survey]:
         raise too_many_rows()
     root = re.search(rb"<(\w+:)?worksheet\b", xml)
     tag = b"<" + ((root and root[1]) or b"")
-    # A cell with content, whatever the order of its attributes; the groups are its column and its row.
-    cell = tag + rb"""c(?=\s)(?=[^>]*?\sr=["']([A-Z]{1,3})(\d{1,9})["'])"""
-    xml, strays = _without_strays(xml, cell, tag)
+    # The start of a cell; the groups are its column and its row. The usual order of attributes is quicker to find.
+    place = rb"""r=["']([A-Z]{1,3})(\d{1,9})["']"""
+    is_usual = xml.count(tag + b"c ") == xml.count(tag + b"c r=")
+    cell = tag + (b"c " + place if is_usual else rb"c(?=\s)(?=[^>]*?\s%s)" % place)
+    xml, strays = (xml, []) if _is_compact(xml) else _without_strays(xml, cell, tag)
     chosen = rb"""[^>]*?\ss=["'](%s)["']""" % b"|".join(styles)
     percentages = re.findall(cell + chosen, xml) if styles else []
-    errors = (
-        re.findall(cell + rb"""[^>]*?\st=["']e["'][^>]*(?<!/)>[^#]{0,2000}(#[\w/!?]+)""", xml) if b"#" in xml else []
-    )
-    hidden = re.findall(tag + rb"""row(?=[^>]*\shidden=["'](?:1|true))[^>]*?\sr=["'](\d+)""", xml)
+    failed = rb"""[^>]*?\st=["']e["'][^>]*(?<!/)>[^#]{0,2000}(#[\w/!?]+)"""
+    errors = re.findall(cell + failed, xml) if b"#" in xml else []
+    hidden_row = tag + rb"""row(?=[^>]*\shidden=["'](?:1|true))[^>]*?\sr=["'](\d+)"""
+    hidden = re.findall(hidden_row, xml) if b"hidden=" in xml else []
     columns = {letters: column_index(letters.decode()) for letters in {found[0] for found in percentages + errors}}
     return xml, Survey(
         knows_formats=not styles or re.search(cell, xml) is not None,
@@ -102,6 +104,20 @@ def _survey_sheet(xml: bytes, styles: dict[bytes, int]) -> tuple[bytes, Survey]:
         hidden_rows=frozenset(map(int, hidden)),
         remarks=(f"Ignored what lies far outside the table, in {listed(strays)}.",) if strays else (),
     )
+
+
+def _is_compact(xml: bytes) -> bool:
+    """A quick proof for the usual sheet: the range that it declares is small and well filled, and holds every cell."""
+    declared = re.search(rb'<dimension ref="\w+:([A-C]?)([A-Z])([1-9])(\d{0,5})"', xml[:5000])
+    if not declared:
+        return False
+    first, last, lead, rest = declared.groups()
+    rows, columns = int(lead + rest), column_index((first + last).decode()) + 1
+    if rows > min(xml.count(b"</c></row>") + _ROW_GAP, MAX_SHEET_ROWS) or 2 * rows * columns > MAX_CELLS:
+        return False
+    letters = b"[A-%s]?[A-Z]" % first if first else b"[A-%s]" % last
+    digits = rb"[1-%s]\d{%d}|\d{0,%d}" % (lead, len(rest), len(rest))
+    return not re.search(rb"""r=["'](?=[A-Za-z]+\d)(?!%s(?:%s)["'])""" % (letters, digits), xml)
 
 
 def _without_strays(xml: bytes, cell: bytes, tag: bytes) -> tuple[bytes, list[str]]:

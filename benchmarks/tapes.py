@@ -1,0 +1,106 @@
+"""Importing a large tape, from the file's bytes to a validated deal.
+
+The tape is synthetic: 100,000 loans to 80,000 obligors in 30 sectors, with ten columns and a total at the foot. It is
+written as a plain CSV, as a German CSV with thousands marks and percent signs, and as a workbook with percent formats.
+Each reading must give back the number of positions and the total notional. Writing the files is not timed.
+"""
+
+import csv
+import io
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xlsxwriter
+
+from benchmarks.harness import Figure, seconds
+from engine.scenario.ratings import MOODYS_SYMBOLS
+from engine.tape import read_tape
+
+ROWS = 100_000
+HEADER = ("Loan ID", "Borrower", "Balance", "PD", "LGD", "Rating", "Industry", "Country", "Maturity", "Coupon")
+
+
+class Loan(NamedTuple):
+    code: str
+    borrower: str
+    balance: float
+    pd: float
+    lgd: float
+    rating: str
+    industry: str
+    country: str
+    maturity: str
+    coupon: float
+
+
+def _loans() -> list[Loan]:
+    random = np.random.default_rng(1)
+    balances = random.lognormal(11, 1, ROWS).round(2).tolist()
+    pds = random.uniform(0.001, 0.08, ROWS).round(6).tolist()
+    lgds = random.uniform(0.2, 0.8, ROWS).round(4).tolist()
+    return [
+        Loan(
+            f"L{row:07}",
+            f"Borrower {(obligor := row % 80_000)}",
+            balances[row],
+            pds[obligor],
+            lgds[row],
+            MOODYS_SYMBOLS[8 + obligor % 9],
+            f"Industry {obligor % 30}",
+            "DE",
+            f"20{30 + row % 9}-06-30",
+            0.05,
+        )
+        for row in range(ROWS)
+    ]
+
+
+def _csv(loans: list[Loan], separator: str, money: Callable[[float], str], rate: Callable[[float], str]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator)
+    writer.writerow(HEADER)
+    writer.writerows((*x[:2], money(x.balance), rate(x.pd), rate(x.lgd), *x[5:9], rate(x.coupon)) for x in loans)
+    writer.writerow(("Total", "", money(math.fsum(loan.balance for loan in loans)), *[""] * 7))
+    return text.getvalue().encode()
+
+
+def _workbook(loans: list[Loan]) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.set_column("D:E", None, book.add_format({"num_format": "0.00%"}))
+        for row, cells in enumerate([HEADER, *loans, ("Total", "", math.fsum(loan.balance for loan in loans))]):
+            sheet.write_row(row, 0, cells)
+    return file.getvalue()
+
+
+def _import(data: bytes, total: float) -> None:
+    tape = read_tape(data)
+    tape.scenario()
+    if tape.positions != ROWS or not math.isclose(tape.notional, total):
+        raise AssertionError(tape.reconciliation)
+
+
+def measure() -> list[Figure]:
+    loans, german = _loans(), str.maketrans(".,", ",.")
+    total = math.fsum(loan.balance for loan in loans)
+    files = {
+        "CSV": _csv(loans, ",", str, str),
+        "German CSV": _csv(
+            loans, ";", lambda x: f"{x:,.2f} €".translate(german), lambda x: f"{x:.4%}".translate(german)
+        ),
+        "xlsx": _workbook(loans),
+    }
+    return [
+        Figure(
+            f"Import {ROWS:,} rows, {kind}",
+            seconds(partial(_import, data, total), repeats=1),
+            "s",
+            at_most=10,
+            detail=f"{len(data) / 2**20:.1f} MB",
+        )
+        for kind, data in files.items()
+    ]

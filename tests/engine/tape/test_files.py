@@ -1,0 +1,152 @@
+"""Kinds of file, workbooks' quirks and the stated limits."""
+
+import io
+import zipfile
+
+import pandas
+import pytest
+
+from engine.errors import InputError
+from engine.limits import MAX_FILE_BYTES, MAX_ROWS
+from engine.tape import read_tape
+from engine.tape.xlsx import MAX_UNPACKED_BYTES
+
+TEXT = "Name,Par,Rating\nAlpha,100,BB\nBeta,250,B\n"
+ROWS = [["Name", "Par", "Rating"], ["Alpha", 100, "BB"], ["Beta", 250, "B"]]
+READ = [("Alpha", 100, "BB"), ("Beta", 250, "B")]
+
+
+def positions(source, **options):
+    return [(asset.name, asset.notional, asset.rating) for asset in read_tape(source, **options).pool.assets]
+
+
+def test_a_path_an_open_file_and_a_data_frame_read_alike(tmp_path):
+    (path := tmp_path / "book.xlsx").write_text(TEXT)  # The name doesn't decide the kind.
+    for source in (path, str(path), io.StringIO(TEXT), pandas.DataFrame(ROWS[1:], columns=ROWS[0])):
+        assert positions(source) == READ
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sep=;\nName;Par;Rating\nAlpha;100;BB\nBeta;250;B",
+        '"Name,Par,Rating"\n"Alpha,100,BB"\n"Beta,250,B"\n',
+        "Name Par Rating\nAlpha 100 BB\nBeta 250 B\n",
+        '"Name","Par","Rating"\n"1","Alpha",100,"BB"\n"2","Beta",250,"B"\n',
+        "| Name | Par | Rating |\n|---|---:|---|\n| Alpha | 100 | BB |\n| Beta | 250 | B |\n",
+        "<table><tr><th>Name<th>Par<th>Rating<tr><td>Alpha<td>100<td>BB<tr><td>Beta<td>250<td>B</table>",
+    ],
+)
+def test_other_layouts_of_text(text):
+    assert positions(text.encode()) == READ
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Société Générale", "cp1252"), ("Łódź Spółka", "cp1250"), ("Северная торговая компания", "cp1251")],
+)
+def test_a_guessed_code_page_is_a_warning(name, encoding):
+    tape = read_tape(TEXT.replace("Alpha", name).encode(encoding))
+    assert tape.pool.assets[0].name == name
+    assert encoding in tape.warnings[0]
+
+
+def test_the_sheet_with_positions_is_found(workbook):
+    data = workbook(Cover=[["Report"]], Summary=[["Rating", "Par"], ["BB", 350]], Assets=ROWS)
+    assert positions(data) == READ
+    assert positions(data, sheet="summary") == [("", 350, "BB")]
+
+
+def test_like_sheets_call_for_a_choice(workbook):
+    with pytest.raises(InputError, match="“May” and “June” could each be"):
+        read_tape(workbook(May=ROWS, June=ROWS))
+
+
+@pytest.mark.parametrize("cell", [(0.005, "0.0%"), (0.5, '0.0"%"'), 0.5, "0.5%"])
+def test_a_percent_header_does_not_scale_a_formatted_cell_twice(workbook, cell):
+    tape = read_tape(workbook(Loans=[["Name", "PD (%)"], ["Alpha", cell]]), horizon=1)
+    assert tape.pool.assets[0].pd == 0.005
+
+
+def test_an_error_cell_is_named(workbook):
+    with pytest.raises(InputError, match=r"Row 4, column “Par”: there is no notional \(“#DIV/0!”\)"):
+        read_tape(workbook(Loans=[*ROWS, ["Gamma", "#DIV/0!", "B"]]))
+
+
+def test_hidden_rows_count_and_are_a_warning(workbook):
+    def hide(sheet):
+        sheet.row_dimensions[3].hidden = True
+
+    tape = read_tape(workbook(hide, Loans=ROWS))
+    assert tape.notional == 350
+    assert "hides or filters out row 3" in tape.warnings[0]
+
+
+def test_a_merged_label_goes_for_each_of_its_rows(workbook):
+    assert positions(workbook(lambda sheet: sheet.merge_cells("C2:C3"), Loans=ROWS))[1] == ("Beta", 250, "BB")
+
+
+def repacked(data, change):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("declared", [b"A1:XFD1048576", b"A1:C3"])
+def test_a_stray_cell_in_the_far_corner_is_ignored(workbook, declared):
+    data = workbook(lambda sheet: sheet.cell(1_048_576, 16_384, "x"), Loans=ROWS)
+    tape = read_tape(repacked(data, lambda part: part.replace(b"A1:XFD1048576", declared)))
+    assert tape.notional == 350
+    assert any("XFD1048576" in note for note in tape.notes)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "The file is empty"),
+        (b"Name,Par,Rating\n", "no rows below the header"),
+        (b"%PDF-1.7 ...", "not a table"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
+        (b'{"format": 1}', "is JSON"),
+        (b'Name,Par,Rating\n"Alpha,100,BB\nBeta,250,B\nGamma,5,B\n', "Row 2 opens a quotation mark"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(data, cause):
+    with pytest.raises(InputError, match=cause):
+        read_tape(data)
+
+
+def test_the_limit_on_rows_is_exact():
+    # Four obligors, so that the test is about rows and stays quick.
+    full = b"Name,Rating\n" + b"a,BB\nb,BB\nc,B\nd,B\n" * (MAX_ROWS // 4)
+    assert read_tape(full).positions == 200_000
+    for extra in (1, 5_000):
+        with pytest.raises(InputError, match="more rows than the limit of 200,000"):
+            read_tape(full + b"e,B\n" * extra)
+
+
+def test_the_limit_on_rows_holds_for_a_workbook(workbook):
+    rows = b"".join(b'<row r="%d"><c r="A%d"><v>1</v></c></row>' % (n, n) for n in range(4, 210_000))
+    data = repacked(workbook(Loans=ROWS), lambda part: part.replace(b"</sheetData>", rows + b"</sheetData>"))
+    with pytest.raises(InputError, match="more rows than the limit of 200,000"):
+        read_tape(data)
+
+
+def test_the_limit_on_bytes():
+    with pytest.raises(InputError, match="limit of 50 MB"):
+        read_tape(bytes(MAX_FILE_BYTES + 1))
+
+
+def test_the_limit_on_a_workbooks_unpacked_size(workbook):
+    file = io.BytesIO(workbook(Loans=ROWS))
+    with (
+        zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+        book.open("xl/big.xml", "w") as part,
+    ):
+        for _ in range((MAX_UNPACKED_BYTES >> 20) + 1):
+            part.write(bytes(2**20))
+    with pytest.raises(InputError, match="unpacks to more than the limit of 300 MB"):
+        read_tape(file.getvalue())
