@@ -33,23 +33,34 @@ def as_table(lattice: Lattice, windows: Windows, any_loss: Floats) -> LossTable:
     return LossTable(lattice=lattice, starts=windows[0], offsets=windows[1], values=windows[2], any_loss=any_loss)
 
 
+class RowPds:
+    """The PDs of some rows, given the sector factors."""
+
+    def __init__(self, exposures: Exposures, threshold: Floats, rows: Ints) -> None:
+        self._threshold, self._rho, self._df = threshold[rows], exposures.rho[rows], exposures.idiosyncratic_df
+        self._sectors = by_sector(exposures, rows)
+
+    def given(self, factors: Floats) -> Floats:
+        """With shape (draws, rows), from `factors` with shape (draws, sectors)."""
+        pd = np.empty((len(factors), len(self._rho)))
+        for sector, lines in self._sectors:
+            pd[:, lines] = pd_given_factor(self._threshold[lines], self._rho[lines], factors[:, sector], self._df)
+        return pd
+
+
 class GivenFactors:
     """Names are convolved one by one if `draws` of the factors allow it. If not, only the largest are."""
 
     def __init__(self, exposures: Exposures, lattice: Lattice, draws: int) -> None:
-        self._exposures, self._threshold = exposures, thresholds(exposures)
+        threshold = thresholds(exposures)
         large, small = _split(exposures, lattice, BUDGET / draws)
         self._book = make_book(exposures, lattice, large)
-        self._sectors = by_sector(exposures, self._book.rows)
-        self._small = SmallNames(exposures, self._threshold, small, lattice.unit) if len(small) else None
+        self._pds = RowPds(exposures, threshold, self._book.rows)
+        self._small = SmallNames(exposures, threshold, small, lattice.unit) if len(small) else None
 
     def windows(self, factors: Floats) -> tuple[Windows, Floats]:
         """The loss distribution and P[any loss] for each line of `factors`, whose shape is (draws, sectors)."""
-        pd, df = np.empty((len(factors), len(self._book.rows))), self._exposures.idiosyncratic_df
-        for sector, lines in self._sectors:
-            rows = self._book.rows[lines]
-            pd[:, lines] = pd_given_factor(self._threshold[rows], self._exposures.rho[rows], factors[:, sector], df)
-        starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
+        starts, offsets, values, any_loss = self._book.windows(self._pds.given(factors), floor=_FLOOR)
         if self._small is None:
             return (starts, offsets, values), any_loss
         small, any_small = self._small.given(factors)

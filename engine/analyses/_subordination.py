@@ -1,0 +1,33 @@
+"""Correlations against the attachment point."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.loss.deal import deal_losses, edges
+from engine.loss.joint_distress import Twins
+from engine.records import Record
+from engine.scenario import Scenario
+
+
+class Correlations(Record):
+    """NaN where a hit is all but certain or all but impossible, and so says too little about the factors."""
+
+    rho: Floats
+    rho_error: Floats
+
+
+def subordination_points(scenario: Scenario) -> Floats:
+    """From nothing to the 1-in-10,000 loss or the highest tranche that can be hit, with every attachment point."""
+    losses, attach = deal_losses(scenario), edges(scenario)[0]
+    attach = attach[losses.hit_probability(attach) > 0]
+    return np.union1d(np.linspace(0, attach.max(initial=losses.value_at_risk(0.9999)), 41), attach)
+
+
+def correlations(
+    pair: Twins, measure: Callable[[Twins, Floats], tuple[Floats, Floats]], points: Floats
+) -> Correlations:
+    hit = pair.loss.exceedance(points).mean(axis=0)
+    rho, error = np.where((hit > 1e-7) & (hit < 1 - 1e-5), measure(pair, points), np.nan)
+    return Correlations(rho=rho, rho_error=error)

@@ -1,0 +1,121 @@
+"""Which names and sectors drive the pool's tail and each tranche's expected loss."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.arrays import Floats, Ints
+from engine.errors import InputError
+from engine.loss.contributions import loss_contributions
+from engine.loss.deal import deal_losses, edges
+from engine.records import Record, Result
+from engine.scenario import Scenario, exposures_of
+
+# Of the pool. A smaller loss is lost in the transforms' rounding.
+_SMALLEST_TRACED = 1e-13
+
+
+class Driver(Record):
+    """A row of the pool, a sector, or all the rest together. `weight` is its share of the pool's notional.
+
+    `share` is its `contribution` over the total, and `intensity` is that share over its weight.
+    """
+
+    name: str
+    names: int
+    weight: float
+    contribution: float
+    share: float
+    intensity: float
+
+
+class Ranking(Record):
+    """The largest contributors, largest first. With the `rest`, if there is any, they add up to the total."""
+
+    top: tuple[Driver, ...]
+    top_weight: float
+    top_share: float
+    rest: Driver | None
+
+
+class Breakdown(Record):
+    """`by_row` follows the pool's assets and adds up to `total`; it is NaN for a loss too small to be traced."""
+
+    name: str
+    total: float
+    by_row: Floats
+    names: Ranking
+    sectors: Ranking
+
+
+class DriversResult(Result):
+    """The pool's `shortfall`, at `confidence`, is a fraction of the pool; a tranche's EL is one of the tranche."""
+
+    horizon: int
+    confidence: float
+    row_names: tuple[str, ...]
+    shortfall: Breakdown
+    tranches: tuple[Breakdown, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        titles = ["name", "shortfall", *(f"{i + 1}. {tranche.name}" for i, tranche in enumerate(self.tranches))]
+        columns = [self.row_names, *(part.by_row.tolist() for part in (self.shortfall, *self.tranches))]
+        return [dict(zip(titles, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:
+    """Contributions that add up to the pool's expected shortfall and to each tranche's EL, with the `top` ranked.
+
+    A name contributes to the shortfall its mean loss in the tail. A tranche's loss is shared among the names that
+    defaulted, in proportion to what each lost.
+    """
+    if top < 1:
+        raise InputError(f"top must be at least 1, not {top}.")
+    pool, (attach, detach) = exposures_of(scenario), edges(scenario)
+    with progress.part(0, 0.4):
+        losses = deal_losses(scenario)
+    with progress.part(0.4, 1):
+        found = loss_contributions(pool, attach, detach, scenario.confidence)
+    # The contributions are worked out on a coarser lattice, so they are scaled to the totals shown everywhere else.
+    totals = np.append(losses.expected_shortfall(scenario.confidence), losses.expected_loss(attach, detach))
+    traced = np.minimum(totals, found.sum(axis=0)) * np.append(1, detach - attach) > _SMALLEST_TRACED
+    scale = np.where(totals == 0, 0, totals / np.where(traced, found.sum(axis=0), np.nan))
+    row_names = tuple(asset.name or f"Row {row + 1}" for row, asset in enumerate(scenario.pool.assets))
+
+    def breakdown(name: str, column: int) -> Breakdown:
+        by_row, total = found[:, column] * scale[column], float(totals[column])
+        sums = (np.bincount(pool.sector, values) for values in (pool.count, pool.weight, by_row))
+        names = _ranking(row_names, np.array([pool.count, pool.weight, by_row]), total, top, "All other names")
+        sectors = _ranking(scenario.pool.sectors, np.array(list(sums)), total, top, "All other sectors")
+        return Breakdown(name=name, total=total, by_row=by_row, names=names, sectors=sectors)
+
+    return DriversResult(
+        horizon=scenario.horizon,
+        confidence=scenario.confidence,
+        row_names=row_names,
+        shortfall=breakdown("Pool", 0),
+        tranches=tuple(breakdown(tranche.label, 1 + i) for i, tranche in enumerate(scenario.tranches)),
+    )
+
+
+def _ranking(labels: Sequence[str], columns: Floats, total: float, top: int, rest: str) -> Ranking:
+    """`columns` has a line each for the count, the weight and the contribution."""
+
+    def driver(name: str, members: Ints) -> Driver:
+        count, weight, contribution = columns[:, members].sum(axis=1).tolist()
+        share = contribution / total if total else np.nan
+        intensity = share / weight if weight else np.nan
+        return Driver(
+            name=name, names=int(count), weight=weight, contribution=contribution, share=share, intensity=intensity
+        )
+
+    order = np.argsort(-columns[2], kind="stable")
+    together = driver("", order[:top])
+    return Ranking(
+        top=tuple(driver(labels[order[i]], order[i : i + 1]) for i in range(min(top, len(order)))),
+        top_weight=together.weight,
+        top_share=together.share,
+        rest=driver(rest, order[top:]) if len(order) > top else None,
+    )
