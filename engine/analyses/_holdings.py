@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine import progress
-from engine.loss.deal import deal_factors
+from engine.arrays import Floats
 from engine.loss.distribution import LossDistribution
 from engine.loss.nest import Layer, Nest
 from engine.loss.nest_losses import measure_errors, nest_losses
@@ -31,9 +31,9 @@ class Held(Record):
     expected_loss_error: float
 
 
-def losses_below(scenario: Scenario, nest: Nest) -> list[LossDistribution]:
+def losses_below(scenario: Scenario, nest: Nest, factors: Floats) -> list[LossDistribution]:
     """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
-    layers, factors = np.unique(nest.top.held).tolist(), deal_factors(scenario)
+    layers = np.unique(nest.top.held).tolist()
     found = progress.each(
         lambda layer: nest_losses(nest.below(layer), factors, scenario.confidence, scenario.simulation), layers
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.analyses._holdings import losses_below, measure_holdings
 from engine.arrays import Floats, Ints
-from engine.loss.deal import deal_nest, underlying_exposures
+from engine.loss.deal import deal_factors, deal_nest, underlying_exposures
 from engine.records import Record, Result, scalars
 from engine.scenario import Asset, Exposures, Scenario, exposures_of
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
@@ -55,7 +55,7 @@ class Composition(Result):
     """A name's size is its share of the pool.
 
     Tranches that the pool holds are looked through: the notional of each is spread pro rata over the names below it,
-    and its expected loss in proportion to theirs. So `expected_loss` is the pool's own, but the averages are the names'.
+    and its expected loss in proportion to theirs. So `expected_loss` is the pool's, but the averages are the names'.
     """
 
     pool: Summary
@@ -120,7 +120,9 @@ def _looked_through(scenario: Scenario) -> _Rows:
     loss = np.zeros(len(assets))
     if top.assets:
         loss[nest.line_starts[-2] :] = top.own_share * top.assets.weight * top.assets.lgd * top.assets.pd
-    held = measure_holdings(scenario, scenario.pool.holdings, nest, losses_below(scenario, nest))
+    held = measure_holdings(
+        scenario, scenario.pool.holdings, nest, losses_below(scenario, nest, deal_factors(scenario))
+    )
     of_layer = np.bincount(top.held, [holding.weight * holding.expected_loss for holding in held])
     for layer in np.flatnonzero(of_layer).tolist():
         below = nest.spread(layer) * lines.lgd * lines.pd

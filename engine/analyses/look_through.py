@@ -17,7 +17,7 @@ from engine.analyses._holdings import (
 )
 from engine.arrays import Floats
 from engine.errors import NotApplicableError
-from engine.loss.deal import deal_losses, deal_nest, edges
+from engine.loss.deal import deal_factors, deal_losses, deal_nest, edges
 from engine.loss.distribution import LossDistribution
 from engine.loss.nest import Nest
 from engine.loss.nest_losses import measure_errors, nest_losses, paths_of, shortfall_errors
@@ -98,7 +98,7 @@ def look_through(scenario: Scenario) -> LookThrough:
     with progress.part(0, 0.5):
         true = deal_losses(scenario)
     with progress.part(0.5, 0.8):
-        below = losses_below(scenario, nest)
+        below = losses_below(scenario, nest, deal_factors(scenario))
     held = measure_holdings(scenario, scenario.pool.holdings, nest, below)
     fits = _loan_equivalents(nest, below)
     shortcuts = [as_rated_bonds(scenario, nest, held)]

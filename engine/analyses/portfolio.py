@@ -86,12 +86,13 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
         raise NotApplicableError("The scenario's portfolio has no positions and no bonds.")
     described = nest_of(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock)
     nest, confidence = described.nest, scenario.confidence
-    with progress.part(0, 0.3):
-        tranches = measure_holdings(scenario, scenario.portfolio.positions, nest, losses_below(scenario, nest))
-    with progress.part(0.3, 0.9):
+    with progress.part(0, 0.5):
+        below = losses_below(scenario, nest, factors=np.empty(0))
+    tranches = measure_holdings(scenario, scenario.portfolio.positions, nest, below)
+    with progress.part(0.5, 0.85):
         risk = book_risk(nest, confidence, scenario.simulation)
     bonds = as_rated_bonds(scenario, nest, tranches)
-    with progress.part(0.9, 1):
+    with progress.part(0.85, 1):
         bond_risk = book_risk(bonds, confidence, scenario.simulation) if tranches else risk
     held = (*tranches, *_bonds(scenario, nest))
     weight = np.array([position.weight for position in held])

@@ -55,7 +55,7 @@ def pass_losses_up(
                 if below > attach * (1 + tie):
                     holding_loss[path, index] = holdings[2, index] * min((below - attach) / (detach - attach), 1.0)
                     total += holding_loss[path, index]
-            layer_loss[path, layer] = total
+            layer_loss[path, layer] = min(total, 1.0)
     return layer_loss, holding_loss
 
 

@@ -29,7 +29,7 @@ class Layer(Record):
 
     assets: Exposures | None
     obligor: Ints
-    """For each row of `assets`. Equal numbers in two layers are one obligor, as equal `assets.sector` are one sector."""
+    """For each row of `assets`. Equal numbers in two layers are one obligor; likewise for `assets.sector`."""
     factor_df: float | None
     held: Ints
     attach: Floats

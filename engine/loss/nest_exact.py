@@ -1,6 +1,6 @@
 """The loss of a pool of tranches, computed and not simulated, where its deals are independent given the economy.
 
-Each deal's loss distribution given M becomes that of the tranches held of it; these are convolved, and M integrated out.
+Each deal's distribution given M becomes that of the tranches held of it; these are convolved and M integrated out.
 """
 
 import dataclasses

@@ -12,8 +12,8 @@ from engine.loss.nest import TIE, Nest
 from engine.scenario import Exposures
 
 _CELLS_AT_ONCE = 2**18
-# A binomial draw takes about as long as this many single names.
-_GROUP_COST = 8
+# A binomial draw, and a path's bookkeeping, take about as long as this many single names.
+_GROUP_COST, _PATH_COST = 12, 400
 
 
 class Outcome(NamedTuple):
@@ -53,7 +53,7 @@ class PathModel:
         self._holdings = np.hstack([np.array([layer.attach, layer.detach, layer.weight]) for layer in layers])
         self.factor_count = int(self._sector.max()) + 1
         width = len(self._loss) + self.factor_count + len(layers) + len(self._held)
-        self.cost = width + _GROUP_COST * len(self._groups)
+        self.cost = width + _PATH_COST + _GROUP_COST * len(self._groups)
         """The work of one path, in single names."""
         self.paths_at_once = max(_CELLS_AT_ONCE // width, 1)
 

@@ -6,6 +6,7 @@ bounds the weights and keeps the body of the distribution accurate. The weight d
 line, and that position is stratified.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -16,7 +17,7 @@ from engine import progress
 from engine.arrays import Floats
 from engine.loss.nest import TIE, Nest
 from engine.loss.nest_paths import Outcome, PathModel
-from engine.loss.nest_sample import Sample
+from engine.loss.nest_sample import Sample, standard_error
 from engine.scenario.cycle import Simulation
 from engine.threads import chunks, run_threaded
 
@@ -29,7 +30,8 @@ FEWEST_PATHS, MOST_PATHS = 2**11, 2**21
 _SCALES = np.array([0.0, 0.5, 1.0, 1.4])
 _SHARES = np.array([0.25, 0.1875, 0.4375, 0.125])
 _PILOT_ROUNDS = 3
-_WORK = 2**26
+_WORK = 2**25
+_SHORTFALL_ERROR, _MOST_EXTRA = 0.008, 8
 _MAIN, _PROFILE, _PILOT = range(3)
 
 
@@ -45,16 +47,29 @@ class Simulator:
 
     def __init__(self, nest: Nest, confidence: float, settings: Simulation, *, tilted: bool = True) -> None:
         self.model = PathModel(nest)
-        self._seed = settings.seed
-        affordable = int(np.clip(2 ** np.round(np.log2(_WORK / self.model.cost)), FEWEST_PATHS, 2**17))
+        self._confidence, self._seed, self._paths_are_set = confidence, settings.seed, bool(settings.paths)
+        affordable = max(2 ** round(np.log2(_WORK / self.model.cost)), FEWEST_PATHS)
         wanted = int(np.clip(settings.paths or affordable, FEWEST_PATHS, MOST_PATHS))
         # A multiple of 16, so that each normal of the mixture gets whole strata.
         self._length = -(-wanted // (16 * BATCHES)) * 16
+        self._profile_length = min(max(self._length // 2, 32), 4096)
         self._shift = np.zeros(self.model.factor_count)
         if tilted:
-            self._aim(confidence, paths=min(affordable // 8, 4096))
+            self._aim(paths=min(affordable // 8, 4096))
 
     def sample(self) -> Sample:
+        """Unless the paths are set, a first sample that leaves the shortfall too uncertain gives way to a larger."""
+        with progress.part(0, 0.5):
+            sample = self._sample()
+        shortfall = sample.expected_shortfall(self._confidence)
+        error, allowed = float(standard_error(shortfall)), _SHORTFALL_ERROR * float(shortfall.mean())
+        if self._paths_are_set or error <= allowed:
+            return sample
+        self._length *= min(2 ** math.ceil(2 * math.log2(error / allowed)), _MOST_EXTRA)
+        with progress.part(0.5, 1):
+            return self._sample()
+
+    def _sample(self) -> Sample:
         loss, weight = self._losses(_MAIN, BATCHES, self._length)
         return Sample(loss=loss, weight=weight / weight.sum(axis=1, keepdims=True))
 
@@ -68,7 +83,7 @@ class Simulator:
 
     def given_economy(self, scores: Floats) -> Floats:
         """Equally likely losses at each normal score of M, with shape (scores, paths). All share their other draws."""
-        length = max(self._length // 4, 32)
+        length = self._profile_length
 
         def work(task: tuple[float, slice]) -> Floats:
             score, paths = task
@@ -108,20 +123,20 @@ class Simulator:
             weight = 1 / (np.exp(np.outer(along, means) - means**2 / 2) @ _SHARES)
         return factors, weight, self.model.outcome(factors, random)
 
-    def _aim(self, confidence: float, paths: int) -> None:
-        self._shift[0] = min(ndtri(1 - confidence), -1.0)
+    def _aim(self, paths: int) -> None:
+        self._shift[0] = min(ndtri(1 - self._confidence), -1.0)
         for attempt in range(_PILOT_ROUNDS):
             with progress.part(attempt / _PILOT_ROUNDS, (attempt + 1) / _PILOT_ROUNDS):
-                self._shift = self._improved_shift(_PILOT + attempt, confidence, paths)
+                self._shift = self._improved_shift(_PILOT + attempt, paths)
 
-    def _improved_shift(self, stream: int, confidence: float, paths: int) -> Floats:
+    def _improved_shift(self, stream: int, paths: int) -> Floats:
         def work(stretch: Stretch) -> Floats:
             factors, weight, outcome = self._draw(stream, stretch, paths)
             return np.column_stack([outcome.loss, weight, factors])
 
         drawn = np.vstack(list(run_threaded(work, self._stretches(1, paths))))
         loss, weight, factors = drawn[:, 0], drawn[:, 1] / drawn[:, 1].sum(), drawn[:, 2:]
-        var = Sample(loss=loss[None], weight=weight[None]).value_at_risk(confidence)
+        var = Sample(loss=loss[None], weight=weight[None]).value_at_risk(self._confidence)
         # Until enough paths reach the VaR, aim at the worst that there are.
         bad = (loss >= min(var, np.quantile(loss, 0.95)) * (1 - TIE)) & (loss > 0)
         if not bad.any():

@@ -1,0 +1,146 @@
+"""Charts of pools and books that hold tranches."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
+from dashboard.charts.parts import axis, band, bars, category_axis, error_bars, line, points, rule
+from dashboard.kit import PERCENT, Chart
+from dashboard.kit.units import one_in, years
+from engine.analyses.look_through import LookThrough, PoolRisk
+from engine.analyses.portfolio import PortfolioResult, Totals
+from engine.arrays import Floats
+
+LOOKED_THROUGH, AS_RATED_BONDS, AS_EQUIVALENTS = "Looked through", "As bonds of their ratings", "As loan equivalents"
+
+_RAREST = 1e-5
+_MOST_BARS = 20
+_MOST_CORRELATED = 40
+_LONGEST_LABEL = 34
+
+
+class Share(NamedTuple):
+    """A part's share of a book's notional and of its expected shortfall."""
+
+    label: str
+    weight: float
+    es_share: float
+    es_share_error: float
+
+
+def look_through_tail_chart(result: LookThrough, span: int = 12) -> Chart:
+    curves = [(LOOKED_THROUGH, result.pool, BAD, "solid"), (AS_RATED_BONDS, result.rated_bonds, ACCENT, "dash")]
+    if result.loan_equivalents:
+        curves.append((AS_EQUIVALENTS, result.loan_equivalents, GOOD, "dot"))
+    return _tail_chart(result, "pool", curves, span)
+
+
+def book_tail_chart(result: PortfolioResult) -> Chart:
+    curves = [
+        ("The book", result.book, BAD, "solid"),
+        ("As bonds of the same ratings", result.as_bonds, ACCENT, "dash"),
+    ]
+    return _tail_chart(result, "book", curves, span=12)
+
+
+def _tail_chart(
+    result: LookThrough | PortfolioResult,
+    whole: str,
+    curves: Sequence[tuple[str, PoolRisk | Totals, str, str]],
+    span: int,
+) -> Chart:
+    data = []
+    for name, risk, colour, dash in curves:
+        shown = risk.exceedance >= _RAREST
+        loss, chance, margin = result.loss[shown], risk.exceedance[shown], 2 * risk.exceedance_error[shown]
+        if margin.any():
+            data.append(band(loss, np.maximum(chance - margin, _RAREST), chance + margin, "", colour, showlegend=False))
+        data.append(line(loss, chance, name, colour, dash=dash))
+    layout = {
+        "xaxis": axis(f"Loss, of the {whole}", PERCENT, rangemode="tozero"),
+        "yaxis": axis("Chance of losing more", PERCENT),
+        "shapes": [rule(y=1 - result.confidence, label=one_in(1 - result.confidence))],
+    }
+    simulated = any(risk.paths for _, risk, _, _ in curves)
+    caption = "Shading is two standard errors either way." if simulated else ""
+    title = f"The {whole}'s loss over {years(result.horizon)}"
+    return Chart(title, data, layout, span=span, height=320, log=True, caption=caption)
+
+
+def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) -> Chart:
+    """The expected loss of the tranches at the indices `order`, each way."""
+    tranches = [result.tranches[index] for index in order]
+    views = [(LOOKED_THROUGH, tranches, BAD), (AS_RATED_BONDS, [t.rated_bonds for t in tranches], ACCENT)]
+    views.append((AS_EQUIVALENTS, [t.loan_equivalents for t in tranches if t.loan_equivalents], GOOD))
+    data = [
+        bars(list(range(len(risks))), [risk.expected_loss for risk in risks], name, colour)
+        | {"text": [risk.rating for risk in risks], "textposition": "outside", "cliponaxis": False}
+        | {"textfont": {"color": INK, "size": 11}}
+        for name, risks, colour in views
+        if risks
+    ]
+    layout = {
+        "xaxis": _labelled([tranche.name for tranche in tranches]),
+        "yaxis": axis("Expected loss, of the tranche", PERCENT),
+        "showlegend": False,
+    }
+    return Chart("Each tranche's expected loss and rating", data, layout, span=span, height=320, log=True)
+
+
+def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
+    """The first of `parts`, each with its share of the tail as a bar and its share of the notional as a mark."""
+    shown = parts[:_MOST_BARS]
+    rows, labels = list(range(len(shown))), [part.label for part in shown]
+    hover = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{x:.3~p}<extra></extra>"}
+    data = [
+        bars([part.es_share for part in shown], rows, "Share of the expected shortfall", faded(BAD, 0.8), **hover)
+        | {"orientation": "h", "error_x": error_bars([part.es_share_error for part in shown]) | {"color": MUTED}},
+        points([part.weight for part in shown], rows, "Share of the notional", INK, symbol="diamond", size=8, **hover),
+    ]
+    layout = {
+        "xaxis": axis("Share of the book", PERCENT, rangemode="tozero"),
+        "yaxis": _labelled(labels, autorange="reversed"),
+        "hovermode": "closest",
+    }
+    caption = f"The first {len(shown)} are shown." if len(parts) > len(shown) else ""
+    return Chart(title, data, layout, span=span, height=max(120 + 17 * len(shown), 240), caption=caption)
+
+
+def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats, ranked: Sequence[int]) -> Chart:
+    """Of the positions that come first in `ranked`, in the book's own order."""
+    shown = sorted(ranked[:_MOST_CORRELATED])
+    names, cells = [labels[index] for index in shown], np.ix_(shown, shown)
+    heatmap = {
+        "type": "heatmap",
+        "name": "Correlation",
+        "z": correlation[cells].tolist(),
+        "customdata": errors[cells].tolist(),
+        "text": [[f"{row}\n{column}" for column in names] for row in names],
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": 1,
+        "ygap": 1,
+        "colorscale": [[0, faded(BAD, 0.04)], [1, faded(BAD, 0.9)]],
+        "colorbar": {"thickness": 12, "outlinewidth": 0},
+        "texttemplate": "%{z:.2f}" if len(shown) <= 20 else "",
+        "textfont": {"color": INK, "size": 10},
+        "hovertemplate": "%{text}<br>%{z:.3f} ± %{customdata:.3f}<extra></extra>",
+    }
+    layout = {
+        "xaxis": _labelled([str(index + 1) for index in shown], title="Position", tickangle=0),
+        "yaxis": _labelled([f"{index + 1}. {labels[index]}" for index in shown], autorange="reversed"),
+        "hovermode": "closest",
+    }
+    caption = f"The {len(shown)} positions that add most to the tail." if len(shown) < len(labels) else ""
+    height = max(100 + 18 * len(shown), 260)
+    return Chart("Correlation between the positions' losses", [heatmap], layout, height=height, caption=caption)
+
+
+def _labelled(labels: Sequence[str], title: str = "", **more: object) -> dict[str, object]:
+    """An axis of rows 0, 1, ..., so that equal labels stay apart. A long label loses its middle."""
+    half = _LONGEST_LABEL // 2
+    text = [label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}" for label in labels]
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": text, "type": "linear", "zeroline": False}
+    return category_axis(title, **ticks, **more)

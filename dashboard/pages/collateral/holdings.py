@@ -1,0 +1,167 @@
+"""Tranches of other deals in the pool: looked through, beside the two shortcuts."""
+
+import math
+from collections.abc import Sequence
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.holdings import (
+    AS_EQUIVALENTS,
+    AS_RATED_BONDS,
+    LOOKED_THROUGH,
+    look_through_tail_chart,
+    shortcut_chart,
+)
+from dashboard.kit import (
+    COUNT,
+    NUMBER,
+    PERCENT,
+    Button,
+    Chart,
+    Column,
+    Context,
+    Control,
+    Estimate,
+    Panel,
+    Section,
+    Table,
+    View,
+)
+from dashboard.kit.shared import senior_first
+from dashboard.kit.units import one_in, years
+from dashboard.kit.view import Cell
+from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
+from engine.analyses.look_through import LookThrough, TrancheRisk, look_through
+from engine.scenario import Holding, Scenario, Tranche, preset
+from engine.scenario.holdings import add_holding, pool_holding
+
+_EXAMPLE = "abs-cdo"
+
+
+def view(context: Context) -> View:
+    is_example = not context.scenario.pool.holdings
+    scenario = preset(_EXAMPLE) if is_example else context.scenario
+    result = look_through(scenario)
+    blocks: list[Chart | Table] = [look_through_tail_chart(result, span=7 if result.tranches else 12)]
+    if result.tranches:
+        blocks += [shortcut_chart(result, senior_first(scenario), span=5), _tranche_table(scenario, result)]
+    example = (
+        f"This pool holds no tranches, so this tab shows an example, “{scenario.name}”. Add a tranche, or open it."
+    )
+    return View(
+        _finding(result),
+        [*blocks, _pool_table(result), _holdings_table(result)],
+        notes=_notes(result),
+        warning=example if is_example else "",
+    )
+
+
+def _finding(result: LookThrough) -> str:
+    finding = (
+        f"At {one_in(1 - result.confidence)} the pool loses {PERCENT.show(result.pool.var)} over "
+        f"{years(result.horizon)}; with its tranches taken for bonds of their ratings, that would seem to be "
+        f"{PERCENT.show(result.rated_bonds.var)}."
+    )
+    worst = max(result.tranches, key=lambda tranche: (tranche.notches_flattered, tranche.attach), default=None)
+    if worst and worst.notches_flattered > 0:
+        finding += f" That shortcut rates {worst.name} {worst.rated_bonds.rating}, where it earns {worst.rating}."
+    return finding
+
+
+def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
+    def cells(risk: TrancheRisk | None) -> list[Cell]:
+        if risk is None:
+            return [None] * 3
+        hit = Estimate(risk.hit_probability, risk.hit_probability_error) if risk.hit_probability_error else None
+        loss = Estimate(risk.expected_loss, risk.expected_loss_error) if risk.expected_loss_error else None
+        return [risk.rating, hit or risk.hit_probability, loss or risk.expected_loss]
+
+    columns = [Column("Tranche")]
+    for way in ("", " as bonds", " as equivalents"):
+        columns += [
+            Column(f"Rating{way}"),
+            Column(f"Hit{way}", PERCENT, "The chance that the tranche loses anything."),
+            Column(f"EL{way}", PERCENT, "Expected loss, of the tranche."),
+        ]
+    order, colours = senior_first(scenario), tranche_colours(scenario)
+    tranches = [result.tranches[index] for index in order]
+    rows = [[t.name, *cells(t), *cells(t.rated_bonds), *cells(t.loan_equivalents)] for t in tranches]
+    title = f"This deal's tranches over {years(result.horizon)}: looked through, then by each shortcut"
+    return Table(title, columns, rows, colours=[colours[index] for index in order])
+
+
+def _pool_table(result: LookThrough) -> Table:
+    level = PERCENT.entry(result.confidence)
+    columns = [Column("Holdings"), *(Column(x, PERCENT) for x in ("Expected loss", f"VaR {level}", f"ES {level}"))]
+    views = {LOOKED_THROUGH: result.pool, AS_RATED_BONDS: result.rated_bonds, AS_EQUIVALENTS: result.loan_equivalents}
+    rows: list[list[Cell]] = [
+        [name, *map(Estimate, (r.expected_loss, r.var, r.es), (r.expected_loss_error, r.var_error, r.es_error))]
+        for name, r in views.items()
+        if r
+    ]
+    return Table("The pool's loss, each way", columns, rows)
+
+
+def _holdings_table(result: LookThrough) -> Table:
+    columns = [
+        Column("Holding"),
+        Column("Share of the pool", PERCENT),
+        Column("Rating"),
+        Column("Hit", PERCENT, "The chance that the holding loses anything."),
+        Column("Expected loss", PERCENT, "Of the holding."),
+        Column("Equivalent PD", PERCENT),
+        Column("Equivalent LGD", PERCENT),
+        Column("Equivalent ρ", NUMBER, "The correlation with the economy that fits the holding's EL profile."),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            holding_title(held.deal, held.name),
+            held.weight,
+            held.rating,
+            Estimate(held.hit_probability, held.hit_probability_error),
+            Estimate(held.expected_loss, held.expected_loss_error),
+            held.equivalent_pd,
+            held.equivalent_lgd,
+            held.equivalent_rho,
+        ]
+        for held in result.holdings
+    ]
+    return Table("Each holding on its own", columns, rows)
+
+
+def _notes(result: LookThrough) -> list[str]:
+    method = f"{COUNT.show(result.pool.paths)} simulated paths; ± is one standard error" if result.pool.paths else ""
+    return [
+        f"Looking through reaches {COUNT.show(result.names)} names, {COUNT.show(result.shared_names)} of them in more "
+        f"than one pool. It uses {method or 'no simulation'}.",
+        "A bond of a holding's rating has that rating's PD, an LGD of 55% and the average correlation of the names "
+        "below it. A loan equivalent has the holding's own EL and a correlation fitted to its EL profile.",
+        *([] if result.loan_equivalents else ["Loan equivalents are defined only for the Gaussian copula."]),
+    ]
+
+
+def controls(context: Context) -> Sequence[Control]:
+    scenario, pool = context.scenario, context.scenario.pool
+
+    def add(source: Scenario, tranche: Tranche, notional: float) -> Context:
+        added = add_holding(scenario, source, tranche, notional)
+        return context.with_scenario(added).saying(f"Added {tranche.label} of {added.pool.holdings[-1].deal}.")
+
+    # The deal's own name goes last: picking it is refused, as a deal can't contain itself.
+    deals = dict(sorted(context.deal_choices(current=False).items(), key=lambda deal: deal[1] == scenario.name))
+    total = sum(asset.count * asset.notional for asset in pool.assets) + sum(held.notional for held in pool.holdings)
+    adder = tranche_adder(context, "holdings", deals, 10.0 ** math.floor(math.log10(total / 10)), add)
+    example = Button("Open the example", "holdings.example", lambda: context.with_scenario(preset(_EXAMPLE)))
+    return [Section("Hold a tranche of another deal", adder), *([] if pool.holdings else [example])]
+
+
+def editors(context: Context) -> Sequence[Control]:
+    scenario = context.scenario
+
+    def change(holdings: list[Holding]) -> Context:
+        return context.with_scenario(scenario.with_pool(pool_holding(scenario.pool, holdings)))
+
+    holdings = scenario.pool.holdings
+    return [holdings_grid("Edit the holdings", "holdings", holdings, change)] if holdings else []
+
+
+PANEL = Panel(title="Tranches held", order=30, view=view, controls=controls, editors=editors, slow=True)

@@ -1,0 +1,56 @@
+"""The book on the page: the scenario's own, or failing that a sample."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from dashboard.kit import COUNT, Context, View
+from dashboard.pages._holdings import holding_title
+from engine.analyses.portfolio import PortfolioResult, portfolio
+from engine.errors import NotApplicableError
+from engine.scenario import Scenario
+from engine.scenario.presets import sample_portfolio
+
+CLEARED = "portfolio.cleared"
+
+
+def shows_sample(context: Context) -> bool:
+    return context.scenario.portfolio.is_empty and not context.option(CLEARED, False).value
+
+
+def with_book(context: Context) -> Scenario:
+    return context.scenario.with_portfolio(sample_portfolio()) if shows_sample(context) else context.scenario
+
+
+def changed(context: Context, scenario: Scenario) -> Context:
+    """A book whose last position is removed stays empty, and does not turn into the sample."""
+    return context.with_scenario(scenario).with_options({CLEARED: scenario.portfolio.is_empty or None})
+
+
+def book_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context], View]:
+    """A panel's view, with the warnings and notes that every tab of the page needs."""
+
+    def view(context: Context) -> View:
+        scenario = with_book(context)
+        if scenario.portfolio.is_empty:
+            raise NotApplicableError("The book is empty. Add a tranche or a bond, or show the sample book.")
+        result = portfolio(scenario)
+        drawn = draw(result)
+        notes = [*drawn.notes, f"{COUNT.show(result.book.paths)} paths, importance-sampled; ± is one standard error."]
+        if result.disputed_names:
+            notes.append(
+                f"The deals disagree on the PD, correlation or sector of {COUNT.show(result.disputed_names)} of the "
+                "names that they share. Each deal keeps its own terms, so such a name can default in only one of them."
+            )
+        sample = "This is a synthetic sample book: 20 tranches of 10 made-up CLOs that lend to the same borrowers."
+        return replace(drawn, notes=notes, warning=sample if shows_sample(context) else "")
+
+    return view
+
+
+def titles(result: PortfolioResult) -> list[str]:
+    return [holding_title(position.deal, position.name) for position in result.positions]
+
+
+def largest_first(result: PortfolioResult) -> list[int]:
+    """The positions' indices, by their contribution to the expected shortfall."""
+    return sorted(range(len(result.positions)), key=lambda index: -result.positions[index].es_contribution)

@@ -1,0 +1,79 @@
+"""Editing the book, and each position on its own."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.kit import MONEY, NUMBER, PERCENT, Column, Context, Control, Estimate, Field, Grid, Panel, Table, View
+from dashboard.kit.units import years
+from dashboard.kit.view import Cell
+from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
+from dashboard.pages.portfolio._book import book_view, changed, titles, with_book
+from engine.analyses.portfolio import PortfolioResult
+from engine.limits import MAX_NOTIONAL
+from engine.scenario import Asset, Holding
+from engine.scenario.holdings import portfolio_holding
+
+_BOND_FIELDS = {
+    "name": Field("Issuer", optional=True),
+    "rating": Field("Rating", optional=True, help="Gives the PD, unless one is typed."),
+    "pd": Field("PD", PERCENT, 0, 1, optional=True, help="To the horizon."),
+    "lgd": Field("LGD", PERCENT, 0, 1),
+    "rho": Field("Correlation ρ", NUMBER, 0, 1),
+    "sector": Field("Sector", optional=True),
+    "notional": Field("Notional held", MONEY, SMALLEST_NOTIONAL, MAX_NOTIONAL),
+}
+
+
+def draw(result: PortfolioResult) -> View:
+    finding = (
+        f"The book has a notional of {MONEY.show(result.notional)}, and is expected to lose "
+        f"{PERCENT.show(result.book.expected_loss)} of it over {years(result.horizon)}."
+    )
+    columns = [
+        Column("Position"),
+        Column("Notional", MONEY),
+        Column("Rating", help="A tranche has the rating that its own risk earns."),
+        Column("Hit", PERCENT, "The chance that the position loses anything."),
+        Column("Expected loss", PERCENT, "Of the position."),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            title,
+            position.notional,
+            position.rating,
+            Estimate(position.hit_probability, position.hit_probability_error),
+            Estimate(position.expected_loss, position.expected_loss_error),
+        ]
+        for title, position in zip(titles(result), result.positions, strict=True)
+    ]
+    return View(finding, [Table(f"Each position on its own, over {years(result.horizon)}", columns, rows)])
+
+
+def editors(context: Context) -> Sequence[Control]:
+    """An edit of the sample makes it the user's own."""
+    scenario = with_book(context)
+    book = scenario.portfolio
+
+    def change(positions: list[Holding]) -> Context:
+        return changed(context, scenario.with_portfolio(portfolio_holding(book, positions)))
+
+    def replace_bond(row: int, *bonds: Asset) -> Context:
+        kept = [*book.bonds[:row], *bonds, *book.bonds[row + 1 :]]
+        return changed(context, scenario.with_portfolio(book.replace(bonds=kept)))
+
+    def edit_bond(row: int, field: str, value: Any) -> Context:
+        changes = {field: (value or "") if field == "name" else value}
+        if field in ("pd", "rating") and value is not None:
+            # What was typed last decides the default risk.
+            changes = {"pd": None, "hazards": None} | changes
+        return replace_bond(row, book.bonds[row].replace(**changes))
+
+    bonds = [dict(bond) for bond in book.bonds]
+    grids = [
+        holdings_grid("Edit the tranches held", "positions", book.positions, change),
+        Grid("Edit the bonds held", "bonds", _BOND_FIELDS, bonds, edit_bond, remove=replace_bond),
+    ]
+    return [grid for grid in grids if grid.rows]
+
+
+PANEL = Panel(title="Positions", order=50, view=book_view(draw), editors=editors, editors_first=True, slow=True)

@@ -1,0 +1,47 @@
+"""The book's loss distribution, beside that of bonds with the same ratings."""
+
+from dashboard.charts.holdings import book_tail_chart
+from dashboard.kit import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
+from dashboard.kit.units import one_in, years
+from dashboard.kit.view import Cell
+from dashboard.pages.portfolio._book import book_view
+from engine.analyses.portfolio import PortfolioResult, Totals
+
+
+def draw(result: PortfolioResult) -> View:
+    book, bonds, level = result.book, result.as_bonds, PERCENT.entry(result.confidence)
+    finding = (
+        f"In its worst {one_in(1 - result.confidence)} outcomes over {years(result.horizon)}, the book loses "
+        f"{PERCENT.show(book.es)} of its notional."
+    )
+    if any(position.deal for position in result.positions):
+        finding += f" Bonds of the same ratings would lose {PERCENT.show(bonds.es)}"
+        finding += f": the book loses {TIMES.show(result.es_multiple)} as much." if result.es_multiple > 1.05 else "."
+    labels = ("Expected loss", f"VaR {level}", f"Expected shortfall {level}")
+    stats = [Stat("Notional", MONEY.show(result.notional), f"Positions: {len(result.positions)}")] + [
+        Stat(label, PERCENT.show(own), f"As bonds: {PERCENT.show(other.value)}")
+        for label, own, other in zip(labels, _measures(book), _measures(bonds), strict=True)
+    ]
+    columns = [Column("Held"), *(Column(label, PERCENT) for label in labels)]
+    columns.append(Column("Average correlation", NUMBER, "Between the losses of two positions."))
+    rows: list[list[Cell]] = [
+        [name, *_measures(totals), Estimate(totals.average_correlation, totals.average_correlation_error)]
+        for name, totals in (("As it is", book), ("As bonds of the same ratings", bonds))
+    ]
+    note = (
+        "A bond of a tranche's rating has that rating's PD, an LGD of 55%, and the average correlation and largest "
+        "sector of the names below the tranche."
+    )
+    table = Table("Loss, of the book", columns, rows)
+    return View(finding, [book_tail_chart(result), table], stats=stats, notes=[note])
+
+
+def _measures(totals: Totals) -> list[Estimate]:
+    return [
+        Estimate(totals.expected_loss, totals.expected_loss_error),
+        Estimate(totals.var, totals.var_error),
+        Estimate(totals.es, totals.es_error),
+    ]
+
+
+PANEL = Panel(title="Loss and tail", order=10, view=book_view(draw), slow=True)

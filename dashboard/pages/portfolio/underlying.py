@@ -1,0 +1,61 @@
+"""The largest names and sectors, looking through the tranches."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.holdings import Share, share_chart
+from dashboard.kit import COUNT, PERCENT, Column, Estimate, Panel, Table, View
+from dashboard.kit.view import Cell
+from dashboard.pages.portfolio._book import book_view
+from engine.analyses._underlying import Underlying
+from engine.analyses.portfolio import PortfolioResult
+
+_CHARTED = 15
+
+
+def draw(result: PortfolioResult) -> View:
+    finding = (
+        f"Below the book are {COUNT.show(result.names)} names, {COUNT.show(result.shared_names)} of them held in more "
+        "than one pool."
+    )
+    groups = {"Name": result.largest_names, "Sector": result.sectors}
+    tables = [_table(kind, parts) for kind, parts in groups.items()]
+    if not result.book.es:
+        return View(finding, tables)
+    sector, name = result.sectors[0], result.largest_names[0]
+    if len(result.sectors) > 1:
+        finding += f" The sector {sector.name} causes {PERCENT.show(sector.es_share)} of the expected shortfall."
+    if name.names == 1:
+        finding += f" The largest name, {name.name}, causes {PERCENT.show(name.es_share)}."
+    charts = [
+        share_chart(f"{kind}s that drive the tail", [_share(part) for part in parts[:_CHARTED]], span=6)
+        for kind, parts in groups.items()
+    ]
+    note = (
+        "A position's notional is spread pro rata over its pool. In each outcome, its loss is put down to the names "
+        "that defaulted, in proportion to their losses."
+    )
+    return View(finding, [*charts, *tables], notes=[note])
+
+
+def _label(part: Underlying, kind: str) -> str:
+    return f"{part.name} ({COUNT.show(part.names)} names)" if kind == "Name" and part.names > 1 else part.name
+
+
+def _share(part: Underlying) -> Share:
+    return Share(part.name, part.weight, part.es_share, part.es_share_error)
+
+
+def _table(kind: str, parts: Sequence[Underlying]) -> Table:
+    columns = [
+        Column(kind),
+        Column("Pools", COUNT, "The deals that hold it; the book's own bonds count as one."),
+        Column("Notional", PERCENT, "Share of the book."),
+        Column("Share of ES", PERCENT, "Share of the book's expected shortfall."),
+    ]
+    rows: list[list[Cell]] = [
+        [_label(part, kind), part.pools, part.weight, Estimate(part.es_share, part.es_share_error)] for part in parts
+    ]
+    return Table(f"Largest {kind.lower()}s", columns, rows, span=6)
+
+
+PANEL = Panel(title="Names and sectors", order=40, view=book_view(draw), slow=True)
