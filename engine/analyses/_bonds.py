@@ -1,4 +1,4 @@
-"""A tranche as a single bond with the same EL profile: Hamerle, Liebig and Schropp's bond representation."""
+"""A tranche as a single bond with the same EL profile, after “Systematic Risk of CDOs and CDO Arbitrage”."""
 
 import numpy as np
 

@@ -4,7 +4,8 @@ In the double-t model the economy's factor M and the obligor's own U are Student
 factors stay Gaussian.
 """
 
-from functools import lru_cache
+from functools import lru_cache, reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +15,10 @@ from engine.arrays import Floats
 from engine.kernels.normal import gaussian_conditional_pd
 from engine.scenario import Exposures
 
-_SCORES = np.linspace(-8.5, 8.5, 341)
-_MOST_SOLVED = 48
+_SCORES = np.linspace(0, 9, 9001)
+_KNOTS = _SCORES[:8501:50]
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(80)
+_MOST_SOLVED = 128
 
 
 def factor_value(score: ArrayLike, df: float | None) -> Floats:
@@ -37,65 +40,83 @@ def factor_score(value: ArrayLike, df: float | None) -> Floats:
 @lru_cache(maxsize=8)
 def _score_table(df: float) -> tuple[Floats, Floats]:
     stretched = np.linspace(-22, 22, 44_001)
-    return stretched, np.clip(factor_score(np.sinh(stretched), df), -40, 40)
-
-
-def _own_cdf(value: Floats, df: float | None) -> Floats:
-    # Interpolating the normal score is twenty times quicker than the t distribution itself.
-    return ndtr(value if df is None else np.interp(np.arcsinh(value), *_score_table(df), left=-40, right=40))
+    return stretched, np.clip(factor_score(np.sinh(stretched) * np.sqrt(1 - 2 / df), df), -40, 40)
 
 
 def pd_given_factor(threshold: Floats, rho: Floats, factors: Floats, idiosyncratic_df: float | None) -> Floats:
     """Each row's PD at each value of the factor that it loads on, with shape (factors, rows)."""
     if idiosyncratic_df is None:
         return gaussian_conditional_pd(np.array(threshold), np.array(rho), np.array(factors, dtype=float))
-    distance = threshold - np.sqrt(rho) * factors[:, None]
-    return _own_cdf(distance / np.sqrt(np.maximum(1 - rho, 1e-200)), idiosyncratic_df)
+    scale = np.sqrt(np.maximum(1 - rho, 1e-200) * (1 - 2 / idiosyncratic_df))
+    stretched = np.arcsinh((threshold - np.sqrt(rho) * factors[:, None]) / scale)
+    # Interpolating the normal score is twenty times quicker than the t distribution itself.
+    return ndtr(np.interp(stretched, *_score_table(idiosyncratic_df), left=-40, right=40))
 
 
 def thresholds(exposures: Exposures) -> Floats:
     """The asset value below which each row's obligors default, such that their PD is kept."""
-    if exposures.is_gaussian:
-        return ndtri(exposures.pd)
     found = ndtri(exposures.pd)
     uncertain = np.isfinite(found)
-    scores, rho = found[uncertain], exposures.rho[uncertain]
-    if not len(rho):
+    if exposures.is_gaussian or not uncertain.any():
         return found
+    scores, own_angles = found[uncertain], np.arcsin(np.sqrt(exposures.rho[uncertain]))
     # Solve for each distinct correlation, or on a grid of them if there are many, and interpolate.
-    angles = np.unique(np.arcsin(np.sqrt(rho)))
+    angles = np.unique(own_angles)
     if len(angles) > _MOST_SOLVED:
         angles = np.linspace(angles[0], angles[-1], _MOST_SOLVED)
-    position = np.interp(np.arcsin(np.sqrt(rho)), angles, np.arange(len(angles)))
-    stretched = np.zeros(len(rho))
+    position = np.interp(own_angles, angles, np.arange(len(angles)))
+    distance = np.zeros(len(scores))
     for index, angle in enumerate(angles):
-        share = np.maximum(1 - np.abs(position - index), 0)
-        curve = _quantile_curve(np.sin(angle) ** 2, exposures.omega, exposures.factor_df, exposures.idiosyncratic_df)
-        stretched += share * np.interp(np.abs(scores), *curve)
-    found[uncertain] = np.sign(scores) * np.sinh(stretched)
+        near = np.abs(position - index) < 1
+        law = _asset_law(np.sin(angle) ** 2, exposures.omega, exposures.factor_df, exposures.idiosyncratic_df)
+        distance[near] += (1 - np.abs(position[near] - index)) * law.value(np.abs(scores[near]))
+    found[uncertain] = np.sign(scores) * distance
     return found
 
 
-@lru_cache(maxsize=256)
-def _quantile_curve(rho: float, omega: float, factor_df: float | None, own_df: float | None) -> tuple[Floats, Floats]:
-    """Normal scores from 0 up, and the arcsinh of the asset value's quantile at each. The law is symmetric."""
-    from scipy.interpolate import CubicSpline  # Slow to import, and only this model needs it.
+class _Law(NamedTuple):
+    """A symmetric distribution, held as its quantiles at `_SCORES`."""
 
-    terms = sorted([(rho * omega, factor_df), (rho * (1 - omega), None), (1 - rho, own_df)], key=lambda term: -term[0])
-    values = np.sinh(np.linspace(0, 14, 141) ** 1.5 / 14**0.5)
-    tail = _sum_cdf(-values, [(np.sqrt(variance), df) for variance, df in terms if variance > 1e-12])
-    usable = tail > 1e-14
-    scores = np.linspace(0, -ndtri(tail[usable][-1]), 8001)
-    return scores, CubicSpline(-ndtri(tail[usable]), np.arcsinh(values[usable]))(scores)
+    quantiles: Floats
+
+    def value(self, score: Floats) -> Floats:
+        return np.sign(score) * np.interp(np.abs(score), _SCORES, self.quantiles)
+
+    def score(self, value: Floats) -> Floats:
+        return np.sign(value) * np.interp(np.abs(value), self.quantiles, _SCORES, right=40)
 
 
-def _sum_cdf(values: Floats, terms: list[tuple[float, float | None]]) -> Floats:
-    """P[Σ scale·X < value] for independent unit-variance X, integrating out all but the widest term."""
-    (scale, df), *others = terms
-    shifts, weights = np.zeros(1), np.ones(1)
-    for position, (other_scale, other_df) in enumerate(sorted(others, key=lambda term: term[1] is None)):
-        scores = _SCORES if position == 0 else _SCORES[::10]
-        density = np.exp(-(scores**2) / 2)
-        shifts = np.add.outer(shifts, other_scale * factor_value(scores, other_df)).ravel()
-        weights = np.outer(weights, density / density.sum()).ravel()
-    return _own_cdf((values[:, None] - shifts) / scale, df) @ weights
+@lru_cache(maxsize=8)
+def _unit_quantiles(df: float | None) -> Floats:
+    return factor_value(_SCORES, df)
+
+
+@lru_cache(maxsize=2 * _MOST_SOLVED)
+def _asset_law(rho: float, omega: float, factor_df: float | None, own_df: float | None) -> _Law:
+    terms = [(rho * omega, factor_df), (rho * (1 - omega), None), (1 - rho, own_df)]
+    return reduce(
+        _sum_law, [_Law(np.sqrt(variance) * _unit_quantiles(df)) for variance, df in terms if variance > 1e-14]
+    )
+
+
+def _sum_law(first: _Law, second: _Law) -> _Law:
+    """The law of X + Y, for independent X and Y.
+
+    The sum is below v if both are below v/2, or if one is above v/2 and the other makes up for it. Integrating over
+    the milder of the two keeps the integrand smooth however heavy the tails are.
+    """
+    from scipy.interpolate import PchipInterpolator  # Slow to import, and only this model needs it.
+
+    values = np.hypot(first.value(_KNOTS[1:]), second.value(_KNOTS[1:]))
+    below = ndtr(first.score(-values / 2)) * ndtr(second.score(-values / 2))
+    for mild, other in ((first, second), (second, first)):
+        start = np.maximum(mild.score(-values / 2), -_SCORES[-1])[:, None]
+        half = (_SCORES[-1] - start) / 2
+        scores = start + half * (1 + _NODES)
+        density = np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+        below += (half * density * ndtr(other.score(-values[:, None] - mild.value(scores)))) @ _WEIGHTS
+    usable, scale = below > 1e-16, values[len(values) // 8]
+    curve = PchipInterpolator(np.append(0, -ndtri(below[usable])), np.append(0, np.arcsinh(values[usable] / scale)))
+    # Past the last knot the curve goes on straight.
+    known = np.minimum(_SCORES, curve.x[-1])
+    return _Law(scale * np.sinh(curve(known) + curve(known, 1) * (_SCORES - known)))

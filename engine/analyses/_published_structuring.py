@@ -1,0 +1,207 @@
+"""Published figures on structuring and pricing, each with the deal that it belongs to, to compute beside our own."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from engine.analyses import find_analysis
+from engine.scenario import Scenario, preset
+from engine.scenario.itraxx import itraxx_example
+from engine.scenario.presets import stack
+
+_SYSTEMATIC_RISK = "“Systematic Risk of CDOs and CDO Arbitrage”"
+_HULL = "Hull, “Options, Futures, and Other Derivatives”"
+
+
+class Figure(NamedTuple):
+    """`path` leads into the result. Ours should be within `tolerance`; where that is None, `note` says why it isn't."""
+
+    label: str
+    path: str
+    published: float
+    tolerance: float | None
+    note: str = ""
+
+
+class Case(NamedTuple):
+    source: str
+    title: str
+    analysis: str
+    scenario: Scenario
+    figures: Sequence[Figure]
+
+    def ours(self) -> list[float]:
+        """Our value of each figure."""
+        result, values = find_analysis(self.analysis)(self.scenario), []
+        for figure in self.figures:
+            value: Any = result
+            for step in figure.path.split("."):
+                value = value[int(step)] if step.isdigit() else getattr(value, step)
+            values.append(float(value))
+        return values
+
+
+def published_cases() -> list[Case]:
+    return [*_systematic_risk(), *_targets(), *_joint_distress(), *_spreads()]
+
+
+def _by_tranche(
+    deal: Scenario, key: str, published: Sequence[float | None], tolerance: float, **notes: str
+) -> list[Figure]:
+    return [
+        Figure(t.label, f"tranches.{i}.{key}", value, None if t.name in notes else tolerance, notes.get(t.name, ""))
+        for i, (t, value) in enumerate(zip(deal.tranches, published, strict=True))
+        if value is not None
+    ]
+
+
+def _deal(assets: Sequence[dict[str, Any]], omega: float = 1.0, **settings: Any) -> Scenario:
+    return Scenario.from_dict({"pool": {"assets": assets, "omega": omega}} | settings)
+
+
+def _systematic_risk() -> list[Case]:
+    small, large = preset("sample"), preset("sample-500")
+    grid = "The fit depends on the factor grid, which the paper doesn't state."
+    fit = "The paper fits a simulated profile; the exact profile gives a different correlation."
+    tables = [
+        (2, "ρ", small, "bond.rho", (0.4214, 0.7518, 0.7572, 0.3196), 0.015, {"Senior": grid}),
+        (3, "price", small, "price_bond", (27.65, 63.1, 77.14, 81.843), 0.25, {}),
+        (4, "price by rating", small, "price_rating", (None, 72.98, 80.293, 81.868), 0.06, {}),
+        (
+            6,
+            "ρ",
+            large,
+            "bond.rho",
+            (0.4114, 0.9038, 0.899, 0.5464),
+            0.015,
+            {"Equity": fit, "Mezzanine": fit, "Senior": grid},
+        ),
+        (7, "price", large, "price_bond", (23.309, 59.923, 76.207, 81.842), 0.15, {"Equity": fit}),
+        (7, "price by rating", large, "price_rating", (None, 72.228, 80.209, 81.865), 0.02, {}),
+        (7, "cheapest to supply", large, "price_floor", (None, 58.727, 75.683, 81.806), 0.02, {}),
+    ]
+    cases = [
+        Case(
+            f"{_SYSTEMATIC_RISK}, table {table}",
+            f"Bond representation of {deal.pool.assets[0].count} bonds: {title}",
+            "equivalents" if key == "bond.rho" else "pricing",
+            deal,
+            _by_tranche(deal, key, published, tolerance, **notes),
+        )
+        for table, title, deal, key, published, tolerance, notes in tables
+    ]
+    residual = [Figure("Pool", "pool.price", 78.96, 0.02), Figure("Equity", "residual_price", 16.812, 0.15)]
+    lower = [
+        Figure("Expected loss", "super_senior.lower.expected_loss", 0.000978, 0.00002),
+        Figure("Price", "super_senior.lower.price_bond", 80.792, 0.1),
+    ]
+    return [
+        *cases,
+        Case(f"{_SYSTEMATIC_RISK}, table 4", "Pool price and the equity's residual price", "pricing", small, residual),
+        Case(f"{_SYSTEMATIC_RISK}, table 8", "The slice below a super senior", "experiments", large, lower),
+    ]
+
+
+def _targets() -> list[Case]:
+    infeasible = "No tranche here meets the target: the printed one loses over 1.3%, not 1.1%."
+    cases = []
+    for omega, rho, lgd, senior, mezzanine in [
+        (0.05, 0.2, 0.582, 0.057, 0.053),
+        (0.05, 0.75, 1.0, 0.456, 0.206),
+        (1.0, 0.2, 0.582, 0.088, 0.067),
+        (1.0, 0.75, 1.0, 0.968, 0.124),
+    ]:
+        assets = [{"count": 50, "pd": 0.0189, "lgd": lgd, "rho": rho, "sector": sector} for sector in "AB"]
+        note = infeasible if (omega, rho) == (0.05, 0.2) else ""
+        figures = [
+            Figure("Senior attachment", "targets.0.attach", senior, 0.007),
+            Figure("Mezzanine attachment", "targets.1.attach", mezzanine, None if note else 0.007, note),
+        ]
+        deal = _deal(assets, omega, targets={"values": [0.0002, 0.011]})
+        source = "“Is Diversification Possible with CDOs?”, table 5"
+        cases.append(Case(source, f"Expected-loss targets, ω = {omega:g}, ρ = {rho:g}", "structure", deal, figures))
+    circular = _deal(
+        [{"pd": 0.06, "lgd": 0.5, "rho": 0}],
+        horizon=6,
+        pricing={"circular": {"wadp": 0.06, "diversity_score": 40}},
+        targets={
+            "model": "lognormal",
+            "measure": "hit_probability",
+            "values": [0.0019, 0.0051, 0.0101, 0.0361, 0.1331, 0.2973],
+        },
+    )
+    misprint = "The printed sizes add up to 99.31%, and don't follow from the paper's own formula."
+    sizes = [
+        Figure("First loss", "equity", 0.0345, 0.0001),
+        Figure("AAA attachment", "targets.0.attach", 0.1612, None, misprint),
+    ]
+    return [
+        *cases,
+        Case(
+            "“Tranching and Pricing in CDO-Transactions”, note 8", "Lognormal tranching", "structure", circular, sizes
+        ),
+    ]
+
+
+def _joint_distress() -> list[Case]:
+    deal = _deal([{"count": 100, "pd": 0.001, "lgd": 0.7, "rho": 0.1}], horizon=1, tranches=stack(["Junior"], []))
+    source = "“Modeling Correlation of Structured Instruments in a Portfolio Setting”, figure 2"
+    return [
+        Case(
+            source,
+            "Joint distress of two junior notes",
+            "equivalents",
+            deal,
+            _by_tranche(deal, "distress_rho", [0.29], 0.01),
+        )
+    ]
+
+
+def _spreads() -> list[Case]:
+    itraxx = itraxx_example()
+    names = {"count": 100, "pd": -math.expm1(-0.05), "lgd": 0.6, "rho": 0.3}
+    gaussian = _deal([names], pricing={"rate": 0.05}, tranches=stack([""] * 4, (0.03, 0.06, 0.1)))
+    double_t = gaussian.with_values({"pool.copula": {"factor_df": 5, "idiosyncratic_df": 5}})
+    mezzanine = _deal(
+        [{"count": 125, "pd": 0.0406363, "lgd": 0.6, "rho": 0.15}],
+        pricing={"rate": 0.035},
+        tranches=[{"attach": 0.03, "detach": 0.06}],
+    )
+    tables = [
+        (f"{_HULL}, example 25.2", "Par spread", mezzanine, "par_spread", [0.0348], 0.0001),
+        (
+            f"{_HULL}, table 25.8",
+            "Compound correlations",
+            itraxx,
+            "compound",
+            [0.177, 0.078, 0.14, 0.182, 0.233],
+            0.003,
+        ),
+        (f"{_HULL}, table 25.8", "Base correlations", itraxx, "base", [0.177, 0.284, 0.365, 0.432, 0.605], 0.003),
+        (
+            "Hull and White, table 7",
+            "Gaussian spreads",
+            gaussian,
+            "par_spread",
+            [0.1487, 0.0472, 0.0203, 0.0007],
+            0.0003,
+        ),
+        (
+            "Hull and White, table 7",
+            "Double-t spreads",
+            double_t,
+            "par_spread",
+            [0.1713, 0.0359, 0.0136, 0.0009],
+            0.0006,
+        ),
+    ]
+    return [
+        Case(
+            source,
+            title,
+            "spreads" if key == "par_spread" else "correlations",
+            deal,
+            _by_tranche(deal, key, values, within),
+        )
+        for source, title, deal, key, values, within in tables
+    ]

@@ -1,0 +1,93 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from engine.analyses.correlations import correlations
+from engine.analyses.spreads import spreads
+from engine.scenario import Scenario
+from engine.scenario.itraxx import itraxx_example
+from engine.scenario.presets import stack
+
+ITRAXX = itraxx_example()
+
+
+def at_correlation(scenario, rho):
+    return scenario.with_values({"pool.assets": [asset.replace(rho=rho) for asset in scenario.pool.assets]})
+
+
+def test_one_name_is_a_credit_default_swap():
+    hazard, rate = 0.02, 0.05
+    asset = {"pd": -math.expm1(-5 * hazard), "lgd": 1, "rho": 0.3}
+    tranche = {"attach": 0, "detach": 1, "spread": 0.01, "upfront": 0.05}
+    swap = spreads(Scenario.from_dict({"pool": {"assets": [asset]}, "tranches": [tranche], "pricing": {"rate": rate}}))
+    # Both legs are geometric series.
+    premiums = sum(math.exp(-(hazard + rate) * quarter / 4) for quarter in range(1, 21))
+    protection = premiums * math.expm1(hazard / 4) * math.exp(rate / 8)
+    annuity = premiums / 4 + protection / 8
+    found = swap.tranches[0]
+    assert (found.protection_leg, found.annuity) == pytest.approx((protection, annuity))
+    assert found.par_spread == swap.pool_spread == pytest.approx(protection / annuity)
+    assert found.upfront == pytest.approx(protection - 0.01 * annuity)
+    assert found.quote_value == pytest.approx(0.05 - found.upfront)
+
+
+def test_an_unquoted_tranche_has_an_upfront_at_the_standard_coupon():
+    found = spreads(ITRAXX.with_values({"tranches.1.spread": None, "pricing.coupon": 0.01})).tranches[1]
+    assert found.upfront == pytest.approx((found.par_spread - 0.01) * found.annuity)
+    assert math.isnan(found.quote_value)
+
+
+@settings(max_examples=12)
+@given(rho=st.floats(0.1, 0.9), pd=st.sampled_from([0.02, 0.08]), notional=st.sampled_from([1, math.e]))
+def test_an_implied_correlation_reprices_its_quote(rho, pd, notional):
+    assets = [
+        {"count": 40, "pd": pd, "lgd": 0.6, "rho": rho},
+        {"count": 20, "pd": 2 * pd, "lgd": 0.6, "rho": rho, "notional": notional},
+    ]
+    deal = Scenario.from_dict({"horizon": 2, "pool": {"assets": assets}, "tranches": stack("ABC", (0.03, 0.07))})
+    quotes = [tranche.par_spread for tranche in spreads(deal).tranches]
+    quoted = deal.replace(tranches=[t.replace(spread=q) for t, q in zip(deal.tranches, quotes, strict=True)])
+    implied = correlations(quoted).tranches
+    for index, tranche in enumerate(implied):
+        assert tranche.solutions
+        for solution in tranche.solutions:
+            assert spreads(at_correlation(deal, solution)).tranches[index].par_spread == pytest.approx(
+                quotes[index], rel=2e-3
+            )
+    assert [tranche.base for tranche in implied[:2]] == pytest.approx([rho, rho], abs=1e-3)
+    assert implied[2].base_status == "insensitive"
+
+
+def test_a_mezzanine_quote_can_have_two_correlations():
+    quote = spreads(at_correlation(ITRAXX, 0.3)).tranches[1].par_spread
+    mezzanine = correlations(ITRAXX.with_values({"tranches.1.spread": quote})).tranches[1]
+    assert mezzanine.status == "several"
+    assert mezzanine.compound == pytest.approx(0.3, abs=1e-4)
+    assert mezzanine.compound < mezzanine.peak_rho < mezzanine.second_compound
+    assert spreads(at_correlation(ITRAXX, mezzanine.second_compound)).tranches[1].par_spread == pytest.approx(
+        quote, rel=1e-4
+    )
+
+
+def test_a_quote_beyond_every_correlation_says_on_which_side():
+    high = correlations(ITRAXX.with_values({"tranches.1.spread": 0.05})).tranches[1]
+    low = correlations(ITRAXX.with_values({"tranches.0.upfront": -0.3})).tranches[0]
+    assert (high.status, high.solutions, low.status, low.base_status) == ("too_high", (), "too_low", "too_low")
+    assert high.highest_spread < 0.05
+
+
+def test_base_correlations_stop_at_a_gap_in_the_quotes():
+    implied = correlations(ITRAXX.with_values({"tranches.2.spread": None})).tranches
+    assert [t.base_status for t in implied] == ["unique", "unique", "unquoted", "unsupported", "unsupported"]
+    assert implied[4].compound == pytest.approx(0.233, abs=0.001)
+
+
+def test_the_order_of_tranches_and_the_pools_own_correlations_do_not_matter():
+    changed = at_correlation(ITRAXX, 0.9).with_values({"pool.omega": 0.2, "tranches": ITRAXX.tranches[::-1]})
+    assert [t.base for t in correlations(changed).tranches][::-1] == [t.base for t in correlations(ITRAXX).tranches]
+
+
+def test_a_quote_of_nothing_on_a_remote_tranche_implies_no_correlation():
+    assert correlations(ITRAXX.with_values({"tranches.4.spread": 0})).tranches[4].status == "insensitive"
