@@ -44,11 +44,20 @@ class DiskStore:
             return None
         return value if isinstance(value, bytes) else None
 
-    def set(self, key: str, value: bytes) -> None:
+    def has(self, key: str) -> bool:
         try:
-            self._open().set(key, value)
+            return key in self._open()
         except Exception as fault:
             self._recover(fault)
+            return False
+
+    def set(self, key: str, value: bytes) -> bool:
+        """Whether it was stored."""
+        try:
+            return bool(self._open().set(key, value))
+        except Exception as fault:
+            self._recover(fault)
+            return False
 
     def _open(self) -> diskcache.Cache:
         if self._cache is None:
@@ -58,7 +67,7 @@ class DiskStore:
         return self._cache
 
     def _recover(self, fault: Exception) -> None:
-        _log.info("Result cache skipped: %r", fault)
+        _log.info("Store at %s skipped: %r", self._folder, fault)
         # An OperationalError means busy, full or read-only, which a fresh start wouldn't mend.
         if isinstance(fault, sqlite3.DatabaseError) and not isinstance(fault, sqlite3.OperationalError):
             self._cache = None

@@ -1,0 +1,72 @@
+// Draws a Chart with plotly.js in the current theme. The offline report uses this file too.
+(() => {
+  const lab = (window.tranchelab ??= {});
+  const LOG_DECADES = 6;
+
+  const themeColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+  function template() {
+    const [ink, muted, line, card] = ["ink", "muted", "line", "card"].map(themeColour);
+    const axis = {
+      gridcolor: line, linecolor: line, zerolinecolor: line, automargin: true,
+      ticklabelstandoff: 3, tickfont: { size: 11, color: muted }, title: { font: { size: 12, color: muted }, standoff: 8 },
+    };
+    return {
+      layout: {
+        font: { family: themeColour("font"), size: 12, color: ink },
+        paper_bgcolor: card, plot_bgcolor: card,
+        margin: { l: 56, r: 16, t: 12, b: 44 },
+        xaxis: axis, yaxis: axis,
+        legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", font: { size: 11 } },
+        hoverlabel: { bgcolor: card, bordercolor: line, font: { color: ink }, namelength: -1 },
+        modebar: { bgcolor: "rgba(0,0,0,0)", color: muted, activecolor: ink },
+      },
+    };
+  }
+
+  // A copy in which colours such as "@ink" are filled in. plotly also writes into the figure that it is given.
+  function themed(figure) {
+    const colours = { "@ink": themeColour("ink"), "@muted": themeColour("muted"), "@card": themeColour("card") };
+    const fill = (value) => (Array.isArray(value) ? value.map(fill) : typeof value === "string" ? (colours[value] ?? value) : value);
+    return JSON.parse(JSON.stringify(figure, (key, value) => (key.endsWith("color") ? fill(value) : value)));
+  }
+
+  // Left to itself, a log axis would stretch down to probabilities of 1e-30.
+  function logAxis(axis, data) {
+    const values = data.flatMap((trace) => trace.y ?? []).filter((value) => value > 0);
+    if (!values.length) return axis;
+    const top = Math.log10(values.reduce((a, b) => Math.max(a, b)));
+    const bottom = Math.max(Math.log10(values.reduce((a, b) => Math.min(a, b))), top - LOG_DECADES);
+    return { ...axis, type: "log", range: [bottom - 0.1, top + 0.15], dtick: top - bottom > 1.5 ? 1 : "D2" };
+  }
+
+  const plotlyLoaded = () =>
+    window.Plotly ?? new Promise((resolve) => document.getElementById("plotly").addEventListener("load", resolve));
+
+  lab.drawChart = async (holder, chart, log) => {
+    await plotlyLoaded();
+    const { data, layout } = themed({ data: chart.data, layout: chart.layout });
+    const onlyLines = data.every((trace) => trace.type === "scatter") && data.some((trace) => trace.mode?.includes("lines"));
+    if (log) layout.yaxis = logAxis(layout.yaxis, data);
+    await Plotly.react(
+      holder,
+      data,
+      { template: template(), hovermode: onlyLines ? "x unified" : "closest", uirevision: `log ${log}`, ...layout },
+      { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" },
+    );
+  };
+
+  lab.watchChartSize = (holder) => {
+    const observer = new ResizeObserver(() => {
+      if (!holder.isConnected) return observer.disconnect();
+      if (holder._fullLayout && Math.abs(holder._fullLayout.width - holder.clientWidth) > 1) Plotly.Plots.resize(holder);
+    });
+    observer.observe(holder);
+  };
+
+  lab.saveChartImage = async (holder, chart, filename) => {
+    const title = { text: chart.title.replaceAll("&", "&amp;").replaceAll("<", "&lt;"), x: 0.01, y: 0.98, yanchor: "top" };
+    const figure = { data: holder.data, layout: { ...holder.layout, title, margin: { ...holder.layout.margin, t: 80 } } };
+    lab.saveFile(filename, await Plotly.toImage(figure, { format: "png", width: 1000, height: 560, scale: 2 }));
+  };
+})();

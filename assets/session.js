@@ -1,0 +1,68 @@
+// What the browser remembers: the deal's key with its undo history, the view's options, and the theme.
+(() => {
+  const lab = (window.tranchelab ??= {});
+  const MOST_UNDOS = 100;
+  const SAME_DRAG_MS = 1500;
+
+  // A tab keeps its own deal; a new tab starts from the one last used. Storage may be blocked or full.
+  function recall(name) {
+    try {
+      return JSON.parse(sessionStorage.getItem(name) ?? localStorage.getItem(name));
+    } catch {
+      return null;
+    }
+  }
+
+  function remember(name, value) {
+    try {
+      for (const storage of [sessionStorage, localStorage]) storage.setItem(name, JSON.stringify(value));
+    } catch {
+      lab.notify("This browser won't store the deal, so a reload will lose it.");
+    }
+  }
+
+  const state = { history: [], at: -1, options: {}, ...recall("tranchelab.session") };
+  let lastDrag = { key: null, time: 0 };
+
+  function changed() {
+    remember("tranchelab.session", state);
+    document.getElementById("undo").ariaDisabled = String(state.at <= 0);
+    document.getElementById("redo").ariaDisabled = String(state.at >= state.history.length - 1);
+  }
+
+  lab.session = {
+    current: () => ({ deal: state.history[state.at] ?? "", options: state.options }),
+
+    // One drag of a slider is one step of undo.
+    record({ deal, options }, draggedKey) {
+      state.options = options;
+      if (deal !== state.history[state.at]) {
+        const sameDrag = draggedKey && draggedKey === lastDrag.key && Date.now() - lastDrag.time < SAME_DRAG_MS;
+        state.history = [...state.history.slice(0, state.at + (sameDrag ? 0 : 1)), deal].slice(-MOST_UNDOS);
+        state.at = state.history.length - 1;
+        lastDrag = { key: draggedKey, time: Date.now() };
+      }
+      changed();
+    },
+
+    step(steps) {
+      state.at = Math.max(0, Math.min(state.at + steps, state.history.length - 1));
+      lastDrag.key = null;
+      changed();
+    },
+  };
+
+  let theme = recall("tranchelab.theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+
+  lab.applyTheme = () => (document.documentElement.dataset.mantineColorScheme = theme);
+
+  lab.switchTheme = () => {
+    theme = theme === "dark" ? "light" : "dark";
+    remember("tranchelab.theme", theme);
+    lab.applyTheme();
+    const holder = document.getElementById("view");
+    if (holder.view) lab.drawView(holder, holder.view);
+  };
+
+  lab.applyTheme();
+})();

@@ -1,0 +1,66 @@
+// The status line, notices, and the marks on the menu and tabs. `body[data-state]` is busy, ready or offline.
+(() => {
+  const lab = (window.tranchelab ??= {});
+  const byId = (id) => document.getElementById(id);
+  let noticeTimer;
+  let uploads = 0;
+  let state = "busy";
+
+  lab.notify = (text) => {
+    byId("notice").textContent = text;
+    clearTimeout(noticeTimer);
+    noticeTimer = setTimeout(() => (byId("notice").textContent = ""), 4000 + 50 * text.length);
+  };
+
+  // The line is kept while its button stays the same, so that a click isn't lost to a redraw.
+  function line(text, button, progress) {
+    const holder = byId("status");
+    if (!holder.firstChild || holder.buttonLabel !== button?.label) {
+      const action = button && lab.element("button", { className: "tool", onclick: button.action }, button.label);
+      holder.replaceChildren(lab.element("span"), lab.element("progress", { ariaLabel: "Progress" }), action ?? "");
+      holder.buttonLabel = button?.label;
+    }
+    const [words, bar] = holder.children;
+    if (words.textContent !== text) words.textContent = text;
+    bar.hidden = progress === undefined;
+    if (progress > 0) bar.value = progress;
+    else bar.removeAttribute("value");
+  }
+
+  lab.status = {
+    set(next) {
+      state = next;
+      document.body.dataset.state = uploads ? "busy" : state;
+    },
+    uploading(started) {
+      uploads += started ? 1 : -1;
+      lab.status.set(state);
+    },
+    clear() {
+      byId("status").replaceChildren();
+      byId("view").classList.remove("stale");
+    },
+    running({ progress, compiling }, cancel) {
+      byId("view").classList.add("stale");
+      const text = compiling ? "Compiling the engine for this machine. This is needed only once." : "Calculating…";
+      line(text, { label: "Cancel", action: cancel }, compiling ? 0 : progress);
+    },
+    stopped(text, label, action) {
+      byId("view").classList.add("stale");
+      line(text, { label, action });
+    },
+  };
+
+  lab.showPlace = (place) => {
+    document.title = `${place.title} · TrancheLab`;
+    byId("title").textContent = place.title;
+    byId("work").classList.toggle("editors-first", place.editorsFirst);
+    for (const link of byId("pages").children) link.ariaCurrent = link.pathname === place.path ? "page" : null;
+    const tabs = place.tabs.length > 1 ? place.tabs : [];
+    if (byId("tabs").dataset.path !== place.path) {
+      byId("tabs").dataset.path = place.path;
+      byId("tabs").replaceChildren(...tabs.map(({ name, title }) => lab.element("a", { href: `${place.path}?tab=${name}` }, title)));
+    }
+    tabs.forEach(({ name }, index) => (byId("tabs").children[index].ariaCurrent = name === place.tab ? "true" : null));
+  };
+})();

@@ -1,0 +1,156 @@
+// One request is in flight at a time, and edits queue behind it, so answers arrive in order and none is stale.
+(() => {
+  const lab = (window.tranchelab ??= {});
+  const MOST_RESTARTS = 2;
+  const ANSWER_GRACE_MS = 1500;
+  const NO_ANSWER_MS = 180_000;
+
+  let queue = []; // Edits, and steps through the undo history.
+  let wanted = null; // An action other than following the job: "show" or "cancel".
+  let flight = null;
+  let place = null;
+  let job = "";
+  let whenIdle = null;
+  let [number, failures, restarts] = [0, 0, 0];
+
+  const view = () => document.getElementById("view");
+  const address = () => ({ path: location.pathname, tab: new URLSearchParams(location.search).get("tab") ?? "" });
+
+  function ask(action) {
+    wanted = action;
+    lab.status.set("busy");
+    send();
+  }
+
+  lab.edit = (key, value, dragged = false) => {
+    if (dragged && queue.at(-1)?.dragged && queue.at(-1).key === key) queue.pop();
+    queue.push({ key, value, dragged, path: place.path, tab: place.tab });
+    ask("show");
+  };
+  lab.isQueued = (key) => queue.some((edit) => edit.key === key);
+  lab.isIdle = () => !queue.length && !flight?.edits.length;
+  lab.refreshWhenIdle = (refresh) => (whenIdle = refresh) && setTimeout(() => !flight && finishIdle(), 100);
+
+  function finishIdle() {
+    whenIdle?.();
+    whenIdle = null;
+  }
+
+  function send() {
+    if (flight || !(wanted || job)) return;
+    while (queue[0]?.steps) {
+      lab.session.step(queue.shift().steps);
+      lab.controls.clearErrors();
+    }
+    const nextStep = queue.findIndex((entry) => entry.steps);
+    const edits = queue.splice(0, nextStep < 0 ? queue.length : nextStep);
+    const action = edits.length ? "show" : (wanted ?? "follow");
+    wanted = queue.length ? "show" : null;
+    const shown = action === "show" && { ...address(), ...lab.session.current(), edits, shapes: lab.controls.shapes() };
+    const sent = (flight = { number: ++number, edits, action, href: location.href });
+    sent.timer = setTimeout(() => fail(sent), NO_ANSWER_MS);
+    dash_clientside.set_props("request", { data: { number, action, job, ...shown } });
+  }
+
+  function fail(sent) {
+    if (flight !== sent) return;
+    clearTimeout(sent.timer);
+    flight = null;
+    queue = [...sent.edits, ...queue];
+    wanted ??= sent.action === "follow" ? null : sent.action;
+    lab.status.set("offline");
+    lab.status.stopped("The server isn't answering. Your changes are kept, and will be sent when it is back.", "Try now", send);
+    setTimeout(send, Math.min(500 * 2 ** failures++, 5000));
+  }
+
+  function showPlace(answer, sent) {
+    if (answer.place.path !== place?.path || answer.place.tab !== place?.tab) {
+      lab.clearView(view());
+      scrollTo(0, 0);
+    }
+    place = answer.place;
+    lab.showPlace(place);
+    if (location.href !== sent.href) return; // The user has gone on since.
+    const url = place.path + (place.tab === place.tabs[0].name ? "" : `?tab=${place.tab}`);
+    history[answer.moved ? "pushState" : "replaceState"](null, "", url);
+  }
+
+  async function showJob(status) {
+    job = status.state === "running" ? status.id : "";
+    if (status.state === "running") return lab.status.running(status, () => ask("cancel"));
+    if (status.state === "lost" && restarts++ < MOST_RESTARTS) return (wanted ??= "show");
+    restarts = 0;
+    if (status.state === "done") {
+      lab.status.clear();
+      return lab.drawView(view(), JSON.parse(status.view));
+    }
+    lab.clearView(view());
+    const text = status.state === "lost" ? "The calculation was interrupted on the server." : "The calculation was cancelled.";
+    lab.status.stopped(text, "Run again", () => ask("show"));
+  }
+
+  async function finish(answer) {
+    try {
+      await showJob(answer.job);
+    } finally {
+      // Yielding lets Dash draw the controls, and the browser paint, before the next round.
+      await new Promise((resolve) => setTimeout(resolve));
+      flight = null;
+      if (wanted || job) send();
+      else {
+        finishIdle();
+        lab.status.set("ready");
+      }
+    }
+  }
+
+  function receive(text) {
+    let children = Array(3).fill(dash_clientside.no_update);
+    if (!text) {
+      lab.applyTheme();
+      setTimeout(() => ask("show"));
+      return children;
+    }
+    const [answer, sent] = [JSON.parse(text), flight];
+    if (answer.number !== sent?.number || sent.answered) return children;
+    clearTimeout(sent.timer);
+    sent.answered = true;
+    failures = 0;
+    if (answer.regions) {
+      const last = sent.edits.at(-1);
+      lab.session.record(answer, last?.dragged && last.key);
+      if (sent.edits.some(({ key }) => key === "header.open")) lab.controls.clearErrors();
+      showPlace(answer, sent);
+      children = lab.controls.update(answer, sent.edits);
+      if (answer.notice) lab.notify(answer.notice);
+      if (answer.download) lab.saveFile("", `/files/${answer.download}`);
+    }
+    finish(answer);
+    return children;
+  }
+
+  // Dash reports a failed request only by ending it without an answer.
+  function landed(inFlight) {
+    const sent = flight;
+    if (!inFlight && sent && !sent.answered) setTimeout(() => sent.answered || stillFlying || fail(sent), ANSWER_GRACE_MS);
+    stillFlying = inFlight;
+  }
+  let stillFlying = false;
+
+  (window.dash_clientside ??= {}).tranchelab = { receive, landed, collect: () => lab.controls.collect() };
+
+  addEventListener("click", (event) => {
+    const button = event.target.closest("#undo, #redo, #theme");
+    if (button?.id === "theme") return lab.switchTheme();
+    if (button && button.ariaDisabled !== "true") {
+      queue.push({ steps: button.id === "undo" ? -1 : 1 });
+      return ask("show");
+    }
+    const link = event.target.closest("#app a[href^='/']");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    history.pushState(null, "", link.getAttribute("href"));
+    ask("show");
+  });
+  addEventListener("popstate", () => ask("show"));
+})();

@@ -1,0 +1,131 @@
+// Draws a View. Users' text goes in as text, never as HTML. The offline report uses this file too.
+(() => {
+  const lab = (window.tranchelab ??= {});
+
+  lab.element = (tag, properties = {}, ...children) => {
+    const node = Object.assign(document.createElement(tag), properties);
+    node.append(...children.filter((child) => child));
+    return node;
+  };
+  const element = lab.element;
+
+  lab.saveFile = (download, href) => element("a", { download, href }).click();
+
+  const fileName = (title, extension) => `${title.replace(/[^\p{L}\p{N}]+/gu, " ").trim().slice(0, 80)}.${extension}`;
+
+  function csvCell(cell) {
+    if (typeof cell !== "string") return cell ?? "";
+    // A spreadsheet would run a cell that starts like a formula.
+    return `"${(/^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell).replaceAll('"', '""')}"`;
+  }
+
+  function saveCsv(table) {
+    const text = table.csv.map((row) => row.map(csvCell).join(",")).join("\r\n");
+    lab.saveFile(fileName(table.title, "csv"), URL.createObjectURL(new Blob([`\ufeff${text}\r\n`], { type: "text/csv" })));
+  }
+
+  const tool = (text, ariaLabel, onclick) => element("button", { className: "tool", ariaLabel, onclick }, text);
+
+  function tableNode({ columns, rows, colours }) {
+    const kind = (index) => (columns[index].numeric ? "numeric" : "");
+    const head = columns.map(({ label, help }, i) => element("th", { scope: "col", className: kind(i), ...(help && { title: help }) }, label));
+    const body = rows.map((row, r) => {
+      const cells = row.map((text, i) => element("td", { className: kind(i) }, text));
+      if (colours[r]) {
+        const background = colours[r].replace(/^@(.*)/, "var(--$1)");
+        cells[0].prepend(element("span", { className: "swatch", style: `background: ${background}` }));
+      }
+      return element("tr", {}, ...cells);
+    });
+    return element("table", {}, element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...body));
+  }
+
+  // Each kind of block fills a new card and returns the function that updates it.
+  const FILLERS = {
+    chart(card, body, tools) {
+      let chart, log;
+      const draw = () => {
+        toggle.ariaPressed = String(log ?? chart.log);
+        return lab.drawChart(body, chart, log ?? chart.log);
+      };
+      const toggle = tool("Log scale", null, () => ((log = !(log ?? chart.log)), draw()));
+      tools.append(toggle, tool("PNG", "PNG image of the chart", () => lab.saveChartImage(body, chart, fileName(chart.title, "png"))));
+      body.role = "img";
+      lab.watchChartSize(body);
+      return (block) => {
+        chart = block;
+        toggle.hidden = block.log === null;
+        body.ariaLabel = `Chart: ${block.title}`;
+        body.style.height = `${block.height}px`;
+        return draw();
+      };
+    },
+    table(card, body, tools) {
+      let table;
+      tools.append(tool("CSV", "CSV file of the table", () => saveCsv(table)));
+      Object.assign(body, { tabIndex: 0, role: "group" });
+      return (block) => {
+        table = block;
+        body.ariaLabel = block.title;
+        body.replaceChildren(tableNode(block));
+      };
+    },
+    prose: (card, body) => (block) => {
+      const items = block.paragraphs.map((text) => element(block.bullets ? "li" : "p", {}, text));
+      body.replaceChildren(...(block.bullets ? [element("ul", {}, ...items)] : items));
+    },
+  };
+
+  function newCard(kind) {
+    const [title, tools, body, caption] = [["h2"], ["div", "tools"], ["div", "content"], ["p", "caption"]].map(
+      ([tag, className = ""]) => element(tag, { className }),
+    );
+    const card = element("section", { className: `card ${kind}` }, element("div", { className: "heading" }, title, tools), body, caption);
+    const fill = FILLERS[kind](card, body, tools);
+    let drawn;
+    card.kind = kind;
+    card.update = (block) => {
+      const signature = JSON.stringify(block) + document.documentElement.dataset.mantineColorScheme;
+      if (signature === drawn) return;
+      drawn = signature;
+      title.textContent = block.title;
+      title.hidden = !block.title;
+      caption.textContent = block.caption ?? "";
+      return fill(block);
+    };
+    return card;
+  }
+
+  const statNode = ({ label, value, detail }) =>
+    element("div", { className: "stat" }, ...Object.entries({ label, value, detail }).map(([className, text]) => element("span", { className }, text)));
+
+  // Cards stay in place from one view to the next, which keeps redrawing quick and keeps each chart's zoom.
+  lab.drawView = async (holder, view) => {
+    if (!holder.firstChild) {
+      const parts = { warning: "p", finding: "p", stats: "div", blocks: "div", notes: "ul" };
+      holder.append(...Object.entries(parts).map(([className, tag]) => element(tag, { className })));
+    }
+    const [warning, finding, stats, blocks, notes] = holder.children;
+    holder.view = view;
+    warning.textContent = view.warning;
+    finding.textContent = view.finding;
+    stats.replaceChildren(...view.stats.map(statNode));
+    notes.replaceChildren(...view.notes.map((note) => element("li", {}, note)));
+    const kept = view.blocks.findIndex((block, index) => blocks.children[index]?.kind !== block.kind);
+    [...blocks.children].slice(kept < 0 ? view.blocks.length : kept).forEach(removeCard);
+    const cards = view.blocks.map((block, index) => blocks.children[index] ?? blocks.appendChild(newCard(block.kind)));
+    cards.forEach((card, index) => card.style.setProperty("--span", view.blocks[index].span));
+    await Promise.all(cards.map((card, index) => card.update(view.blocks[index])));
+  };
+
+  function removeCard(card) {
+    card.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.purge(chart));
+    card.remove();
+  }
+
+  lab.clearView = (holder) => {
+    holder.querySelectorAll(".card").forEach(removeCard);
+    holder.replaceChildren();
+    holder.view = null;
+  };
+})();

@@ -1,0 +1,29 @@
+"""The pool's make-up."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.colours import ACCENT, BAD
+from dashboard.charts.parts import axis, bars, category_axis
+from dashboard.kit import PERCENT, Chart
+from engine.analyses.composition import Bucket
+
+MOST_BARS = 25
+
+
+def bucket_chart(title: str, buckets: Sequence[Bucket], label: str, span: int) -> Chart:
+    """Each bucket's share of the notional, beside its share of the expected loss."""
+    shown = buckets[:MOST_BARS]
+    names, total_loss = [bucket.name for bucket in shown], sum(bucket.expected_loss for bucket in buckets) or 1.0
+    data = [
+        bars(names, [bucket.weight for bucket in shown], "Notional", ACCENT),
+        bars(names, [bucket.expected_loss / total_loss for bucket in shown], "Expected loss", BAD),
+    ]
+    short = [name if len(name) <= 22 else f"{name[:21]}…" for name in names]
+    layout = {
+        "xaxis": category_axis(label, tickvals=list(range(len(names))), ticktext=short),
+        "yaxis": axis("Share of the pool's total", PERCENT),
+        "hovermode": "x unified",
+        "bargap": 0.25 if len(shown) > 3 else 0.6,
+    }
+    caption = f"The largest {MOST_BARS} of {len(buckets)}; the table has them all." if len(buckets) > MOST_BARS else ""
+    return Chart(title, data, layout, span=span, height=280, caption=caption)

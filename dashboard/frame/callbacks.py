@@ -1,0 +1,39 @@
+"""The Dash wiring: components → `sync.js` → the server → `sync.js` → components."""
+
+from typing import Any
+
+import orjson
+from dash import ALL, ClientsideFunction, Dash, Input, Output
+
+from dashboard.frame.layout import REGIONS
+from dashboard.frame.owner import current_owner
+from dashboard.frame.sync import Request, respond
+
+_EDITS = {"field": "value", "slider": "value", "switch": "checked", "button": "n_clicks", "grid": "cellValueChanged"}
+
+
+def add_callbacks(app: Dash) -> None:
+    @app.callback(
+        Output("response", "data"),
+        Input("request", "data"),
+        running=[(Output("in-flight", "data"), True, False)],
+        prevent_initial_call=True,
+    )
+    def sync(request: dict[str, Any]) -> str:
+        response = respond(Request.model_validate(request), current_owner()) | {"number": request.get("number")}
+        # As one string it is spared Dash's slower encoder, and the browser's deep comparisons.
+        return orjson.dumps(response, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+
+    regions = [Output(region, "children") for region in REGIONS]
+    app.clientside_callback(_script("receive"), regions, Input("response", "data"))
+    app.clientside_callback(_script("landed"), Input("in-flight", "data"), prevent_initial_call=True)
+    edits = [Input({"key": ALL, "role": role}, prop) for role, prop in _EDITS.items()]
+    app.clientside_callback(_script("collect"), *edits, prevent_initial_call=True)
+
+
+def _script(name: str) -> ClientsideFunction:
+    return ClientsideFunction("tranchelab", name)
+
+
+def _plain(component: Any) -> Any:
+    return component.to_plotly_json()

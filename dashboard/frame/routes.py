@@ -1,0 +1,41 @@
+"""Routes beside Dash's own: files in and out, and the chart library."""
+
+import io
+import re
+from pathlib import Path
+
+import plotly
+from flask import Flask, Response, jsonify, request, send_file
+
+from dashboard.store.files import load_file, store_file
+from engine.errors import InputError
+from engine.limits import MAX_FILE_BYTES
+
+
+def plotly_script() -> Path:
+    """The copy of plotly.js that the plotly package ships, so that the page needs no network."""
+    return Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+
+
+def add_routes(server: Flask) -> None:
+    @server.get("/vendor/plotly.min.js")
+    def plotly_js() -> Response:
+        return send_file(plotly_script(), mimetype="text/javascript", max_age=24 * 3600)
+
+    @server.put("/files")
+    def upload() -> tuple[Response, int]:
+        if (request.content_length or 0) > MAX_FILE_BYTES:
+            return jsonify(error=f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB."), 413
+        try:
+            return jsonify(key=store_file(request.args.get("name", "")[-200:], request.get_data()).key), 200
+        except InputError as error:
+            return jsonify(error=str(error)), 507
+
+    @server.get("/files/<key>")
+    def download(key: str) -> Response:
+        try:
+            file = load_file(key)
+        except InputError as error:
+            return Response(str(error), 404, mimetype="text/plain")
+        name = re.sub(r'[\x00-\x1f\x7f\\/:*?"<>|]', "_", file.name)
+        return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=name)

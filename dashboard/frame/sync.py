@@ -1,0 +1,160 @@
+"""The one exchange between browser and server: edits in; controls and results out.
+
+The browser sends one request at a time and queues its edits meanwhile, so a slow answer never overwrites a newer one.
+"""
+
+import logging
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from dashboard.frame import widgets
+from dashboard.frame.header import header_controls
+from dashboard.jobs import runner
+from dashboard.jobs.task import Status, Task
+from dashboard.kit import Context, Control, Hint
+from dashboard.kit.controls import leaves
+from dashboard.kit.page import Controls
+from dashboard.pages import pages, panels
+from dashboard.store.deals import Deals
+from dashboard.store.drafts import load_draft, save_draft
+from dashboard.store.files import store_file
+from engine.errors import InputError
+from engine.scenario import preset
+
+FIRST_WAIT_SECONDS = 0.4
+POLL_SECONDS = 0.25
+
+_log = logging.getLogger(__name__)
+
+
+class Edit(BaseModel):
+    """`path` and `tab` are where the edit was made, which the user may have left since."""
+
+    key: str
+    value: Any = None
+    path: str
+    tab: str = ""
+
+
+class Request(BaseModel):
+    """`show` applies the edits and starts the view, in place of `job`. `follow` and `cancel` concern `job` alone."""
+
+    action: Literal["show", "follow", "cancel"] = "show"
+    path: str = "/"
+    tab: str = ""
+    deal: str = ""
+    options: dict[str, Any] = {}
+    edits: list[Edit] = Field([], max_length=200)
+    shapes: dict[str, str] = {}
+    job: str = ""
+
+
+class Place(NamedTuple):
+    page: str
+    tab: str
+
+    @classmethod
+    def at(cls, path: str, tab: str) -> "Place":
+        """An address that names no page or tab leads to the first."""
+        by_path = {page.path: name for name, page in pages().items()}
+        page = by_path.get(path.rstrip("/") or "/", next(iter(pages())))
+        return cls(page, tab if tab in panels(page) else next(iter(panels(page))))
+
+    def regions(self, context: Context) -> dict[str, Sequence[Control]]:
+        panel = panels(self.page)[self.tab]
+        sources: dict[str, list[Controls]] = {
+            "header": [header_controls],
+            "sidebar": [panel.controls],
+            "editors": [panel.editors],
+        }
+        if panel.page_controls:
+            sources["sidebar"].append(pages()[self.page].controls)
+        regions: dict[str, list[Control]] = {name: [] for name in sources}
+        for name, makers in sources.items():
+            for make in makers:
+                try:
+                    regions[name] += make(context)
+                except InputError:
+                    continue  # The view meets the same fault, and explains it.
+        return dict(regions)
+
+
+def respond(request: Request, owner: str) -> dict[str, Any]:
+    if request.action == "follow":
+        return _job_fields(request.job, runner.follow(request.job, POLL_SECONDS))
+    if request.job:
+        runner.cancel(request.job)
+    if request.action == "cancel":
+        return _job_fields(request.job, Status("cancelled"))
+
+    place, notices = Place.at(request.path, request.tab), []
+    scenario = load_draft(request.deal) if request.deal else None
+    if request.deal and scenario is None:
+        notices.append("The deal that you were editing is no longer on this server, so the sample deal is open.")
+    context, errors = _edited(Context(scenario or preset(), request.options, Deals(owner)), request.edits)
+    key = request.deal
+    if context.scenario is not scenario:
+        key, on_disk = save_draft(context.scenario)
+        if not on_disk:
+            notices.append("The server can't write to its disk. Download the scenario file to keep your changes.")
+    if context.destination:
+        path, _, tab = context.destination.partition("?tab=")
+        place = Place.at(path, tab)
+    download = ""
+    if context.download:
+        try:
+            download = store_file(context.download.name, context.download.content).key
+        except InputError as error:
+            notices.append(str(error))
+    return {
+        "deal": key,
+        "options": context.options,
+        "errors": errors,
+        "notice": " ".join(filter(None, [*notices, context.notice])),
+        "download": download,
+        "moved": bool(context.destination),
+        "place": _place_fields(place),
+        "regions": {name: _region(c, request.shapes.get(name)) for name, c in place.regions(context).items()},
+    } | _job_fields(*runner.start(Task(place.page, place.tab, context), FIRST_WAIT_SECONDS))
+
+
+def _edited(context: Context, edits: Sequence[Edit]) -> tuple[Context, dict[str, str]]:
+    errors = {}
+    for edit in edits:
+        regions = Place.at(edit.path, edit.tab).regions(context)
+        offered = {control.key: control for region in regions.values() for control in leaves(region)}
+        control = offered.get(edit.key)
+        if control is None or isinstance(control, Hint):
+            context = context.saying("A change was not made, because its control had already gone.")
+            continue
+        try:
+            context = control.apply(edit.value)
+        except InputError as error:
+            errors[edit.key] = str(error)
+        except Exception:
+            _log.exception("The control %s failed.", edit.key)
+            errors[edit.key] = "This failed through a fault in TrancheLab; the server's log has it. Nothing changed."
+    return context, errors
+
+
+def _region(controls: Sequence[Control], shape_shown: str | None) -> dict[str, Any]:
+    shape = widgets.shape(controls)
+    children = None if shape == shape_shown else [widgets.component(control) for control in controls]
+    return {"shape": shape, "children": children, "props": widgets.all_props(controls)}
+
+
+def _place_fields(place: Place) -> dict[str, Any]:
+    page, tabs = pages()[place.page], panels(place.page)
+    return {
+        "path": page.path,
+        "title": page.title,
+        "tab": place.tab,
+        "tabs": [{"name": name, "title": panel.title} for name, panel in tabs.items()],
+        "editorsFirst": tabs[place.tab].editors_first,
+    }
+
+
+def _job_fields(job_id: str, status: Status) -> dict[str, Any]:
+    return {"job": {"id": job_id} | status._asdict()}

@@ -1,0 +1,58 @@
+"""What pages are made of: plain descriptions of controls and results. Nothing here imports Dash."""
+
+from dashboard.kit.context import Binding, Context
+from dashboard.kit.controls import (
+    Button,
+    Choice,
+    Control,
+    Field,
+    Grid,
+    Hint,
+    MultiChoice,
+    Number,
+    Row,
+    Section,
+    Slider,
+    Switch,
+    Text,
+    Upload,
+)
+from dashboard.kit.page import Page, Panel
+from dashboard.kit.units import BP, COUNT, MONEY, NUMBER, PERCENT, PRICE, TIMES, Estimate, Unit
+from dashboard.kit.view import Chart, Column, Prose, Stat, Table, View
+
+__all__ = [
+    "BP",
+    "COUNT",
+    "MONEY",
+    "NUMBER",
+    "PERCENT",
+    "PRICE",
+    "TIMES",
+    "Binding",
+    "Button",
+    "Chart",
+    "Choice",
+    "Column",
+    "Context",
+    "Control",
+    "Estimate",
+    "Field",
+    "Grid",
+    "Hint",
+    "MultiChoice",
+    "Number",
+    "Page",
+    "Panel",
+    "Prose",
+    "Row",
+    "Section",
+    "Slider",
+    "Stat",
+    "Switch",
+    "Table",
+    "Text",
+    "Unit",
+    "Upload",
+    "View",
+]

@@ -1,0 +1,43 @@
+"""Controls of the whole pool, for the pages that want them."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import NUMBER, Binding, Context, Control, Number, Slider
+
+
+def correlation_controls(context: Context) -> Sequence[Control]:
+    pool = context.scenario.pool
+    controls = []
+    if pool.assets:
+        rhos = {asset.rho for asset in pool.assets}
+
+        def set_rho(rho: float | None) -> Context:
+            if rho is None:
+                return context
+            return context.with_values({"pool.assets": [a.model_copy(update={"rho": rho}) for a in pool.assets]})
+
+        controls.append(
+            Number(
+                "Asset correlation ρ",
+                Binding("pool.rho", rhos.pop() if len(rhos) == 1 else None, set_rho),
+                NUMBER,
+                0,
+                1,
+                slider=Slider(0, 0.9, 0.01),
+                blank="Varies",
+                help="How far the names move with the economy. Setting it here gives every name the same value.",
+            )
+        )
+    if len(pool.sectors) > 1:
+        controls.append(
+            Number(
+                "Sector correlation ω",
+                context.at("pool.omega"),
+                NUMBER,
+                0,
+                1,
+                slider=Slider(0, 1, 0.01),
+                help="How far the sectors move together. At 1 they are one economy; at 0 they are independent.",
+            )
+        )
+    return controls

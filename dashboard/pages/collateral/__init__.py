@@ -1,0 +1,19 @@
+"""Load, edit and understand the pool."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import Button, Context, Control, Page, Section
+from dashboard.kit.shared import horizon_control
+from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages.collateral._quick_form import quick_form
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [
+        Button("Import a tape", "collateral.import", lambda: context.going_to("/collateral?tab=upload"), primary=True),
+        Section("Quick pool of equal names", quick_form(context)),
+        Section("Model", [*correlation_controls(context), horizon_control(context)]),
+    ]
+
+
+PAGE = Page(title="Collateral", path="/collateral", order=10, controls=controls)

@@ -1,0 +1,43 @@
+"""The pool by rating, sector and size, and its tail."""
+
+from dashboard.charts.composition import bucket_chart
+from dashboard.kit import COUNT, PERCENT, Column, Context, Panel, Prose, Stat, Table, View
+from dashboard.pages.collateral._summary import pool_finding, pool_stats
+from engine.analyses.composition import composition
+from engine.analyses.pool import pool
+
+_COLUMNS = [
+    Column("Group"),
+    Column("Split by"),
+    Column("Names", COUNT),
+    Column("Share of notional", PERCENT),
+    Column("Expected loss, of the pool", PERCENT),
+]
+
+
+def view(context: Context) -> View:
+    scenario = context.scenario
+    result, tail = composition(scenario), pool(scenario).pool
+    level = PERCENT.entry(scenario.confidence)
+    many_sectors = len(result.by_sector) > 6
+    span = 6 if many_sectors else 4
+    rows = [[row[key] for key in ("name", "by", "names", "weight", "expected_loss")] for row in result.rows()]
+    return View(
+        pool_finding(result.pool, scenario.horizon),
+        [
+            bucket_chart("By rating", result.by_rating, "Rating", span),
+            bucket_chart("By size", result.by_size, "A name's share of the pool", span),
+            bucket_chart("By sector", result.by_sector, "Sector", 12 if many_sectors else span),
+            *([Prose("Source and assumptions", scenario.notes, bullets=True)] if scenario.notes else []),
+            Table(
+                "The pool's make-up", _COLUMNS, rows, caption="An unrated name counts under the nearest rating by PD."
+            ),
+        ],
+        stats=[
+            *pool_stats(result.pool, scenario.horizon),
+            Stat(f"VaR {level}", PERCENT.show(tail.var), f"ES {PERCENT.show(tail.es)}, of the pool"),
+        ],
+    )
+
+
+PANEL = Panel(title="Make-up", order=10, view=view)

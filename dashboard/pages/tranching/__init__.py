@@ -1,0 +1,18 @@
+"""Cut the pool into tranches, and see what each is exposed to."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import Context, Control, Page, Section
+from dashboard.kit.shared import confidence_control, horizon_control
+from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages.tranching._stack import attachment_sliders
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [
+        *attachment_sliders(context),
+        Section("Model", [*correlation_controls(context), horizon_control(context), confidence_control(context)]),
+    ]
+
+
+PAGE = Page(title="Tranching", path="/tranching", order=20, controls=controls)

@@ -1,0 +1,49 @@
+"""The table of tranche measures."""
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.kit import PERCENT, Column, Estimate, Table
+from dashboard.kit.shared import senior_first
+from dashboard.kit.units import years
+from engine.analyses.tranches import TrancheMeasures, TranchesResult
+from engine.scenario import Scenario
+from engine.scenario.scales import IDEALISED_LGD, rating_scale
+
+
+def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
+    order, colours = senior_first(scenario), tranche_colours(scenario)
+    columns = [
+        Column("Tranche"),
+        Column("Attach", PERCENT),
+        Column("Detach", PERCENT),
+        Column("Implied rating"),
+        Column("Hitting probability", PERCENT, "The chance that the pool's loss is above the attachment point."),
+        Column("Expected loss", PERCENT),
+        Column("LGD", PERCENT, "The tranche's expected loss, given that it is hit."),
+        Column("Loss at 1 in 100", PERCENT, "Expected loss given an economy so bad that 1 in 100 is worse."),
+        Column("Rated bond at 1 in 100", PERCENT, "The same for a bond with the tranche's rating."),
+        Column(
+            f"Marginal VaR {PERCENT.entry(result.confidence)}", PERCENT, "Expected loss in the economy at this level."
+        ),
+    ]
+    rows = [
+        (
+            *(t.name, t.attach, t.detach, t.rating, _figure(t, "hit_probability"), _figure(t, "expected_loss")),
+            *(t.lgd, t.loss_1_in_100, t.rated_bond.loss_1_in_100, t.marginal_var),
+        )
+        for t in (result.tranches[index] for index in order)
+    ]
+    title = f"Tranche measures over {years(result.horizon)}; losses are of the tranche"
+    return Table(title, columns, rows, colours=[colours[index] for index in order])
+
+
+def _figure(tranche: TrancheMeasures, name: str) -> float | Estimate:
+    error = getattr(tranche, f"{name}_error", 0)
+    return Estimate(getattr(tranche, name), error) if error else getattr(tranche, name)
+
+
+def rating_note(scenario: Scenario) -> str:
+    measure = "expected loss" if scenario.rating_measure == "expected_loss" else "hitting probability"
+    return (
+        f"Ratings are implied by {measure} (scale: {rating_scale(scenario.rating_scale).title}). A rated bond has "
+        f"its rating's PD, an LGD of {PERCENT.entry(IDEALISED_LGD)} and the pool's average correlation."
+    )

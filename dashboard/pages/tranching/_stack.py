@@ -1,0 +1,93 @@
+"""Editing the tranches, by slider and in a grid."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from dashboard.kit import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
+from dashboard.kit.shared import senior_first
+from engine.errors import InputError
+from engine.scenario import Tranche
+
+_STEP = 0.001
+_MOST_SLIDERS = 12
+_FIELDS = {
+    "name": Field("Name", optional=True),
+    "attach": Field("Attachment", PERCENT, 0, 1, help="The pool loss above which the tranche is hit."),
+    "detach": Field("Detachment", PERCENT, 0, 1, help="The pool loss at which the tranche is wiped out."),
+    "spread": Field("Quoted spread", BP, 0, 10, optional=True, help="Optional; the Pricing page uses it."),
+}
+
+
+def attachment_sliders(context: Context) -> Sequence[Control]:
+    """One for each point at which tranches meet. It moves them all, so a full stack stays full."""
+    tranches = context.scenario.tranches
+    points: dict[float, tuple[int, str]] = {}
+    for end in ("attach", "detach"):
+        for index in senior_first(context.scenario):
+            points.setdefault(getattr(tranches[index], end), (index, end))
+    inner = sorted((point for point in points if 0 < point < 1), reverse=True)[:_MOST_SLIDERS]
+    # The scale moves only in large steps, so that it rarely shifts under a drag.
+    reach = next(top for top in (0.25, 0.5, 1.0) if max(inner, default=0) <= top)
+    sliders = []
+    for point in inner:
+        index, end = points[point]
+        label = f"{tranches[index].name or f'Tranche {index + 1}'} {end}es"
+        binding = Binding(f"tranches.{index}.{end}", point, partial(_move_point, context, point))
+        low, high = _room(tranches, point)
+        stops = (min(round(low + _STEP, 10), point), max(round(high - _STEP, 10), point))
+        sliders.append(Number(label, binding, PERCENT, 0, 1, slider=Slider(0, reach, _STEP, stops=stops)))
+    return [Section("Attachment points", sliders)] if sliders else []
+
+
+def _room(tranches: Sequence[Tranche], point: float) -> tuple[float, float]:
+    """The far ends of the tranches that meet at `point`."""
+    low = max((tranche.attach for tranche in tranches if tranche.detach == point), default=-1.0)
+    return low, min((tranche.detach for tranche in tranches if tranche.attach == point), default=2.0)
+
+
+def _move_point(context: Context, old: float, new: float) -> Context:
+    tranches = context.scenario.tranches
+    low, high = _room(tranches, old)
+    if not low < new < high:
+        ends = f"{PERCENT.entry(max(low, 0))} and {PERCENT.entry(min(high, 1))}"
+        raise InputError(f"This point must stay between {ends}, or a tranche would have no size.")
+    moved = [t.replace(**{end: new for end in ("attach", "detach") if getattr(t, end) == old}) for t in tranches]
+    return context.with_values({"tranches": moved})
+
+
+def tranche_grid(context: Context) -> Sequence[Control]:
+    tranches, order = context.scenario.tranches, senior_first(context.scenario)
+
+    def edit(row: int, field: str, value: Any) -> Context:
+        changed = tranches[order[row]].replace(**{field: (value or "") if field == "name" else value})
+        return context.with_values({f"tranches.{order[row]}": changed})
+
+    def remove(row: int) -> Context:
+        return context.with_values({"tranches": [t for index, t in enumerate(tranches) if index != order[row]]})
+
+    rows = [dict(tranches[index]) for index in order]
+    return [
+        Grid("Edit the tranches", "tranches", _FIELDS, rows, edit, remove=remove),
+        Row([Button("Add a tranche", "tranches.add", partial(_add, context))]),
+    ]
+
+
+def _add(context: Context) -> Context:
+    """Fill the lowest gap in the stack. If it has none, cut a slice from the bottom of the senior tranche."""
+    tranches = list(context.scenario.tranches)
+    names = {tranche.name for tranche in tranches}
+    name = next(name for n in range(len(tranches) + 1, 1000) if (name := f"Tranche {n}") not in names)
+    covered = 0.0
+    for tranche in sorted(tranches, key=lambda tranche: tranche.attach):
+        if tranche.attach > covered:
+            break
+        covered = max(covered, tranche.detach)
+    if covered < 1:
+        top = min((tranche.attach for tranche in tranches if tranche.attach > covered), default=1.0)
+    else:
+        index = senior_first(context.scenario)[0]
+        covered = tranches[index].attach
+        top = round(covered + min(0.05, tranches[index].size / 2), 10)
+        tranches[index] = tranches[index].replace(attach=top)
+    return context.with_values({"tranches": [*tranches, Tranche(name=name, attach=covered, detach=top)]})

@@ -1,0 +1,28 @@
+"""The pool's loss distribution, shaded by tranche."""
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.tranches import distribution_chart, stack_chart
+from dashboard.kit import PERCENT, Context, Panel, View
+from dashboard.kit.units import one_in, years
+from dashboard.pages.tranching._measures import measures_table, rating_note
+from dashboard.pages.tranching._stack import tranche_grid
+from engine.analyses.pool import pool
+from engine.analyses.tranches import tranches
+
+
+def view(context: Context) -> View:
+    scenario = context.scenario
+    losses, result, colours = pool(scenario), tranches(scenario), tranche_colours(scenario)
+    hit = [tranche for tranche in result.tranches if losses.pool.var > tranche.attach + 1e-12]
+    reach = f", which reaches {max(hit, key=lambda tranche: tranche.attach).name}" if hit else ""
+    finding = (
+        f"Over {years(scenario.horizon)} the pool is expected to lose {PERCENT.show(losses.pool.expected_loss)}. "
+        f"At {one_in(1 - scenario.confidence)} it loses {PERCENT.show(losses.pool.var)}{reach}."
+    )
+    if not scenario.tranches:
+        return View(finding, [distribution_chart(losses, (), ())])
+    charts = [distribution_chart(losses, result.tranches, colours, span=9), stack_chart(result.tranches, colours)]
+    return View(finding, [*charts, measures_table(scenario, result)], notes=[rating_note(scenario)])
+
+
+PANEL = Panel(title="Loss distribution", order=20, view=view, editors=tranche_grid)

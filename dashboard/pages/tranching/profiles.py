@@ -1,0 +1,35 @@
+"""Same rating, different risk: each tranche's loss given the economy."""
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.tranches import profile_chart, stack_chart
+from dashboard.kit import PERCENT, TIMES, Context, Panel, View
+from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.pages.tranching._measures import measures_table, rating_note
+from dashboard.pages.tranching._stack import tranche_grid
+from engine.analyses.tranches import TrancheMeasures, tranches
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result, colours = tranches(scenario), tranche_colours(scenario)
+    return View(
+        finding(result.tranches[focus]),
+        [
+            profile_chart(result, colours, focus, span=9),
+            stack_chart(result.tranches, colours),
+            measures_table(scenario, result),
+        ],
+        notes=[rating_note(scenario)],
+    )
+
+
+def finding(tranche: TrancheMeasures) -> str:
+    own, bond = tranche.loss_1_in_100, tranche.rated_bond.loss_1_in_100
+    opening = f"In a 1-in-100 economy {tranche.name} loses {PERCENT.show(own)}"
+    comparison = f"the {PERCENT.show(bond)} of a bond with its {tranche.rating} rating"
+    if bond > 0 and own / bond >= 1.1:
+        return f"{opening}: {TIMES.show(own / bond)} {comparison}."
+    return f"{opening}, against {comparison}."
+
+
+PANEL = Panel(title="EL profiles", order=10, view=view, controls=tranche_picker, editors=tranche_grid)
