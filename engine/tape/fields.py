@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import accumulate
 
 import numpy as np
 
@@ -85,7 +84,8 @@ class Fields:
         """Spellings that differ only in letter case or punctuation are one sector, under the commonest."""
         labels = self.labels("sector")
         if self._is_outline(labels):
-            labels = list(accumulate(labels, lambda above, label: label or above))
+            for index in range(1, len(labels)):
+                labels[index] = labels[index] or labels[index - 1]
             self.notes.warn("Each sector is named once, so it is taken to go for the blank cells below it too.")
         labels = [label or self.options.defaults.sector or "" for label in labels]
         usual: dict[str, str] = {}

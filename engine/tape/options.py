@@ -46,7 +46,7 @@ DEFAULT_OMEGA = 0.5
 
 
 class TapeError(InputError):
-    """A tape that can't be read as it stands. `fix` is the option of `tranchelab import` that settles it, if any."""
+    """A tape that can't be read as it stands. `fix` names the options of `tranchelab import` that settle it."""
 
     def __init__(self, message: str, fix: str = "") -> None:
         super().__init__(message)

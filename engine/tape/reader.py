@@ -13,7 +13,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.limits import MAX_ROWS
-from engine.scenario import Pool, Scenario, exposures_of
+from engine.scenario import Pool, Scenario
 from engine.tape.cells import too_many_rows
 from engine.tape.checks import note_oddities
 from engine.tape.fields import Fields
@@ -66,15 +66,15 @@ class Tape:
         return tuple(note[:2000] for note in notes)
 
     def scenario(self, deal: Scenario | None = None) -> Scenario:
-        """A deal on this pool: `deal` with its collateral replaced, or a new one with four tranches to start from."""
-        name = PurePath(self.name).stem or self.name
+        """A new deal on this pool, or `deal` with its collateral replaced. One without tranches is given four."""
         if deal is None:
-            deal = Scenario(name=name, horizon=self.horizon, pool=self.pool, notes=self.notes)
-            return deal.replace(tranches=starting_stack(exposures_of(deal)))
-        if deal.horizon != self.horizon:
+            deal = Scenario(horizon=self.horizon, pool=self.pool)
+        elif deal.horizon != self.horizon:
             raise InputError(f"The tape was read for a horizon of {self.horizon}, but the deal's is {deal.horizon}.")
-        pool = self.pool.replace(copula=deal.pool.copula, rating_scale=deal.pool.rating_scale)
-        return deal.with_pool(pool).replace(name=name, notes=self.notes)
+        else:
+            deal = deal.with_pool(self.pool.replace(copula=deal.pool.copula, rating_scale=deal.pool.rating_scale))
+        tranches = deal.tranches or starting_stack(deal)
+        return deal.replace(name=PurePath(self.name).stem or self.name, notes=self.notes, tranches=tranches)
 
 
 @dataclass

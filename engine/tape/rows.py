@@ -31,7 +31,7 @@ def positions(table: Table, mapping: Mapping, notional: Floats | None, options: 
     """The table without the rows that are no positions. `notional` is NaN where it can't be read."""
     screen = _Screen(table, mapping, notional)
     skipped = screen.sift(_within(table, options.skip_rows), _within(table, options.keep_rows), notes)
-    by_reason = defaultdict(list)
+    by_reason: dict[str, list[object]] = defaultdict(list)
     for index, reason in sorted(skipped.items()):
         label = screen.label(index) if len(by_reason[reason]) < 6 else ""
         by_reason[reason].append(f"{table.rows[index]} ({quoted(label)})" if label else table.rows[index])
@@ -120,7 +120,7 @@ class _Screen:
             is_label = is_name or column in (self.table.columns[0], *words[:2])
             texts = [cell for cell in set(column.cells) if type(cell) is str] if is_label or is_value else []
             if is_label:
-                odd.update(filter(_mentions_total, texts))
+                odd.update(text for text in texts if _mentions_total(text))
             if is_value:
                 wordy = (text for text in texts if not (text[:1].isdigit() or text[-1:].isdigit()))
                 odd.update((text for text in wordy if not ratings_in(text)), [column.header])

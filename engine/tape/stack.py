@@ -3,18 +3,19 @@
 from math import ceil, floor, log10, sqrt
 from statistics import NormalDist
 
-from engine.scenario import Exposures, Tranche
+from engine.scenario import Scenario, Shock, Tranche, exposures_of
 from engine.scenario.presets import stack
 
 _CLASSES = ("Equity", "Junior", "Mezzanine", "Senior")
 _CONFIDENCES = (0.85, 0.97, 0.998)
 
 
-def starting_stack(exposures: Exposures) -> tuple[Tranche, ...]:
+def starting_stack(deal: Scenario) -> tuple[Tranche, ...]:
     """Four classes cut at round numbers near the pool's loss quantiles.
 
     The quantiles are Vasicek's for a large pool of the average name, with the correlation raised for a pool of few.
     """
+    exposures = exposures_of(deal.replace(shock=Shock()))
     ceiling = exposures.max_loss
     pd = exposures.expected_loss / ceiling if ceiling else 0.0
     if not 0 < pd < 1:

@@ -1,0 +1,158 @@
+"""Import a tape: drop or paste it, look over how it reads, and take it as the deal's pool."""
+
+from collections.abc import Sequence
+from functools import cache
+from heapq import nlargest
+
+from dashboard.kit import (
+    COUNT,
+    MONEY,
+    PERCENT,
+    Binding,
+    Button,
+    Column,
+    Context,
+    Control,
+    Hint,
+    Panel,
+    Prose,
+    Row,
+    Stat,
+    Switch,
+    Table,
+    Text,
+    Upload,
+    View,
+)
+from dashboard.kit.units import years
+from dashboard.pages.collateral.upload_controls import corrections
+from dashboard.pages.collateral.upload_state import Draft
+from dashboard.store.files import store_file
+from engine.analyses.composition import composition
+from engine.errors import InputError
+from engine.limits import MAX_FILE_BYTES, MAX_ROWS
+from engine.scenario import Scenario, Shock, Tranche, exposures_of, preset
+from engine.scenario.presets import PRESET_TITLES
+from engine.tape import TEMPLATE_CSV, Tape
+from engine.tape.notes import amount, counted
+from engine.tape.stack import starting_stack
+
+_WHAT_IS_READ = (
+    "One row for each position, with a PD, a rating or a credit spread. A name, a notional, an LGD or recovery rate "
+    "and a sector are used where there are any.",
+    "Columns are found by their usual names. Titles, subtotals, footers and decimal commas need no cleaning.",
+    "You see how the file reads, with every assumption, before the deal changes.",
+)
+
+
+def view(context: Context) -> View:
+    draft = Draft(context)
+    if not draft.file:
+        return View("", [Prose("What a tape needs", _WHAT_IS_READ, bullets=True)])
+    reading = draft.read()
+    excerpt = [reading.excerpt] if reading.excerpt else []
+    if (tape := reading.tape) is None:
+        return View("", excerpt, warning=f"{reading.error} The deal is as it was.")
+    deal = tape.scenario(context.scenario.replace(shock=Shock()))
+    pool, horizon = composition(deal).pool, years(tape.horizon)
+    return View(
+        f"{tape.name} holds {counted(tape.positions, 'position')} in {counted(tape.obligors, 'obligor')}, with a total "
+        f"notional of {amount(tape.notional)}.",
+        [
+            *([Prose("Check before you go on", tape.warnings, bullets=True)] if tape.warnings else []),
+            _largest(deal),
+            Prose("What was assumed", tape.assumptions, bullets=True),
+            *excerpt,
+        ],
+        stats=[
+            Stat("Weighted PD", PERCENT.show(pool.wadp), f"over {horizon}, like {pool.rating}"),
+            Stat("Weighted LGD", PERCENT.show(pool.lgd), "by notional"),
+            Stat("Expected loss", PERCENT.show(pool.expected_loss), f"of the pool, over {horizon}"),
+            Stat("Sectors", COUNT.show(pool.sectors), f"largest name {PERCENT.show(pool.largest_weight)}"),
+        ],
+    )
+
+
+def _largest(deal: Scenario) -> Table:
+    assets, pds = deal.pool.assets, exposures_of(deal).pd
+    largest = ((assets[row], pds[row]) for row in nlargest(5, range(len(assets)), key=lambda row: assets[row].notional))
+    columns = [Column("Obligor"), Column("Sector"), Column("Rating"), Column("Notional", MONEY)]
+    return Table(
+        "The largest obligors",
+        [*columns, Column(f"{deal.horizon}-year PD", PERCENT), Column("LGD", PERCENT)],
+        [[a.name or None, a.sector, a.rating, a.notional, pd, a.lgd] for a, pd in largest],
+    )
+
+
+def editors(context: Context) -> Sequence[Control]:
+    draft = Draft(context)
+    if not draft.file:
+        return _sources(draft)
+    reading = draft.read()
+    cancel = Button("Cancel", "upload.cancel", draft.cleared)
+    if (tape := reading.tape) is None:
+        asked, _ = corrections(draft, reading)
+        hint = "The tape can't be used yet. The message below says why." if reading.columns or asked else ""
+        return [
+            Hint(hint or "This file can't be read. Mend it, or try another.", "upload.stuck"),
+            Row([*asked, cancel]),
+        ]
+    fit = context.option("upload.fit", _has_stock_tranches(context.scenario))
+    use = Button("Use this pool", "upload.use", lambda: _taken(draft, tape, fit.value), primary=True)
+    explained = "Four classes, cut where this pool's losses lie. Switch it off to keep the deal's tranches."
+    return [Row([use, cancel, Switch("Fit new tranches to it", fit, help=explained)])]
+
+
+def _sources(draft: Draft) -> Sequence[Control]:
+    def paste(text: str) -> Context:
+        return (
+            draft.with_file(store_file("The pasted table", text.encode(errors="replace")))
+            if text.strip()
+            else draft.context
+        )
+
+    limits = f"CSV, TSV, xlsx or xls, up to {MAX_ROWS:,} rows and {MAX_FILE_BYTES >> 20} MB."
+    return [
+        Upload("Drop a tape here, or click to choose a file", "upload.file", draft.with_file),
+        Hint(limits, "upload.limits"),
+        Text(
+            "Or paste from Excel",
+            Binding("upload.paste", "", paste),
+            placeholder="Copy the cells with their headers",
+            lines=3,
+        ),
+    ]
+
+
+def controls(context: Context) -> Sequence[Control]:
+    draft = Draft(context)
+    if draft.file:
+        return [Upload("Drop another tape here", "upload.file", draft.with_file), *corrections(draft, draft.read())[1]]
+    return [
+        Hint("Use your own file as it is, or start from the template.", "upload.start"),
+        Button("Download a template", "upload.template", lambda: context.sending("tape.csv", TEMPLATE_CSV.encode())),
+    ]
+
+
+def _taken(draft: Draft, tape: Tape, fit_tranches: bool) -> Context:
+    deal = draft.context.scenario
+    context = draft.cleared().with_scenario(tape.scenario(deal.replace(tranches=()) if fit_tranches else deal))
+    return context.going_to("/collateral?tab=makeup").saying(f"{tape.reconciliation} Undo brings the old pool back.")
+
+
+def _has_stock_tranches(deal: Scenario) -> bool:
+    """Tranches that the user has set are kept, unless told otherwise. A sample deal's would seldom suit the pool."""
+    try:
+        return not deal.tranches or deal.tranches in _preset_stacks() or deal.tranches == starting_stack(deal)
+    except InputError:
+        return False
+
+
+@cache
+def _preset_stacks() -> list[tuple[Tranche, ...]]:
+    return [preset(key).tranches for key in PRESET_TITLES]
+
+
+PANEL = Panel(
+    title="Import", order=20, view=view, controls=controls, editors=editors, editors_first=True, page_controls=False
+)

@@ -1,0 +1,180 @@
+"""The controls with which a user corrects how a tape is read."""
+
+import re
+from collections.abc import Sequence
+
+from dashboard.kit import (
+    COUNT,
+    MONEY,
+    NUMBER,
+    PERCENT,
+    Button,
+    Choice,
+    Control,
+    Hint,
+    MultiChoice,
+    Number,
+    Section,
+    Switch,
+    Text,
+    Upload,
+)
+from dashboard.pages.collateral.upload_state import Draft, Reading
+from engine.limits import MAX_NOTIONAL
+from engine.scenario.ratings import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS
+from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, FIELDS, SEPARATORS, UNITS
+
+_MAIN_FIELDS = ("name", "notional", "pd", "rating", "spread", "lgd", "sector")
+_RATINGS = {
+    moodys: f"{moodys} / {sp}" for moodys, sp in zip(MOODYS_SYMBOLS[:DEFAULTED_NOTCH], SP_SYMBOLS, strict=False)
+}
+_UNIT_LABELS = {"fraction": "Fraction: 0.02 is 2%", "percent": "Percent: 2 is 2%", "bp": "Basis points: 200 is 2%"}
+_RULES = {"second-best": "The second best", "worst": "The worst", "best": "The best"}
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "cp1252": "Western (cp1252)",
+    "mac_roman": "Western, Mac",
+    "cp850": "Western, DOS",
+    "cp1250": "Central European (cp1250)",
+    "cp1251": "Cyrillic (cp1251)",
+    "cp1253": "Greek (cp1253)",
+    "cp1254": "Turkish (cp1254)",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_AUTOMATIC: dict[str | None, str] = {None: "Automatic"}
+
+
+def corrections(draft: Draft, reading: Reading) -> tuple[list[Control], list[Control]]:
+    """The controls that would settle the reading's error, and sections with all the others."""
+    shown = [field for field in FIELDS if field in _MAIN_FIELDS or field in reading.mapping]
+    columns = [_column(draft, reading, field) for field in shown] if reading.columns else []
+    others = [_column(draft, reading, field) for field in FIELDS if field not in shown] if reading.columns else []
+    sections = {
+        "More columns": dict(enumerate(others)),
+        "Units": _units(draft, reading),
+        "Defaults for gaps": _defaults(draft) if reading.columns else {},
+        "Sheet and rows": _layout(draft, reading),
+        "Rules": _rules(draft, reading) if reading.columns else {},
+        "Second file": _second_file(draft, reading) if reading.columns else {},
+    }
+    # A control is filed under its option of `tranchelab import`, which is how an error names its remedy.
+    wanted = re.findall(r"--[a-z-]+(?: [a-z]+=)?", reading.fix)
+    asked = [
+        controls.pop(option) for option in dict.fromkeys(wanted) for controls in sections.values() if option in controls
+    ]
+    if "--lookup" in wanted and "--map rating=" in wanted:
+        confirm = draft.bind("columns.rating")
+        asked.append(Button("They are agency ratings", "upload.agency", lambda: confirm.set(reading.mapping["rating"])))
+    folded = [Section(title, list(found.values()), folded=True) for title, found in sections.items() if found]
+    return asked, [*([Section("Columns", columns)] if columns else []), *folded]
+
+
+def _column(draft: Draft, reading: Reading, field: str) -> Control:
+    binding = draft.bind(f"columns.{field}", reading.mapping.get(field, []))
+    if field == "rating":
+        return MultiChoice(FIELDS[field], binding, reading.columns, help="One column, or one for each agency.")
+    one = binding._replace(value=next(iter(binding.value), ""), set=lambda name: binding.set([name] if name else []))
+    return Choice(FIELDS[field], one, {"": "–", **reading.columns})
+
+
+def _units(draft: Draft, reading: Reading) -> dict[object, Control]:
+    controls: dict[object, Control] = {}
+    for field in (field for field in UNITS if field in reading.mapping):
+        found = reading.units.get(field) if reading.tape and field not in draft.choices.get("units", {}) else None
+        units = {unit: _UNIT_LABELS.get(unit, unit.capitalize()) for unit in UNITS[field]}
+        automatic = {None: f"Automatic: {found}"} if found else _AUTOMATIC
+        controls[f"--unit {field}="] = Choice(
+            f"Unit of {FIELDS[field]}", draft.bind(f"units.{field}"), automatic | units
+        )
+    if reading.columns:
+        controls["--pd-years"] = Number(
+            "Years that a PD covers",
+            draft.bind("pd_years"),
+            NUMBER,
+            0.01,
+            100,
+            blank="Automatic",
+            help="The term in the PD column's header, or else one year.",
+        )
+        marks = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+        controls["--decimal"] = Choice("Decimal mark", draft.bind("decimal"), _AUTOMATIC | marks)
+    return controls
+
+
+def _defaults(draft: Draft) -> dict[object, Control]:
+    def rate(label: str, name: str, standard: float | None, help: str) -> Number:
+        blank = PERCENT.entry(standard) or "None"
+        return Number(label, draft.bind(f"defaults.{name}"), PERCENT, 0, 1, blank=blank, help=help)
+
+    return {
+        "--default rating=": Choice(
+            "Rating for NR, WD and blanks", draft.bind("defaults.rating"), {None: "None"} | _RATINGS
+        ),
+        "--default pd=": rate(
+            "Or a PD for them", "pd", None, "Over the same term as the tape's PDs, or else one year."
+        ),
+        "--default lgd=": rate("LGD if not given", "lgd", DEFAULT_LGD, "Loss given default."),
+        "--default rho=": rate("Correlation ρ if not given", "rho", DEFAULT_RHO, "Between names in one sector."),
+        "--default omega=": rate("Sector correlation ω", "omega", DEFAULT_OMEGA, "Between the sectors' factors."),
+        "--default notional=": Number(
+            "Notional if not given",
+            draft.bind("defaults.notional"),
+            MONEY,
+            0,
+            MAX_NOTIONAL,
+            blank="None",
+            help="0 leaves such rows out.",
+        ),
+    }
+
+
+def _layout(draft: Draft, reading: Reading) -> dict[object, Control]:
+    controls: dict[object, Control] = {}
+    if len(reading.sheets) > 1:
+        controls["--sheet"] = Choice("Sheet", draft.bind("sheet", reading.sheet), _named(reading.sheets))
+    header = draft.bind("header_row", reading.header_row)
+    controls["--header-row"] = Number("Header row", header, COUNT, 0, blank="Automatic", help="0 if there is none.")
+    controls["--skip-rows"] = Text("Rows to skip", draft.bind("skip_rows"), placeholder="Such as 7, 12-15, 40-")
+    controls["--keep-rows"] = Text(
+        "Rows to keep", draft.bind("keep_rows"), help="Positions that only look like totals."
+    )
+    if not reading.sheets:
+        separators = {name: name.capitalize() for name in SEPARATORS}
+        controls["--separator"] = Choice("Separator", draft.bind("separator"), _AUTOMATIC | separators)
+        controls["--encoding"] = Choice("Encoding", draft.bind("encoding"), _AUTOMATIC | _ENCODINGS)
+    return controls
+
+
+def _rules(draft: Draft, reading: Reading) -> dict[object, Control]:
+    shorts = {None: "Ask", "skip": "Skip them", "net": "Net them within each obligor"}
+    controls: dict[object, Control] = {
+        "--agency-rule": Choice("Of several ratings, take", draft.bind("agency_rule", "second-best"), _RULES),
+        "--shorts": Choice("Short positions", draft.bind("shorts"), shorts),
+        "--no-merge": Switch("Merge an obligor's positions", draft.bind("merge", True)),
+    }
+    if "count" in reading.mapping:
+        whose = _AUTOMATIC | {"each": "Each of its obligors", "row": "The whole row"}
+        controls["--notional-of"] = Choice("A row's notional is that of", draft.bind("notional_of"), whose)
+    return controls
+
+
+def _second_file(draft: Draft, reading: Reading) -> dict[object, Control]:
+    controls: dict[object, Control] = {
+        "hint": Hint("Ratings or sectors by obligor, or the PDs of your internal grades.", "upload.second-hint"),
+        "--lookup": Upload("Drop a second file here", "upload.lookup", draft.with_lookup),
+    }
+    if draft.lookup:
+        own = {name: label for name, label in reading.columns.items() if not name.endswith("(second file)")}
+        controls["--lookup-key"] = Choice("Match it on", draft.bind("lookup_key"), _AUTOMATIC | own)
+        if len(reading.lookup_sheets) > 1:
+            sheets = _AUTOMATIC | _named(reading.lookup_sheets)
+            controls["--lookup-sheet"] = Choice("Its sheet", draft.bind("lookup_sheet"), sheets)
+        controls["remove"] = Button("Remove the second file", "upload.no-lookup", lambda: draft.with_lookup(None))
+    return controls
+
+
+def _named(names: Sequence[str]) -> dict[str, str]:
+    return {name: name for name in names}
