@@ -6,8 +6,11 @@ from pydantic import Field
 
 from engine.limits import MAX_HORIZON, MAX_PATHS
 from engine.scenario.base import Flag, Fraction, Number, Part, Whole
+from engine.scenario.ratings import Rating
 
 FactorValue = Annotated[Number, Field(ge=-8, le=8)]
+Lever = Literal["f0", "held_factor", "pd_multiplier", "lgd_add"]
+HistoryName = Literal["sp_speculative", "sp_all", "moodys_speculative", "moodys_all", "own"]
 
 
 class LgdModel(Part):
@@ -21,6 +24,23 @@ class LgdModel(Part):
     g0: FactorValue | None = None
 
 
+class Reverse(Part):
+    """A reverse stress moves `lever` until `measure` reaches `target`, or the tranche falls to `rating`."""
+
+    lever: Lever = "pd_multiplier"
+    measure: Literal["hit_probability", "expected_loss", "rating"] = "hit_probability"
+    target: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+    rating: Rating = "Ba1"
+
+
+class History(Part):
+    """Yearly default rates to fit the cycle to: an agency's, or the user's `own` `rates` from `first_year` on."""
+
+    name: HistoryName = "sp_speculative"
+    first_year: Annotated[Whole, Field(ge=1, le=9999)] = 1
+    rates: Annotated[tuple[Annotated[Number, Field(ge=0, lt=1)], ...], Field(max_length=10_000)] = ()
+
+
 class Cycle(Part):
     """The factor is an AR(1) with persistence `alpha`, from `f0` (None: through the cycle). `path` pins years."""
 
@@ -29,6 +49,8 @@ class Cycle(Part):
     path: Annotated[tuple[FactorValue, ...], Field(max_length=MAX_HORIZON)] = ()
     normalised: Flag = False
     lgd: LgdModel = LgdModel()
+    reverse: Reverse = Reverse()
+    history: History = History()
 
 
 class Simulation(Part):

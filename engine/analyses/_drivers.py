@@ -1,0 +1,50 @@
+"""The inputs that sensitivities move, and by how much."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from engine.analyses._cycle_risk import AtHorizon, at_horizon
+from engine.errors import InputError
+from engine.loss.cycle.measures import by_year
+from engine.loss.cycle.run import Precision, run_of
+from engine.scenario import Scenario
+
+Driver = Literal["pd", "lgd", "rho", "omega", "alpha", "f0"]
+
+_SHARE = 1 / 8
+
+
+class Dial(NamedTuple):
+    """Where a driver is in the scenario, its step and its range."""
+
+    path: str
+    step: float
+    low: float
+    high: float
+
+
+DIALS: dict[Driver, Dial] = {
+    "pd": Dial("shock.pd_multiplier", 0.25, 0, 1e6),
+    "lgd": Dial("shock.lgd_add", 0.05, -1, 1),
+    "rho": Dial("shock.rho_add", 0.025, -1, 1),
+    "omega": Dial("pool.omega", 0.1, 0, 1),
+    "alpha": Dial("cycle.alpha", 0.05, 0, 1),
+    "f0": Dial("cycle.f0", 0.5, -8, 8),
+}
+
+
+def level_after(scenario: Scenario, driver: Driver, steps: int) -> float:
+    """The PD multiplier moves in shares of itself. Through the cycle, F₀ moves from 0."""
+    if driver not in DIALS:
+        raise InputError(f"There is no driver “{driver}”. Choose from {', '.join(DIALS)}.")
+    dial = DIALS[driver]
+    now = scenario.value_at(dial.path) or 0.0
+    step = dial.step * (now or 1) if driver == "pd" else dial.step
+    return float(np.clip(round(now + steps * step, 10), dial.low, dial.high)) if steps else now
+
+
+def risk_at(scenario: Scenario, levels: Mapping[Driver, float], precision: Precision) -> AtHorizon:
+    moved = scenario.with_values({DIALS[driver].path: level for driver, level in levels.items()})
+    return at_horizon(by_year(run_of(moved, precision, _SHARE)))

@@ -1,0 +1,68 @@
+"""Each tranche's risk over a grid of two inputs."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from engine import progress
+from engine.analyses._drivers import Driver, level_after, risk_at
+from engine.arrays import Floats
+from engine.errors import InputError
+from engine.loss.cycle.run import Precision
+from engine.loss.cycle.sampling import with_error
+from engine.records import Record, Result
+from engine.scenario import Scenario
+
+_LEVELS = 7
+
+
+class TrancheGrid(Record):
+    """At the horizon, with the shape (y levels, x levels)."""
+
+    name: str
+    hit_probability: Floats
+    hit_probability_error: Floats
+    expected_loss: Floats
+    expected_loss_error: Floats
+
+
+class HeatmapResult(Result):
+    horizon: int
+    x: Driver
+    y: Driver
+    x_levels: tuple[float, ...]
+    y_levels: tuple[float, ...]
+    tranches: tuple[TrancheGrid, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"name": tranche.name, f"{self.x}_level": x, f"{self.y}_level": y}
+            | {key: value[row, column] for key, value in tranche.fields().items() if key != "name"}
+            for tranche in self.tranches
+            for (row, y), (column, x) in product(enumerate(self.y_levels), enumerate(self.x_levels))
+        ]
+
+
+def heatmap(
+    scenario: Scenario, *, x: Driver = "pd", y: Driver = "f0", precision: Precision = "standard"
+) -> HeatmapResult:
+    """Hitting probability and EL at seven levels each of two of `pd`, `lgd`, `rho`, `omega`, `alpha` and `f0`."""
+    if x == y:
+        raise InputError("A heat map needs two different inputs.")
+    across, up = _levels(scenario, x), _levels(scenario, y)
+    cells = progress.each(lambda cell: risk_at(scenario, {y: cell[0], x: cell[1]}, precision), product(up, across))
+    hit, loss = np.moveaxis(np.reshape(cells, (len(up), len(across), *np.shape(cells[0]))), (0, 1), (2, 3))
+    tranches = tuple(
+        TrancheGrid(
+            name=t.label, **with_error("hit_probability", hit[..., i]), **with_error("expected_loss", loss[..., i])
+        )
+        for i, t in enumerate(scenario.tranches)
+    )
+    return HeatmapResult(horizon=scenario.horizon, x=x, y=y, x_levels=across, y_levels=up, tranches=tranches)
+
+
+def _levels(scenario: Scenario, driver: Driver) -> tuple[float, ...]:
+    """The nearest distinct levels, so at the end of a range they all lie on one side."""
+    nearest = dict.fromkeys(level_after(scenario, driver, steps) for steps in sorted(range(-_LEVELS, _LEVELS), key=abs))
+    return tuple(sorted(list(nearest)[:_LEVELS]))

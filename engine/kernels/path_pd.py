@@ -1,0 +1,42 @@
+"""Cumulative default probabilities along paths of the factors."""
+
+import math
+
+import numpy as np
+from numpy import uint64
+
+from engine.arrays import Floats, Ints
+from engine.kernels.compiling import kernel
+
+_STEPS_PER_UNIT = 512
+_REACH = 8
+_LAST = 2 * _REACH * _STEPS_PER_UNIT
+
+# Straight lines between these values of Φ are within 1e-5 of it, relatively, down to probabilities of 1e-5.
+_CDF = np.array([0.0, *(math.erfc((_REACH - i / _STEPS_PER_UNIT) / math.sqrt(2)) / 2 for i in range(1, _LAST)), 1, 1])
+
+
+@kernel
+def cumulative_pd_by_path(threshold: Floats, rho: Floats, sector: Ints, factors: Floats) -> Floats:
+    """1 − Π(1 − Φ((c − √ρ·factor)/√(1−ρ))) over the years so far, with shape (paths, years, rows).
+
+    `threshold` has the shape (years, rows), and `factors` (paths, years, sectors).
+    """
+    paths, years, _ = factors.shape
+    rows = len(rho)
+    loading, steepness, positions = np.empty(rows), np.empty(rows), np.empty(rows)
+    for row in range(rows):
+        loading[row] = math.sqrt(rho[row])
+        steepness[row] = _STEPS_PER_UNIT / math.sqrt(max(1.0 - rho[row], 1e-200))
+    cumulative = np.empty((paths, years, rows))
+    for path in range(paths):
+        for year in range(years):
+            for row in range(rows):
+                distance = threshold[year, row] - loading[row] * factors[path, year, uint64(sector[row])]
+                positions[row] = min(max(distance * steepness[row] + _LAST / 2, 0.0), float(_LAST))
+            for row in range(rows):
+                step = np.uint32(positions[row])
+                hazard = _CDF[step] + (positions[row] - step) * (_CDF[step + np.uint32(1)] - _CDF[step])
+                before = cumulative[path, year - 1, row] if year else 0.0
+                cumulative[path, year, row] = min(before + (1.0 - before) * hazard, 1.0)
+    return cumulative

@@ -1,0 +1,63 @@
+"""Single bonds of given ratings, to stand beside the tranches in the same cycle and under the same shock."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.loss.cycle.measures import Tallies, by_year, given_factor
+from engine.loss.cycle.run import Run
+from engine.scenario import Asset, Pool, Scenario, Shock, exposures_of
+from engine.scenario.ratings import MOODYS_SYMBOLS
+from engine.scenario.scales import IDEALISED_LGD
+
+
+class Bonds:
+    """Each has its notch's PD, the idealised LGD and the pool's average correlation.
+
+    Under a shock to some sectors, a bond is in each sector with that sector's share of the pool. It is never one of
+    the obligors named as defaulting.
+    """
+
+    def __init__(self, scenario: Scenario, notches: Sequence[int]) -> None:
+        pool, moves = exposures_of(scenario.replace(shock=Shock())), scenario.shock.by_sector
+        shares: dict[tuple[bool, ...], float] = {}
+        for sector, share in zip(scenario.pool.sectors, np.bincount(pool.sector, pool.weight), strict=False):
+            struck_by = tuple(sector in move.sectors for move in moves)
+            shares[struck_by] = shares.get(struck_by, 0.0) + share
+        assets = [
+            Asset(rating=MOODYS_SYMBOLS[notch], lgd=IDEALISED_LGD, rho=pool.average_rho, sector=str(group))
+            for notch in notches
+            for group in range(len(shares))
+        ]
+        by_sector = [
+            move.replace(sectors=groups)
+            for index, move in enumerate(moves)
+            if (groups := [str(group) for group, struck_by in enumerate(shares) if struck_by[index]])
+        ]
+        bonds = Scenario(
+            horizon=scenario.horizon,
+            pool=Pool(assets=tuple(assets), omega=pool.omega, rating_scale=scenario.rating_scale),
+            shock=scenario.shock.replace(by_sector=by_sector, defaults=()),
+        )
+        self.exposures = exposures_of(bonds).replace(sector=np.zeros(len(assets), dtype=np.int64))
+        self._shares = np.array(list(shares.values())) / sum(shares.values())
+
+    def by_year(self, run: Run) -> Tallies:
+        """In the cycle of `run`; the last axis is the bond."""
+        return self._mixed(by_year(self._own(run), "bonds"))
+
+    def given_factor(self, run: Run, factors: Floats) -> Tallies:
+        return self._mixed(given_factor(self._own(run), factors, "bonds"))
+
+    def mix(self, by_row: Floats) -> Floats:
+        """From a figure for each row of `exposures` to one for each bond."""
+        return by_row.reshape(*by_row.shape[:-1], -1, len(self._shares)) @ self._shares
+
+    def _own(self, run: Run) -> Run:
+        return run.replace(exposures=self.exposures, attach=np.empty(0), detach=np.empty(0))
+
+    def _mixed(self, tallies: Tallies) -> Tallies:
+        arrays = {name: value for name, value in tallies.fields().items() if isinstance(value, np.ndarray)}
+        return dataclasses.replace(tallies, **{name: self.mix(value) for name, value in arrays.items()})  # type: ignore[arg-type]

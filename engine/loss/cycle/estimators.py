@@ -1,0 +1,179 @@
+"""Three ways from a batch of factor paths to *tallies*: what each path means for each tranche, year by year.
+
+Tallies have the shape (paths, years, tranches, 3). The last axis holds the chance of having been hit, the expected
+loss, and the expected loss counting only a first hit in that year. Costs are rough nanoseconds of one core.
+"""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.kernels.path_pd import cumulative_pd_by_path
+from engine.kernels.trials import tranche_tallies, yearly_losses
+from engine.loss.cycle.factors import sector_count
+from engine.loss.cycle.recovery import RandomLgd
+from engine.loss.cycle.run import Run
+from engine.loss.cycle.sampling import Paths
+from engine.loss.cycle.thresholds import yearly_thresholds
+from engine.loss.distribution import LossTable
+from engine.loss.lattice import Book, Lattice, choose_lattice, make_book
+from engine.threads import chunks
+
+HIT, LOSS, FIRST_LOSS = range(3)
+
+_TIE = 1e-9
+_MOST_CELLS = 2**17
+_MOST_LATTICE_POINTS = 4096
+_DEAREST_CONVOLUTION = 25_000
+_FLOOR = 1e-13
+_LARGE_ROW = 200
+
+
+class Estimator(Protocol):
+    quick_paths: int
+    """How many paths a quick run should have."""
+    cost: float
+    """Of one path to the horizon."""
+    trials: int
+    """Simulated outcomes on each path; 0 if the names are integrated out exactly."""
+
+    def tallies(self, paths: Paths, last_years: int) -> Floats: ...
+
+
+def _path_cost(run: Run, rows: int) -> float:
+    return run.years * (5.0 * rows + 30 * sector_count(run) + 120)
+
+
+class _Names:
+    """Some rows of the pool, with their thresholds."""
+
+    def __init__(self, run: Run, rows: Ints) -> None:
+        pool = run.exposures
+        self._threshold = np.ascontiguousarray(yearly_thresholds(pool.cumulative_pd, pool.rho, run.alpha)[rows].T)
+        self._rho, self._sector = pool.rho[rows], pool.sector[rows] * (pool.omega < 1)
+        self.count = pool.count[rows]
+        self.lgd = RandomLgd(run.lgd, pool.lgd[rows]) if run.lgd else None
+        self.amount = pool.notional[rows] / pool.total_notional if run.lgd else pool.loss[rows]
+        self.cost = _path_cost(run, len(rows))
+
+    def cumulative_pd(self, paths: Paths) -> Iterator[tuple[slice, Floats]]:
+        """With shape (paths, years, rows), for as many paths at a time as stay in the processor's cache."""
+        count, years, _ = paths.sectors.shape
+        for part in chunks(count, max(_MOST_CELLS // (years * len(self._rho) + 1), 1)):
+            yield part, cumulative_pd_by_path(self._threshold, self._rho, self._sector, paths.sectors[part])
+
+
+class Convolution:
+    """Given a path, names are independent and their fixed losses are convolved. It can't tell a first hit's loss."""
+
+    quick_paths, trials = 512, 0
+
+    def __init__(self, run: Run, lattice: Lattice, book: Book) -> None:
+        self._run, self._lattice, self._book, self._names = run, lattice, book, _Names(run, book.rows)
+        self.cost = self._names.cost + run.years * (_convolution_cost(book) + 100 * len(run.attach))
+
+    def tallies(self, paths: Paths, last_years: int) -> Floats:
+        attach, detach = self._run.attach, self._run.detach
+        found = np.full((len(paths.keys), last_years, len(attach), 3), np.nan)
+        for part, cumulative in self._names.cumulative_pd(paths):
+            shape = (len(cumulative), last_years, len(attach))
+            pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(shape[0] * last_years, len(self._book.rows))
+            starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
+            table = LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
+            found[part, :, :, HIT] = table.exceedance(attach).reshape(shape)
+            found[part, :, :, LOSS] = table.tranche_loss(attach, detach).reshape(shape)
+        return found
+
+
+def _convolution_cost(book: Book) -> float:
+    window = min(book.reach, 4 * np.sqrt(book.count @ np.repeat(book.size, np.diff(book.runs)) ** 2) + 4)
+    taps = np.minimum(book.count + 1, 4 * np.sqrt(book.count))
+    return float(200 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
+
+
+class Simulation:
+    """Trials of who defaults when. Names are drawn one by one; a large row's defaults are counted, binomially."""
+
+    quick_paths = 2048
+
+    def __init__(self, run: Run) -> None:
+        pool = self._pool = run.exposures
+        at_risk, large = (pool.loss > 0) & (pool.pd > 0), pool.count >= _LARGE_ROW
+        self._run, self._single = run, _Names(run, np.flatnonzero(at_risk & ~large))
+        self._first_name = (np.cumsum(pool.count) - pool.count)[at_risk & ~large]
+        self._large = _Names(run, np.flatnonzero(at_risk & large)) if (at_risk & large).any() else None
+        # The more names there are, the less their own luck matters beside the path's. PDs play no part in these
+        # choices, so that a shock keeps the draws.
+        names, large_rows = int(pool.count[~large].sum()), int(large.sum())
+        crowded = int(pool.count.sum()) > 2000
+        self.trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
+        a_trial = names * (2.0 if run.lgd else 1.2) + run.years * (large_rows * (300 if run.lgd else 120) + 6)
+        self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
+
+    def tallies(self, paths: Paths, last_years: int) -> Floats:
+        return tranche_tallies(self.losses(paths), self._run.attach, self._run.detach, _TIE)[:, -last_years:]
+
+    def losses(self, paths: Paths) -> Floats:
+        """The pool's loss within each year, with shape (paths, years, trials)."""
+        names, parts = self._single, []
+        odds, own_odds = (names.lgd.odds, names.lgd.own_odds) if names.lgd else (np.empty(0), np.empty(0))
+        path_odds = names.lgd.path_odds(paths.recovery) if names.lgd else np.ones(paths.recovery.shape)
+        for part, cumulative in names.cumulative_pd(paths):
+            terms = (names.count, self._first_name, names.amount, odds, path_odds[part], own_odds, paths.keys[part])
+            parts.append(yearly_losses(cumulative, *terms, self.trials))
+        losses = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        if self._large:
+            random = np.random.default_rng(paths.keys[0])
+            for part, cumulative in self._large.cumulative_pd(paths):
+                losses[part] += self._counted(self._large, cumulative, paths.recovery[part], random)
+        return losses
+
+    def _counted(self, names: _Names, cumulative: Floats, recovery: Floats, random: np.random.Generator) -> Floats:
+        rise = np.diff(cumulative, axis=1, prepend=0)
+        hazard = np.clip(rise / np.maximum(1 - cumulative + rise, 1e-300), 0, 1)
+        alive = np.tile(names.count, (len(cumulative), self.trials, 1))
+        losses = np.empty((*cumulative.shape[:2], self.trials))
+        for year in range(cumulative.shape[1]):
+            defaults = random.binomial(alive, hazard[:, year, None])
+            alive -= defaults
+            lgd: Floats | float = 1.0
+            if names.lgd:
+                # The average LGD of a row's defaults is drawn from the beta law with its exact mean and variance.
+                mean, variance = (moment[:, None] for moment in names.lgd.moments(recovery[:, year]))
+                size = np.maximum(defaults, 1) * mean * (1 - mean) / np.maximum(variance, 1e-18) - 1
+                size, share = np.maximum(size, 1e-3), np.clip(mean, 1e-15, 1 - 1e-15)
+                lgd = np.where(variance > 1e-15, random.beta(size * share, size * (1 - share)), mean)
+            losses[:, year] = (defaults * lgd) @ names.amount
+        return losses
+
+
+class SingleBonds:
+    """Each row of the pool by itself takes the place of a tranche: it is hit when it defaults."""
+
+    quick_paths, trials = 256, 0
+
+    def __init__(self, run: Run) -> None:
+        self._lgd = run.exposures.lgd
+        self._names = _Names(run, np.arange(len(self._lgd)))
+        self.cost = self._names.cost + run.years * len(self._lgd) * (80 if run.lgd else 20)
+
+    def tallies(self, paths: Paths, last_years: int) -> Floats:
+        cumulative = np.concatenate([pd for _, pd in self._names.cumulative_pd(paths)])
+        lgd = self._names.lgd.moments(paths.recovery)[0] if self._names.lgd else self._lgd
+        first = np.diff(cumulative, axis=1, prepend=0) * lgd
+        return np.stack([part[:, -last_years:] for part in (cumulative, np.cumsum(first, axis=1), first)], axis=-1)
+
+
+def best_estimator(run: Run) -> Estimator:
+    """Convolution where LGD is fixed and losses are small multiples of one unit; otherwise simulation."""
+    pool = run.exposures
+    if run.lgd is None:
+        lattice = choose_lattice(pool, exact_points=_MOST_LATTICE_POINTS, points=_MOST_LATTICE_POINTS)
+        units = pool.loss[pool.pd > 0] / lattice.unit
+        if np.allclose(units, np.rint(units), rtol=_TIE, atol=0):
+            book = make_book(pool, lattice)
+            if _convolution_cost(book) <= _DEAREST_CONVOLUTION:
+                return Convolution(run, lattice, book)
+    return Simulation(run)

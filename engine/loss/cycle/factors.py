@@ -1,0 +1,108 @@
+"""The joint law of the factor paths. It is Gaussian, so a pinned year or a given current factor is just conditioning.
+
+Fₜ = α·Fₜ₋₁ + √(1−α²)·εₜ drives defaults, Gₜ drives LGD, and each sector has a stationary Wⱼₜ with the same α.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, Ints
+from engine.loss.cycle.run import Run
+
+ECONOMY, RECOVERY, SECTORS = range(3)
+
+# At exactly 1 the factor can't move, and couldn't be conditioned on having moved.
+_HIGHEST_ALPHA = 1 - 1e-13
+
+
+class FactorLaw(NamedTuple):
+    """F, G and the sectors' common move are `mean + loadings @ z`, for standard normal z (see `_principal`)."""
+
+    mean: Floats
+    """Shape (variants, 3, years). Variants share the draws and differ in the last year's given factor."""
+    loadings: Floats
+    """Shape (3, years, dimensions)."""
+    omega: float
+    sector_mix: Floats
+    """The unit vector along which the sectors' own factors move the pool's loss most."""
+    sector_loadings: Floats
+    """Shape (years, components): a stationary AR(1) from standard normals, for each contrast between sectors."""
+    order: Ints
+    """The normals from most important to least: first come those of `loadings`, then each component's contrasts."""
+
+    @property
+    def economy_deviation(self) -> Floats:
+        return np.linalg.norm(self.loadings[ECONOMY], axis=1)
+
+
+def sector_count(run: Run) -> int:
+    return 1 if run.exposures.omega == 1 else int(run.exposures.sector.max()) + 1
+
+
+def factor_law(run: Run, year: int | None = None, values: Floats | None = None) -> FactorLaw:
+    """The paths to the horizon; or to `year`, given each of `values` as that year's F, in place of any pin there."""
+    years, omega = year or run.years, run.exposures.omega
+    stationary = _autoregression(run.alpha, years, unit_first=True)[1]
+    mean, loadings = _unconditional(run, years)
+    if omega < 1:
+        loadings[SECTORS, :, -years:] = stationary
+    pins = {index: np.array([value]) for index, value in enumerate(run.path[:years])}
+    for index, value in (pins if values is None else pins | {years - 1: values}).items():
+        own = loadings[ECONOMY, index]
+        gain = loadings @ own / (own @ own)
+        mean = mean + (value - mean[:, ECONOMY, index])[:, None, None] * gain
+        loadings = loadings - gain[:, :, None] * own
+    pool = run.exposures
+    shares = np.bincount(pool.sector, pool.weight) if omega < 1 else np.ones(1)
+    concentration = float(np.linalg.norm(shares))
+    recovery = 0.7 * run.lgd.sigma * np.sqrt(run.lgd.weight) if run.lgd else 0.0
+    influence = np.array([np.sqrt(omega), recovery, np.sqrt(1 - omega) * concentration])
+    loadings, importance = _principal(loadings, influence)
+    (by_sector,), sector_importance = _principal(stationary[None], np.ones(1))
+    # Contrasts between sectors cancel in the pool's loss to first order, so they count for less.
+    contrasts = np.repeat(0.3 * influence[SECTORS] * sector_importance, len(shares) - 1)
+    order = np.argsort(-np.concatenate([importance, contrasts]), kind="stable")
+    return FactorLaw(mean, loadings, omega, shares / concentration, by_sector, order)
+
+
+def _autoregression(alpha: float, years: int, *, unit_first: bool) -> tuple[Floats, Floats]:
+    """How each year depends on the start, and on each year's innovation."""
+    alpha, year = min(alpha, _HIGHEST_ALPHA), np.arange(years)
+    size = np.where((year == 0) & unit_first, 1.0, np.sqrt(1 - alpha**2))
+    return alpha ** (year + 1.0), np.tril(alpha ** np.abs(year[:, None] - year)) * size
+
+
+def _unconditional(run: Run, years: int) -> tuple[Floats, Floats]:
+    """Loadings are on F₀, then F's innovations, G's own and the sectors'."""
+    mean, loadings = np.zeros((1, 3, years)), np.zeros((3, years, 1 + 3 * years))
+    # Through the cycle the variance is 1 already, and there is nothing to normalise.
+    normalised = run.normalised and run.f0 is not None
+
+    def describe(factor: int, alpha: float, start: float | None, correlation: float) -> None:
+        decay, innovations = _autoregression(alpha, years, unit_first=normalised)
+        if start is None:
+            loadings[factor, :, 0] = decay
+        else:
+            mean[0, factor] = start * decay
+        loadings[factor, :, 1 : 1 + years] = correlation * innovations
+        loadings[factor, :, 1 + years : 1 + 2 * years] = np.sqrt(1 - correlation**2) * innovations
+
+    describe(ECONOMY, run.alpha, run.f0, 1.0)
+    if run.lgd and run.lgd.model == "separate":
+        describe(RECOVERY, run.lgd.alpha, run.f0 if run.lgd.g0 is None else run.lgd.g0, run.lgd.correlation)
+    elif run.lgd:
+        describe(RECOVERY, run.alpha, run.f0, 1.0)
+    return mean, loadings
+
+
+def _principal(loadings: Floats, influence: Floats) -> tuple[Floats, Floats]:
+    """Rotate to the principal components of the cumulative loss, so that Sobol's best dimensions carry the most.
+
+    A low first component is a bad path. Components that move nothing are dropped. Their sizes are returned too.
+    """
+    running = np.cumsum(loadings, axis=1)
+    loss = np.tensordot(influence, running, 1)
+    _, sizes, directions = np.linalg.svd(np.vstack([loss, *(0.05 * running)]), full_matrices=False)
+    directions = directions[sizes > 1e-7]
+    return loadings @ (directions.T * np.where(directions @ loss[-1] < 0, -1.0, 1.0)), sizes[: len(directions)]

@@ -1,0 +1,146 @@
+"""Tranche measures over the cycle, as estimates (see `sampling`): by year, and given the year's factor."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+
+from engine import progress
+from engine.arrays import Floats
+from engine.cache import cached
+from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, Simulation, SingleBonds, best_estimator
+from engine.loss.cycle.factors import FactorLaw, factor_law, sector_count
+from engine.loss.cycle.run import REPLICATES, Run
+from engine.loss.cycle.sampling import BOTH_WAYS, Paths, Sample, leaving_one_out, ratio
+from engine.records import Record
+
+Method = Literal["best", "simulation", "bonds"]
+
+_ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
+    "best": best_estimator,
+    "simulation": Simulation,
+    "bonds": SingleBonds,
+}
+_BATCH_NANOSECONDS = 4e6
+_BATCH_CELLS = 2**18
+_PROFILE_SHARE = 1 / 16
+_FAN_BINS = 2048
+# Below these, a difference of probabilities is lost in rounding.
+_LEAST_SURVIVAL = 1e-8
+_LEAST_HAZARD = 1e-13
+
+
+class Tallies(Record):
+    """Estimates whose second axis is the year and whose last is the tranche. `loss` is a fraction of the tranche."""
+
+    hit_before: Floats
+    """P[Lₜ₋₁ > A]."""
+    hit: Floats
+    loss: Floats
+    first_loss: Floats
+    """E[tranche lossₜ; Lₜ₋₁ ≤ A]. NaN after a convolution."""
+    paths: int
+    trials: int
+
+    @property
+    def hazard_rate(self) -> Floats:
+        return np.clip(ratio(self.hit - self.hit_before, 1 - self.hit_before, _LEAST_SURVIVAL), 0, 1)
+
+    @property
+    def lgd(self) -> Floats:
+        return np.minimum(ratio(self.loss, self.hit), 1)
+
+    @property
+    def el_given_survival(self) -> Floats:
+        return np.minimum(ratio(self.first_loss, 1 - self.hit_before, _LEAST_SURVIVAL), 1)
+
+    @property
+    def first_hit_lgd(self) -> Floats:
+        return np.minimum(ratio(self.first_loss, self.hit - self.hit_before, _LEAST_HAZARD), 1)
+
+
+@cached
+def by_year(run: Run, method: Method = "best") -> Tallies:
+    """Estimates with the shape (1 + replicates, years, tranches)."""
+    estimator, sample = _prepared(run, _ESTIMATORS[method])
+    with progress.part(0.1, 1):
+        found = sample.average(lambda paths: estimator.tallies(paths, run.years))[:, 0].clip(0, 1)
+    hit = np.maximum.accumulate(found[..., HIT], axis=1)
+    before = np.concatenate([np.zeros_like(hit[:, :1]), hit[:, :-1]], axis=1)
+    return _tallies(before, hit, found, sample.paths, estimator)
+
+
+@cached
+def given_factor(run: Run, factors: Floats, method: Method = "best") -> Tallies:
+    """Estimates given Fₜ, with the shape (1 + replicates, years, values, tranches); `factors` is (years, values).
+
+    Earlier years are drawn from the bridge to each value, so the tails have as many paths as the middle.
+    """
+    with progress.part(0, 0.05):
+        estimator = _ESTIMATORS[method](run)
+    share = min(_PROFILE_SHARE * 100 / factors.shape[1], 1 / 4)
+    work = estimator.cost * factors.shape[1] * (run.years + 1) / 2
+    count = run.path_count(estimator.quick_paths, work, share)
+
+    def in_year(year: int) -> Floats:
+        sample = _sample(run, estimator, factor_law(run, year, factors[year - 1]), count)._replace(tilt=BOTH_WAYS)
+        with progress.part(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
+            found = sample.average(lambda paths: estimator.tallies(paths, min(year, 2)))
+        return found if year > 1 else np.concatenate([np.zeros_like(found), found], axis=2)
+
+    with progress.part(0.05, 1):
+        found = np.stack([in_year(year) for year in range(1, run.years + 1)], axis=1).clip(0, 1)
+    before, now = found[:, :, :, 0], found[:, :, :, 1]
+    return _tallies(before[..., HIT], now[..., HIT], now, count, estimator)
+
+
+@cached
+def factor_given_hit(run: Run) -> Floats:
+    """The estimate of E[Fₜ | hit by the horizon], with the shape (1 + replicates, years, tranches)."""
+    estimator, sample = _prepared(run, best_estimator)
+
+    def tally(paths: Paths) -> Floats:
+        hit = estimator.tallies(paths, 1)[..., HIT]
+        return np.concatenate([hit, hit * paths.economy[:, :, None]], axis=1)
+
+    found = sample.average(tally)[:, 0]
+    return ratio(found[:, 1:], found[:, :1])
+
+
+@cached
+def loss_quantiles(run: Run, levels: Floats) -> Floats:
+    """Estimates of the cumulative pool loss at each of `levels`, with the shape (1 + replicates, years, levels)."""
+    estimator = Simulation(run)
+    sample = _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, estimator.cost))
+    shape = (REPLICATES, run.years, _FAN_BINS)
+    lines = _FAN_BINS * np.arange(REPLICATES * run.years).reshape(REPLICATES, run.years, 1)
+    scale = max(run.exposures.expected_loss, 1e-12)
+
+    def binned(paths: Paths) -> Floats:
+        losses = np.cumsum(estimator.losses(paths), axis=1).reshape(*paths.weights.shape, run.years, -1)
+        # Bins are finest around the expected loss, and each remembers its mean, so an atom comes out exactly.
+        bins = (lines + (_FAN_BINS * losses / (losses + scale)).astype(np.int64).clip(max=_FAN_BINS - 1)).ravel()
+        weights = np.broadcast_to(paths.weights[:, :, None, None], losses.shape)
+        return np.array([np.bincount(bins, w.ravel(), np.prod(shape)) for w in (weights, weights * losses)])
+
+    mass, total = (leaving_one_out(sums.reshape(shape)) for sums in np.asarray(sum(sample.map(binned))))
+    below = np.cumsum(mass, axis=2)
+    chosen = np.stack([(below < level * below[..., -1:]).sum(axis=2) for level in levels], axis=2)
+    return np.take_along_axis(total, chosen, 2) / np.take_along_axis(mass, chosen, 2)
+
+
+def _prepared(run: Run, choose: Callable[[Run], Estimator]) -> tuple[Estimator, Sample]:
+    with progress.part(0, 0.1):
+        estimator = choose(run)
+    return estimator, _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, estimator.cost))
+
+
+def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> Sample:
+    cells = run.years * max(sector_count(run), estimator.trials, 3 * len(run.attach), 16)
+    batch = min(_BATCH_NANOSECONDS / estimator.cost, _BATCH_CELLS / cells)
+    return Sample(law, paths, 2 ** int(np.log2(max(batch, 1))), run.seed)
+
+
+def _tallies(before: Floats, hit: Floats, found: Floats, paths: int, estimator: Estimator) -> Tallies:
+    loss, first = np.minimum(found[..., LOSS], hit), found[..., FIRST_LOSS]
+    return Tallies(hit_before=before, hit=hit, loss=loss, first_loss=first, paths=paths, trials=estimator.trials)

@@ -1,0 +1,78 @@
+"""What one run of the cycle model reads, and how many paths it gets."""
+
+import dataclasses
+import math
+from typing import Any, Literal, Self
+
+from engine.arrays import Floats
+from engine.errors import InputError, NotApplicableError
+from engine.loss.deal import edges
+from engine.records import Record
+from engine.scenario import Exposures, Scenario, exposures_of
+from engine.scenario.cycle import LgdModel
+
+Precision = Literal["quick", "standard", "high"]
+
+REPLICATES = 16
+"""Independent scramblings of the paths. Their scatter gives every standard error."""
+
+_EFFORT = {"quick": 1, "standard": 32, "high": 256}
+_QUICK_NANOSECONDS = 1.5e8
+_FEWEST_PATHS = 4 * REPLICATES
+
+
+class Run(Record):
+    exposures: Exposures
+    attach: Floats
+    detach: Floats
+    alpha: float
+    f0: float | None
+    path: tuple[float, ...]
+    normalised: bool
+    lgd: LgdModel | None
+    """None if LGD is fixed."""
+    effort: float
+    """As a multiple of a quick run's."""
+    paths: int | None
+    seed: int
+
+    @property
+    def years(self) -> int:
+        return self.exposures.cumulative_pd.shape[1]
+
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def path_count(self, quick_paths: int, nanoseconds_a_path: float, share: float = 1.0) -> int:
+        """The paths that an estimator wants, or the fewer that a large pool can afford; or a `share` of the user's.
+
+        Costs are estimated and not timed, so a result is the same on every machine.
+        """
+        if self.paths is not None:
+            return max(REPLICATES * math.ceil(self.paths * share / REPLICATES), _FEWEST_PATHS)
+        paths = self.effort * min(quick_paths * share, _QUICK_NANOSECONDS / nanoseconds_a_path)
+        return max(2 ** round(math.log2(paths)), _FEWEST_PATHS)
+
+
+def run_of(scenario: Scenario, precision: Precision, share: float = 1.0) -> Run:
+    """An analysis that makes many runs gives each only a `share` of the effort, but never less than a quick run's."""
+    if precision not in _EFFORT:
+        raise InputError(f"precision must be one of {', '.join(_EFFORT)}, not {precision!r}.")
+    if not scenario.pool.copula.is_gaussian:
+        raise NotApplicableError(
+            "The credit cycle is defined for the Gaussian model only, and this pool uses the double-t model."
+        )
+    cycle, (attach, detach) = scenario.cycle, edges(scenario)
+    return Run(
+        exposures=exposures_of(scenario),
+        attach=attach,
+        detach=detach,
+        alpha=cycle.alpha,
+        f0=cycle.f0,
+        path=cycle.path,
+        normalised=cycle.normalised,
+        lgd=None if cycle.lgd.model == "fixed" or cycle.lgd.sigma == 0 else cycle.lgd,
+        effort=max(_EFFORT[precision] * share, 1.0),
+        paths=scenario.simulation.paths,
+        seed=scenario.simulation.seed,
+    )
