@@ -14,7 +14,8 @@
   let [number, failures, restarts] = [0, 0, 0];
 
   const view = () => document.getElementById("view");
-  const address = () => ({ path: location.pathname, tab: new URLSearchParams(location.search).get("tab") ?? "" });
+  const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
+  const address = () => ({ path: location.pathname, tab: query("tab"), link: query("link") });
 
   function ask(action) {
     wanted = action;
@@ -123,6 +124,7 @@
       showPlace(answer, sent);
       children = lab.controls.update(answer, sent.edits);
       if (answer.notice) lab.notify(answer.notice);
+      if (answer.link) lab.offerLink(answer.link);
       if (answer.download) lab.saveFile("", `/files/${answer.download}`);
     }
     finish(answer);

@@ -1,30 +1,24 @@
-"""The header's controls, which every page shows: the deal's name, the deal picker and the shock badge."""
+"""The header's controls, which every page shows: the deal's name and picker, saving, sharing and the shock badge."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from dashboard.kit import Binding, Button, Choice, Context, Control, Hint, Row, Text
+from dashboard.kit.keeping import deal_name, open_deal, save_deal
 from dashboard.kit.shock_words import describe_shock
-from engine.errors import InputError
+from dashboard.store.references import PRESET
 from engine.scenario import Shock
 
 
-def header_controls(context: Context) -> Sequence[Control]:
-    def rename(name: str) -> Context:
-        if not name.strip():
-            raise InputError("The deal needs a name.")
-        return context.with_values({"name": name.strip()})
-
-    def open_deal(reference: str) -> Context:
-        return context.with_scenario(context.deal(reference)).with_options({"tranche": None})
-
+def header_controls(context: Context, share: Callable[[Context], Context]) -> Sequence[Control]:
+    name = Binding("header.name", context.scenario.name, lambda typed: context.with_values({"name": deal_name(typed)}))
+    own_first = dict(sorted(context.deal_choices(current=False).items(), key=lambda deal: deal[0].startswith(PRESET)))
+    picker = Binding("header.open", None, partial(open_deal, context))
     controls: list[Control] = [
-        Text("Deal name", Binding("header.name", context.scenario.name, rename)),
-        Choice(
-            "Open a deal",
-            Binding("header.open", None, open_deal),
-            context.deal_choices(current=False),
-            placeholder="Open a deal…",
-        ),
+        Text("Deal name", name),
+        Choice("Open a deal", picker, own_first, placeholder="Open a deal…"),
+        Button("Save", "header.save", partial(save_deal, context)),
+        Button("Share link", "header.share", partial(share, context)),
     ]
     if shock := describe_shock(context.scenario.shock):
         clear = Button("Clear shock", "header.clear-shock", lambda: context.with_values({"shock": Shock()}))

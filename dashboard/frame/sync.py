@@ -5,12 +5,14 @@ The browser sends one request at a time and queues its edits meanwhile, so a slo
 
 import logging
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
 from dashboard.frame import widgets
 from dashboard.frame.header import header_controls
+from dashboard.frame.sharing import share
 from dashboard.jobs import runner
 from dashboard.jobs.task import Status, Task
 from dashboard.kit import Context, Control, Hint
@@ -20,6 +22,8 @@ from dashboard.pages import pages, panels
 from dashboard.store.deals import Deals
 from dashboard.store.drafts import load_draft, save_draft
 from dashboard.store.files import store_file
+from dashboard.store.links import open_link
+from dashboard.store.references import stored_references
 from engine.errors import InputError
 from engine.scenario import preset
 
@@ -44,6 +48,8 @@ class Request(BaseModel):
     action: Literal["show", "follow", "cancel"] = "show"
     path: str = "/"
     tab: str = ""
+    link: str = Field("", max_length=200)
+    """The token of a link to open, in place of `path`, `tab`, `deal` and `options`."""
     deal: str = ""
     options: dict[str, Any] = {}
     edits: list[Edit] = Field([], max_length=200)
@@ -65,7 +71,7 @@ class Place(NamedTuple):
     def regions(self, context: Context) -> dict[str, Sequence[Control]]:
         panel = panels(self.page)[self.tab]
         sources: dict[str, list[Controls]] = {
-            "header": [header_controls],
+            "header": [partial(header_controls, share=self._share)],
             "sidebar": [panel.controls],
             "editors": [panel.editors],
         }
@@ -80,6 +86,9 @@ class Place(NamedTuple):
                     continue  # The view meets the same fault, and explains it.
         return dict(regions)
 
+    def _share(self, context: Context) -> Context:
+        return share(context, pages()[self.page].path, self.tab, self.regions)
+
 
 def respond(request: Request, owner: str) -> dict[str, Any]:
     if request.action == "follow":
@@ -91,9 +100,17 @@ def respond(request: Request, owner: str) -> dict[str, Any]:
 
     place, notices = Place.at(request.path, request.tab), []
     scenario = load_draft(request.deal) if request.deal else None
-    if request.deal and scenario is None:
+    opened, options = scenario, request.options
+    if request.link:
+        try:
+            snapshot = open_link(request.link)
+            opened, options, place = snapshot.scenario, dict(snapshot.options), Place.at(snapshot.path, snapshot.tab)
+        except InputError as error:
+            notices.append(f"{error} The deal on the screen is not the link's.")
+    if request.deal and opened is None:
         notices.append("The deal that you were editing is no longer on this server, so the sample deal is open.")
-    context, errors = _edited(Context(scenario or preset(), request.options, Deals(owner)), request.edits)
+    deals = Deals(owner, tuple(stored_references(options)))
+    context, errors = _edited(Context(opened or preset(), options, deals), request.edits)
     key = request.deal
     if context.scenario is not scenario:
         key, on_disk = save_draft(context.scenario)
@@ -114,6 +131,7 @@ def respond(request: Request, owner: str) -> dict[str, Any]:
         "errors": errors,
         "notice": " ".join(filter(None, [*notices, context.notice])),
         "download": download,
+        "link": context.link and context.link._asdict(),
         "moved": bool(context.destination),
         "place": _place_fields(place),
         "regions": {name: _region(c, request.shapes.get(name)) for name, c in place.regions(context).items()},

@@ -1,6 +1,6 @@
 """What a panel is given, and what a control hands back changed."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -17,11 +17,18 @@ class Binding(NamedTuple):
     set: Callable[[Any], "Context"]
 
 
+class OfferedLink(NamedTuple):
+    address: str
+    deals: Sequence[str]
+    """The names of those that it reveals."""
+
+
 @dataclass(frozen=True)
 class Context:
     """The deal, and the view's `options`: small JSON values that are kept in the browser and are no part of the deal.
 
-    `notice`, `destination` and `download` happen once, after the edit that set them.
+    A link leaves out options whose names start with `_`. `notice`, `destination`, `download` and `link` happen once,
+    after the edit that set them.
     """
 
     scenario: Scenario
@@ -30,6 +37,7 @@ class Context:
     notice: str = ""
     destination: str = ""
     download: File | None = None
+    link: OfferedLink | None = None
 
     def at(self, path: str) -> Binding:
         """The scenario's value at a dotted path, such as `cycle.alpha`."""
@@ -73,6 +81,9 @@ class Context:
 
     def sending(self, name: str, content: bytes) -> Self:
         return replace(self, download=File(name, content))
+
+    def offering(self, address: str, deals: Sequence[str]) -> Self:
+        return replace(self, link=OfferedLink(address, deals))
 
 
 def _kind(value: Any) -> type:

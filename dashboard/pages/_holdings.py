@@ -28,7 +28,7 @@ def tranche_adder(
     add: Callable[[Scenario, Tranche, float], Context],
 ) -> list[Control]:
     """Pick one of `deals`, a tranche of it and an amount; `add` is given these three."""
-    deal = context.option(f"{key}.deal", next(iter(deals)), among=deals)
+    deal = context.option(f"_{key}.deal", next(iter(deals)), among=deals)
     source = context.deal(deal.value)
     offered = {index: source.tranches[index] for index in senior_first(source)} | {-1: _WHOLE_POOL}
     tranche = context.option(f"{key}.tranche", list(offered)[1 if len(offered) > 2 else 0], among=offered)

@@ -1,7 +1,12 @@
 """The deals that a browser may pick from."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
+from dashboard.store.database import load_scenario
+from dashboard.store.library import Library
+from dashboard.store.links import linked_deal
+from dashboard.store.references import LINKED, PRESET, SAVED
 from engine.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
@@ -11,15 +16,30 @@ CURRENT = "current"
 
 @dataclass(frozen=True)
 class Deals:
-    """`owner` is the secret in the browser's cookie. A reference is text such as `preset:clo`."""
+    """`owner` is the secret in the browser's cookie. `mentioned` are the references in its view's options."""
 
     owner: str = ""
+    mentioned: tuple[str, ...] = ()
+
+    @property
+    def library(self) -> Library:
+        return Library(self.owner)
 
     def choices(self) -> dict[str, str]:
-        return {f"preset:{key}": title for key, title in PRESET_TITLES.items()}
+        """Presets come first, so that a picker's default is the same in every browser."""
+        titles = {PRESET + key: title for key, title in PRESET_TITLES.items()}
+        with suppress(InputError):  # The list of saved deals explains the fault, and all else still works.
+            titles |= {SAVED + deal.id: f"{deal.name} (saved)" for deal in self.library.deals()}
+            for reference in self.mentioned:
+                if reference.startswith(LINKED) and (linked := linked_deal(reference)):
+                    titles[reference] = f"{linked.name} (from a link)"
+        return titles
 
     def find(self, reference: str) -> Scenario:
-        kind, _, key = reference.partition(":")
-        if kind == "preset":
-            return preset(key)
+        if reference.startswith(PRESET):
+            return preset(reference.removeprefix(PRESET))
+        if reference.startswith(SAVED):
+            return self.library.deal(reference.removeprefix(SAVED)).scenario()
+        if reference.startswith(LINKED) and (linked := linked_deal(reference)):
+            return load_scenario(linked.digest)
         raise InputError("That deal is no longer there.")

@@ -20,6 +20,10 @@ def store_file(name: str, content: bytes) -> File:
     return File(name, content, key)
 
 
+def is_file_key(value: object) -> bool:
+    return isinstance(value, str) and scratch.has(f"file/{value}")
+
+
 def load_file(key: str) -> File:
     stored = scratch.read(f"file/{key}")
     if stored is None:

@@ -1,0 +1,36 @@
+"""Keep deals, and take them away as files."""
+
+from collections.abc import Sequence
+
+from dashboard.export.names import file_name
+from dashboard.kit import Button, Context, Control, Hint, Page, Section, Upload
+from dashboard.kit.keeping import with_new_deal
+from dashboard.store.files import File
+from engine.errors import InputError
+from engine.scenario import Scenario
+
+
+def controls(context: Context) -> Sequence[Control]:
+    scenario = context.scenario
+
+    def download() -> Context:
+        return context.sending(file_name(scenario.name, "json"), scenario.to_json().encode())
+
+    def upload(file: File) -> Context:
+        try:
+            opened = Scenario.from_json(file.content)
+        except InputError as error:
+            is_tape = file.name.lower().endswith((".csv", ".tsv", ".xls", ".xlsx"))
+            reason = "This looks like a tape, which the Collateral page imports." if is_tape else error
+            raise InputError(f"{file.name}: {reason} The deal is as it was.") from None
+        return with_new_deal(context, opened).saying(f"“{opened.name}” is open. Save it to keep it on the server.")
+
+    scenario_file: list[Control] = [
+        Hint("Every input of the deal, for the command line, Python or another server.", "deals.file-hint"),
+        Button("Download the scenario file", "deals.download", download),
+        Upload("Drop a scenario file here, or choose one", "deals.upload", upload),
+    ]
+    return [Section("Scenario file", scenario_file)]
+
+
+PAGE = Page(title="Save & export", path="/deals", order=80, controls=controls)

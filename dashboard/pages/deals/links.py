@@ -1,0 +1,45 @@
+"""The links that this browser has made."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import Button, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.pages import pages
+from dashboard.pages.deals._parts import confirmed, moment
+from dashboard.store.links import Link, link_address, links_of, withdraw_link
+
+
+def view(context: Context) -> View:
+    links = links_of(context.deals.owner)
+    notes = ["A link holds a copy of the deal and the view as they were. It works until you withdraw it."]
+    if not links:
+        return View("You have shared no links yet. “Share link”, at the top of every page, makes one.", notes=notes)
+    columns = [Column("Deal"), Column("Page"), Column("Also reveals"), Column("Made")]
+    rows = [(link.deals[0], _page(link), ", ".join(link.deals[1:]) or None, moment(link.made_at)) for link in links]
+    count = "one link" if len(links) == 1 else f"{len(links):,} links"
+    return View(f"You have shared {count}.", [Table("Links", columns, rows)], notes=notes)
+
+
+def editors(context: Context) -> Sequence[Control]:
+    links = {link.token: link for link in links_of(context.deals.owner)}
+    if not links:
+        return []
+    chosen = context.option("_links.chosen", next(iter(links)), among=links)
+    link, key = links[chosen.value], f"links.{chosen.value}"
+
+    def withdraw() -> Context:
+        withdraw_link(context.deals.owner, link.token)
+        return context.saying("The link no longer opens.")
+
+    titles = {token: f"{made.deals[0]}: {_page(made)}, {moment(made.made_at)}" for token, made in links.items()}
+    show = Button(
+        "Show the link", f"{key}.show", lambda: context.offering(link_address(link.path, link.token), link.deals)
+    )
+    question = "Withdraw this link? It will no longer open, but anyone who saved its deal keeps that copy."
+    return confirmed(context, [Choice("Shared link", chosen, titles), show], "Withdraw", key, question, withdraw)
+
+
+def _page(link: Link) -> str:
+    return next((page.title for page in pages().values() if page.path == link.path), link.path)
+
+
+PANEL = Panel(title="Links", order=30, view=view, editors=editors)
