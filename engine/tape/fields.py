@@ -100,6 +100,6 @@ class Fields:
         is_first = self.mapping.get("sector") == self.table.columns[:1] and labels[0] != ""
         return is_first and 1 < len(set(named)) == len(named) <= 0.7 * len(labels) and not self.options.defaults.sector
 
-    def place(self, name: str, index: int) -> str:
-        column = self.mapping[name][0]
+    def place(self, name: str, index: int, column: Column | None = None) -> str:
+        column = column or self.mapping[name][0]
         return f"Row {self.table.rows[index]}{' of the tape, by' if column.file else ','} {column.label}"

@@ -35,6 +35,7 @@ _REWRITES = (
     (r"moody'?s", " moodys "),
     (r"basis points?", " bp "),
     (r"%", " percent "),
+    (r"#", " no "),
     (r"\bp\.a\.", " pa "),
     (r"^(?:crpl|rrel|crel|autl|cmrl|lesl|ccdl)\d+(?=\W+\w)", ""),  # ESMA's field codes before the name.
     (r"(?<!\d)\.|\.(?!\d)|[^\w.]|_", " "),
@@ -65,7 +66,7 @@ def _plain(header: str) -> str:
     text = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)
-    return " ".join(text.split())
+    return " ".join(vocabulary.ABBREVIATIONS.get(word, word) for word in text.split())
 
 
 def _key(words: Sequence[str]) -> str:

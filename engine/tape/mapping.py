@@ -18,6 +18,7 @@ RISK_FIELDS = ("pd", "rating", "spread")
 YES = frozenset(["y", "yes", "true", "1", "x", "j", "ja", "wahr", "oui", "vrai", "defaulted"])
 NO = frozenset(["n", "no", "false", "0", "nein", "falsch", "non", "faux", "performing"])
 LONG, SHORT = frozenset(["long", "l"]), frozenset(["short", "s"])
+_NOT_PAR = frozenset(["market", "mv", "original", "orig", "undrawn", "unfunded", "percent"])
 
 
 def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions, notes: Notes) -> Mapping:
@@ -72,7 +73,10 @@ def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes)
         target = options.pd_years or options.horizon if field == "pd" else options.horizon
         # Of two terms equally far from the horizon, the longer covers it.
         distance = abs(term - target - 1e-6) if field in ("pd", "spread") else 0
-        return field in NUMERIC_FIELDS and not column.sample_numbers, distance, meaning.rank
+        rank = meaning.rank
+        if field == "notional" and rank > GUESSED - 1 and not meaning.words & _NOT_PAR:
+            rank += rank_of("notional", "original face") - 0.5 - GUESSED  # "Ending balance" beats a market value.
+        return field in NUMERIC_FIELDS and not column.sample_numbers, distance, rank
 
     if not columns:
         return []

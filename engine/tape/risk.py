@@ -46,7 +46,8 @@ def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, li
             filled = f"{years:g}-year PD of {percent(options.defaults.pd)}"
         else:
             raise _no_default_risk(fields, blank)
-        notes.add(f"Your default {filled} fills {counted(int(blank.sum()), 'gap')}: {fields.rows(blank)}.")
+        gaps = f"{counted(int(blank.sum()), 'gap')}: {fields.rows(blank)}"
+        notes.add(f"Your default {filled} fills {gaps}.", warn=bool(blank.mean() > 0.5))
     if (by_rating := np.isnan(pd)).any():
         notes.add(f"The default risk of {counted(int(by_rating.sum()), 'position')} comes from the rating.")
         lost = by_rating & np.array([bool(r) and notch_of(r) >= DEFAULTED_NOTCH for r in ratings])
@@ -237,15 +238,17 @@ def _no_default_risk(fields: Fields, blank: Bools) -> TapeError:
     if name is None:
         names = listed((quoted(column.name) for column in fields.table.columns), 12)
         return TapeError(
-            f"No column was recognised as a PD, a rating or a spread among {names}. Choose one, or a default rating.",
-            "--map pd=COLUMN, --map rating=COLUMN, --map spread=COLUMN or --default rating=B2",
+            f"No column was recognised as a PD, a rating or a spread among {names}. Choose one, add a second file "
+            "that has one, or choose a default rating.",
+            "--map pd=COLUMN, --map rating=COLUMN, --map spread=COLUMN, --lookup FILE or --default rating=B2",
         )
     index, count = int(blank.argmax()), int(blank.sum())
-    cell = fields.mapping[name][0].aligned_cells()[index]
+    cells = {column: column.aligned_cells()[index] for column in fields.mapping[name]}
+    column, cell = max(cells.items(), key=lambda item: item[1] != "")
     found = f" ({quoted(cell)})" if cell != "" else ""
     others = f", nor in {counted(count - 1, 'other row')}" if count > 1 else ""
     return TapeError(
-        f"{fields.place(name, index)}: there is no {name.replace('pd', 'PD')}{found}{others}. "
+        f"{fields.place(name, index, column)}: there is no {name.replace('pd', 'PD')}{found}{others}. "
         "Choose a default rating or PD for such rows.",
         "--default rating=B2 or --default pd=2%",
     )

@@ -20,8 +20,10 @@ def _each(stems: str, endings: str) -> str:
 NAMES = {
     "name": f"""{_each(_OBLIGORS, "name, , legal name, short name")}, {_each("name, nom, nombre", _OBLIGORS)},
         raison sociale, ragione sociale, legal name, name, names, nom, nombre, nome, naam, long name, short name,
-        {_each(_FIRMS, "name, ")}, ticker, issuer ticker, security name, asset name, holding name, holding, holdings,
-        security, bond name, loan name, instrument name, security description, security des, asset, bond, loan,
+        {_each(_FIRMS, "name, ")}, account name, reference name, ticker, issuer ticker, security name, asset name,
+        holding name, holding, holdings,
+        security, bond name, loan name, instrument name, security description, asset description,
+        security des, asset, bond, loan,
         investment, bezeichnung, libellé, description, symbol,
         {_each("loan, asset, exposure, facility, contract, account", _NUMBERS)},
         new underlying exposure identifier, original underlying exposure identifier, isin, cusip, id""",
@@ -34,10 +36,11 @@ NAMES = {
         notionnel, nocional, ead, exposure at default, ead amount, exposure, exposure amount, exposure value,
         credit exposure, net exposure, gross exposure, principal, principal amount, outstanding balance, balance,
         outstanding, outstanding amount, amount outstanding, loan balance, unpaid principal balance, upb, actual upb,
-        collateral balance, out prncp, bal, restschuld, saldo, obligo, inanspruchnahme, forderung, forderungsbetrag,
+        collateral balance, out prncp, outstandings, restschuld, saldo, obligo, inanspruchnahme, forderung,
+        forderungsbetrag,
         encours, capital restant dû, crd, exposition, exposición, saldo vivo, esposizione, debito residuo, hoofdsom,
         drawn, drawn amount, funded amount, funded balance, gross carrying amount, par held, shares par,
-        position, pos, position size, amount, amt, loan amount, loan amnt, loan size, credit amount, betrag,
+        position, pos, position size, amount, holding amount, loan amount, loan amnt, loan size, credit amount, betrag,
         kreditbetrag, darlehensbetrag, kreditvolumen, volumen, montant, importe, importo, bedrag, size, quantity, qty,
         holding, holdings, original face, original balance, original principal balance, original amount, commitment,
         commitment amount, book value, carrying value, buchwert, market value, mkt val, mkt value, mv, fair value,
@@ -45,13 +48,14 @@ NAMES = {
         market weight, index weight, net assets, gewicht, gewichtung, poids, peso""",
     "pd": """pd, probability default, default probability, default prob, prob default, def prob, edf,
         probabilityofdefault, default frequency, pd to horizon, pd horizon, default rate,
+        pod, pdefault, prob def,
         hazard rate, hazard, default intensity, ausfallwahrscheinlichkeit, ausfallrate, probabilité défaut,
         probabilidad incumplimiento, probabilidad impago, probabilità default, wanbetalingskans""",
     "rating": """rating, ratings, credit rating, composite rating, issuer rating, obligor rating, long term rating,
         lt rating, external rating, agency rating, rtg, composite, bb composite, bb comp, index rating, bonität,
         ratingklasse, ratingnote, bonitätsklasse, notation, calificación, credit quality, internal rating,
         rating grade, rating class, risk rating, risk grade, internal grade, credit grade, pd grade, grade, risk class,
-        risikoklasse, note interne""",
+        risikoklasse, note interne, initial rating""",
     "spread": """cds spread, cds, credit spread, par spread, oas, option adjusted spread, z spread, z sprd, z spd,
         asw, asset swap spread, spread, spreads, sprd, spd, i spread, i spd, g spread, discount margin, dm,
         risikoaufschlag, kreditspread, prime risque, diferencial""",
@@ -62,7 +66,8 @@ NAMES = {
     "sector": """sector, industry, industry sector, sector name, industry name, industry group, gics sector,
         industry classification, industry category, branche, sektor, wirtschaftszweig, industrie, secteur,
         secteur activité, settore, industria, business, business sector, business line, industry code, sector code,
-        nace industry code, nace, nace code, naics, naics code, sic, sic code, gics, bics, sub industry, sub sector""",
+        nace industry code, nace, nace code, naics, naics code, sic, sic code, gics, bics, sub industry, sub sector,
+        segment""",
     "rho": """rho, ρ, asset correlation, asset corr, correlation, corr, correl, rsq, r2, r squared, assetkorrelation,
         korrelation, corrélation, correlación, correlazione""",
     "count": """count, obligor count, number obligors, no obligors, number names, number borrowers, obligors,
@@ -87,10 +92,12 @@ KEYWORDS = {
     "spread": "spread oas",
     "sector": "sector industry branche secteur nace",
     "rating": "rating rtg notation",
-    "notional": "notional par ead nominal balance exposure principal",
+    "notional": "notional par face ead nominal balance exposure principal",
     "maturity": "maturity",
 }
 """One of these marks a header that isn't listed, unless a word of `VETOES` is there too."""
+
+ABBREVIATIONS = {"amt": "amount", "bal": "balance", "cust": "customer", "prin": "principal", "os": "outstanding"}
 
 PHRASES = {"probability default": "pd", "default prob": "pd ", "default rate": "pd", "loss given default": "lgd"}
 

@@ -5,7 +5,6 @@ from functools import cache
 from heapq import nlargest
 
 from dashboard.kit import (
-    COUNT,
     MONEY,
     PERCENT,
     Binding,
@@ -68,7 +67,7 @@ def view(context: Context) -> View:
             Stat("Weighted PD", PERCENT.show(pool.wadp), f"over {horizon}, like {pool.rating}"),
             Stat("Weighted LGD", PERCENT.show(pool.lgd), "by notional"),
             Stat("Expected loss", PERCENT.show(pool.expected_loss), f"of the pool, over {horizon}"),
-            Stat("Sectors", COUNT.show(pool.sectors), f"largest name {PERCENT.show(pool.largest_weight)}"),
+            Stat("Largest obligor", PERCENT.show(pool.largest_weight), "of the pool's notional"),
         ],
     )
 

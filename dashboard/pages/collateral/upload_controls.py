@@ -52,11 +52,11 @@ def corrections(draft: Draft, reading: Reading) -> tuple[list[Control], list[Con
     shown = [field for field in FIELDS if field in _MAIN_FIELDS or field in reading.mapping]
     columns = [_column(draft, reading, field) for field in shown] if reading.columns else []
     others = [_column(draft, reading, field) for field in FIELDS if field not in shown] if reading.columns else []
-    sections = {
+    sections: dict[str, dict[object, Control]] = {
         "More columns": dict(enumerate(others)),
         "Units": _units(draft, reading),
         "Defaults for gaps": _defaults(draft) if reading.columns else {},
-        "Sheet and rows": _layout(draft, reading),
+        "Header and rows": _layout(draft, reading),
         "Rules": _rules(draft, reading) if reading.columns else {},
         "Second file": _second_file(draft, reading) if reading.columns else {},
     }
@@ -65,9 +65,11 @@ def corrections(draft: Draft, reading: Reading) -> tuple[list[Control], list[Con
     asked = [
         controls.pop(option) for option in dict.fromkeys(wanted) for controls in sections.values() if option in controls
     ]
-    if "--lookup" in wanted and "--map rating=" in wanted:
+    if "--map rating=" in wanted and "rating" in reading.mapping:
         confirm = draft.bind("columns.rating")
         asked.append(Button("They are agency ratings", "upload.agency", lambda: confirm.set(reading.mapping["rating"])))
+    if "--sheet" in sections["Header and rows"]:  # Too consequential to be folded away.
+        columns.insert(0, sections["Header and rows"].pop("--sheet"))
     folded = [Section(title, list(found.values()), folded=True) for title, found in sections.items() if found]
     return asked, [*([Section("Columns", columns)] if columns else []), *folded]
 

@@ -168,7 +168,7 @@ def _excerpt(preview: Preview) -> Table | None:
 
     return Table(
         "The file, as it is read",
-        [Column("Row"), *(Column(f"{x}: {fields.get(x, 'not used')}") for x in letters)],
+        [Column("Row"), *(Column(f"{x}:\u00a0{fields.get(x, 'not used')}") for x in letters)],
         [[f"{number} {role(number)}".strip(), *cells(number)] for number in numbers],
         caption="Its first and last rows. The columns that are used come first.",
     )

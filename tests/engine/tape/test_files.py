@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pandas
 import pytest
@@ -49,6 +50,15 @@ def test_a_guessed_code_page_is_a_warning(name, encoding):
     tape = read_tape(TEXT.replace("Alpha", name).encode(encoding))
     assert tape.pool.assets[0].name == name
     assert encoding in tape.warnings[0]
+
+
+def test_an_xls_workbook():
+    # A title, then Name, Par, PD and "LGD (%)" with percent formats, then a total.
+    assets = read_tape(Path(__file__).with_name("synthetic.xls"), horizon=1).pool.assets
+    assert [(a.name, a.notional, a.pd, a.lgd) for a in assets] == [
+        ("Alpha", 100, 0.005, 0.45),
+        ("Beta", 250, 0.02, 0.6),
+    ]
 
 
 def test_the_sheet_with_positions_is_found(workbook):

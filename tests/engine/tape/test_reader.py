@@ -22,6 +22,7 @@ def column(tape, field):
     "text",
     [
         "Name,Market value,Par,Rating¶A,99,100,BB¶B,240,250,B",
+        "Name,Market value,Ending Prin Bal,Rating¶A,99,100,BB¶B,240,250,B",
         "Name,Original balance,Current balance,Rating¶A,120,100,BB¶B,300,250,B",
         "Name,Par (local),Par (EUR),Rating¶A,9,100,BB¶B,8,250,B",
         "Name,Par,Rating¶Energy,,¶A,100,BB¶Retail,,¶B,250,B¶,350,",
