@@ -9,7 +9,7 @@ from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
 from dashboard.charts.parts import axis, band, bars, category_axis, error_bars, line, points, rule
 from dashboard.kit import PERCENT, Chart
 from dashboard.kit.units import one_in, years
-from engine.analyses.look_through import LookThrough, PoolRisk
+from engine.analyses.look_through import LookThrough, PoolRisk, TrancheRisk
 from engine.analyses.portfolio import PortfolioResult, Totals
 from engine.arrays import Floats
 
@@ -72,21 +72,35 @@ def _tail_chart(
 def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) -> Chart:
     """The expected loss of the tranches at the indices `order`, each way."""
     tranches = [result.tranches[index] for index in order]
-    views = [(LOOKED_THROUGH, tranches, BAD), (AS_RATED_BONDS, [t.rated_bonds for t in tranches], ACCENT)]
-    views.append((AS_EQUIVALENTS, [t.loan_equivalents for t in tranches if t.loan_equivalents], GOOD))
+    views: list[tuple[str, Sequence[TrancheRisk], str, str]] = [
+        (LOOKED_THROUGH, tranches, BAD, "circle"),
+        (AS_RATED_BONDS, [tranche.rated_bonds for tranche in tranches], ACCENT, "square"),
+        (
+            AS_EQUIVALENTS,
+            [tranche.loan_equivalents for tranche in tranches if tranche.loan_equivalents],
+            GOOD,
+            "diamond",
+        ),
+    ]
     data = [
-        bars(list(range(len(risks))), [risk.expected_loss for risk in risks], name, colour)
-        | {"text": [risk.rating for risk in risks], "textposition": "outside", "cliponaxis": False}
-        | {"textfont": {"color": INK, "size": 11}}
-        for name, risks, colour in views
+        points(np.arange(len(risks)) + 0.28 * (place - 1), [_visible(r.expected_loss) for r in risks], name, colour)
+        | {"mode": "markers+text", "text": [risk.rating for risk in risks], "textposition": "top center"}
+        | {"marker": {"color": colour, "symbol": symbol, "size": 9}, "textfont": {"color": INK, "size": 10}}
+        | {"cliponaxis": False, "hovertemplate": "%{fullData.name}: %{y:.3~p}, %{text}<extra></extra>"}
+        for place, (name, risks, colour, symbol) in enumerate(views)
         if risks
     ]
     layout = {
-        "xaxis": _labelled([tranche.name for tranche in tranches]),
+        "xaxis": _labelled([tranche.name for tranche in tranches], range=[-0.5, len(tranches) - 0.5]),
         "yaxis": axis("Expected loss, of the tranche", PERCENT),
-        "showlegend": False,
+        "hovermode": "closest",
     }
-    return Chart("Each tranche's expected loss and rating", data, layout, span=span, height=320, log=True)
+    return Chart("Expected loss and rating", data, layout, span=span, height=320, log=True)
+
+
+def _visible(loss: float) -> float | None:
+    """A negligible loss would stretch a log axis until nothing else could be read."""
+    return loss if loss > 1e-9 else None
 
 
 def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
@@ -95,12 +109,12 @@ def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
     rows, labels = list(range(len(shown))), [part.label for part in shown]
     hover = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{x:.3~p}<extra></extra>"}
     data = [
-        bars([part.es_share for part in shown], rows, "Share of the expected shortfall", faded(BAD, 0.8), **hover)
+        bars([part.es_share for part in shown], rows, "Of the expected shortfall", faded(BAD, 0.8), **hover)
         | {"orientation": "h", "error_x": error_bars([part.es_share_error for part in shown]) | {"color": MUTED}},
-        points([part.weight for part in shown], rows, "Share of the notional", INK, symbol="diamond", size=8, **hover),
+        points([part.weight for part in shown], rows, "Of the notional", INK, symbol="diamond", size=8, **hover),
     ]
     layout = {
-        "xaxis": axis("Share of the book", PERCENT, rangemode="tozero"),
+        "xaxis": axis("Share", PERCENT, rangemode="tozero"),
         "yaxis": _labelled(labels, autorange="reversed"),
         "hovermode": "closest",
     }

@@ -2,11 +2,11 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from engine.limits import MAX_HORIZON, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
 from engine.scenario.base import Flag, Fraction, Number, Part, Text, Whole
@@ -80,21 +80,32 @@ class Pool(Part):
     copula: Copula = Copula()
     rating_scale: Scale = ScaleChoice()
 
+    @field_validator("deals", mode="before")
+    @classmethod
+    def _not_too_deep(cls, deals: Any) -> Any:
+        """Checked on the way down, so that a file nested hundreds deep is refused before it is read."""
+        if _deeper_than(MAX_NESTING, deals):
+            raise ValueError(f"deals are nested more than {MAX_NESTING} deep, which is the limit.")
+        return deals
+
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        if not self.assets and not self.holdings:
-            raise ValueError("assets is missing or empty; a pool needs at least one asset or holding.")
-        check_collateral(self.assets, self.holdings, self.deals, key="holdings")
-        if self.nesting > MAX_NESTING:
-            raise ValueError(f"deals are nested {self.nesting} deep; the limit is {MAX_NESTING}.")
-        if not self.holdings and not any(asset.notional for asset in self.assets):
-            raise ValueError("the total notional is zero.")
+        # This runs again whenever a scenario is made from the pool, which a slider does often.
+        self._checked_once  # noqa: B018
         return self
 
     @cached_property
-    def nesting(self) -> int:
-        """The number of layers of deals below this pool."""
-        return max((deal.pool.nesting + 1 for deal in self.deals), default=0)
+    def _checked_once(self) -> None:
+        if not self.assets and not self.holdings:
+            raise ValueError("assets is missing or empty; a pool needs at least one asset or holding.")
+        check_collateral(self.assets, self.holdings, self.deals, key="holdings")
+        if not self.holdings and not any(asset.notional for asset in self.assets):
+            raise ValueError("the total notional is zero.")
+
+    def with_each_asset(self, change: Callable[[Asset], Asset]) -> Self:
+        """The pool with a change made to every asset, in the deals below it too."""
+        deals = [deal.replace(pool=deal.pool.with_each_asset(change)) for deal in self.deals]
+        return self.replace(assets=[change(asset) for asset in self.assets], deals=deals)
 
     @cached_property
     def all_assets(self) -> tuple[Asset, ...]:
@@ -171,6 +182,17 @@ def check_collateral(assets: Sequence[Asset], holdings: Sequence[Holding], deals
     for what, (size, limit) in sizes.items():
         if size > limit:
             raise ValueError(f"there are {size:,} {what}; the limit is {limit:,}.")
+
+
+def _deeper_than(layers: int, deals: Any) -> bool:
+    """`deals` may be checked parts or a file's raw data."""
+
+    def within(holder: Any, key: str) -> Any:
+        return holder.get(key) if isinstance(holder, dict) else getattr(holder, key, None)
+
+    if not isinstance(deals, list | tuple) or not deals:
+        return False
+    return layers == 0 or any(_deeper_than(layers - 1, within(within(deal, "pool"), "deals")) for deal in deals)
 
 
 def _with_underlying(assets: Sequence[Asset], deals: Sequence[Deal]) -> tuple[Asset, ...]:

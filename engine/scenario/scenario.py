@@ -63,12 +63,10 @@ class Scenario(Part):
         _check_hazards(self.portfolio.bonds, self.portfolio.deals, self.horizon, "portfolio", "bonds")
         if len(self.cycle.path) > self.horizon:
             raise ValueError(f"cycle.path pins {len(self.cycle.path)} years, but the horizon is {self.horizon}.")
-        if not self.shock.by_sector and not self.shock.defaults:
-            return self
-        sectors, names = _sectors_and_names(self.pool, self.portfolio)
-        if unknown := {sector for move in self.shock.by_sector for sector in move.sectors} - sectors:
+        shocked = {sector for move in self.shock.by_sector for sector in move.sectors}
+        if shocked and (unknown := shocked - _sectors(self.pool, self.portfolio)):
             raise ValueError(f"shock.by_sector names the sector “{min(unknown)}”, which is not in the pool.")
-        if unknown := set(self.shock.defaults) - names:
+        if self.shock.defaults and (unknown := set(self.shock.defaults) - _names(self.pool, self.portfolio)):
             raise ValueError(f"shock.defaults names “{min(unknown)}”, which is not in the pool.")
         return self
 
@@ -123,18 +121,12 @@ class Scenario(Part):
                 return asset.replace(hazards=asset.hazards + asset.hazards[-1:] * (years - len(asset.hazards)))
             return asset
 
-        def restated_pool(pool: Pool) -> Pool:
-            return pool.replace(assets=[restated(asset) for asset in pool.assets], deals=restated_deals(pool.deals))
-
-        def restated_deals(deals: Sequence[Deal]) -> list[Deal]:
-            return [deal.replace(pool=restated_pool(deal.pool)) for deal in deals]
-
         return self.with_values(
             {
                 "horizon": years,
-                "pool": restated_pool(self.pool),
+                "pool": self.pool.with_each_asset(restated),
                 "portfolio.bonds": [restated(bond) for bond in self.portfolio.bonds],
-                "portfolio.deals": restated_deals(self.portfolio.deals),
+                "portfolio.deals": [d.replace(pool=d.pool.with_each_asset(restated)) for d in self.portfolio.deals],
                 "cycle.path": self.cycle.path[:years],
             }
         )
@@ -148,7 +140,7 @@ class Scenario(Part):
         return self.replace(portfolio=portfolio, shock=self._shock_within(self.pool, portfolio))
 
     def _shock_within(self, pool: Pool, portfolio: Portfolio) -> Shock:
-        known, names = _sectors_and_names(pool, portfolio)
+        known, names = _sectors(pool, portfolio), _names(pool, portfolio)
         kept = ((move, [sector for sector in move.sectors if sector in known]) for move in self.shock.by_sector)
         return self.shock.replace(
             by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
@@ -156,11 +148,12 @@ class Scenario(Part):
         )
 
 
-def _sectors_and_names(pool: Pool, portfolio: Portfolio) -> tuple[set[str], set[str]]:
-    """All that a shock may name."""
-    held = portfolio.all_assets
-    sectors = {*pool.sectors, *(asset.sector or NO_SECTOR for asset in held)}
-    return sectors, {asset.name for asset in (*pool.all_assets, *held)}
+def _sectors(pool: Pool, portfolio: Portfolio) -> set[str]:
+    return {*pool.sectors, *(asset.sector or NO_SECTOR for asset in portfolio.all_assets)}
+
+
+def _names(pool: Pool, portfolio: Portfolio) -> set[str]:
+    return {asset.name for asset in (*pool.all_assets, *portfolio.all_assets)}
 
 
 def _check_hazards(assets: Sequence[Asset], deals: Sequence[Deal], horizon: int, place: str, key: str) -> None:

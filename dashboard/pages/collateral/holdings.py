@@ -26,10 +26,11 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import senior_first
+from dashboard.kit.shared import confidence_control, horizon_control, senior_first
 from dashboard.kit.units import one_in, years
 from dashboard.kit.view import Cell
 from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
+from dashboard.pages._pool_controls import correlation_controls
 from engine.analyses.look_through import LookThrough, TrancheRisk, look_through
 from engine.scenario import Holding, Scenario, Tranche, preset
 from engine.scenario.holdings import add_holding, pool_holding
@@ -45,7 +46,7 @@ def view(context: Context) -> View:
     if result.tranches:
         blocks += [shortcut_chart(result, senior_first(scenario), span=5), _tranche_table(scenario, result)]
     example = (
-        f"This pool holds no tranches, so this tab shows an example, “{scenario.name}”. Add a tranche, or open it."
+        f"This pool holds no tranches, so this tab shows an example, “{scenario.name}”. Open it, or add a tranche."
     )
     return View(
         _finding(result),
@@ -68,23 +69,21 @@ def _finding(result: LookThrough) -> str:
 
 
 def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
-    def cells(risk: TrancheRisk | None) -> list[Cell]:
-        if risk is None:
-            return [None] * 3
-        hit = Estimate(risk.hit_probability, risk.hit_probability_error) if risk.hit_probability_error else None
-        loss = Estimate(risk.expected_loss, risk.expected_loss_error) if risk.expected_loss_error else None
-        return [risk.rating, hit or risk.hit_probability, loss or risk.expected_loss]
-
-    columns = [Column("Tranche")]
-    for way in ("", " as bonds", " as equivalents"):
-        columns += [
-            Column(f"Rating{way}"),
-            Column(f"Hit{way}", PERCENT, "The chance that the tranche loses anything."),
-            Column(f"EL{way}", PERCENT, "Expected loss, of the tranche."),
+    def cells(*ways: TrancheRisk | None) -> list[Cell]:
+        return [
+            *(way.rating if way else None for way in ways),
+            *(Estimate(way.expected_loss, way.expected_loss_error) if way else None for way in ways),
+            *(Estimate(way.hit_probability, way.hit_probability_error) if way else None for way in ways),
         ]
+
+    measures = {"Rating": "", "EL": "Expected loss, of the tranche.", "Hit": "The chance that it loses anything."}
+    columns = [Column("Tranche")] + [
+        Column(measure + way, PERCENT if meaning else None, meaning)
+        for measure, meaning in measures.items()
+        for way in ("", " as bonds", " as equivalents")
+    ]
     order, colours = senior_first(scenario), tranche_colours(scenario)
-    tranches = [result.tranches[index] for index in order]
-    rows = [[t.name, *cells(t), *cells(t.rated_bonds), *cells(t.loan_equivalents)] for t in tranches]
+    rows = [[(t := result.tranches[index]).name, *cells(t, t.rated_bonds, t.loan_equivalents)] for index in order]
     title = f"This deal's tranches over {years(result.horizon)}: looked through, then by each shortcut"
     return Table(title, columns, rows, colours=[colours[index] for index in order])
 
@@ -130,9 +129,10 @@ def _holdings_table(result: LookThrough) -> Table:
 
 def _notes(result: LookThrough) -> list[str]:
     method = f"{COUNT.show(result.pool.paths)} simulated paths; ± is one standard error" if result.pool.paths else ""
+    shared = COUNT.show(result.shared_names) if result.shared_names else "none"
     return [
-        f"Looking through reaches {COUNT.show(result.names)} names, {COUNT.show(result.shared_names)} of them in more "
-        f"than one pool. It uses {method or 'no simulation'}.",
+        f"Looking through reaches {COUNT.show(result.names)} names, {shared} of them in more than one pool. It uses "
+        f"{method or 'no simulation'}.",
         "A bond of a holding's rating has that rating's PD, an LGD of 55% and the average correlation of the names "
         "below it. A loan equivalent has the holding's own EL and a correlation fitted to its EL profile.",
         *([] if result.loan_equivalents else ["Loan equivalents are defined only for the Gaussian copula."]),
@@ -150,8 +150,11 @@ def controls(context: Context) -> Sequence[Control]:
     deals = dict(sorted(context.deal_choices(current=False).items(), key=lambda deal: deal[1] == scenario.name))
     total = sum(asset.count * asset.notional for asset in pool.assets) + sum(held.notional for held in pool.holdings)
     adder = tranche_adder(context, "holdings", deals, 10.0 ** math.floor(math.log10(total / 10)), add)
+    if pool.holdings:
+        model = [*correlation_controls(context), horizon_control(context), confidence_control(context)]
+        return [Section("Hold a tranche of another deal", adder), Section("Model", model)]
     example = Button("Open the example", "holdings.example", lambda: context.with_scenario(preset(_EXAMPLE)))
-    return [Section("Hold a tranche of another deal", adder), *([] if pool.holdings else [example])]
+    return [example, Section("Hold a tranche of another deal", adder)]
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -164,4 +167,6 @@ def editors(context: Context) -> Sequence[Control]:
     return [holdings_grid("Edit the holdings", "holdings", holdings, change)] if holdings else []
 
 
-PANEL = Panel(title="Tranches held", order=30, view=view, controls=controls, editors=editors, slow=True)
+PANEL = Panel(
+    title="Tranches held", order=30, view=view, controls=controls, editors=editors, page_controls=False, slow=True
+)

@@ -48,7 +48,7 @@ def _table(result: PortfolioResult, order: list[int]) -> Table:
     ]
     totals = (book.expected_loss, book.var, book.es, result.as_bonds.es)
     errors = (book.expected_loss_error, book.var_error, book.es_error, result.as_bonds.es_error)
-    rows.append(["Whole book", "", 1.0, *map(Estimate, totals, errors)])
+    rows.insert(0, ["Whole book", "", 1.0, *map(Estimate, totals, errors)])
     return Table(f"Contributions over {years(result.horizon)}, of the book's notional", columns, rows)
 
 

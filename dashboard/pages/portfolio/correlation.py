@@ -24,7 +24,7 @@ def draw(result: PortfolioResult) -> View:
         finding += f" Between bonds of the same ratings it would be {NUMBER.show(result.as_bonds.average_correlation)}."
     names = titles(result)
     chart = correlation_chart(names, result.correlation, result.correlation_error, largest_first(result))
-    note = "These are correlations between losses, which are lower than the asset correlations behind them."
+    note = "These are correlations between losses, and not asset correlations."
     return View(finding, [chart, _closest_pairs(result, names)], notes=[note])
 
 

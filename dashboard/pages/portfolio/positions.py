@@ -1,13 +1,12 @@
-"""Editing the book, and each position on its own."""
+"""Editing the book."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import MONEY, NUMBER, PERCENT, Column, Context, Control, Estimate, Field, Grid, Panel, Table, View
+from dashboard.kit import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
 from dashboard.kit.units import years
-from dashboard.kit.view import Cell
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
-from dashboard.pages.portfolio._book import book_view, changed, titles, with_book
+from dashboard.pages.portfolio._book import book_view, changed, with_book
 from engine.analyses.portfolio import PortfolioResult
 from engine.limits import MAX_NOTIONAL
 from engine.scenario import Asset, Holding
@@ -29,24 +28,7 @@ def draw(result: PortfolioResult) -> View:
         f"The book has a notional of {MONEY.show(result.notional)}, and is expected to lose "
         f"{PERCENT.show(result.book.expected_loss)} of it over {years(result.horizon)}."
     )
-    columns = [
-        Column("Position"),
-        Column("Notional", MONEY),
-        Column("Rating", help="A tranche has the rating that its own risk earns."),
-        Column("Hit", PERCENT, "The chance that the position loses anything."),
-        Column("Expected loss", PERCENT, "Of the position."),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            title,
-            position.notional,
-            position.rating,
-            Estimate(position.hit_probability, position.hit_probability_error),
-            Estimate(position.expected_loss, position.expected_loss_error),
-        ]
-        for title, position in zip(titles(result), result.positions, strict=True)
-    ]
-    return View(finding, [Table(f"Each position on its own, over {years(result.horizon)}", columns, rows)])
+    return View(finding)
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -76,4 +58,4 @@ def editors(context: Context) -> Sequence[Control]:
     return [grid for grid in grids if grid.rows]
 
 
-PANEL = Panel(title="Positions", order=50, view=book_view(draw), editors=editors, editors_first=True, slow=True)
+PANEL = Panel(title="Positions", order=50, view=book_view(draw), editors=editors, slow=True)

@@ -4,7 +4,7 @@ from dashboard.charts.holdings import book_tail_chart
 from dashboard.kit import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
 from dashboard.kit.units import one_in, years
 from dashboard.kit.view import Cell
-from dashboard.pages.portfolio._book import book_view
+from dashboard.pages.portfolio._book import book_view, titles
 from engine.analyses.portfolio import PortfolioResult, Totals
 
 
@@ -12,7 +12,7 @@ def draw(result: PortfolioResult) -> View:
     book, bonds, level = result.book, result.as_bonds, PERCENT.entry(result.confidence)
     finding = (
         f"In its worst {one_in(1 - result.confidence)} outcomes over {years(result.horizon)}, the book loses "
-        f"{PERCENT.show(book.es)} of its notional."
+        f"{PERCENT.show(book.es)} of its notional on average."
     )
     if any(position.deal for position in result.positions):
         finding += f" Bonds of the same ratings would lose {PERCENT.show(bonds.es)}"
@@ -33,7 +33,28 @@ def draw(result: PortfolioResult) -> View:
         "sector of the names below the tranche."
     )
     table = Table("Loss, of the book", columns, rows)
-    return View(finding, [book_tail_chart(result), table], stats=stats, notes=[note])
+    return View(finding, [book_tail_chart(result), table, _positions_table(result)], stats=stats, notes=[note])
+
+
+def _positions_table(result: PortfolioResult) -> Table:
+    columns = [
+        Column("Position"),
+        Column("Notional", MONEY),
+        Column("Rating", help="A tranche has the rating that its own risk earns."),
+        Column("Hit", PERCENT, "The chance that the position loses anything."),
+        Column("Expected loss", PERCENT, "Of the position."),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            title,
+            position.notional,
+            position.rating,
+            Estimate(position.hit_probability, position.hit_probability_error),
+            Estimate(position.expected_loss, position.expected_loss_error),
+        ]
+        for title, position in zip(titles(result), result.positions, strict=True)
+    ]
+    return Table(f"Each position on its own, over {years(result.horizon)}", columns, rows)
 
 
 def _measures(totals: Totals) -> list[Estimate]:
