@@ -9,7 +9,7 @@ QUARTER = 0.25
 
 
 def quarter_ends(horizon: int) -> Floats:
-    return QUARTER * np.arange(1, 4 * horizon + 1)
+    return np.linspace(QUARTER, horizon, 4 * horizon)
 
 
 def legs(loss: Floats, rate: float) -> tuple[Floats, Floats]:

@@ -14,7 +14,7 @@ class MarketDeals(Record):
 
     first_loss: float
     aaa: float
-    other_rated: float
+    sold: float
     super_senior: float
     annual_premium: float
     relative_premium: float
@@ -33,7 +33,7 @@ class MarketPools(Record):
 TRUE_SALE = MarketDeals(
     first_loss=0.087,
     aaa=0.76,
-    other_rated=0.153,
+    sold=0.913,
     super_senior=0.0,
     annual_premium=0.0039,
     relative_premium=27.5,
@@ -42,7 +42,7 @@ TRUE_SALE = MarketDeals(
 SYNTHETIC = MarketDeals(
     first_loss=0.033,
     aaa=0.045,
-    other_rated=0.052,
+    sold=0.097,
     super_senior=0.87,
     annual_premium=0.0102,
     relative_premium=7.8,

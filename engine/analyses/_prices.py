@@ -25,7 +25,7 @@ class TranchePrices(Record):
 
     `price` is exact. `price_bond` is the bond representation's, with correlation `rho`. `price_rating` is that of an
     investor who sees only the rating and assumes the pool's correlation. `price_floor` is the cheapest asset to supply
-    with that rating. `gain` is the arranger's on selling at `price_rating`, per 100 of the pool.
+    with that rating. `overpricing` is `price_rating` less `price`, and `gain` is that per 100 of the pool if `sold`.
     """
 
     name: str
@@ -43,6 +43,7 @@ class TranchePrices(Record):
     spread_bond: float
     spread_rating: float
     spread_floor: float
+    overpricing: float
     gain: float
 
 
@@ -79,6 +80,7 @@ class Pricer:
             rhos = [self.pool_rho if math.isnan(bond.rho) else bond.rho, self.pool_rho, 1.0]
             as_bond, by_rating, floor = (bond.lgd * self._risk_neutral(bond.pd, rhos)).tolist()
             tranche, sold = tranches[i], tranches[i].attach > 0
+            overpricing = self.risk_free_price * (exact[i] - by_rating)
             priced.append(
                 TranchePrices(
                     name=tranche.label,
@@ -96,7 +98,8 @@ class Pricer:
                     spread_bond=self.spread(as_bond),
                     spread_rating=self.spread(by_rating),
                     spread_floor=self.spread(floor),
-                    gain=tranche.size * self.risk_free_price * (exact[i] - by_rating) if sold else 0.0,
+                    overpricing=overpricing,
+                    gain=tranche.size * overpricing if sold else 0.0,
                 )
             )
         return tuple(priced)

@@ -7,6 +7,8 @@ import numpy as np
 from engine.analyses import _basel
 from engine.errors import NotApplicableError
 from engine.loss.deal import AT_CONFIDENCE, deal_losses, edges
+from engine.loss.distribution import LossDistribution
+from engine.loss.nest_losses import SimulatedLosses
 from engine.records import Record, Result
 from engine.scenario import Exposures, Scenario, Tranche, exposures_of
 from engine.scenario.ratings import notch_of
@@ -33,6 +35,7 @@ class TrancheCapital(Record):
     sec_sa: Charge
     sec_irba: Charge
     marginal_var: float
+    marginal_var_error: float
 
 
 class PoolCapital(Record):
@@ -61,10 +64,10 @@ def capital(scenario: Scenario) -> CapitalResult:
 
     The senior tranche is the one that detaches at 100%. SEC-IRBA is undefined for a re-securitisation.
     """
-    settings, given = scenario.pricing.capital, deal_losses(scenario).given
+    settings, losses = scenario.pricing.capital, deal_losses(scenario)
     treatment = "resecuritisation" if scenario.pool.holdings else settings.treatment
-    pool = _pool_capital(scenario, float(given.tranche_loss(0, 1)[AT_CONFIDENCE, 0]))
-    stressed = given.tranche_loss(*edges(scenario))[AT_CONFIDENCE].tolist()
+    pool = _pool_capital(scenario, float(losses.given.tranche_loss(0, 1)[AT_CONFIDENCE, 0]))
+    stressed = losses.given.tranche_loss(*edges(scenario))[AT_CONFIDENCE].tolist()
     tranches = []
     for tranche, marginal_var in zip(scenario.tranches, stressed, strict=True):
         senior, stc = tranche.detach == 1, treatment == "stc"
@@ -83,6 +86,7 @@ def capital(scenario: Scenario) -> CapitalResult:
                 sec_sa=_charge(tranche, pool.k_a, _SA_P[treatment], floor),
                 sec_irba=irba,
                 marginal_var=marginal_var,
+                marginal_var_error=_error(losses, tranche),
             )
         )
     return CapitalResult(
@@ -92,6 +96,12 @@ def capital(scenario: Scenario) -> CapitalResult:
         pool=pool,
         tranches=tuple(tranches),
     )
+
+
+def _error(losses: LossDistribution, tranche: Tranche) -> float:
+    if not isinstance(losses, SimulatedLosses):
+        return 0.0
+    return float(losses.given_error(tranche.attach, tranche.detach)[AT_CONFIDENCE])
 
 
 def _charge(tranche: Tranche, k: float, p: float, floor: float) -> Charge:

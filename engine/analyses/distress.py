@@ -1,5 +1,6 @@
 """How the asset correlation implied by joint distress moves with subordination, pool PD and shared names."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,6 +39,13 @@ class Distress(Result):
     subordination: Floats
     by_pd: tuple[DistressCurve, ...]
     by_overlap: tuple[DistressCurve, ...]
+
+    def at(self, curve: DistressCurve, attach: float) -> tuple[float, float]:
+        """A curve's value and standard error at one of the deal's attachment points."""
+        if attach > self.subordination[-1]:
+            return math.nan, math.nan
+        index = np.searchsorted(self.subordination, attach)
+        return float(curve.distress_rho[index]), float(curve.distress_rho_error[index])
 
     def rows(self) -> list[dict[str, Any]]:
         return [

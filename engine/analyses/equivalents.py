@@ -8,7 +8,7 @@ from engine import progress
 from engine.analyses._bonds import Bond, bond_representations, require_gaussian
 from engine.arrays import Floats
 from engine.errors import InputError
-from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_losses, edges
+from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_losses, edges, underlying_exposures
 from engine.loss.gaussian import joint_pd
 from engine.loss.joint_distress import twins
 from engine.records import Record, Result
@@ -73,10 +73,11 @@ def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
         )
         for i, bond in enumerate(bond_representations(distribution, attach, detach))
     )
+    names = underlying_exposures(scenario)
     return Equivalents(
         horizon=scenario.horizon,
         shared=shared,
-        pool_rho=math.nan if scenario.pool.holdings else exposures_of(scenario).average_rho * scenario.pool.omega,
+        pool_rho=names.average_rho * names.omega,
         factor=PROFILE_FACTORS.copy(),
         tranches=tranches,
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine import progress
 from engine.analyses._prices import Pricer, TranchePrices
+from engine.errors import InputError
 from engine.limits import MAX_NAMES
 from engine.loss.attachments import lowest_attachment
 from engine.records import Record, Result, scalars
@@ -22,12 +23,13 @@ class Variant(Record):
     """The deal with `count` names or pieces. `tranches` are those that the experiment changes.
 
     `rho` is the plain average of their correlations with the economy, over those that are sold. `gain` is the
-    arranger's on the whole deal, per 100 of the pool.
+    arranger's on the whole deal, per 100 of the pool, and `extra_gain` is how much of that the experiment adds.
     """
 
     count: int
     rho: float
     gain: float
+    extra_gain: float
     tranches: tuple[TranchePrices, ...]
 
 
@@ -44,6 +46,7 @@ class SuperSenior(Record):
     upper: TranchePrices
     overpayment: float
     gain: float
+    extra_gain: float
     gain_on_old_rating: float
 
 
@@ -61,12 +64,18 @@ class ExperimentsResult(Result):
         lists = {"more_names": self.more_names, "tranchelets": self.tranchelets}
         rows = [{"experiment": name} | scalars(variant) for name, variants in lists.items() for variant in variants]
         if split := self.super_senior:
-            rows.append({"experiment": "super_senior", "count": 2, "rho": split.lower.rho, "gain": split.gain})
+            gains = {"gain": split.gain, "extra_gain": split.extra_gain}
+            rows.append({"experiment": "super_senior", "count": 2, "rho": split.lower.rho} | gains)
         return rows
 
 
-def experiments(scenario: Scenario) -> ExperimentsResult:
-    """What more names, tranchelets and a super senior each do to systematic risk and to the arranger's gain."""
+def experiments(scenario: Scenario, *, tranche: int | None = None) -> ExperimentsResult:
+    """What more names, tranchelets and a super senior each do to systematic risk and to the arranger's gain.
+
+    `tranche` is the index of the one to cut into tranchelets; by default, the sold one that is overpriced by most.
+    """
+    if tranche is not None and not 0 <= tranche < len(scenario.tranches):
+        raise InputError(f"There is no tranche {tranche}: the deal has {len(scenario.tranches)}, counted from 0.")
     with progress.part(0, 0.2):
         pricer = Pricer(scenario)
     present = pricer.tranches(scenario.tranches)
@@ -78,7 +87,7 @@ def experiments(scenario: Scenario) -> ExperimentsResult:
         gain=gain,
         pool_rho=pricer.pool_rho,
         more_names=more_names,
-        tranchelets=_tranchelets(present, scenario.pricing.experiments.tranche, pricer),
+        tranchelets=_tranchelets(present, tranche, pricer),
         super_senior=_super_senior(present, scenario.pricing.experiments.below_super_senior, pricer),
     )
 
@@ -98,23 +107,22 @@ def _more_names(scenario: Scenario, present: Sequence[TranchePrices], pricer: Pr
         moved = dict(zip(points.tolist(), solved.tolist(), strict=True))
         kept = [t for t in present if moved[t.attach] < moved[t.detach]]
         priced = finer.tranches([Tranche(name=t.name, attach=moved[t.attach], detach=moved[t.detach]) for t in kept])
-        return _variant(names * multiple, priced, 0.0)
+        return _variant(names * multiple, priced, present, present)
 
     multiples = [multiple for multiple in _NAME_MULTIPLES if names * multiple <= MAX_NAMES]
-    return (_variant(names, present, 0.0), *progress.each(split, multiples))
+    return (_variant(names, present, present, present), *progress.each(split, multiples))
 
 
-def _tranchelets(present: Sequence[TranchePrices], name: str | None, pricer: Pricer) -> tuple[Variant, ...]:
-    """The named tranche is cut up, or failing that the sold one that is overpriced by most."""
-    sold = [tranche for tranche in present if tranche.sold]
-    if not sold:
+def _tranchelets(present: Sequence[TranchePrices], index: int | None, pricer: Pricer) -> tuple[Variant, ...]:
+    candidates = [tranche for tranche in present if tranche.sold] if index is None else [present[index]]
+    if not candidates:
         return ()
-    whole = max(sold, key=lambda tranche: (tranche.name == name, tranche.price_rating - tranche.price))
+    whole = max(candidates, key=lambda tranche: tranche.overpricing)
     variants = []
     for count in _PIECES:
         cuts = pairwise(np.unique(np.linspace(whole.attach, whole.detach, count + 1)).tolist())
         pieces = pricer.tranches([Tranche(name=whole.name, attach=low, detach=high) for low, high in cuts])
-        variants.append(_variant(count, pieces, _gain(present) - whole.gain))
+        variants.append(_variant(count, pieces, [whole], present))
     return tuple(variants)
 
 
@@ -135,14 +143,17 @@ def _super_senior(present: Sequence[TranchePrices], thickness: float, pricer: Pr
         upper=upper,
         overpayment=overpayment,
         gain=others + lower.gain + upper.gain,
+        extra_gain=lower.gain + upper.gain - senior.gain,
         gain_on_old_rating=others + thickness * overpayment + upper.gain,
     )
 
 
-def _variant(count: int, tranches: Sequence[TranchePrices], other_gain: float) -> Variant:
-    rhos = [tranche.rho for tranche in tranches if tranche.sold and not math.isnan(tranche.rho)]
-    rho = sum(rhos) / len(rhos) if rhos else math.nan
-    return Variant(count=count, rho=rho, gain=other_gain + _gain(tranches), tranches=tuple(tranches))
+def _variant(
+    count: int, new: Sequence[TranchePrices], replaced: Sequence[TranchePrices], present: Sequence[TranchePrices]
+) -> Variant:
+    rhos = [tranche.rho for tranche in new if tranche.sold and not math.isnan(tranche.rho)]
+    rho, extra = sum(rhos) / len(rhos) if rhos else math.nan, _gain(new) - _gain(replaced)
+    return Variant(count=count, rho=rho, gain=_gain(present) + extra, extra_gain=extra, tranches=tuple(new))
 
 
 def _gain(tranches: Sequence[TranchePrices]) -> float:

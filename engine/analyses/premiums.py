@@ -65,6 +65,7 @@ class Transfer(Record):
     """Shares of the pool that are `sold` and kept. `cost` is the yearly spread paid, as a share of the pool."""
 
     sold: float
+    sold_up_to: float
     first_loss: float
     super_senior: float
     loss_share_sold: float
@@ -228,6 +229,7 @@ def _transfer(sold: Sequence[_Leg], first_loss: float, valuer: _Valuer, market: 
             top = leg.detach
     return Transfer(
         sold=size,
+        sold_up_to=top,
         first_loss=first_loss,
         super_senior=1 - top,
         loss_share_sold=loss_share,

@@ -9,10 +9,11 @@ import numpy as np
 from engine.loss.attachments import THINNEST, LossModel, lowest_attachment, reach_probability, tranche_risk
 from engine.loss.deal import deal_losses, edges
 from engine.loss.lognormal import circular_outline
+from engine.loss.nest_losses import SimulatedLosses, measure_errors
 from engine.records import Record, Result, scalars
 from engine.scenario import Scenario, Tranche
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
-from engine.scenario.scales import RatingScale, rating_scale
+from engine.scenario.scales import Measure, RatingScale, rating_scale
 
 
 class Solved(Record):
@@ -24,7 +25,10 @@ class Solved(Record):
     """The target as a number."""
     feasible: bool
     attach: float
+    attach_error: float
+    """Zero unless the pool holds tranches and its loss had to be simulated."""
     detach: float
+    size: float
     hit_probability: float
     expected_loss: float
     best: float
@@ -86,7 +90,9 @@ def structure(scenario: Scenario) -> Structure:
                 limit=limit,
                 feasible=feasible,
                 attach=attach,
+                attach_error=_attach_error(model, measure, limit, attach, detach),
                 detach=detach,
+                size=detach - attach,
                 hit_probability=float(model.hit_probability(attach)[0]) if feasible else math.nan,
                 expected_loss=float(model.expected_loss(attach, detach)[0]) if feasible else math.nan,
                 best=best,
@@ -120,6 +126,16 @@ def _out_of_reach(scenario: Scenario, detach: float) -> float:
         worst = loss.mean if loss.sigma == 0 else 1.0
     attach = round(math.ceil(round(worst / THINNEST, 3)) * THINNEST, 8)
     return attach if attach < detach else math.nan
+
+
+def _attach_error(model: LossModel, measure: Measure, limit: float, attach: float, detach: float) -> float:
+    """How far the attachment moves when the target does by the standard error of its measure."""
+    if not isinstance(model, SimulatedLosses) or math.isnan(attach):
+        return 0.0
+    error = measure_errors(model, np.array([attach]), np.array([detach]))[measure == "expected_loss"][0]
+    risk = partial(tranche_risk, model, measure, detach=detach)
+    low, high = np.nan_to_num(lowest_attachment(risk, [limit + error, max(limit - error, 0)], detach), nan=detach)
+    return float(high - low) / 2
 
 
 def _class_name(rank: int) -> str:

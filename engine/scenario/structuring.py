@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator
 
 from engine.limits import MAX_NAMES, MAX_TRANCHES
-from engine.scenario.base import Flag, Fraction, Number, Part, Text
+from engine.scenario.base import Flag, Fraction, Number, Part
 from engine.scenario.pool import DegreesOfFreedom
 from engine.scenario.ratings import notch_of
 from engine.scenario.scales import Measure
@@ -53,12 +53,8 @@ class Capital(Part):
 
 
 class Experiments(Part):
-    """What the experiments vary: the `tranche` to cut up, by name, and the share of the pool left below a super senior.
+    """The share of the pool left below a super senior, and the `df` of the double t to compare a deal with."""
 
-    `df` is that of the double t which a Gaussian deal is compared with.
-    """
-
-    tranche: Text | None = None
     below_super_senior: Annotated[Number, Field(gt=0, lt=1)] = 0.02
     df: DegreesOfFreedom = 5.0
 

@@ -107,7 +107,7 @@ def test_more_names_keep_the_hitting_probabilities_and_raise_systematic_risk():
 
 
 def test_tranchelets_are_worth_the_tranche_and_sell_for_more():
-    variants = experiments(preset("sample").with_values({"pricing.experiments.tranche": "Mezzanine"})).tranchelets
+    variants = experiments(preset("sample"), tranche=2).tranchelets
     whole = pricing(preset("sample")).tranches[2]
     for variant in variants:
         assert len(variant.tranches) == variant.count

@@ -1,0 +1,181 @@
+"""Prices, spreads, implied correlations, premiums and capital. Each takes its tranches junior first."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
+from dashboard.charts.parts import axis, bars, line, points, rule
+from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Unit
+from dashboard.kit.units import years
+from dashboard.kit.view import Figure
+from engine.analyses._prices import TranchePrices
+from engine.analyses.capital import TrancheCapital
+from engine.analyses.correlations import Correlations, Implied
+from engine.analyses.premiums import TranchePremium
+from engine.analyses.spreads import TrancheSpread
+
+_SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open")
+
+
+def _names_axis(names: Sequence[str]) -> Figure:
+    """By position, since two tranches may share a name."""
+    places = list(range(len(names)))
+    return {
+        "tickvals": places,
+        "ticktext": names,
+        "range": [-0.6, len(names) - 0.4],
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def _by_tranche(names: Sequence[str], series: Mapping[str, Sequence[float]], unit: Unit, *, dots: bool) -> list[Figure]:
+    """Dots, which suit a log axis, or bars. A series with no values is left out."""
+    data, places = [], np.arange(len(names))
+    for index, (label, values) in enumerate(series.items()):
+        heights = np.array(values, dtype=float) * (BP.scale if unit is BP else 1)
+        hover = {
+            "hovertext": [f"{n}: {unit.show(v)}" for n, v in zip(names, values, strict=True)],
+            "hoverinfo": "text+name",
+        }
+        if np.isnan(heights).all():
+            continue
+        if dots:
+            offset = 0.13 * (index - (len(series) - 1) / 2)
+            data.append(
+                points(places + offset, heights, label, SERIES[index], symbol=_SYMBOLS[index], size=11, **hover)
+            )
+            data[-1]["marker"]["line"] = {"width": 2 * bool(index)}
+        else:
+            data.append(bars(places, heights, label, SERIES[index], **hover))
+    return data
+
+
+def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
+    names = [tranche.name for tranche in tranches]
+    series = {
+        "Exact": [tranche.spread for tranche in tranches],
+        "By rating alone": [tranche.spread_rating for tranche in tranches],
+        "As a bond": [tranche.spread_bond for tranche in tranches],
+        "Cheapest to supply": [tranche.spread_floor for tranche in tranches],
+    }
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("Yield spread a year", BP)}
+    return Chart(
+        "What each tranche should yield",
+        _by_tranche(names, series, BP, dots=True),
+        layout,
+        span=7,
+        height=290,
+        log=True,
+    )
+
+
+def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], gain: float) -> Chart:
+    sold = [(tranche, colour) for tranche, colour in zip(tranches, colours, strict=True) if tranche.sold]
+    names, steps = [*(tranche.name for tranche, _ in sold), "Total"], [tranche.gain for tranche, _ in sold]
+    levels = list(accumulate(steps))
+    labels = {"text": [NUMBER.show(step) for step in (*steps, gain)], "textposition": "outside", "cliponaxis": False}
+    data = [
+        bars(list(range(len(names))), [*steps, gain], "Gain", [*(colour for _, colour in sold), MUTED], **labels)
+        | {"base": [0, *levels[:-1], 0][: len(names)], "width": 0.6, "hovertext": names, "hoverinfo": "text"}
+    ]
+    links = [
+        {"type": "line", "x0": i + 0.3, "x1": i + 0.7, "y0": level, "y1": level, "line": {"color": MUTED, "width": 1}}
+        for i, level in enumerate(levels)
+    ]
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("Per 100 of the pool"), "shapes": links, "showlegend": False}
+    return Chart("The arranger's gain, tranche by tranche", data, layout, span=5, height=290)
+
+
+def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> Chart:
+    names = [tranche.name for tranche in tranches]
+    series = {"Par spread": [t.par_spread for t in tranches], "Quote": [t.quoted_spread for t in tranches]}
+    pool = line(
+        [-0.6, len(names)], [pool_spread * BP.scale] * 2, "Whole pool", MUTED, dash="dot", width=1.2, hoverinfo="skip"
+    )
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("Running spread a year", BP), "hovermode": "closest"}
+    return Chart(
+        "Par spreads and quotes", [*_by_tranche(names, series, BP, dots=True), pool], layout, height=280, log=True
+    )
+
+
+def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
+    tops = [tranche.detach for tranche in tranches]
+    data = [
+        line(tops, [t.base for t in tranches], "Base", ACCENT, mode="lines+markers"),
+        line(tops, [t.compound for t in tranches], "Compound", BAD, dash="dash", mode="lines+markers"),
+    ]
+    if any(len(tranche.solutions) > 1 for tranche in tranches):
+        data.append(points(tops, [t.second_compound for t in tranches], "Second solution", BAD, symbol="circle-open"))
+    layout = {
+        "xaxis": axis("Detachment point, of the pool", PERCENT, rangemode="tozero"),
+        "yaxis": axis("Implied correlation", PERCENT, rangemode="tozero"),
+        "shapes": [rule(y=pool_rho, label="The pool's own ρ")],
+    }
+    return Chart("Correlation skew", data, layout, span=6)
+
+
+def spread_by_rho_chart(result: Correlations, order: Sequence[int], colours: Sequence[str], span: int) -> Chart:
+    data = []
+    for index in order:
+        tranche, group = result.tranches[index], {"legendgroup": str(index)}
+        # Below a hundredth of a basis point the curve is within the model's own error.
+        spreads = np.where(tranche.par_spreads > 1e-6, tranche.par_spreads * BP.scale, np.nan)
+        data.append(line(result.rho, spreads, tranche.name, colours[index], **group))
+        if solutions := tranche.solutions:
+            quotes = [tranche.quoted_spread * BP.scale] * len(solutions)
+            data.append(points(solutions, quotes, f"{tranche.name} quote", colours[index], showlegend=False, **group))
+    layout = {"xaxis": axis("Correlation of every name", PERCENT, range=[0, 1]), "yaxis": axis("Par spread a year", BP)}
+    title = "Par spread against correlation" + (", with the quotes" if len(data) > len(order) else "")
+    return Chart(title, data, layout, span=span, log=True)
+
+
+def spread_parts_chart(tranches: Sequence[TranchePremium]) -> Chart:
+    names = [tranche.name for tranche in tranches]
+    series = {
+        "Expected loss": [tranche.lognormal.annual_loss for tranche in tranches],
+        "Risk premium": [tranche.lognormal.annual_premium for tranche in tranches],
+    }
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("A year, of the tranche", BP), "barmode": "relative"}
+    return Chart("What each spread pays for", _by_tranche(names, series, BP, dots=False), layout, span=6, height=280)
+
+
+def relative_premium_chart(tranches: Sequence[TranchePremium]) -> Chart:
+    names = [f"{tranche.name}\n{tranche.rating}" for tranche in tranches]
+    series = {
+        "This deal": [tranche.lognormal.relative_premium for tranche in tranches],
+        "Market average for the rating": [tranche.market_relative_premium for tranche in tranches],
+    }
+    layout = {
+        "xaxis": _names_axis(names),
+        "yaxis": axis("Premium per unit of expected loss", TIMES),
+        "showlegend": True,
+    }
+    return Chart(
+        "Relative risk premium", _by_tranche(names, series, TIMES, dots=False), layout, span=6, height=280, log=False
+    )
+
+
+def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
+    names = [f"{tranche.name}\n{tranche.rating}" for tranche in tranches]
+    series = {
+        "Expected loss, lognormal": [tranche.lognormal.annual_loss for tranche in tranches],
+        "Expected loss, the deal's copula": [t.copula.annual_loss if t.copula else np.nan for t in tranches],
+        "Spread at the market's average premium": [tranche.market_spread for tranche in tranches],
+    }
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("A year, of the tranche", BP)}
+    return Chart("What a spread has to cover", _by_tranche(names, series, BP, dots=True), layout, height=280, log=True)
+
+
+def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon: int) -> Chart:
+    names = [tranche.name for tranche in tranches]
+    series = {
+        "SEC-SA capital": [tranche.sec_sa.capital for tranche in tranches],
+        "SEC-IRBA capital": [tranche.sec_irba.capital for tranche in tranches],
+        f"Marginal VaR at {PERCENT.entry(confidence)} over {years(horizon)}": [t.marginal_var for t in tranches],
+    }
+    layout = {"xaxis": _names_axis(names), "yaxis": axis("Share of the tranche", PERCENT)}
+    title = "Indicative Basel capital and the model's marginal VaR"
+    return Chart(title, _by_tranche(names, series, PERCENT, dots=False), layout, height=280, log=False)

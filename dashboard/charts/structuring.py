@@ -1,0 +1,167 @@
+"""Solved stacks, loan equivalents, the experiments and model risk."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from dashboard.charts.colours import ACCENT, INK, MUTED, SERIES, faded
+from dashboard.charts.parts import axis, bars, category_axis, factor_axis, line, rule
+from dashboard.kit import COUNT, NUMBER, PERCENT, Chart
+from dashboard.kit.units import years
+from dashboard.kit.view import Figure
+from engine.analyses.distress import Distress, DistressCurve
+from engine.analyses.equivalents import Equivalents
+from engine.analyses.experiments import SuperSenior, Variant
+from engine.analyses.model_risk import ModelRisk
+from engine.analyses.structure import Structure
+
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_RHO_AXIS = axis("Correlation with the economy ρ", NUMBER, range=[0, 1.02])
+
+
+class Layer(NamedTuple):
+    name: str
+    attach: float
+    detach: float
+    colour: str
+
+
+def stacks_chart(title: str, stacks: Mapping[str, Sequence[Layer]], span: int) -> Chart:
+    """Stacks side by side. A tall senior tranche is cut short so that thin ones can be read."""
+    inner = [edge for layers in stacks.values() for layer in layers for edge in layer[1:3] if edge < 1]
+    top = min(1.0, 1.35 * max(inner, default=0)) or 1.0
+    data = [
+        bars([label], [min(layer.detach, top) - layer.attach], layer.name, "", base=[layer.attach], width=0.86)
+        | {
+            "marker": {"color": faded(layer.colour, 0.3), "line": {"color": layer.colour, "width": 1.5}},
+            "text": [layer.name],
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "textfont": {"color": INK},
+            "hovertext": [f"{layer.name}: {PERCENT.show(layer.attach)} to {PERCENT.show(layer.detach)}"],
+            "hoverinfo": "text",
+        }
+        for label, layers in stacks.items()
+        for layer in layers
+    ]
+    layout = {
+        "xaxis": category_axis(),
+        "yaxis": axis("Pool loss" + (" (cut short of 100%)" if top < 1 else ""), PERCENT, range=[0, top]),
+        "barmode": "overlay",
+        "showlegend": False,
+    }
+    return Chart(title, data, layout, span=span)
+
+
+def hurdle_chart(result: Structure, span: int) -> Chart:
+    wanted = {target.target for target in result.targets}
+    ratings = [hurdle.rating for hurdle in result.hurdles]
+    colours = [ACCENT if rating in wanted else faded(ACCENT, 0.4) for rating in ratings]
+    layout = {
+        "xaxis": category_axis("Rating"),
+        "yaxis": axis(f"Pool loss over {years(result.horizon)}", PERCENT),
+        "showlegend": False,
+    }
+    return Chart(
+        "The pool loss that each rating must withstand",
+        [bars(ratings, [hurdle.pool_loss for hurdle in result.hurdles], "Pool loss", colours)],
+        layout,
+        span=span,
+        caption="The loss that is exceeded no more often than a bond of that rating defaults.",
+    )
+
+
+def bond_fit_chart(result: Equivalents, order: Sequence[int], colours: Sequence[str]) -> Chart:
+    data = []
+    for index in order:
+        tranche, group = result.tranches[index], {"legendgroup": str(index)}
+        data += [
+            line(result.factor, tranche.el_profile, tranche.name, faded(colours[index], 0.45), width=6, **group),
+            line(
+                result.factor,
+                tranche.bond.el_profile,
+                f"{tranche.name} as a bond",
+                colours[index],
+                dash="dash",
+                width=1.8,
+                showlegend=False,
+                **group,
+            ),
+        ]
+    layout = {"xaxis": factor_axis(range=[-5, 3]), "yaxis": axis("Expected loss, of the tranche", PERCENT)}
+    title = f"EL profiles over {years(result.horizon)} (wide) and their bond representations (dashed)"
+    return Chart(title, data, layout, log=False)
+
+
+def distress_chart(title: str, result: Distress, curves: Mapping[str, DistressCurve]) -> Chart:
+    data = [
+        line(result.subordination, curve.distress_rho, name, colour, dash=dash)
+        for (name, curve), colour, dash in zip(curves.items(), SERIES, _DASHES, strict=False)
+    ]
+    layout = {
+        "xaxis": axis("Subordination: attachment point, of the pool", PERCENT),
+        "yaxis": axis("Implied asset correlation", NUMBER, range=[0, 1.02]),
+        "shapes": [rule(y=result.pool_rho, label="The pool's own names")],
+    }
+    return Chart(title, data, layout, span=6)
+
+
+def more_names_chart(variants: Sequence[Variant], colours: Mapping[str, str], pool_rho: float) -> Chart:
+    counts = [COUNT.show(variant.count) for variant in variants]
+    rhos = [{tranche.name: tranche.rho for tranche in variant.tranches} for variant in variants]
+    data = [
+        line(counts, [by_name.get(name) for by_name in rhos], name, colour, mode="lines+markers")
+        for name, colour in colours.items()
+    ]
+    return _experiment_chart("More names", data, category_axis("Names in the pool"), pool_rho)
+
+
+def tranchelet_chart(variants: Sequence[Variant], colour: str, pool_rho: float) -> Chart:
+    """The whole tranche and its finest cut, each piece drawn across the losses that it takes."""
+    data = [
+        line(
+            [edge for piece in variant.tranches for edge in (piece.attach, piece.detach)],
+            [piece.rho for piece in variant.tranches for _ in range(2)],
+            name,
+            shade,
+            dash=dash,
+        )
+        for variant, name, shade, dash in [
+            (variants[0], "Whole", MUTED, "dash"),
+            (variants[-1], f"{variants[-1].count} tranchelets", colour, "solid"),
+        ]
+    ]
+    title = f"{variants[0].tranches[0].name} in tranchelets"
+    return _experiment_chart(title, data, axis("Pool loss", PERCENT), pool_rho)
+
+
+def super_senior_chart(split: SuperSenior, colour: str, pool_rho: float) -> Chart:
+    rhos = [part.rho for part in (split.whole, split.lower, split.upper)]
+    data = [
+        bars(
+            ["Whole", "Lower\nslice", "Super\nsenior"],
+            rhos,
+            "ρ",
+            [faded(colour, 0.4), colour, colour],
+            showlegend=False,
+        )
+    ]
+    return _experiment_chart("A super senior split off", data, category_axis(tickangle=0), pool_rho)
+
+
+def _experiment_chart(title: str, data: list[Figure], xaxis: Figure, pool_rho: float) -> Chart:
+    layout = {"xaxis": xaxis, "yaxis": _RHO_AXIS, "shapes": [rule(y=pool_rho, label="Pool")]}
+    return Chart(title, data, layout, span=4, height=290)
+
+
+def model_tail_chart(result: ModelRisk, attach: float, name: str) -> Chart:
+    data = [
+        line(result.loss, model.exceedance, model.title, colour, dash=dash)
+        for model, colour, dash in zip(result.models, SERIES, _DASHES, strict=False)
+    ]
+    layout = {
+        "xaxis": axis("Loss, of the pool", PERCENT),
+        "yaxis": axis("Chance of a greater loss", PERCENT),
+        "shapes": [rule(x=attach, label=f"{name} attaches")],
+    }
+    return Chart(f"The tail of the pool's loss over {years(result.horizon)}, by model", data, layout, log=True)

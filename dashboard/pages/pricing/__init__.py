@@ -1,0 +1,25 @@
+"""What the tranches are worth, what their quotes imply, and what capital they need."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import Button, Context, Control, Page, Section
+from dashboard.kit.shared import horizon_control
+from dashboard.pages._pool_controls import correlation_controls
+from engine.scenario.itraxx import itraxx_example
+
+
+def controls(context: Context) -> Sequence[Control]:
+    def load_example() -> Context:
+        loaded = context.with_scenario(itraxx_example()).going_to("/pricing?tab=correlations")
+        return loaded.saying("Hull's iTraxx example is open. Undo brings back your deal.")
+
+    example = Button(
+        "Load Hull's iTraxx quotes",
+        "pricing.example",
+        load_example,
+        help="Opens a deal of 125 names with market quotes on five tranches, in place of this one.",
+    )
+    return [Section("Model", [*correlation_controls(context), horizon_control(context)]), Section("Example", [example])]
+
+
+PAGE = Page(title="Pricing", path="/pricing", order=40, controls=controls)

@@ -1,0 +1,86 @@
+"""Quotes and market assumptions, which several tabs edit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dashboard.kit import BP, NUMBER, PERCENT, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
+from dashboard.kit.shared import senior_first
+
+_FIELDS = {
+    "name": Field("Tranche", editable=False),
+    # A low ceiling catches “5.6” typed for 5.6 bp.
+    "spread": Field("Running spread", BP, 0, 0.5, optional=True, help="A year, such as 41.6 bp or 5%."),
+    "upfront": Field(
+        "Upfront", PERCENT, -1, 1, optional=True, help="Paid once to the seller of protection, of the tranche."
+    ),
+    "rating": Field(
+        "Agency rating", optional=True, help="Optional. Risk premiums use it in place of the implied rating."
+    ),
+}
+
+
+def rate_control(context: Context) -> Number:
+    return Number(
+        "Risk-free rate r",
+        context.at("pricing.rate"),
+        PERCENT,
+        -0.1,
+        0.5,
+        slider=Slider(0, 0.1, 0.0025),
+        help="Flat and continuously compounded.",
+    )
+
+
+def quote_grid(context: Context, *more_buttons: Button) -> Sequence[Control]:
+    tranches, order = context.scenario.tranches, senior_first(context.scenario)
+    if not tranches:
+        return []
+
+    def edit(row: int, field: str, value: Any) -> Context:
+        return context.with_values({f"tranches.{order[row]}": tranches[order[row]].replace(**{field: value})})
+
+    def clear() -> Context:
+        return context.with_values({"tranches": [tranche.replace(spread=None, upfront=None) for tranche in tranches]})
+
+    rows = [dict(tranches[index]) | {"name": tranches[index].label} for index in order]
+    unquoted = not any(tranche.is_quoted for tranche in tranches)
+    return [
+        Grid("Quotes", "quotes", _FIELDS, rows, edit),
+        Row([*more_buttons, Button("Clear the quotes", "quotes.clear", clear, disabled=unquoted)]),
+    ]
+
+
+def pool_outline_controls(context: Context) -> Sequence[Control]:
+    blank = "The pool's"
+    score_help = (
+        "The adjusted score. Moody's own score is usually more than twice as high, so halve it if it is all you have."
+    )
+    circular = [
+        Number(
+            "Weighted PD",
+            context.at("pricing.circular.wadp"),
+            PERCENT,
+            0,
+            1,
+            blank=blank,
+            help="To the horizon. With a diversity score, it stands in for the whole pool.",
+        ),
+        Number(
+            "Diversity score",
+            context.at("pricing.circular.diversity_score"),
+            NUMBER,
+            1,
+            1e6,
+            blank=blank,
+            help=score_help,
+        ),
+        Number("Loss given default", context.at("pricing.circular.lgd"), PERCENT, 0, 1, blank=blank),
+    ]
+    correlations = [
+        Number("Within a sector", context.at("pricing.within_sector"), NUMBER, 0, 1),
+        Number("Across sectors", context.at("pricing.across_sectors"), NUMBER, 0, 1),
+    ]
+    return [
+        Section("From an offering circular", circular),
+        Section("Correlations in the diversity score", correlations, folded=True),
+    ]

@@ -1,0 +1,124 @@
+"""Risk premiums: what the quoted spreads pay beyond expected loss."""
+
+import math
+from collections.abc import Sequence
+
+from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_parts_chart
+from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
+from dashboard.kit.shared import require_tranches, senior_first
+from dashboard.kit.units import years
+from dashboard.kit.view import Cell
+from dashboard.pages.pricing._inputs import pool_outline_controls, quote_grid
+from dashboard.pages.pricing._tables import tranche_table
+from engine.analyses.premiums import Position, Premiums, premiums
+from engine.analyses.pricing import pricing
+from engine.scenario import Scenario
+
+_POSITION_COLUMNS = [
+    Column("Spread", BP),
+    Column("Expected loss a year", BP, "The lognormal expected loss divided by the horizon."),
+    Column("Annual premium", BP, "The spread less the expected loss a year."),
+    Column("Relative premium", TIMES, "The annual premium divided by the expected loss a year."),
+    Column("Copula: loss a year", BP, "Under the deal's own model, in place of the lognormal loss."),
+    Column("Copula: relative premium", TIMES),
+]
+_MARKET_COLUMNS = [
+    Column("Rating", help="The agency's if you gave one, or else the implied rating."),
+    Column("Market premium", TIMES, "The average relative premium for this rating class."),
+    Column("Spread at that", BP, "The spread that would pay the market's average premium."),
+]
+
+
+def editors(context: Context) -> Sequence[Control]:
+    def fill() -> Context:
+        priced = zip(context.scenario.tranches, pricing(context.scenario).tranches, strict=True)
+        quoted = [
+            t.replace(spread=float(f"{p.spread:.3g}"), upfront=None) if p.sold and p.spread <= 0.5 else t
+            for t, p in priced
+        ]
+        return context.with_values({"tranches": quoted})
+
+    help_text = "Quote each rated tranche at its exact yield spread from the Prices tab."
+    return quote_grid(context, Button("Fill in the fair spreads", "quotes.fill", fill, help=help_text))
+
+
+def view(context: Context) -> View:
+    scenario = context.scenario
+    require_tranches(scenario)
+    result = premiums(scenario)
+    stacked = [result.tranches[index] for index in senior_first(scenario)[::-1]]
+    quoted = [tranche for tranche in stacked if not math.isnan(tranche.spread)]
+    charts = [spread_parts_chart(quoted), relative_premium_chart(quoted)] if quoted else [break_even_chart(stacked)]
+    tables = [
+        tranche_table(
+            f"Risk premiums over {years(result.horizon)}; losses are of the tranche",
+            scenario,
+            [*_POSITION_COLUMNS, *_MARKET_COLUMNS],
+            [(*_cells(t), t.rating, t.market_relative_premium, t.market_spread) for t in result.tranches],
+            *([(result.rated.name, *_cells(result.rated), None, None, None)] if result.rated else []),
+        )
+    ]
+    if result.butterflies and quoted:
+        tables.append(
+            Table(
+                "Butterflies",
+                [Column("Position"), Column("From", PERCENT), Column("To", PERCENT), *_POSITION_COLUMNS],
+                [(fly.name, fly.attach, fly.detach, *_cells(fly)) for fly in reversed(result.butterflies)],
+                caption="Long a tranche and short as much of the next one up. It loses only when the pool's loss is "
+                "between the two ends, so its premium is the price of risk in that range.",
+            )
+        )
+    return View(_finding(result), [*charts, *tables], stats=_stats(result), notes=_notes(scenario))
+
+
+def _cells(position: Position) -> Sequence[Cell]:
+    lognormal, copula = position.lognormal, position.copula
+    return (
+        *(position.spread, lognormal.annual_loss, lognormal.annual_premium, lognormal.relative_premium),
+        *((copula.annual_loss, copula.relative_premium) if copula else (None, None)),
+    )
+
+
+def _finding(result: Premiums) -> str:
+    if result.rated is None:
+        return "The deal has no rated tranche: each one attaches at 0."
+    premium = result.rated.lognormal
+    if math.isnan(result.rated.spread):
+        return (
+            f"The rated tranches need {BP.show(premium.annual_loss)} a year to cover their lognormal expected loss. "
+            "Enter their spreads below to see what is paid for risk."
+        )
+    opening = f"The quoted rated tranches pay {BP.show(result.rated.spread)} a year"
+    if premium.annual_premium < 0:
+        return f"{opening}, which is less than their lognormal expected loss of {BP.show(premium.annual_loss)}."
+    return (
+        f"{opening}, of which {BP.show(premium.annual_premium)} is for risk: {TIMES.show(premium.relative_premium)} "
+        f"their expected loss, against {TIMES.show(result.true_sale.market.relative_premium)} in the average true sale."
+    )
+
+
+def _stats(result: Premiums) -> list[Stat]:
+    pool = result.pool
+    return [
+        Stat("Weighted PD", PERCENT.show(pool.wadp), f"over {years(result.horizon)}"),
+        Stat("Pool's expected loss", PERCENT.show(pool.expected_loss), f"at an LGD of {PERCENT.show(pool.lgd)}"),
+        Stat("Adjusted diversity score", NUMBER.show(pool.adjusted_diversity_score), "sets the lognormal's variance"),
+        Stat("Moody's diversity score", NUMBER.show(pool.diversity_score), "from the pool's sectors"),
+    ]
+
+
+def _notes(scenario: Scenario) -> list[str]:
+    notes = [
+        "Market averages are those of 167 European CDOs of 1997–2005, from Franke and Weber, “Tranching and Pricing in "
+        "CDO-Transactions”. They rest on the lognormal loss, so compare them with the lognormal figures."
+    ]
+    if len(scenario.pool.sectors) == 1 and scenario.pricing.circular.diversity_score is None:
+        notes.insert(
+            0,
+            "All names count as one sector, which makes the diversity scores low and the lognormal tail wide. Give the "
+            "names sectors, or type a diversity score.",
+        )
+    return notes
+
+
+PANEL = Panel(title="Risk premiums", order=40, view=view, controls=pool_outline_controls, editors=editors)

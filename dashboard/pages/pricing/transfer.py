@@ -1,0 +1,148 @@
+"""Risk transfer: what is sold and what is kept, beside the market's averages."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.colours import ACCENT, BAD, GOOD
+from dashboard.charts.structuring import Layer, stacks_chart
+from dashboard.kit import (
+    BP,
+    COUNT,
+    NUMBER,
+    PERCENT,
+    TIMES,
+    Column,
+    Context,
+    Control,
+    Number,
+    Panel,
+    Slider,
+    Stat,
+    Table,
+    View,
+)
+from dashboard.kit.shared import require_tranches
+from dashboard.kit.units import years
+from dashboard.kit.view import Cell
+from dashboard.pages.pricing._inputs import pool_outline_controls, quote_grid
+from engine.analyses.premiums import Premiums, Transfer, premiums
+
+
+def controls(context: Context) -> Sequence[Control]:
+    funded = Number(
+        "Senior sold if synthetic",
+        context.at("pricing.synthetic_senior"),
+        PERCENT,
+        0.0001,
+        1,
+        slider=Slider(0.005, 0.3, 0.005),
+        help="As a share of the pool. A synthetic deal sells this slice of the senior tranche, and keeps the rest.",
+    )
+    return [funded, *pool_outline_controls(context)]
+
+
+def view(context: Context) -> View:
+    require_tranches(context.scenario)
+    result = premiums(context.scenario)
+    first, sale, synthetic = result.first_loss, result.true_sale, result.synthetic
+    finding = (
+        f"The first-loss piece is {PERCENT.show(first.size)} of the pool and bears {PERCENT.show(first.loss_share)} of "
+        f"its expected loss. A true sale sells {PERCENT.show(sale.sold)} of the pool but only "
+        f"{PERCENT.show(sale.loss_share_sold)} of that loss."
+    )
+    stats = [
+        Stat(
+            "First loss: share of expected loss",
+            PERCENT.show(first.loss_share),
+            f"copula: {PERCENT.show(first.copula_loss_share)}",
+        ),
+        Stat(
+            f"Chance it is used up in {years(result.horizon)}",
+            PERCENT.show(first.exhausted),
+            f"copula: {PERCENT.show(first.copula_exhausted)}",
+        ),
+        Stat(
+            "Sold in a synthetic deal",
+            PERCENT.show(synthetic.sold),
+            f"with {PERCENT.show(synthetic.loss_share_sold)} of the expected loss",
+        ),
+    ]
+    chart = stacks_chart(
+        "What is sold and what is kept", {"True sale": _layers(sale), "Synthetic": _layers(synthetic)}, span=5
+    )
+    return View(
+        finding,
+        [chart, _transfer_table(sale, synthetic), _ratings_table(result), _pools_table(result)],
+        stats=stats,
+        notes=[
+            "Figures use the lognormal loss unless marked “copula”. The synthetic deal's senior slice is given the "
+            "senior tranche's spread. Premiums need a quote on every rated tranche.",
+            "Market figures are averages of 167 European CDOs of 1997–2005, from Franke and Weber, “Tranching and "
+            "Pricing in CDO-Transactions”.",
+        ],
+    )
+
+
+def _layers(deal: Transfer) -> list[Layer]:
+    layers = [
+        Layer("First loss, kept", 0, deal.first_loss, BAD),
+        Layer("Sold", deal.first_loss, deal.sold_up_to, GOOD),
+        Layer("Super senior, kept", deal.sold_up_to, 1, ACCENT),
+    ]
+    return [layer for layer in layers if layer.attach < layer.detach]
+
+
+def _transfer_table(*deals: Transfer) -> Table:
+    columns: list[list[str]] = []
+    for deal in deals:
+        own, market = deal.lognormal, deal.market
+        columns += [
+            [
+                *map(PERCENT.show, (deal.super_senior, deal.sold, deal.first_loss, deal.loss_share_sold)),
+                *(BP.show(deal.cost), BP.show(own.annual_premium), TIMES.show(own.relative_premium)),
+            ],
+            [
+                *map(PERCENT.show, (market.super_senior, market.sold, market.first_loss, None)),
+                *(BP.show(None), BP.show(market.annual_premium), TIMES.show(market.relative_premium)),
+            ],
+        ]
+    labels = [
+        *("Super senior kept", "Sold", "First loss kept", "Expected loss sold"),
+        *("Spread paid, of the pool", "Annual premium", "Relative premium"),
+    ]
+    heads = ("True sale", "Market true sale", "Synthetic", "Market synthetic")
+    rows = list(zip(labels, *columns, strict=True))
+    return Table(
+        "True sale against synthetic", [Column("Figure"), *(Column(head, NUMBER) for head in heads)], rows, span=7
+    )
+
+
+def _ratings_table(result: Premiums) -> Table:
+    ratings = result.ratings
+    columns = [
+        Column("Deal"),
+        Column("Ratings", COUNT, "The number of different ratings among the rated tranches."),
+        Column("Range", COUNT, "Notches from the best rating to the worst, both included."),
+        Column("Average gap", NUMBER, "Notches missing between one rating and the next."),
+        Column("Asymmetry", NUMBER, "Positive where the ratings cluster at the top."),
+    ]
+    rows = [
+        ("This deal", ratings.count, ratings.range, ratings.average_gap, ratings.asymmetry),
+        ("Market", ratings.count, ratings.market_range, ratings.market_gap, ratings.market_asymmetry),
+    ]
+    caption = "The market's range and gap are medians of deals with as many ratings; its asymmetry is the mean of all."
+    return Table("How the ratings are spread", columns, rows, span=6, caption=caption)
+
+
+def _pools_table(result: Premiums) -> Table:
+    rows: list[Sequence[Cell]] = [("This deal", result.pool.wadp, result.pool.diversity_score, result.first_loss.size)]
+    rows += [(pools.name, pools.wadp, pools.diversity_score, pools.first_loss) for pools in result.market_pools]
+    columns = [
+        Column("Pool"),
+        Column("Weighted PD", PERCENT),
+        Column("Moody's diversity score", NUMBER),
+        Column("First loss", PERCENT),
+    ]
+    return Table("The pool beside the market's", columns, rows, span=6)
+
+
+PANEL = Panel(title="Risk transfer", order=50, view=view, controls=controls, editors=quote_grid)

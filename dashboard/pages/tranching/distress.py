@@ -1,0 +1,51 @@
+"""Joint distress: how alike two tranches on different pools are."""
+
+import math
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.structuring import distress_chart
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import years
+from engine.analyses.distress import distress
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result, order, colours = distress(scenario), senior_first(scenario), tranche_colours(scenario)
+    own, most_shared = next(curve for curve in result.by_pd if curve.pd_multiple == 1), result.by_overlap[-1]
+    by_pd = {f"Pool PD {PERCENT.show(curve.wadp)}": curve for curve in result.by_pd}
+    by_overlap = {f"{curve.overlap:.0%} shared": curve for curve in (own, *result.by_overlap)}
+    curves = by_pd | {name: curve for name, curve in by_overlap.items() if curve.shared}
+    rows = [
+        (tranche.label, tranche.attach, *(_figure(*result.at(curve, tranche.attach)) for curve in curves.values()))
+        for tranche in (scenario.tranches[index] for index in order)
+    ]
+    table = Table(
+        f"Asset correlation implied by joint distress over {years(result.horizon)}",
+        [Column("Tranche"), Column("Attach", PERCENT), *(Column(name, NUMBER) for name in curves)],
+        rows,
+        colours=[colours[index] for index in order],
+    )
+    chosen = scenario.tranches[focus]
+    apart, together = (result.at(curve, chosen.attach)[0] for curve in (own, most_shared))
+    finding = (
+        f"Two tranches like {chosen.label}, on pools with no name in common, are hit together like loans with a "
+        f"correlation of {NUMBER.show(apart)}; their names have {NUMBER.show(result.pool_rho)}. "
+        f"Sharing {most_shared.overlap:.0%} of the names makes it {NUMBER.show(together)}."
+    )
+    if math.isnan(apart):
+        finding = f"{chosen.label} is hit almost always or almost never, so joint distress implies no correlation."
+    charts = [
+        distress_chart("By the pool's PD", result, by_pd),
+        distress_chart("By names in common", result, by_overlap),
+    ]
+    note = "A curve stops where a tranche would be hit less than once in a million, or almost always."
+    return View(finding, [*charts, table], notes=[note])
+
+
+def _figure(value: float, error: float) -> float | Estimate:
+    return Estimate(value, error) if error > 0 else value
+
+
+PANEL = Panel(title="Joint distress", order=45, view=view, controls=tranche_picker, slow=True)

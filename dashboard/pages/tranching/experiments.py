@@ -1,0 +1,131 @@
+"""Three ways to make tranches more exposed to the economy, tried on this deal."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.structuring import more_names_chart, super_senior_chart, tranchelet_chart
+from dashboard.kit import (
+    BP,
+    COUNT,
+    NUMBER,
+    PERCENT,
+    PRICE,
+    Column,
+    Context,
+    Control,
+    Number,
+    Panel,
+    Slider,
+    Stat,
+    Table,
+    View,
+)
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.view import Cell
+from engine.analyses.experiments import ExperimentsResult, SuperSenior, experiments
+
+
+def controls(context: Context) -> Sequence[Control]:
+    thickness = Number(
+        "Slice below the super senior",
+        context.at("pricing.experiments.below_super_senior"),
+        PERCENT,
+        0.0001,
+        0.99,
+        slider=Slider(0.005, 0.2, 0.005),
+        help="The share of the pool that stays in the old senior class when a super senior is split off above it.",
+    )
+    return [*tranche_picker(context), thickness]
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result, colours, order = experiments(scenario, tranche=focus), tranche_colours(scenario), senior_first(scenario)
+    names, pieces, split = result.more_names[-1], result.tranchelets[-1], result.super_senior
+    by_name = {scenario.tranches[index].label: colours[index] for index in order}
+    charts = [
+        more_names_chart(result.more_names, by_name, result.pool_rho),
+        tranchelet_chart(result.tranchelets, colours[focus], result.pool_rho),
+    ]
+    stats = [
+        Stat("Arranger's gain now", NUMBER.show(result.gain), "per 100 of the pool"),
+        Stat(f"With {COUNT.show(names.count)} names", NUMBER.show(names.gain), "at the same hitting probabilities"),
+        Stat(f"With {pieces.count} tranchelets", NUMBER.show(pieces.gain), f"cut from {pieces.tranches[0].name}"),
+    ]
+    notes = [
+        "The gain comes from selling all but the equity at the price of a bond with the same expected loss; see Pricing.",
+        "With more names, each is split into several like it and the stack is cut afresh to keep its hitting "
+        "probabilities. Losses come in steps, so these are met rather than matched, and the gain moves unevenly.",
+    ]
+    tables = [_table(result)]
+    if split:
+        charts.append(super_senior_chart(split, colours[order[0]], result.pool_rho))
+        stats.append(
+            Stat("With a super senior", NUMBER.show(split.gain_on_old_rating), "if the slice keeps its rating")
+        )
+        tables.append(_split_table(split))
+    else:
+        notes.append("No super senior can be split off: the top tranche is the equity, or is thinner than the slice.")
+    return View(_finding(result, scenario.tranches[focus].label), [*charts, *tables], stats=stats, notes=notes)
+
+
+def _finding(result: ExperimentsResult, name: str) -> str:
+    first, last = (
+        next((t.rho for t in variant.tranches if t.name == name), None)
+        for variant in (result.more_names[0], result.more_names[-1])
+    )
+    finding = (
+        f"With {COUNT.show(result.more_names[-1].count)} names, {name}'s correlation with the economy goes from "
+        f"{NUMBER.show(first)} to {NUMBER.show(last)}."
+    )
+    if split := result.super_senior:
+        finding += (
+            f" The slice below a super senior is hit as often as {split.whole.name}, but deserves "
+            f"{BP.show(split.lower.spread)} a year against {BP.show(split.whole.spread)}."
+        )
+    return finding
+
+
+def _table(result: ExperimentsResult) -> Table:
+    rows: list[Sequence[Cell]] = [
+        (f"{COUNT.show(v.count)} names", v.rho, v.gain, v.extra_gain) for v in result.more_names
+    ]
+    rows += [
+        (
+            f"{v.tranches[0].name} in {v.count} pieces" if v.count > 1 else f"{v.tranches[0].name} whole",
+            v.rho,
+            v.gain,
+            v.extra_gain,
+        )
+        for v in result.tranchelets
+    ]
+    if split := result.super_senior:
+        rows.append(("Super senior, both parts rated afresh", split.lower.rho, split.gain, split.extra_gain))
+    columns = [
+        Column("Experiment"),
+        Column(
+            "Correlation ρ", NUMBER, "The average over the sold tranches that change; for a super senior, the slice's."
+        ),
+        Column("Arranger's gain", NUMBER, "On the whole deal, per 100 of the pool."),
+        Column("Change in gain", NUMBER),
+    ]
+    return Table("Systematic risk and the arranger's gain", columns, rows)
+
+
+def _split_table(split: SuperSenior) -> Table:
+    columns = [
+        Column("Tranche"),
+        *(Column(label, PERCENT) for label in ("Attach", "Detach", "Hitting probability", "Expected loss")),
+        Column("Correlation ρ", NUMBER),
+        Column("Exact price", PRICE),
+        Column("Fair spread", BP),
+    ]
+    rows = [
+        (t.name, t.attach, t.detach, t.hit_probability, t.expected_loss, t.rho, t.price, t.spread)
+        for t in (split.whole, split.upper, split.lower)
+    ]
+    caption = f"Whoever buys the slice at the old rating's price overpays by {PRICE.show(split.overpayment)} per 100."
+    return Table("The senior tranche, whole and split", columns, rows, caption=caption)
+
+
+PANEL = Panel(title="Experiments", order=50, view=view, controls=controls, slow=True)

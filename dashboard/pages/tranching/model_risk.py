@@ -1,0 +1,70 @@
+"""Model risk: the same tranches under other models of the pool's loss."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.structuring import model_tail_chart
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import years
+from dashboard.kit.view import Cell
+from engine.analyses.model_risk import ModelRisk, TrancheVerdicts, model_risk
+
+_FIGURES = {
+    "rating": ("Implied rating", None),
+    "expected_loss": ("Expected loss, of the tranche,", PERCENT),
+    "hit_probability": ("Hitting probability", PERCENT),
+}
+
+
+def controls(context: Context) -> Sequence[Control]:
+    degrees = Number(
+        "Double t: degrees of freedom",
+        context.at("pricing.experiments.df"),
+        NUMBER,
+        2.1,
+        1000,
+        slider=Slider(2.5, 20, 0.5),
+        help="Of both the economy's factor and each name's own. The fewer, the heavier the tails.",
+    )
+    return [*tranche_picker(context), *([degrees] if context.scenario.pool.copula.is_gaussian else [])]
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result, order, colours = model_risk(scenario), senior_first(scenario), tranche_colours(scenario)
+    chosen, tables = result.tranches[focus], []
+    for name, (label, unit) in _FIGURES.items():
+        columns = [Column("Tranche"), *(Column(model.title, unit) for model in result.models)]
+        rows: list[Sequence[Cell]] = [
+            (result.tranches[i].name, *(getattr(verdict, name) for verdict in result.tranches[i].verdicts))
+            for i in order
+        ]
+        tables.append(
+            Table(f"{label} over {years(result.horizon)}", columns, rows, colours=[colours[i] for i in order])
+        )
+    return View(
+        _finding(chosen, result),
+        [model_tail_chart(result, chosen.attach, chosen.name), *tables],
+        notes=[
+            "Every model has the pool's expected loss. The large-pool limit is the Gaussian model with infinitely many "
+            "names in each sector.",
+            "One lognormal has the Gaussian model's variance, so only its shape differs. The other takes its variance "
+            "from the adjusted diversity score, which ignores ρ and counts names without a sector as one sector.",
+        ],
+    )
+
+
+def _finding(tranche: TrancheVerdicts, result: ModelRisk) -> str:
+    titles = {model.model: model.title for model in result.models}
+    best, worst = tranche.best, tranche.worst
+    if not tranche.notches:
+        return f"All five models rate {tranche.name} {best.rating}."
+    notches = "1 notch" if tranche.notches == 1 else f"{tranche.notches} notches"
+    return (
+        f"The choice of model moves {tranche.name} by {notches}: from {best.rating} under “{titles[best.model]}” to "
+        f"{worst.rating} under “{titles[worst.model]}”."
+    )
+
+
+PANEL = Panel(title="Model risk", order=60, view=view, controls=controls, slow=True)

@@ -1,0 +1,234 @@
+"""Tranche to targets: the stack that earns the wanted ratings."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from dashboard.charts.colours import seniority_colours, tranche_colours
+from dashboard.charts.structuring import Layer, hurdle_chart, stacks_chart
+from dashboard.kit import (
+    PERCENT,
+    TIMES,
+    Binding,
+    Button,
+    Choice,
+    Column,
+    Context,
+    Control,
+    Estimate,
+    Field,
+    Panel,
+    Row,
+    Section,
+    Table,
+    Text,
+    View,
+)
+from dashboard.kit.shared import horizon_control
+from dashboard.kit.units import years
+from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
+from engine.analyses.structure import Solved, Structure, structure
+from engine.errors import InputError
+from engine.scenario import Scenario
+from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of, symbol_of
+from engine.scenario.scales import rating_scale
+
+_MEASURES = {"expected_loss": "Expected loss", "hit_probability": "Hit probability"}
+_MODELS = {"copula": "The deal's own", "lognormal": "Lognormal"}
+_FIRST_TARGETS = ("Aaa", "A2", "Baa3")
+
+
+def _with_targets(scenario: Scenario) -> Scenario:
+    """A deal that has none starts with a usual set."""
+    symbols = rating_scale(scenario.rating_scale).symbols
+    usual = [symbols[notch_of(rating)] for rating in _FIRST_TARGETS]
+    return scenario if scenario.targets.values else scenario.with_values({"targets.values": usual})
+
+
+def _shown(target: float | str) -> str:
+    return target if isinstance(target, str) else PERCENT.entry(target)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    targets = _with_targets(context.scenario).targets
+    boxes = [
+        Text(
+            f"Target {index + 1}",
+            Binding(f"targets.values.{index}", _shown(target), partial(_set_target, context, index)),
+            help="A rating such as Aa2 or BBB, or a limit such as 0.5%. Clear the box to drop the target.",
+        )
+        for index, target in enumerate(targets.values)
+    ]
+    measure = Binding(
+        "targets.measure", targets.measure, lambda m: context.with_values({"targets.measure": m, "rating_measure": m})
+    )
+    buttons = [
+        Button("Add a target", "targets.add", partial(_add_target, context)),
+        Button(
+            "Present ratings",
+            "targets.present",
+            partial(_keep_ratings, context),
+            help="Aim for the ratings that the tranches earn now.",
+        ),
+    ]
+    model_help = "The lognormal loss needs only the weighted PD and diversity score shown on the Pricing page."
+    return [
+        Section(
+            "Targets, senior first",
+            [
+                *(Row(boxes[first : first + 2]) for first in range(0, len(boxes), 2)),
+                Row(buttons),
+                Button("Apply this stack", "targets.apply", partial(_apply, context), primary=True),
+            ],
+        ),
+        Section(
+            "Ratings",
+            [
+                Choice(
+                    "Rate on",
+                    measure,
+                    _MEASURES,
+                    segmented=True,
+                    help="Moody's rates on expected loss; S&P and Fitch on the chance of any loss.",
+                ),
+                *scale_controls(context),
+            ],
+        ),
+        Section(
+            "Model",
+            [
+                Choice("Loss model", context.at("targets.model"), _MODELS, segmented=True, help=model_help),
+                *correlation_controls(context),
+                horizon_control(context),
+            ],
+        ),
+    ]
+
+
+def _set_target(context: Context, index: int, text: str) -> Context:
+    values = list(_with_targets(context.scenario).targets.values)
+    if not text.strip():
+        if len(values) == 1:
+            raise InputError("Keep at least one target.")
+        del values[index]
+    elif text.strip()[0].isalpha():
+        notch_of(text)
+        values[index] = symbol_of(text) or text
+    else:
+        values[index] = Field("A target", PERCENT, 0, 1).read(text)
+    return context.with_values({"targets.values": values})
+
+
+def _add_target(context: Context) -> Context:
+    """One rating class below the last."""
+    scenario = _with_targets(context.scenario)
+    last, symbols = scenario.targets.values[-1], rating_scale(scenario.rating_scale).symbols
+    added = symbols[min(notch_of(last) + 3, DEFAULTED_NOTCH - 1)] if isinstance(last, str) else min(4 * last, 1.0)
+    return context.with_values({"targets.values": [*scenario.targets.values, added]})
+
+
+def _keep_ratings(context: Context) -> Context:
+    ratings = [solved.target for solved in structure(context.scenario.with_values({"targets.values": []})).targets]
+    if not ratings:
+        raise InputError("The deal has no rated tranches.")
+    return context.with_values({"targets.values": ratings})
+
+
+def _apply(context: Context) -> Context:
+    scenario = _with_targets(context.scenario)
+    result = structure(scenario)
+    if not any(target.feasible for target in result.targets):
+        raise InputError("No target can be met, so there is no stack to apply.")
+    applied = scenario.replace(tranches=result.stack(), rating_measure=scenario.targets.measure)
+    return context.with_scenario(applied).saying("The solved stack is now the deal's. Undo brings back the old one.")
+
+
+def view(context: Context) -> View:
+    scenario = _with_targets(context.scenario)
+    result = structure(scenario)
+    stack = result.stack()
+    colours = dict(zip((tranche.name for tranche in stack), seniority_colours(len(stack)), strict=True))
+    aims = {target.name: f" · {_shown(target.target)}" for target in result.targets if target.feasible}
+    stacks = {
+        "Now": [
+            Layer(t.label, t.attach, t.detach, c)
+            for t, c in zip(scenario.tranches, tranche_colours(scenario), strict=True)
+        ],
+        "Solved": [Layer(t.name + aims.get(t.name, ""), t.attach, t.detach, colours[t.name]) for t in stack],
+    }
+    hurdles = Table(
+        f"Pool loss to withstand over {years(result.horizon)} (scale: {result.scale})",
+        [
+            Column("Rating"),
+            Column("Default rate", PERCENT),
+            Column("Pool loss", PERCENT),
+            Column("Times the pool's EL", TIMES),
+        ],
+        [(hurdle.rating, hurdle.pd, hurdle.pool_loss, hurdle.multiple) for hurdle in result.hurdles],
+    )
+    return View(
+        _finding(result),
+        [stacks_chart("Capital stack", stacks, span=5), hurdle_chart(result, span=7), _table(result, colours), hurdles],
+        warning=" ".join([_infeasible(target, result) for target in result.targets if not target.feasible][:2]),
+        notes=[
+            "Each tranche attaches as low as its target allows, from the top down. Applying the stack rounds the points "
+            "up to whole basis points, which keeps every target met."
+        ],
+    )
+
+
+def _finding(result: Structure) -> str:
+    met = [target for target in result.targets if target.feasible]
+    if not met:
+        return "No tranche of this pool can meet these targets."
+    aims = [_shown(target.target) for target in met]
+    listed = " and ".join(filter(None, [", ".join(aims[:-1]), aims[-1]])) if len(aims) < 7 else f"{len(aims)} targets"
+    return (
+        f"{PERCENT.show(met[0].size)} of the pool can be sold at {aims[0]}. "
+        f"Meeting {listed} takes {PERCENT.show(result.equity)} of equity."
+    )
+
+
+def _infeasible(target: Solved, result: Structure) -> str:
+    opening = f"{_shown(target.target)} is infeasible"
+    if target.detach == 0:
+        return f"{opening}: the tranches above it already take the whole pool."
+    harm = "loses" if result.measure == "expected_loss" else "is hit with probability"
+    return (
+        f"{opening}: even the thinnest tranche below {PERCENT.show(target.detach)} {harm} {PERCENT.show(target.best)}, "
+        f"against a limit of {PERCENT.show(target.limit)}. The best to be had there is {target.best_rating}."
+    )
+
+
+def _table(result: Structure, colours: dict[str, str]) -> Table:
+    columns = [
+        Column("Tranche"),
+        Column("Target"),
+        *(
+            Column(label, PERCENT)
+            for label in ("Limit", "Attach", "Detach", "Size", "Hitting probability", "Expected loss")
+        ),
+        Column("Best attainable", PERCENT, "What the thinnest tranche below this detachment point would achieve."),
+    ]
+    rows = [
+        (
+            *(t.name or "Infeasible", _shown(t.target), t.limit),
+            Estimate(t.attach, t.attach_error) if t.attach_error else t.attach,
+            *(t.detach, t.size, t.hit_probability, t.expected_loss, t.best),
+        )
+        for t in result.targets
+    ]
+    equity = [("Equity", None, None, 0.0, result.equity, result.equity, None, None, None)] if result.equity else []
+    title = f"The solved stack over {years(result.horizon)}; losses are of the tranche"
+    return Table(title, columns, [*rows, *equity], colours=[colours.get(str(row[0])) for row in (*rows, *equity)])
+
+
+PANEL = Panel(
+    title="Targets",
+    order=30,
+    view=view,
+    controls=controls,
+    editors=own_scale_editor,
+    editors_first=True,
+    page_controls=False,
+)
