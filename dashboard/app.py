@@ -1,7 +1,5 @@
 """The app factory."""
 
-from pathlib import Path
-
 import dash
 from flask import Flask
 
@@ -9,6 +7,7 @@ from dashboard.frame.callbacks import add_callbacks
 from dashboard.frame.layout import layout
 from dashboard.frame.owner import add_owner_cookie
 from dashboard.frame.routes import add_routes
+from dashboard.resources import assets_folder
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
@@ -16,12 +15,6 @@ _INDEX = """<!DOCTYPE html>
 <body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer>
 <script id="plotly" async src="/vendor/plotly.min.js"></script></body>
 </html>"""
-
-
-def assets_folder() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
-    packaged = Path(__file__).parent / "assets"
-    return packaged if packaged.is_dir() else Path(__file__).parent.parent / "assets"
 
 
 def create_app() -> dash.Dash:

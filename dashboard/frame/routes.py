@@ -2,19 +2,13 @@
 
 import io
 import re
-from pathlib import Path
 
-import plotly
 from flask import Flask, Response, jsonify, request, send_file
 
+from dashboard.resources import plotly_script
 from dashboard.store.files import load_file, store_file
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
-
-
-def plotly_script() -> Path:
-    """The copy of plotly.js that the plotly package ships, so that the page needs no network."""
-    return Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 
 
 def add_routes(server: Flask) -> None:
