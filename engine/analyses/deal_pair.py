@@ -67,6 +67,11 @@ class DealPair(Result):
     def rows(self) -> list[dict[str, Any]]:
         return [scalars(pair) for pair in self.pairs]
 
+    def pairs_of(self, tranche: int) -> tuple[TranchePair, ...]:
+        """Those of one tranche of `deal`."""
+        count = len(self.other.tranche_names)
+        return self.pairs[tranche * count : (tranche + 1) * count]
+
 
 def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
     """The overlap with `other`, found from the names, and the correlation of every pair of their tranches.

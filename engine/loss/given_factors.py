@@ -25,7 +25,10 @@ def lattice_for(exposures: Exposures, draws: int) -> Lattice:
     """As fine as this many conditional distributions can afford."""
     if draws * effort(exposures) <= BUDGET / 8:
         return choose_lattice(exposures, exact_points=2**15, points=2**13)
-    points = int(np.clip(5 * exposures.count.sum(), 2**10, 2**13))
+    # A dozen units to the names' own standard deviation, and five to each name if all are rounded one by one.
+    spread = np.sqrt(exposures.count @ (exposures.loss**2 * exposures.pd * (1 - exposures.pd))) + 1e-100
+    rounded = effort(exposures) if draws * effort(exposures) <= BUDGET else 0
+    points = int(np.clip(max(12 * exposures.max_loss / spread, 5 * rounded), 2**10, 2**13))
     return choose_lattice(exposures, exact_points=4 * points, points=points)
 
 

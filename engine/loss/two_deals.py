@@ -18,6 +18,7 @@ from engine.scenario.cycle import Simulation
 from engine.threads import chunks
 
 _BLOCK = 2048
+_MOST_SHOCKS = 2**28
 
 
 class Side(Record):
@@ -40,6 +41,7 @@ def joint_hits(first: Side, second: Side, simulation: Simulation) -> Floats:
     pulls = [sector_sensitivity(side.exposures) for side in sides]
     sensitivity = np.sum([np.pad(pull, (0, sectors - len(pull))) / (pull.sum() or 1) for pull in pulls], axis=0)
     affordable = int(np.clip(2 * BUDGET / max(1, *(effort(side.exposures) for side in sides)), 2**13, 2**15))
+    affordable = min(affordable, _MOST_SHOCKS // max(len(first.shared), 1))
     omega = (first.exposures.omega + second.exposures.omega) / 2
     draws = sample_factors(sensitivity, omega, simulation.paths or affordable, simulation.seed)
     pools = [_Pool(side, len(draws)) for side in sides]

@@ -8,12 +8,14 @@ from pydantic import AfterValidator, Field, model_validator
 from engine.limits import MAX_NAMES, MAX_SECTORS
 from engine.scenario.base import Fraction, Number, Part, Whole
 
+MAX_BOND_SECTORS = 100_000
+SMALLEST_LGD = 1e-6
 MAX_STUDY_LEVELS = 200
 MAX_STUDY_CASES = 5_000_000
 
 NameCount = Annotated[Whole, Field(ge=1, le=MAX_NAMES)]
-SectorCount = Annotated[Whole, Field(ge=1, le=100_000)]
-Lgd = Annotated[Number, Field(ge=1e-6, le=1)]
+SectorCount = Annotated[Whole, Field(ge=1, le=MAX_BOND_SECTORS)]
+Lgd = Annotated[Number, Field(ge=SMALLEST_LGD, le=1)]
 
 _LEVELS = Field(min_length=1, max_length=MAX_STUDY_LEVELS)
 _RISING = AfterValidator(lambda levels: tuple(sorted(set(levels))))

@@ -1,0 +1,69 @@
+"""Systematic risk of tranches, beside that of other investments and of other pools."""
+
+from collections.abc import Sequence
+
+from dashboard.charts.colours import INK, MUTED, seniority_colours
+from dashboard.charts.parts import axis, bars, category_axis, points
+from dashboard.kit import NUMBER, PERCENT, Chart
+from engine.analyses.concentration import TrancheConcentration
+from engine.analyses.eight_pools import CutPool
+
+CLASS_COLOURS = dict(zip(("Equity", "Mezzanine", "Senior"), seniority_colours(3), strict=True))
+
+_MEASURES = {
+    "implied_rho": ("The asset correlation of a bond that is as systematic", "Implied asset correlation", NUMBER),
+    "cel_variance": ("How far the factors decide the loss", "Normalised conditional-EL variance", PERCENT),
+}
+
+
+def concentration_chart(tranches: Sequence[TrancheConcentration], colours: Sequence[str], measure: str) -> Chart:
+    """`measure` is `implied_rho` or `cel_variance`. Tranches stand by position, as two may share a name."""
+    (title, label, unit), places = _MEASURES[measure], list(range(len(tranches)))
+    bonds, pools = ([getattr(getattr(t, kind), measure) for t in tranches] for kind in ("bond", "pass_through"))
+    data = [
+        bars(places, [getattr(t, measure) for t in tranches], "Tranche", list(colours), showlegend=False, opacity=0.8),
+        points(places, pools, "Pass-through, same EL", INK, symbol="circle-open", size=14, cliponaxis=False),
+        points(places, bonds, "Bond, same EL", INK, symbol="diamond", size=8, cliponaxis=False),
+    ]
+    layout = {
+        "xaxis": category_axis(tickvals=places, ticktext=[shortened(t.name) for t in tranches]),
+        "yaxis": axis(label, unit, range=[0, 1]),
+        "hovermode": "x unified",
+        "bargap": 0.4,
+        "legend": {"traceorder": "reversed"},
+    }
+    return Chart(title, data, layout, span=6)
+
+
+def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
+    data = [points([pool.rho for pool in pools], labels, "The pool's names", MUTED, symbol="diamond", size=9)]
+    for name, colour in CLASS_COLOURS.items():
+        rho = [next((t.implied_rho for t in pool.tranches if t.name == name), None) for pool in pools]
+        data.append(points(rho, labels, name, colour, size=11, cliponaxis=False))
+    layout = {
+        "xaxis": axis("Implied asset correlation", range=[0, 1.02]),
+        "yaxis": category_axis(autorange="reversed", showgrid=True),
+        "hovermode": "y unified",
+    }
+    return Chart("How systematic each tranche is", data, layout, span=8, height=370)
+
+
+def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
+    data = []
+    for name, colour in CLASS_COLOURS.items():
+        sizes = [sum(t.detach - t.attach for t in pool.tranches if t.name == name) for pool in pools]
+        data.append(bars(sizes, labels, name, colour, orientation="h"))
+    layout = {
+        "xaxis": axis("Share of the pool", PERCENT, range=[0, 1]),
+        "yaxis": category_axis(autorange="reversed", showticklabels=False),
+        "barmode": "stack",
+        "bargap": 0.45,
+        "hovermode": "y unified",
+        "legend": {"traceorder": "normal"},
+        "margin": {"l": 16, "r": 22},
+    }
+    return Chart("The same pools' capital structures", data, layout, span=4, height=370)
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= 24 else f"{name[:23]}…"

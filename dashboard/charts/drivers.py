@@ -1,0 +1,26 @@
+"""Who carries a loss."""
+
+from dashboard.charts.colours import faded
+from dashboard.charts.concentration import shortened
+from dashboard.charts.parts import axis, bars, category_axis
+from dashboard.kit import PERCENT, Chart
+from engine.analyses.drivers import Ranking
+
+_MOST_BARS = 10
+
+
+def ranking_chart(title: str, ranking: Ranking, measure: str, colour: str, span: int) -> Chart:
+    """Each driver's share of the `measure`, beside its share of the notional. Two may have the same name."""
+    shown = ranking.top[:_MOST_BARS]
+    places = list(range(len(shown)))
+    data = [
+        bars([driver.share for driver in shown], places, measure, colour, orientation="h"),
+        bars([driver.weight for driver in shown], places, "Notional", faded("#8c8c8c", 0.55), orientation="h"),
+    ]
+    layout = {
+        "xaxis": axis("Share of the total", PERCENT),
+        "yaxis": category_axis(tickvals=places, ticktext=[shortened(d.name) for d in shown], autorange="reversed"),
+        "hovermode": "y unified",
+        "bargap": 0.3,
+    }
+    return Chart(title, data, layout, span=span, height=max(110 + 26 * len(shown), 200))

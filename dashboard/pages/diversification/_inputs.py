@@ -1,0 +1,36 @@
+"""Controls and wording that several of the page's tabs use."""
+
+from collections.abc import Sequence
+
+from dashboard.kit import NUMBER, PERCENT, Context, Control, Estimate, Number, Section, Slider
+from dashboard.kit.shared import tranche_picker
+from dashboard.pages._pool_controls import correlation_controls
+from engine.scenario.diversification import SMALLEST_LGD
+
+JOINT_DISTRESS = (
+    "These are asset correlations implied by joint distress: two loans with the tranches' hitting probabilities would "
+    "need them in order to default together as often as both tranches are hit."
+)
+
+
+def correlation(context: Context, label: str, setting: str, help: str) -> Number:
+    return Number(label, context.at(f"diversification.{setting}"), NUMBER, 0, 1, slider=Slider(0, 1, 0.01), help=help)
+
+
+def lgd_section(context: Context) -> Section:
+    fields = [
+        Number(f"{kind} LGD", context.at(f"diversification.{kind.lower()}_lgd"), PERCENT, SMALLEST_LGD, 1)
+        for kind in ("Tranche", "Bond")
+    ]
+    return Section("Loss given default", fields)
+
+
+def deal_controls(context: Context) -> Sequence[Control]:
+    pool = correlation_controls(context)
+    return [*tranche_picker(context), *([Section("The deal's pool", pool)] if pool else [])]
+
+
+def estimate(record: object, name: str) -> float | Estimate:
+    """A figure with its standard error, unless that is too small to show."""
+    value, error = getattr(record, name), getattr(record, f"{name}_error")
+    return Estimate(value, error) if error >= 5e-5 else value

@@ -1,0 +1,62 @@
+"""How systematic each tranche is, beside a bond and a pass-through with the same expected loss."""
+
+import math
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.concentration import concentration_chart
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.kit.shared import chosen_tranche, senior_first
+from dashboard.kit.units import years
+from dashboard.pages.diversification._inputs import deal_controls, estimate
+from engine.analyses.concentration import TrancheConcentration, concentration
+
+_COLUMNS = [
+    Column("Tranche"),
+    Column("Expected loss", PERCENT),
+    Column("Implied ρ", NUMBER, "The asset correlation at which a bond is as systematic as the tranche."),
+    Column("Bond ρ", NUMBER),
+    Column("Pass-through ρ", NUMBER),
+    Column("CEL variance", PERCENT, "The variance of expected loss given the factors, over the most that it could be."),
+    Column("Bond CEL variance", PERCENT),
+    Column("Pass-through CEL variance", PERCENT),
+]
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result, order, palette = concentration(scenario), senior_first(scenario), tranche_colours(scenario)
+    tranches, colours = [result.tranches[i] for i in order], [palette[i] for i in order]
+    rows = [
+        (
+            *(t.name, t.expected_loss, estimate(t, "implied_rho"), t.bond.implied_rho, t.pass_through.implied_rho),
+            *(estimate(t, "cel_variance"), t.bond.cel_variance, t.pass_through.cel_variance),
+        )
+        for t in tranches
+    ]
+    title = f"Concentration over {years(result.horizon)}; losses are of the tranche"
+    return View(
+        _finding(result.tranches[focus]),
+        [
+            *(concentration_chart(tranches[::-1], colours[::-1], name) for name in ("implied_rho", "cel_variance")),
+            Table(title, _COLUMNS, rows, colours=colours),
+        ],
+        notes=[
+            "The conditional-EL (CEL) variance is 0% if the economy and the sectors say nothing about the loss, and "
+            "100% if they decide it. It is the risk that holding more such tranches in the same sectors can't remove.",
+            "The bond has the tranche's expected loss, and the pool's average LGD and correlation. The pass-through is "
+            "a share of a pool of such bonds, spread over this deal's sectors.",
+        ],
+    )
+
+
+def _finding(tranche: TrancheConcentration) -> str:
+    if math.isnan(tranche.implied_rho):
+        return f"The fate of {tranche.name} is all but certain, so it has no systematic risk to measure."
+    return (
+        f"{tranche.name} behaves like a bond with an asset correlation of {NUMBER.show(tranche.implied_rho)}. With the "
+        f"same expected loss, a bond has {NUMBER.show(tranche.bond.implied_rho)} and a pass-through "
+        f"{NUMBER.show(tranche.pass_through.implied_rho)}."
+    )
+
+
+PANEL = Panel(title="Concentration", order=30, view=view, controls=deal_controls)

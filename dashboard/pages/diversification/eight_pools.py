@@ -1,0 +1,71 @@
+"""The eight-pool experiment, with the current deal as a ninth."""
+
+import math
+
+from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.kit.view import Cell
+from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages.diversification._inputs import estimate
+from engine.analyses.eight_pools import CutPool, EightPools, eight_pools
+
+_COLUMNS = [
+    Column("Pool"),
+    Column("Mezzanine attaches", PERCENT),
+    Column("Senior attaches", PERCENT),
+    *(Column(f"{name} ρ", NUMBER, "Implied asset correlation.") for name in CLASS_COLOURS),
+    *(Column(f"{name} CEL variance", PERCENT) for name in CLASS_COLOURS),
+]
+
+
+def view(context: Context) -> View:
+    result = eight_pools(context.scenario)
+    pools = [*result.pools, *([result.deal] if result.deal else [])]
+    names = [f"ω {p.omega:g}, {p.names:,} names, ρ {p.rho:g}" for p in result.pools] + ["This deal's pool"]
+    labels = [name + ("" if pool.feasible else " *") for name, pool in zip(names, pools, strict=False)]
+    senior, mezzanine = PERCENT.entry(result.senior_target), PERCENT.entry(result.mezzanine_target)
+    return View(
+        _finding(result),
+        [
+            experiment_chart(pools, labels),
+            structures_chart(pools, labels),
+            Table(
+                "The pools and their tranches",
+                _COLUMNS,
+                [_row(label, pool) for label, pool in zip(labels, pools, strict=True)],
+                caption=f"* No tranche below the senior loses as little as {mezzanine}, so the mezzanine is a sliver.",
+            ),
+        ],
+        notes=[
+            f"Every pool is cut to an expected loss of {senior} for the senior tranche (Aaa) and {mezzanine} for the "
+            "mezzanine (Baa). The eight are those of “Is Diversification Possible with CDOs?”: two equal sectors of "
+            "names with a PD of 1.89%."
+        ],
+        warning="" if result.deal else "This deal's pool holds tranches, so it can't stand as the ninth.",
+    )
+
+
+def _mezzanine_rho(pool: CutPool) -> float:
+    return next((tranche.implied_rho for tranche in pool.tranches if tranche.name == "Mezzanine"), math.nan)
+
+
+def _finding(result: EightPools) -> str:
+    eight, own = (
+        [_mezzanine_rho(pool) for pool in result.pools],
+        _mezzanine_rho(result.deal) if result.deal else math.nan,
+    )
+    finding = (
+        f"However the pool is diversified, its mezzanine has an implied correlation of {NUMBER.show(min(eight))} to "
+        f"{NUMBER.show(max(eight))}."
+    )
+    return finding if math.isnan(own) else f"{finding} Cut the same way, this deal's has {NUMBER.show(own)}."
+
+
+def _row(label: str, pool: CutPool) -> list[Cell]:
+    by_name = {tranche.name: tranche for tranche in pool.tranches}
+    tranches = [by_name.get(name) for name in CLASS_COLOURS]
+    measures = [estimate(t, measure) if t else None for measure in ("implied_rho", "cel_variance") for t in tranches]
+    return [label, *(t.attach if t else None for t in tranches[1:]), *measures]
+
+
+PANEL = Panel(title="Eight pools", order=40, view=view, controls=correlation_controls, slow=True)

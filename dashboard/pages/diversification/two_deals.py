@@ -1,0 +1,115 @@
+"""What the current deal has in common with another, found from their names."""
+
+import math
+from collections.abc import Sequence
+
+from dashboard.charts.overlap import pair_chart
+from dashboard.kit import (
+    COUNT,
+    NUMBER,
+    PERCENT,
+    Binding,
+    Chart,
+    Choice,
+    Column,
+    Context,
+    Control,
+    Estimate,
+    Hint,
+    Panel,
+    Stat,
+    Table,
+    View,
+)
+from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.units import years
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS, estimate
+from engine.analyses.deal_pair import DealPair, TranchePair, deal_pair
+
+_PAIR_COLUMNS = [
+    Column("Other deal's tranche"),
+    Column("Both are hit", PERCENT),
+    Column("Correlation", NUMBER),
+    Column("With no name in common", NUMBER, "If the shared names were different obligors with the same terms."),
+]
+_NAME_COLUMNS = [
+    Column("Name"),
+    Column("Share of this pool", PERCENT),
+    Column("Name in the other deal"),
+    Column("Share of the other pool", PERCENT),
+]
+
+
+def _other(context: Context) -> Binding:
+    choices = context.deal_choices(current=False)
+    first = next((key for key, title in choices.items() if title != context.scenario.name), None)
+    return context.option("diversification.other", first, among=choices)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [
+        Choice("Other deal", _other(context), context.deal_choices(current=False)),
+        Hint("To compare two pools of your own, import and save one, then import the other.", "diversification.hint"),
+        *tranche_picker(context),
+    ]
+
+
+def view(context: Context) -> View:
+    result = deal_pair(context.scenario, other=context.deal(_other(context).value))
+    finding, blocks = _overlap_finding(result), list[Chart | Table]()
+    if result.pairs:
+        pairs = result.pairs_of(chosen_tranche(context))
+        rows = [
+            (p.other_name, Estimate(p.both_hit, p.both_hit_error), estimate(p, "rho"), estimate(p, "rho_apart"))
+            for p in pairs[::-1]
+        ]
+        title = f"{pairs[0].name} with each tranche of the other deal, over {years(result.horizon)}"
+        finding += _closest(pairs)
+        blocks += [pair_chart(result), Table(title, _PAIR_COLUMNS, rows)]
+    if result.shared_names:
+        names = [(name.name, name.weight, name.other_name, name.other_weight) for name in result.largest_shared]
+        caption = f"The largest {len(names)} of {result.shared_names:,}." if len(names) < result.shared_names else ""
+        blocks.append(Table("Names in common", _NAME_COLUMNS, names, caption=caption))
+    return View(
+        finding,
+        blocks,
+        stats=[
+            Stat(
+                "Names in common",
+                COUNT.show(result.shared_names),
+                f"of {result.deal.names:,} and {result.other.names:,}",
+            ),
+            Stat("Overlap of this pool", PERCENT.show(result.deal.shared_weight), "by notional"),
+            Stat("Overlap of the other", PERCENT.show(result.other.shared_weight), "by notional"),
+            Stat("Sectors in common", COUNT.show(result.shared_sectors), "by label"),
+        ],
+        notes=[
+            JOINT_DISTRESS,
+            "Names match whatever their letter case, punctuation or legal form. Both deals share the economy, and any "
+            "sector with the same label. The other deal is restated to this one's horizon.",
+            *(
+                f"{deal.name} has {deal.names - deal.named:,} obligors with no name of their own to match."
+                for deal in (result.deal, result.other)
+                if deal.named < deal.names
+            ),
+        ],
+    )
+
+
+def _overlap_finding(result: DealPair) -> str:
+    if not result.shared_names:
+        return "No name is found in both pools."
+    names = "1 name" if result.shared_names == 1 else f"{result.shared_names:,} names"
+    return f"The two pools share {names}, {PERCENT.show(result.deal.shared_weight)} of this one's notional."
+
+
+def _closest(pairs: Sequence[TranchePair]) -> str:
+    pair = max((pair for pair in pairs if not math.isnan(pair.rho)), key=lambda pair: pair.rho, default=None)
+    if pair is None:
+        return ""
+    return (
+        f" {pair.name} moves most with the other deal's {pair.other_name}, at a correlation of {NUMBER.show(pair.rho)}."
+    )
+
+
+PANEL = Panel(title="Two deals", order=70, view=view, controls=controls, slow=True)
