@@ -1,0 +1,150 @@
+"""What-if charts: base beside stressed, replays, reverse stress and sensitivities."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES, faded
+from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly
+from dashboard.charts.parts import axis, bars, category_axis, error_bars, line, points, rule
+from dashboard.kit import PERCENT, Chart, Estimate
+from dashboard.kit.view import Figure
+from engine.analyses.heatmap import HeatmapResult
+from engine.analyses.replay import ReplayResult
+from engine.analyses.reverse import ReverseResult
+from engine.analyses.sensitivity import Swing
+from engine.analyses.stress import TrancheStress
+
+_TOP_DOWN = {"autorange": "reversed"}
+
+
+def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
+    names, data = [tranche.name for tranche in tranches], []
+    for side, fill in (("base", "#a0a6ad"), ("stressed", list(colours))):
+        risks = [getattr(tranche, side) for tranche in tranches]
+        errors = error_bars([risk.hit_probability_error for risk in risks])
+        data.append(bars(np.arange(len(names)), [r.hit_probability for r in risks], side.title(), fill, error_y=errors))
+    layout = {"xaxis": _by_tranche(names), "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
+    return Chart("Chance of being hit", data, layout, span=6, height=290, log=False)
+
+
+def notches_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
+    names, places = [tranche.name for tranche in tranches], np.arange(len(tranches))
+    own, bond = zip(*((t.stressed.notches, t.stressed.bond_notches) for t in tranches), strict=True)
+    data = [
+        bars(places, bond, "Bond that started like it", "#a0a6ad", text=bond, textposition="outside"),
+        bars(places, own, "Tranche", list(colours), text=own, textposition="outside"),
+    ]
+    low, high = min(0, *own, *bond), max(2, *own, *bond)
+    notches = axis("Notches down", dtick=1 + (high - low) // 8, range=[1.25 * low, 1.15 * high])
+    return Chart("Fall in implied rating", data, {"xaxis": _by_tranche(names), "yaxis": notches}, span=6, height=290)
+
+
+def _by_tranche(names: Sequence[str]) -> Figure:
+    """By position, because two tranches may share a name."""
+    return axis("", tickvals=list(range(len(names))), ticktext=names, showgrid=False, zeroline=False)
+
+
+def replay_charts(result: ReplayResult, focus: int) -> list[Chart]:
+    tranche, years = result.tranches[focus], year_axis(result.horizon)
+    paths = [
+        line(np.arange(1, len(path) + 1), path, key, colour, mode="lines+markers")
+        for (key, path), colour in zip(result.paths.items(), SERIES, strict=False)
+    ]
+    hits = [
+        yearly(risk, "hit_by_year", key, colour)
+        for (key, risk), colour in zip(tranche.replays.items(), SERIES, strict=False)
+    ]
+    chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero"), "showlegend": False}
+    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE), "showlegend": False}
+    return [
+        Chart("The factor in each crisis", paths, factor, span=6, height=270),
+        Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=270, log=False),
+    ]
+
+
+def reverse_chart(
+    result: ReverseResult, order: Sequence[int], colours: Sequence[str], titles: tuple[str, str]
+) -> Chart:
+    """Each tranche's measure against the lever, in a window around the answers."""
+    data = []
+    for index in order:
+        tranche = result.tranches[index]
+        data.append(line(result.levels, tranche.curve, tranche.name, colours[index], width=1.8))
+        if tranche.outcome == "found":
+            answer = points([tranche.level], [tranche.reached], tranche.name, colours[index], showlegend=False)
+            data.append(answer | {"error_x": error_bars([tranche.level_error])})
+    answers = [tranche.level for tranche in result.tranches if tranche.outcome == "found"]
+    if result.lever == "pd_multiplier":
+        window = np.log10([min(1, *answers, 1) / 2, max(3, *answers, 3) * 2])
+        across = axis(titles[0], type="log", range=window, ticksuffix="×", dtick="D2" if np.ptp(window) < 3 else 1)
+    elif result.lever == "lgd_add":
+        across = axis(titles[0], PERCENT, range=[min(-0.2, *answers, 0) - 0.05, max(0.4, *answers, 0) + 0.05])
+    else:
+        across = axis(titles[0], range=[min(-4, *answers, 0) - 0.3, max(2, *answers, 0) + 0.3])
+    layout = {
+        "xaxis": across | {"zeroline": False},
+        "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
+        "shapes": [rule(y=result.target, label="Target")],
+        "hovermode": "closest",
+    }
+    return Chart("What it takes", data, layout, span=7, height=310, log=result.target < 0.03)
+
+
+def given_hit_chart(result: ReverseResult, order: Sequence[int], colours: Sequence[str]) -> Chart:
+    data = [
+        yearly(result.tranches[i], "factor_given_hit", result.tranches[i].name, colours[i], showlegend=False)
+        for i in order
+    ]
+    data.append(line(np.arange(1, result.horizon + 1), result.mean_factor, "All paths", MUTED, dash="dash"))
+    layout = {"xaxis": year_axis(result.horizon), "yaxis": axis(FACTOR_TITLE), "showlegend": True}
+    return Chart("Average path, given a hit", data, layout, span=5, height=310)
+
+
+def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, x_title: str) -> Chart:
+    """`swings` are drawn from the top down."""
+    data = [
+        bars(
+            [getattr(swing, measure)[side] for swing in swings],
+            labels,
+            name,
+            colour,
+            orientation="h",
+            error_x=error_bars([getattr(swing, f"{measure}_error")[side] for swing in swings]),
+        )
+        for side, (name, colour) in enumerate((("Input down", ACCENT), ("Input up", "#e69f00")))
+    ]
+    across = axis(x_title, PERCENT, zerolinecolor=INK, nticks=6)
+    layout = {"xaxis": across, "yaxis": category_axis(**_TOP_DOWN), "barmode": "overlay"}
+    return Chart("One input at a time", data, layout, span=6, height=340)
+
+
+def heat_chart(result: HeatmapResult, focus: int, measure: str, names: Mapping[str, str], title: str) -> Chart:
+    """`names` gives each driver's axis title."""
+    values, errors = (getattr(result.tranches[focus], key) for key in (measure, f"{measure}_error"))
+    heat = {
+        "type": "heatmap",
+        "x": [f"{level:.4g}".replace("-", "−") for level in result.x_levels],
+        "y": [f"{level:.4g}".replace("-", "−") for level in result.y_levels],
+        "z": values,
+        "text": [[_short_percent(value) for value in row] for row in values],
+        "hovertext": [
+            [PERCENT.show(Estimate(*cell)) for cell in zip(*rows, strict=True)]
+            for rows in zip(values, errors, strict=True)
+        ],
+        "hoverinfo": "x+y+text",
+        "texttemplate": "%{text}",
+        "textfont": {"color": INK, "size": 11},
+        "colorscale": [[0, faded(BAD, 0.04)], [1, faded(BAD, 0.75)]],
+        "zmin": 0,
+        "showscale": False,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    layout = {"xaxis": category_axis(names[result.x]), "yaxis": category_axis(names[result.y])}
+    caption = f"The largest standard error is {PERCENT.show(float(errors.max()))}; point at a cell for its own."
+    return Chart(title, [heat], layout, span=6, height=340, caption=caption)
+
+
+def _short_percent(value: float) -> str:
+    return "<0.01%" if 0 < value < 1e-4 else f"{value:.0%}" if value >= 0.1 or not value else f"{value * 100:.2g}%"

@@ -1,0 +1,98 @@
+"""The settings of the cycle, which every tab of the page shares."""
+
+import re
+from collections.abc import Sequence
+
+from dashboard.kit import NUMBER, Binding, Choice, Context, Control, Field, Number, Section, Slider, Switch, Text
+from dashboard.kit.shared import confidence_control, horizon_control
+from dashboard.pages._pool_controls import correlation_controls
+from engine.errors import InputError
+
+_PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
+_LGD_MODELS = {"fixed": "Fixed", "common": "Random, on the default factor", "separate": "Random, on its own factor"}
+# A comma parts two values only before a space or a sign, so that "1,5" is one and a half.
+_BETWEEN_VALUES = re.compile(r"(?:[;\s]|,(?=[\s+−-]|$))+")
+_PINNED_FACTOR = Field("A pinned factor", NUMBER, -8, 8)
+_UNIT_SLIDER = Slider(0, 1, 0.01)
+
+
+def precision_option(context: Context) -> Binding:
+    return context.option("stress.precision", "quick", among=_PRECISIONS)
+
+
+def cycle_controls(context: Context) -> Sequence[Control]:
+    cycle = context.scenario.cycle
+    unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: context.at("cycle.f0").set(None if on else 0))
+    state = [
+        Number(
+            "Starting factor F₀",
+            context.at("cycle.f0"),
+            NUMBER,
+            -8,
+            8,
+            slider=Slider(-3, 3, 0.1),
+            blank="Unknown",
+            help="The economy in the year just ended, in standard deviations. −1 is a 1-in-6 bad year, −2 a 1-in-44.",
+        ),
+        Switch("Through the cycle", unknown_start, help="Average over every start, as a rating does."),
+        Number(
+            "Cycle persistence α",
+            context.at("cycle.alpha"),
+            NUMBER,
+            0,
+            1,
+            slider=_UNIT_SLIDER,
+            help="How much of one year's factor carries into the next.",
+        ),
+        Text(
+            "Pinned years",
+            Binding("cycle.path", "; ".join(map(NUMBER.entry, cycle.path)), lambda text: _pinned(context, text)),
+            placeholder="For example −2; −1.5",
+            help="The factor in years 1, 2 and so on. Later years run on from the last one pinned.",
+        ),
+        Choice(
+            "Precision",
+            precision_option(context),
+            _PRECISIONS,
+            segmented=True,
+            help="Standard draws 32 times the paths of Quick, and High 256 times. They take that much longer.",
+        ),
+    ]
+    normalised = Switch(
+        "Normalised factor",
+        context.at("cycle.normalised"),
+        help="From a given start, give the first year a full unit of variance, so that every year has the same.",
+    )
+    model = [*correlation_controls(context), horizon_control(context), confidence_control(context), normalised]
+    return [
+        Section("Cycle", state),
+        Section("Loss given default", _lgd_controls(context), folded=True),
+        Section("Model", model, folded=True),
+    ]
+
+
+def _pinned(context: Context, text: str) -> Context:
+    parts, horizon = [part for part in _BETWEEN_VALUES.split(text) if part], context.scenario.horizon
+    if len(parts) > horizon:
+        raise InputError(f"That pins {len(parts)} years, but the horizon is {horizon}.")
+    return context.with_values({"cycle.path": [_PINNED_FACTOR.read(part) for part in parts]})
+
+
+def _lgd_controls(context: Context) -> Sequence[Control]:
+    """Those that don't apply are disabled and not removed, which would redraw the section and fold it."""
+    model = context.scenario.cycle.lgd.model
+
+    def number(label: str, key: str, slider: Slider, limits: tuple[float, float], help_text: str) -> Number:
+        unused = model == "fixed" or (model == "common" and key not in ("sigma", "weight"))
+        blank = "As F₀" if key == "g0" else ""
+        binding = context.at(f"cycle.lgd.{key}")
+        return Number(label, binding, NUMBER, *limits, slider=slider, blank=blank, help=help_text, disabled=unused)
+
+    return [
+        Choice("LGD model", context.at("cycle.lgd.model"), _LGD_MODELS, help="A random LGD keeps each asset's mean."),
+        number("LGD volatility σ", "sigma", Slider(0, 2, 0.05), (0, 5), "The spread of an LGD, in log-odds."),
+        number("Systematic share w", "weight", _UNIT_SLIDER, (0, 1), "The share of that variance due to the factor."),
+        number("LGD persistence", "alpha", _UNIT_SLIDER, (0, 1), "The persistence of LGD's own factor G."),
+        number("Correlation with F", "correlation", Slider(-1, 1, 0.05), (-1, 1), "Of the two factors' yearly news."),
+        number("LGD's start G₀", "g0", Slider(-3, 3, 0.1), (-8, 8), "Low means poor recoveries."),
+    ]

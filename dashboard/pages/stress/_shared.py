@@ -1,0 +1,61 @@
+"""Wording, cells and tables that the page's tabs share."""
+
+from collections.abc import Callable, Sequence
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.kit import Column, Context, Estimate, Table
+from dashboard.kit.shared import senior_first
+from dashboard.kit.view import Cell
+from dashboard.pages.stress._cycle_controls import precision_option
+from engine.loss.cycle.run import Precision
+from engine.records import Record
+from engine.scenario import Scenario
+from engine.scenario.scales import IDEALISED_LGD
+
+MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
+ERRORS_NOTE = "± and the bars on charts are one standard error. Raise the precision to narrow them."
+BOND_NOTE = (
+    "The bond has the rating that the tranche earns in this model, through the cycle and before any shock. It has an "
+    f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."
+)
+LIKE_BOND_NOTE = (
+    "The bond starts with the tranche's base rating and exactly its risk, and has the pool's average correlation. It "
+    "takes a sector's shock in proportion to that sector's share of the pool, and is never a named defaulter."
+)
+
+
+def precision(context: Context) -> Precision:
+    return precision_option(context).value
+
+
+def estimate(holder: Record, name: str, *index: int) -> Estimate:
+    """A result's figure with its error, at an `index` if it is a list."""
+    value, error = getattr(holder, name), getattr(holder, f"{name}_error")
+    return Estimate(float(value[index]), float(error[index])) if index else Estimate(value, error)
+
+
+def signed(value: float) -> str:
+    return f"{value:+.4g}".replace("-", "−") if value else "0"
+
+
+def start_words(scenario: Scenario) -> str:
+    """To open a sentence."""
+    cycle = scenario.cycle
+    if cycle.path:
+        return (
+            "With the first year pinned" if len(cycle.path) == 1 else f"With the first {len(cycle.path)} years pinned"
+        )
+    return "Through the cycle" if cycle.f0 is None else f"From F₀ = {signed(cycle.f0)}"
+
+
+def rating_move(rating: str, notches: int) -> str:
+    return f"{rating} ({abs(notches)} {'down' if notches > 0 else 'up'})" if notches else rating
+
+
+def tranche_table(
+    scenario: Scenario, title: str, columns: Sequence[Column], cells: Callable[[int], Sequence[Cell]]
+) -> Table:
+    """A row for each tranche, senior first. `cells` takes its index."""
+    order, colours = senior_first(scenario), tranche_colours(scenario)
+    rows = [(scenario.tranches[index].label, *cells(index)) for index in order]
+    return Table(title, [Column("Tranche"), *columns], rows, colours=[colours[index] for index in order])

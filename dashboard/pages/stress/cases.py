@@ -1,0 +1,78 @@
+"""The seven cases of the credit-cycle paper, drawn together."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from dashboard.charts.colours import SERIES
+from dashboard.charts.cycle import cases_chart
+from dashboard.kit import (
+    PERCENT,
+    Binding,
+    Button,
+    Column,
+    Context,
+    Control,
+    MultiChoice,
+    Panel,
+    Row,
+    Section,
+    Table,
+    View,
+)
+from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.units import years
+from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, precision, signed
+from engine.analyses.cases import cases
+from engine.scenario import preset
+from engine.scenario.cases import CASES, with_case
+
+_NOTE = (
+    "The cases are those of Donhauser, Hamerle and Plank, “Dynamic Risk of CDOs”, table 2, applied to this deal. Each "
+    "sets its own persistence, LGD model and LGD add-on, and pins no year. Cases 2 and 3 have no given start."
+)
+
+
+def _drawn(context: Context) -> Binding:
+    return context.option("stress.cases", list(CASES), among=CASES)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    def use(number: int) -> Context:
+        chosen = context.with_scenario(with_case(context.scenario, number)).going_to("/stress?tab=outlook")
+        return chosen.saying(f"Case {number} is set: {CASES[number].title}.")
+
+    def open_deal() -> Context:
+        return context.with_scenario(preset("cycle")).with_options({"tranche": None})
+
+    buttons = [Button(f"Case {n}", f"stress.case.{n}", partial(use, n), help=case.title) for n, case in CASES.items()]
+    return [
+        *tranche_picker(context),
+        MultiChoice("Cases drawn", _drawn(context), {number: str(number) for number in CASES}),
+        Section("Set the deal to a case", [Row(buttons), Button("Open the paper's deal", "stress.paper", open_deal)]),
+    ]
+
+
+def view(context: Context) -> View:
+    scenario, focus, drawn = context.scenario, chosen_tranche(context), _drawn(context).value or list(CASES)
+    result = cases(scenario, precision=precision(context))
+    tranche = result.tranches[focus]
+    chances = {case.case: PERCENT.show(case.hit_probability[-1]) for case in tranche.cases}
+    finding = (
+        f"From F₀ = {signed(result.f0 or 0)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} "
+        f"is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with the economy. Through the cycle "
+        f"it is {chances[2]}."
+    )
+    table = Table(
+        f"{tranche.name} over {years(scenario.horizon)}",
+        [Column("Case"), Column("Hitting probability", PERCENT), Column("LGD, of the tranche", PERCENT)],
+        [(f"{c.case}. {c.title}", estimate(c, "hit_probability", -1), estimate(c, "lgd", -1)) for c in tranche.cases],
+        colours=SERIES[: len(CASES)],
+    )
+    charts = [
+        cases_chart(tranche, drawn, "hit_probability", "Chance of having been hit", "Probability"),
+        cases_chart(tranche, drawn, "lgd", "Loss so far, given a hit", "Loss, of the tranche"),
+    ]
+    return View(finding, [*charts, table], notes=[_NOTE, ERRORS_NOTE])
+
+
+PANEL = Panel(title="Paper's cases", order=100, view=view, controls=controls)

@@ -1,0 +1,36 @@
+"""Fans of the factor and of the pool's cumulative loss."""
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.cycle import factor_fan_chart, loss_fan_chart
+from dashboard.kit import PERCENT, Column, Context, Panel, Table, View
+from dashboard.kit.units import years
+from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, precision, start_words
+from engine.analyses.fan import fan
+
+_PIN_NOTE = "To pin the first years, type their factors under “Pinned years”. The later years run on from there."
+
+
+def view(context: Context) -> View:
+    scenario = context.scenario
+    result = fan(scenario, precision=precision(context))
+    median, worst = result.loss[-1, len(result.levels) // 2], result.loss[-1, -1]
+    reached = [tranche for tranche in scenario.tranches if worst > tranche.attach + 1e-12]
+    reach = f", which reaches {max(reached, key=lambda tranche: tranche.attach).label}" if reached else ""
+    finding = (
+        f"{start_words(scenario)}, the pool's median loss over {years(scenario.horizon)} is {PERCENT.show(median)}. "
+        f"At 1 in 100 it is {PERCENT.show(worst)}{reach}."
+    )
+    shown = range(2, len(result.levels))
+    table = Table(
+        "Quantiles of the cumulative loss, of the pool",
+        [Column("Year"), *(Column(f"{result.levels[level]:.0%}", PERCENT) for level in shown)],
+        [
+            (str(year + 1), *(estimate(result, "loss", year, level) for level in shown))
+            for year in range(result.horizon)
+        ],
+    )
+    charts = [factor_fan_chart(result, scenario), loss_fan_chart(result, scenario, tranche_colours(scenario))]
+    return View(finding, [*charts, table], notes=[_PIN_NOTE, ERRORS_NOTE])
+
+
+PANEL = Panel(title="Paths", order=50, view=view)

@@ -1,0 +1,76 @@
+"""Risk in a year against that year's factor: a tranche's turns far more sharply than a bond's."""
+
+import math
+from collections.abc import Sequence
+
+from scipy.special import ndtr
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.cycle import factor_profile_chart
+from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Estimate, Panel, Table, View
+from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.units import one_in
+from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, signed
+from engine.analyses.cycle import YearlyRisk, cycle
+
+_MEASURES = {
+    "hazard_profile": ("Hazard rate", "Chance of a first hit"),
+    "el_given_survival_profile": ("Expected loss given survival", "Loss, of the tranche or bond"),
+    "first_hit_lgd_profile": ("LGD given a first hit", "Loss, of the tranche or bond"),
+}
+_TABLE_FACTORS = (-3, -2, -1, 0, 1)
+_RECESSION = -2
+_GAPS_NOTE = "A curve has gaps where the tranche almost never survives to that year, or is almost never hit in it."
+
+
+def _measure(context: Context) -> Binding:
+    return context.option("stress.profile", "hazard_profile", among=_MEASURES)
+
+
+def _year(context: Context) -> Binding:
+    horizon = context.scenario.horizon
+    return context.option("stress.year", min(3, horizon), among=range(1, horizon + 1))
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [
+        *tranche_picker(context),
+        Choice("Measure", _measure(context), {key: name for key, (name, _) in _MEASURES.items()}),
+        Choice("Year", _year(context), {year: f"Year {year}" for year in range(1, context.scenario.horizon + 1)}),
+    ]
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    measure, year = _measure(context).value, int(_year(context).value)
+    result = cycle(scenario, precision=precision(context), profiles="hazard" if measure == "hazard_profile" else "all")
+    tranche, (name, y_title) = result.tranches[focus], _MEASURES[measure]
+    bond, colour = tranche.rated_bond, tranche_colours(scenario)[focus]
+
+    def at(holder: YearlyRisk, factor: int) -> Estimate:
+        return estimate(holder, measure, year - 1, result.factor.tolist().index(factor))
+
+    def change(holder: YearlyRisk) -> str:
+        return f"from {PERCENT.show(at(holder, 0).value)} to {PERCENT.show(at(holder, _RECESSION).value)}"
+
+    subject = name if name.startswith("LGD") else name.lower()
+    finding = (
+        f"If year {year} is a {one_in(ndtr(_RECESSION)).replace(' ', '-')} recession and not an average year, the "
+        f"{subject} of {tranche.name} goes {change(tranche)}. For a bond rated {bond.rating} it goes {change(bond)}."
+    )
+    if math.isnan(at(tranche, 0).value + at(tranche, _RECESSION).value):
+        finding = (
+            f"The {subject} of {tranche.name} in year {year} can be told for only part of the factor's range, or none."
+        )
+    holders = {tranche.name: tranche} | {f"{b.rating} bond": b for b in (bond, result.bbb_bond)}
+    table = Table(
+        f"{name} in year {year}",
+        [Column("That year's factor"), *(Column(signed(factor), PERCENT) for factor in _TABLE_FACTORS)],
+        [(label, *(at(holder, factor) for factor in _TABLE_FACTORS)) for label, holder in holders.items()],
+    )
+    titles = (f"{name} of {tranche.name} against the current factor", y_title)
+    chart = factor_profile_chart(result, focus, year, measure, titles, colour)
+    return View(finding, [chart, table], notes=[f"{BOND_NOTE} Baa2 is BBB.", _GAPS_NOTE, ERRORS_NOTE])
+
+
+PANEL = Panel(title="Current factor", order=20, view=view, controls=controls)

@@ -1,0 +1,125 @@
+"""What would it take to hit my tranche?"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.stress import given_hit_chart, reverse_chart
+from dashboard.kit import (
+    NUMBER,
+    PERCENT,
+    TIMES,
+    Button,
+    Choice,
+    Column,
+    Context,
+    Control,
+    Number,
+    Panel,
+    Section,
+    Slider,
+    Unit,
+    View,
+)
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import years
+from dashboard.kit.view import Cell
+from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, precision, tranche_table
+from engine.analyses.reverse import ReverseResult, TrancheReverse, reverse, with_lever
+from engine.errors import InputError
+from engine.scenario import Scenario
+from engine.scenario.ratings import notch_of
+from engine.scenario.scales import rating_scale
+
+
+class _Lever(NamedTuple):
+    title: str
+    noun: str
+    unit: Unit
+
+
+_LEVERS = {
+    "pd_multiplier": _Lever("PD multiplier", "PD multiplier", TIMES),
+    "lgd_add": _Lever("LGD add-on", "LGD add-on", PERCENT),
+    "f0": _Lever("Starting factor F₀", "starting factor", NUMBER),
+    "held_factor": _Lever("Factor held in every year", "factor held in every year", NUMBER),
+}
+_NO_ANSWER = {"never": "None reaches it", "always": "Any reaches it"}
+_NOTES = (
+    "The answer takes the place of that lever's present setting; the rest of the scenario and shock stay. Where names "
+    "lose equal amounts, a hitting probability jumps as LGD rises, and can overshoot the target.",
+    "The average path is that of the scenario as it stands, over the outcomes that hit the tranche by the horizon.",
+    ERRORS_NOTE,
+)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    scenario = context.scenario
+    measure, scale = scenario.cycle.reverse.measure, rating_scale(scenario.rating_scale)
+    target: Control = Number(
+        "Target", context.at("cycle.reverse.target"), PERCENT, 1e-9, 0.9999, slider=Slider(0.01, 0.99, 0.01)
+    )
+    if measure == "rating":
+        rating = context.at("cycle.reverse.rating")
+        in_scale = rating._replace(value=scale.symbols[notch_of(rating.value)])
+        target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
+    question = [
+        Choice("Lever", context.at("cycle.reverse.lever"), {key: lever.title for key, lever in _LEVERS.items()}),
+        Choice("Measure", context.at("cycle.reverse.measure"), MEASURES | {"rating": "Implied rating"}),
+        target,
+        Button("Apply the answer", "stress.apply", partial(_apply, context), help="For the tranche in focus."),
+    ]
+    return [*tranche_picker(context), Section("Reverse stress", question)]
+
+
+def _apply(context: Context) -> Context:
+    focus = chosen_tranche(context)
+    result = reverse(context.scenario, precision=precision(context))
+    tranche, lever = result.tranches[focus], _LEVERS[result.lever]
+    if tranche.outcome != "found":
+        raise InputError(f"There is no answer to apply for {tranche.name}.")
+    applied = context.with_scenario(with_lever(context.scenario, result.lever, tranche.level))
+    return applied.saying(f"The {lever.noun} is now {lever.unit.entry(tranche.level)}.")
+
+
+def view(context: Context) -> View:
+    scenario, focus = context.scenario, chosen_tranche(context)
+    result = reverse(scenario, precision=precision(context))
+    order, colours, lever = senior_first(scenario), tranche_colours(scenario), _LEVERS[result.lever]
+    measure = MEASURES[result.measure]
+
+    def cells(index: int) -> list[Cell]:
+        tranche = result.tranches[index]
+        level = _NO_ANSWER.get(tranche.outcome) or estimate(tranche, "level")
+        return [estimate(tranche, "now"), level, estimate(tranche, "reached")]
+
+    columns = [
+        Column(f"{measure} now", PERCENT),
+        Column(f"{lever.title} needed", lever.unit),
+        Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the lever's range."),
+    ]
+    blocks = [
+        reverse_chart(result, order, colours, (lever.title, measure)),
+        given_hit_chart(result, order, colours),
+    ]
+    table = tranche_table(
+        scenario, f"Reverse stress over {years(scenario.horizon)}; losses are of the tranche", columns, cells
+    )
+    return View(_finding(scenario, result, result.tranches[focus]), [*blocks, table], notes=_NOTES)
+
+
+def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse) -> str:
+    asked, lever, measure = scenario.cycle.reverse, _LEVERS[result.lever], MEASURES[result.measure].lower()
+    goal = f"the {measure} of {tranche.name} to {PERCENT.entry(asked.target)}"
+    if asked.measure == "rating":
+        goal = f"{tranche.name} down to {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
+    if tranche.outcome == "never":
+        return f"No {lever.noun} takes {goal}. At the harshest, its {measure} is {PERCENT.show(tranche.reached)}."
+    if tranche.outcome == "always":
+        return f"Even the mildest {lever.noun} takes {goal} or beyond."
+    already = " It is there already." if tranche.already else ""
+    return f"The {lever.noun} that takes {goal} is {lever.unit.show(estimate(tranche, 'level'))}.{already}"
+
+
+PANEL = Panel(title="Reverse", order=70, view=view, controls=controls, slow=True)

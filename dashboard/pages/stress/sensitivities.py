@@ -1,0 +1,97 @@
+"""A tornado over six inputs, and a heat map over any two."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashboard.charts.stress import heat_chart, tornado_chart
+from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.units import years
+from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, precision, signed
+from engine import progress
+from engine.analyses.heatmap import heatmap
+from engine.analyses.sensitivity import Swing, sensitivity
+
+_DRIVERS = {
+    "pd": "PD multiplier",
+    "lgd": "LGD add-on",
+    "rho": "Change in ρ",
+    "omega": "Sector correlation ω",
+    "alpha": "Persistence α",
+    "f0": "Starting factor F₀",
+}
+_SHORT_NAMES = {"pd": "PD", "lgd": "LGD", "rho": "ρ", "omega": "ω", "alpha": "α", "f0": "F₀"}
+_NOTE = (
+    "The ranking depends on the size of each move, which the table gives. With one sector, a lower ω only weakens the "
+    "pool's link to the starting factor and to pinned years."
+)
+
+
+def _measure(context: Context) -> Binding:
+    return context.option("stress.measure", "hit_probability", among=MEASURES)
+
+
+def _axes(context: Context) -> tuple[Binding, Binding]:
+    across = context.option("stress.across", "pd", among=_DRIVERS)
+    others = [driver for driver in _DRIVERS if driver != across.value]
+    return across, context.option("stress.up", others[-1], among=others)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    across, up = _axes(context)
+    return [
+        *tranche_picker(context),
+        Choice("Measure", _measure(context), MEASURES),
+        Choice("Heat map, across", across, _DRIVERS),
+        Choice("Heat map, up", up, {driver: name for driver, name in _DRIVERS.items() if driver != across.value}),
+    ]
+
+
+def view(context: Context) -> View:
+    scenario, focus, measure = context.scenario, chosen_tranche(context), _measure(context).value
+    (across, up), name = _axes(context), MEASURES[measure]
+    with progress.part(0, 0.2):
+        tranche = sensitivity(scenario, precision=precision(context)).tranches[focus]
+    with progress.part(0.2, 1):
+        grid = heatmap(scenario, x=across.value, y=up.value, precision=precision(context))
+    swings = sorted(tranche.swings, key=lambda swing: -np.abs(getattr(swing, measure)).max())
+    labels = [f"{_SHORT_NAMES[swing.driver]} {' / '.join(_levels(swing))}" for swing in swings]
+    table = Table(
+        f"Change in the {name.lower()} of {tranche.name} over {years(scenario.horizon)}",
+        [
+            Column("Input"),
+            Column("Down to"),
+            Column("Change, down", PERCENT),
+            Column("Up to"),
+            Column("Change, up", PERCENT),
+        ],
+        [
+            (_DRIVERS[s.driver], _levels(s)[0], estimate(s, measure, 0), _levels(s)[1], estimate(s, measure, 1))
+            for s in swings
+        ],
+    )
+    base, first = getattr(tranche.base, measure), swings[0]
+    low, high = (PERCENT.show(value) for value in base + getattr(first, measure))
+    finding = (
+        f"The {name.lower()} of {tranche.name}, {PERCENT.show(base)}, moves most with {_SHORT_NAMES[first.driver]}: "
+        f"to {low} at {_levels(first)[0]} and {high} at {_levels(first)[1]}."
+    )
+    if not getattr(first, measure).any():
+        finding = f"None of these moves changes the {name.lower()} of {tranche.name}, which is {PERCENT.show(base)}."
+    charts = [
+        tornado_chart(swings, labels, measure, f"Change in {name.lower()}"),
+        heat_chart(grid, focus, measure, _DRIVERS, f"{name} over two inputs"),
+    ]
+    return View(finding, [*charts, table], notes=[_NOTE, ERRORS_NOTE])
+
+
+def _levels(swing: Swing) -> list[str]:
+    if swing.driver == "lgd":
+        return [f"{signed(100 * level)} pts" for level in swing.levels]
+    if swing.driver in ("rho", "f0"):
+        return [signed(level) for level in swing.levels]
+    return [f"{'×' if swing.driver == 'pd' else ''}{level:.4g}" for level in swing.levels]
+
+
+PANEL = Panel(title="Sensitivities", order=80, view=view, controls=controls, slow=True)
