@@ -71,6 +71,12 @@ COUNT = Unit(decimals=0, large=True, whole=True, spreadsheet_format="#,##0", axi
 MONEY = Unit(large=True, spreadsheet_format="#,##0.00", axis_format=".3~s")
 
 
+def measured(record: object, name: str) -> float | Estimate:
+    """A result's figure, with its standard error if it has one."""
+    value, error = getattr(record, name), getattr(record, f"{name}_error", 0)
+    return Estimate(value, error) if error > 0 else value
+
+
 def years(count: int) -> str:
     return "1 year" if count == 1 else f"{count} years"
 
