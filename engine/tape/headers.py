@@ -104,8 +104,11 @@ def meanings(header: str) -> tuple[Meaning, ...]:
         words=frozenset(words),
     )
     fields = _fields(words, base)
+    if not fields:
+        outside = _term_and_words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))[1]
+        fields = [] if (base.words - set(outside)) & _VETOES else _fields(outside, base)
     if not fields and not base.words & _VETOES:
-        fields = _fields(_term_and_words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))[1], base) or _guessed(words)
+        fields = _guessed(words)
     # Of "Par (local)" and "Par (EUR)", only the second adds up.
     handicap = 0.5 * bool({"local", "implied"} & base.words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
     return tuple(replace(base, field=field, rank=rank + handicap) for field, rank in fields) or (base,)

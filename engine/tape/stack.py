@@ -3,6 +3,8 @@
 from math import ceil, floor, log10, sqrt
 from statistics import NormalDist
 
+import numpy as np
+
 from engine.scenario import Scenario, Shock, Tranche, exposures_of
 from engine.scenario.presets import stack
 
@@ -13,7 +15,7 @@ _CONFIDENCES = (0.85, 0.97, 0.998)
 def starting_stack(deal: Scenario) -> tuple[Tranche, ...]:
     """Four classes cut at round numbers near the pool's loss quantiles.
 
-    The quantiles are Vasicek's for a large pool of the average name, with the correlation raised for a pool of few.
+    The quantiles are Vasicek's for a large pool of the average name, at the average correlation between two names.
     """
     exposures = exposures_of(deal.replace(shock=Shock()))
     ceiling = exposures.max_loss
@@ -21,7 +23,8 @@ def starting_stack(deal: Scenario) -> tuple[Tranche, ...]:
     if not 0 < pd < 1:
         return stack(_CLASSES, (0.03, 0.07, 0.15))
     concentration = float(exposures.weight**2 @ (1 / exposures.count))
-    systematic = exposures.average_rho * (1 + exposures.omega) / 2
+    same_sector = float((np.bincount(exposures.sector, exposures.weight) ** 2).sum())
+    systematic = exposures.average_rho * (same_sector + (1 - same_sector) * exposures.omega)
     rho = min(systematic + (1 - systematic) * concentration, 0.6)
     normal = NormalDist()
     points = [0.0]
