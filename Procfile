@@ -1,1 +1,2 @@
-web: gunicorn 'dashboard.app:create_server()' --bind 127.0.0.1:${PORT:-8050} --workers 2 --threads 16
+web: gunicorn --config python:dashboard.server.gunicorn_config 'dashboard.app:create_server()'
+worker: python -m dashboard.cli worker

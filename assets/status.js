@@ -2,6 +2,10 @@
 (() => {
   const lab = (window.tranchelab ??= {});
   const byId = (id) => document.getElementById(id);
+  const WAITING = {
+    compiling: "Compiling the engine for this machine. This is needed only once.",
+    queued: "Waiting for one of the team's workers…",
+  };
   let noticeTimer;
   let uploads = 0;
   let state = "busy";
@@ -40,10 +44,9 @@
       byId("status").replaceChildren();
       byId("view").classList.remove("stale");
     },
-    running({ progress, compiling }, cancel) {
+    running({ progress, waiting }, cancel) {
       byId("view").classList.add("stale");
-      const text = compiling ? "Compiling the engine for this machine. This is needed only once." : "Calculating…";
-      line(text, { label: "Cancel", action: cancel }, compiling ? 0 : progress);
+      line(WAITING[waiting] ?? "Calculating…", { label: "Cancel", action: cancel }, waiting ? 0 : progress);
     },
     stopped(text, label, action) {
       byId("view").classList.add("stale");

@@ -2,6 +2,8 @@
 (() => {
   const lab = (window.tranchelab ??= {});
   const MOST_RESTARTS = 2;
+  const MOST_REFUSALS = 3;
+  const MOST_EDITS = 200;
   const ANSWER_GRACE_MS = 1500;
   const NO_ANSWER_MS = 180_000;
 
@@ -11,7 +13,8 @@
   let place = null;
   let job = "";
   let whenIdle = null;
-  let [number, failures, restarts] = [0, 0, 0];
+  let retryTimer;
+  let [number, failures, refusals, restarts] = [0, 0, 0, 0];
 
   const view = () => document.getElementById("view");
   const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
@@ -24,6 +27,10 @@
   }
 
   lab.edit = (key, value, dragged = false) => {
+    const limit = Number(document.getElementById("app").dataset.maxRequest);
+    if (typeof value === "string" && new Blob([JSON.stringify(value)]).size > limit) {
+      return lab.notify(`That text is larger than the limit of ${limit >> 20} MB. Upload it as a file. The deal is as it was.`);
+    }
     if (dragged && queue.at(-1)?.dragged && queue.at(-1).key === key) queue.pop();
     queue.push({ key, value, dragged, path: place.path, tab: place.tab });
     ask("show");
@@ -44,7 +51,7 @@
       lab.controls.clearErrors();
     }
     const nextStep = queue.findIndex((entry) => entry.steps);
-    const edits = queue.splice(0, nextStep < 0 ? queue.length : nextStep);
+    const edits = queue.splice(0, Math.min(nextStep < 0 ? queue.length : nextStep, MOST_EDITS));
     const action = edits.length ? "show" : (wanted ?? "follow");
     wanted = queue.length ? "show" : null;
     const shown = action === "show" && { ...address(), ...lab.session.current(), edits, shapes: lab.controls.shapes() };
@@ -53,15 +60,29 @@
     dash_clientside.set_props("request", { data: { number, action, job, ...shown } });
   }
 
-  function fail(sent) {
-    if (flight !== sent) return;
+  const serverIsUp = () =>
+    fetch(new URL("/health", location.origin), { signal: AbortSignal.timeout(5000) }).then(({ ok }) => ok, () => false);
+
+  // A server that is up and still turns a request down would do so for ever.
+  function giveUp() {
+    [queue, wanted, job, refusals] = [[], null, "", 0];
+    lab.clearView(view());
+    lab.status.stopped("The server turned down this page's request, so your last change was not made.", "Reload", () => location.reload());
+  }
+
+  async function fail(sent) {
+    if (flight !== sent || sent.over) return;
     clearTimeout(sent.timer);
+    sent.over = true;
+    refusals = (await serverIsUp()) ? refusals + 1 : 0;
     flight = null;
+    lab.status.set("offline");
+    if (refusals >= MOST_REFUSALS) return giveUp();
     queue = [...sent.edits, ...queue];
     wanted ??= sent.action === "follow" ? null : sent.action;
-    lab.status.set("offline");
     lab.status.stopped("The server isn't answering. Your changes are kept, and will be sent when it is back.", "Try now", send);
-    setTimeout(send, Math.min(500 * 2 ** failures++, 5000));
+    clearTimeout(retryTimer);
+    retryTimer = setTimeout(send, Math.min(500 * 2 ** failures++, 5000));
   }
 
   function showPlace(answer, sent) {
@@ -87,7 +108,7 @@
     }
     lab.clearView(view());
     const text = status.state === "lost" ? "The calculation was interrupted on the server." : "The calculation was cancelled.";
-    lab.status.stopped(text, "Run again", () => ask("show"));
+    lab.status.stopped(status.reason || text, "Run again", () => ask("show"));
   }
 
   async function finish(answer) {
@@ -113,10 +134,10 @@
       return children;
     }
     const [answer, sent] = [JSON.parse(text), flight];
-    if (answer.number !== sent?.number || sent.answered) return children;
+    if (answer.number !== sent?.number || sent.over) return children;
     clearTimeout(sent.timer);
-    sent.answered = true;
-    failures = 0;
+    sent.over = true;
+    failures = refusals = 0;
     if (answer.regions) {
       const last = sent.edits.at(-1);
       lab.session.record(answer, last?.dragged && last.key);
@@ -134,7 +155,7 @@
   // Dash reports a failed request only by ending it without an answer.
   function landed(inFlight) {
     const sent = flight;
-    if (!inFlight && sent && !sent.answered) setTimeout(() => sent.answered || stillFlying || fail(sent), ANSWER_GRACE_MS);
+    if (!inFlight && sent && !sent.over) setTimeout(() => stillFlying || fail(sent), ANSWER_GRACE_MS);
     stillFlying = inFlight;
   }
   let stillFlying = false;
@@ -155,4 +176,7 @@
     ask("show");
   });
   addEventListener("popstate", () => ask("show"));
+  addEventListener("pagehide", () => {
+    if (job) fetch(new URL(`/jobs/${job}`, location.origin), { method: "DELETE", keepalive: true }).catch(() => {});
+  });
 })();

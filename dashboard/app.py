@@ -7,7 +7,11 @@ from dashboard.frame.callbacks import add_callbacks
 from dashboard.frame.layout import layout
 from dashboard.frame.owner import add_owner_cookie
 from dashboard.frame.routes import add_routes
+from dashboard.frame.screening import add_screening
+from dashboard.jobs.team import configured_broker
 from dashboard.resources import assets_folder
+from dashboard.server.guards import add_guards
+from dashboard.server.settings import Settings
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
@@ -17,7 +21,9 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app() -> dash.Dash:
+def create_app(settings: Settings | None = None) -> dash.Dash:
+    """Without `settings`, they are read from the environment."""
+    configured_broker()  # A wrong Redis URL should stop the start, not the first long job.
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs React 19.
     app = dash.Dash(
         "dashboard",
@@ -27,14 +33,17 @@ def create_app() -> dash.Dash:
         update_title=None,
         suppress_callback_exceptions=True,
         enable_mcp=False,
+        shared_storage=None,
     )
     app.layout = layout()
     add_callbacks(app)
     add_routes(app.server)
     add_owner_cookie(app.server)
+    add_screening(app.server)
+    add_guards(app.server, settings or Settings.from_environment(), app.csp_hashes())
     return app
 
 
-def create_server() -> Flask:
+def create_server(settings: Settings | None = None) -> Flask:
     """The WSGI application."""
-    return create_app().server
+    return create_app(settings).server

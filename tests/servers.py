@@ -17,7 +17,11 @@ class Server(NamedTuple):
 def serve(port=0, command=(sys.executable, "-m", "dashboard.cli"), cwd=None, **environment):
     arguments = [*command, "serve", "--port", str(port)]
     with subprocess.Popen(
-        arguments, stdout=subprocess.PIPE, text=True, cwd=cwd, env=os.environ | environment
+        arguments,
+        stdout=subprocess.PIPE,
+        text=True,
+        cwd=cwd,
+        env=os.environ | {"TRANCHELAB_WARM_UP": "off"} | environment,
     ) as process:
         try:
             greeting = process.stdout.readline()

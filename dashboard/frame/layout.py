@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.pages import pages
 from engine.limits import MAX_FILE_BYTES
 
@@ -38,7 +39,8 @@ def layout() -> Any:
         dcc.Store(id="response"),
         dcc.Store(id="in-flight"),
     ]
-    return dmc.MantineProvider(html.Div(page, id="app", **_attributes({"data-max-file": MAX_FILE_BYTES})), theme=_THEME)
+    limits = _attributes({"data-max-file": MAX_FILE_BYTES, "data-max-request": MAX_REQUEST_BYTES})
+    return dmc.MantineProvider(html.Div(page, id="app", **limits), theme=_THEME)
 
 
 def _tool(name: str, label: str) -> Any:

@@ -1,10 +1,12 @@
-"""Routes beside Dash's own: files in and out, and the chart library."""
+"""Routes beside Dash's own: files in and out, the chart library, and a closing page's last word."""
 
 import io
 import re
 
 from flask import Flask, Response, jsonify, request, send_file
 
+from dashboard.frame.screening import body_within
+from dashboard.jobs import runner
 from dashboard.resources import plotly_script
 from dashboard.store.files import load_file, store_file
 from engine.errors import InputError
@@ -18,10 +20,10 @@ def add_routes(server: Flask) -> None:
 
     @server.put("/files")
     def upload() -> tuple[Response, int]:
-        if (request.content_length or 0) > MAX_FILE_BYTES:
+        if (content := body_within(MAX_FILE_BYTES)) is None:
             return jsonify(error=f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB."), 413
         try:
-            return jsonify(key=store_file(request.args.get("name", "")[-200:], request.get_data()).key), 200
+            return jsonify(key=store_file(request.args.get("name", "")[-200:], content).key), 200
         except InputError as error:
             return jsonify(error=str(error)), 507
 
@@ -33,3 +35,8 @@ def add_routes(server: Flask) -> None:
             return Response(str(error), 404, mimetype="text/plain")
         name = re.sub(r'[\x00-\x1f\x7f\\/:*?"<>|]', "_", file.name)
         return send_file(io.BytesIO(file.content), "application/octet-stream", as_attachment=True, download_name=name)
+
+    @server.delete("/jobs/<job_id>")
+    def abandon(job_id: str) -> Response:
+        runner.cancel(job_id)
+        return Response(status=204)

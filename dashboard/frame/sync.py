@@ -14,7 +14,8 @@ from dashboard.frame import widgets
 from dashboard.frame.header import header_controls
 from dashboard.frame.sharing import share
 from dashboard.jobs import runner
-from dashboard.jobs.task import Status, Task
+from dashboard.jobs.job import Status
+from dashboard.jobs.task import Task
 from dashboard.kit import Context, Control, Hint
 from dashboard.kit.controls import leaves
 from dashboard.kit.page import Controls
@@ -84,6 +85,8 @@ class Place(NamedTuple):
                     regions[name] += make(context)
                 except InputError:
                     continue  # The view meets the same fault, and explains it.
+                except Exception:
+                    _log.exception("The controls of %s/%s failed.", self.page, self.tab)  # The other tabs still work.
         return dict(regions)
 
     def _share(self, context: Context) -> Context:
@@ -175,4 +178,5 @@ def _place_fields(place: Place) -> dict[str, Any]:
 
 
 def _job_fields(job_id: str, status: Status) -> dict[str, Any]:
-    return {"job": {"id": job_id} | status._asdict()}
+    fields = status._asdict()
+    return {"job": {"id": job_id, "view": fields.pop("result")} | fields}

@@ -1,116 +1,133 @@
-"""Jobs as threads of the web process.
+"""The jobs of a web process. Any web process can follow or cancel a job, through the board."""
 
-A job that outlives its first request posts its status on a board, where any web process can read it or cancel it.
-"""
-
-import os
+import hashlib
+import re
 import secrets
 import threading
 import time
-from functools import cache
-from pathlib import Path
+from functools import partial
+from weakref import WeakValueDictionary
 
-import orjson
-
-from dashboard.jobs.task import Status, Task
-from engine import progress
-from engine.cache.disk import DiskStore
-from engine.folders import data_folder
-from engine.kernels.compiling import is_compiling
+from dashboard.jobs import board, team
+from dashboard.jobs.job import SILENCE_SECONDS, Job, Status, Watcher
+from dashboard.jobs.shipping import pack_task
+from dashboard.jobs.task import Task
+from dashboard.kit import View
+from dashboard.limits import MAX_JOBS_PER_USER
+from engine.errors import InputError
 
 HEARTBEAT_SECONDS = 0.15
-SILENCE_SECONDS = 10
 ABANDONED_SECONDS = 120
+QUEUE_SECONDS = 30
+
+_ID = re.compile(r"[0-9a-f]{48}")
+_TOO_MANY = (
+    f"You have {MAX_JOBS_PER_USER} calculations running in other tabs, which is the limit. "
+    "Wait for one of them, or cancel it."
+)
 
 
-@cache
-def _board_at(folder: Path, process_id: int) -> DiskStore:
-    return DiskStore(folder / "jobs", size_limit=64 * 2**20)
+class _Followed(Job):
+    asked_at = 0.0
 
 
-def _board() -> DiskStore:
-    return _board_at(data_folder(), os.getpid())
-
-
-class _Job:
-    def __init__(self, task: Task) -> None:
-        self.id = secrets.token_urlsafe(16)
-        self.status = Status("running")
-        self.cancelled = False
-        self.finished = threading.Event()
-        self.asked_at = time.monotonic()
-        threading.Thread(target=self._run, args=(task,), name="job", daemon=True).start()
-
-    def _run(self, task: Task) -> None:
-        try:
-            with progress.listen(self._on_progress):
-                self.status = Status("done", 1.0, view=task.perform())
-        except progress.CancelledError:
-            self.status = Status("cancelled")
-        finally:
-            self.finished.set()
-
-    def _on_progress(self, done: float) -> None:
-        if self.cancelled:
-            raise progress.CancelledError
-        self.status = Status("running", done)
-
-    def current(self) -> Status:
-        return self.status._replace(compiling=self.status.state == "running" and is_compiling())
-
-    def keep_posting(self) -> None:
-        while True:
-            last = self.finished.is_set()
-            posted = _board().set(self.id, orjson.dumps([time.time(), *self.current()]))
-            if last:
-                break
-            asked_elsewhere = float(_board().get(f"{self.id}/asked") or 0)
-            idle = min(time.monotonic() - self.asked_at, time.time() - asked_elsewhere)
-            if idle > ABANDONED_SECONDS or _board().has(f"{self.id}/cancel"):
-                self.cancelled = True
-            self.finished.wait(HEARTBEAT_SECONDS)
-        if not posted:
-            time.sleep(SILENCE_SECONDS)  # With no board, only this process can hand over the result.
-        del _running[self.id]
-
-
-_running: dict[str, _Job] = {}
+_jobs: dict[str, _Followed] = {}
+_turns: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 
 
 def start(task: Task, wait: float) -> tuple[str, Status]:
     """Begin `task` and wait a moment for it. Returns the job's id and status."""
-    job = _Job(task)
+    user = hashlib.sha256(task.context.deals.owner.encode()).hexdigest()[:16]
+    job_id = user + secrets.token_hex(16)
+    board.post(job_id, "running", Status("running"))  # Before counting, so that two requests at once see each other.
+    if sum(map(_is_wanted, board.running(user))) > MAX_JOBS_PER_USER:
+        board.remove(job_id, "running")
+        return job_id, Status("refused", reason=_TOO_MANY)
+    job = _Followed(partial(_in_turn, _turns.setdefault(user, threading.Semaphore(MAX_JOBS_PER_USER)), task))
     if job.finished.wait(wait):
-        return job.id, job.status
-    _running[job.id] = job
-    _board().set(job.id, orjson.dumps([time.time(), *Status("running")]))
-    threading.Thread(target=job.keep_posting, name="heartbeat", daemon=True).start()
-    return job.id, job.current()
+        board.remove(job_id, "running")
+    else:
+        job.asked_at = time.monotonic()
+        _jobs[job_id] = job
+        threading.Thread(target=_keep_posting, args=(job_id, job), name="heartbeat", daemon=True).start()
+    return job_id, job.status()
 
 
 def follow(job_id: str, wait: float) -> Status:
-    if job := _running.get(job_id):
+    """The job's status as soon as it ends, or after `wait` seconds."""
+    if job := _jobs.get(job_id):
         job.asked_at = time.monotonic()
         job.finished.wait(wait)
-        return job.current()
-    _board().set(f"{job_id}/asked", str(time.time()).encode())
+        return job.status()
+    if not _ID.fullmatch(job_id):
+        return Status("lost")
     deadline = time.monotonic() + wait
     while (status := _posted(job_id)).state == "running" and time.monotonic() < deadline:
         time.sleep(0.04)
+    if status.state == "running":
+        board.post(job_id, "asked")
+    elif status.state == "lost":
+        cancel(job_id)  # It may only have stalled, and nobody will ask for it again.
     return status
 
 
 def cancel(job_id: str) -> None:
-    if job := _running.get(job_id):
+    if job := _jobs.get(job_id):
         job.cancelled = True
-    else:
-        _board().set(f"{job_id}/cancel", b"1")
+    if _ID.fullmatch(job_id) and board.read(job_id, "running"):
+        board.post(job_id, "cancel")
+
+
+def _in_turn(turns: threading.Semaphore, task: Task, watch: Watcher) -> str:
+    """A cancelled job runs on until it next reports progress. It isn't held against the user, but it can't pile up."""
+    while not turns.acquire(timeout=0.05):
+        watch(Status("running"))
+    try:
+        return _perform(task, watch)
+    finally:
+        turns.release()
+
+
+def _perform(task: Task, watch: Watcher) -> str:
+    try:
+        if task.is_slow and team.capacity():
+            view = team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)
+            if view is not None:
+                return view
+            watch(Status("running"))
+    except InputError as error:
+        return View("", warning=str(error)).to_json()
+    return task.perform()
+
+
+def _keep_posting(job_id: str, job: _Followed) -> None:
+    while not job.finished.is_set():
+        if (status := job.status()).state == "running":
+            board.post(job_id, "running", status)
+        idle = min(time.monotonic() - job.asked_at, board.age(job_id, "asked"))
+        if idle > ABANDONED_SECONDS or _is_cancelled(job_id):
+            job.cancelled = True
+        job.finished.wait(HEARTBEAT_SECONDS)
+    board.post(job_id, "ended", job.status())
+    board.remove(job_id, "running")
+    board.sweep()
+    time.sleep(SILENCE_SECONDS)  # If the disk is full, only this process can hand over the result.
+    del _jobs[job_id]
 
 
 def _posted(job_id: str) -> Status:
-    try:
-        posted_at, *fields = orjson.loads(_board().get(job_id) or b"")
-    except ValueError:
-        return Status("lost")
-    status = Status(*fields)
-    return Status("lost") if status.state == "running" and time.time() - posted_at > SILENCE_SECONDS else status
+    # In this order, because a job posts that it has ended before it takes back that it is running.
+    running = board.read(job_id, "running") if _is_alive(job_id) else None
+    return board.read(job_id, "ended") or running or Status("lost")
+
+
+def _is_alive(job_id: str) -> bool:
+    return board.age(job_id, "running") < SILENCE_SECONDS
+
+
+def _is_cancelled(job_id: str) -> bool:
+    return board.age(job_id, "cancel") < ABANDONED_SECONDS
+
+
+def _is_wanted(job_id: str) -> bool:
+    return _is_alive(job_id) and not _is_cancelled(job_id)

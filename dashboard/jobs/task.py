@@ -1,7 +1,7 @@
-"""The work of a job, and the reports on it."""
+"""The work of a job: drawing one panel."""
 
 import logging
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from dashboard.kit import Context, View
 from dashboard.pages import panels
@@ -18,6 +18,10 @@ class Task(NamedTuple):
     panel: str
     context: Context
 
+    @property
+    def is_slow(self) -> bool:
+        return panels(self.page)[self.panel].slow
+
     def perform(self) -> str:
         """The view as JSON. A fault becomes a view that explains it."""
         try:
@@ -33,12 +37,3 @@ class Task(NamedTuple):
         except Exception:
             _log.exception("The panel %s/%s failed.", self.page, self.panel)
             return View("", warning="This tab failed through a fault in TrancheLab; the server's log has it.").to_json()
-
-
-class Status(NamedTuple):
-    """A job is `lost` when the process that ran it has gone."""
-
-    state: Literal["running", "done", "cancelled", "lost"]
-    progress: float = 0.0
-    compiling: bool = False
-    view: str = ""

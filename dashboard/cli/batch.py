@@ -1,0 +1,109 @@
+"""Run one analysis on many scenario files and write one CSV table."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from engine.analyses import analysis_names, find_analysis
+from engine.errors import InputError
+
+if TYPE_CHECKING:
+    from dashboard.jobs.batch import Outcome
+
+_BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total} scenarios [{elapsed}<{remaining}]"
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("analysis", metavar="ANALYSIS", help=", ".join(analysis_names()))
+    parser.add_argument("scenarios", metavar="SCENARIO.json", nargs="+", type=Path, help="files, or folders of them")
+    parser.add_argument("-o", "--output", metavar="TABLE.csv", type=Path, help="default: standard output")
+    parser.add_argument("--local", action="store_true", help="don't use the workers at TRANCHELAB_REDIS_URL")
+
+
+def execute(arguments: Namespace) -> None:
+    from tqdm import tqdm
+
+    from dashboard.jobs.batch import run_batch
+
+    find_analysis(arguments.analysis)
+    files = [file for path in arguments.scenarios for file in _files_at(path)]
+    if arguments.output:
+        _check_output(arguments.output)
+    outcomes: list[Outcome] = []
+    # In a log, each redrawing of the bar would stay.
+    bar = tqdm(total=len(files), bar_format=_BAR, miniters=0, mininterval=0.1 if sys.stderr.isatty() else 30)
+
+    def show(done: float) -> None:
+        with bar.get_lock():
+            bar.n = min(done, len(files))
+            bar.update(0)
+
+    try:
+        with bar, closing(run_batch(arguments.analysis, files, show, local=arguments.local)) as running:
+            for outcome in running:
+                outcomes.append(outcome)
+                if outcome.error:
+                    bar.write(f"tranchelab: {outcome.file}: {outcome.error}", file=sys.stderr)
+    finally:
+        if outcomes:  # After Ctrl+C too.
+            _write(_table(outcomes, files[len(outcomes) :]), arguments.output)
+    if failed := sum(bool(outcome.error) for outcome in outcomes):
+        raise InputError(f"{failed} of {len(files)} scenarios failed. The table's error column says why.")
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    if files := sorted(file for file in path.glob("*") if file.suffix.lower() == ".json"):
+        return files
+    raise InputError(f"The folder {path} has no .json files.")
+
+
+def _check_output(path: Path) -> None:
+    """Before the work, not after it."""
+    if path.suffix.lower() == ".json":
+        raise InputError(f"The table is CSV, and would overwrite or pass for a scenario as {path}. Name it .csv.")
+    _store(path, "ab", b"")
+
+
+def _table(outcomes: Sequence[Outcome], not_run: Sequence[Path]) -> str:
+    rows = [
+        {"file": str(outcome.file), "scenario": outcome.scenario} | row
+        for outcome in outcomes
+        for row in ([{"error": outcome.error}] if outcome.error else outcome.rows or [{}])
+    ]
+    rows += [{"file": str(file), "error": "The batch was stopped before this file was done."} for file in not_run]
+    columns = [*dict.fromkeys(column for row in rows for column in row if column != "error"), "error"]
+    text = io.StringIO()
+    lines = [columns, *([row.get(column) for column in columns] for row in rows)]
+    csv.writer(text).writerows(map(_inert, line) for line in lines)
+    return text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+
+def _write(table: str, path: Path | None) -> None:
+    if path:
+        _store(path, "wb", table.encode("utf-8-sig", errors="replace"))  # Without the mark, Excel misreads accents.
+    else:
+        sys.stdout.buffer.write(table.encode(errors="replace"))
+        sys.stdout.buffer.flush()
+
+
+def _store(path: Path, mode: str, content: bytes) -> None:
+    try:
+        with path.open(mode) as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"Can't write {path}: {error.strerror}.") from None
