@@ -160,7 +160,7 @@ def cases_chart(tranche: TrancheCases, chosen: Sequence[int], measure: str, titl
         if case.case in chosen
     ]
     layout = {"xaxis": year_axis(len(tranche.cases[0].lgd)), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
-    return Chart(title, data, layout | {"showlegend": False}, span=6, height=270)
+    return Chart(title, data, layout, span=6, height=290)
 
 
 def fit_charts(result: FitResult) -> list[Chart]:

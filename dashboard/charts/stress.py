@@ -3,24 +3,26 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES, faded
 from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly
 from dashboard.charts.parts import axis, bars, category_axis, error_bars, line, points, rule
-from dashboard.kit import PERCENT, Chart, Estimate
+from dashboard.kit import PERCENT, TIMES, Chart, Estimate
 from dashboard.kit.view import Figure
 from engine.analyses.heatmap import HeatmapResult
 from engine.analyses.replay import ReplayResult
 from engine.analyses.reverse import ReverseResult
 from engine.analyses.sensitivity import Swing
 from engine.analyses.stress import TrancheStress
+from engine.arrays import Floats
 
-_TOP_DOWN = {"autorange": "reversed"}
+_BASE = "#a0a6ad"
 
 
 def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
     names, data = [tranche.name for tranche in tranches], []
-    for side, fill in (("base", "#a0a6ad"), ("stressed", list(colours))):
+    for side, fill in (("base", _BASE), ("stressed", list(colours))):
         risks = [getattr(tranche, side) for tranche in tranches]
         errors = error_bars([risk.hit_probability_error for risk in risks])
         data.append(bars(np.arange(len(names)), [r.hit_probability for r in risks], side.title(), fill, error_y=errors))
@@ -32,7 +34,7 @@ def notches_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> 
     names, places = [tranche.name for tranche in tranches], np.arange(len(tranches))
     own, bond = zip(*((t.stressed.notches, t.stressed.bond_notches) for t in tranches), strict=True)
     data = [
-        bars(places, bond, "Bond that started like it", "#a0a6ad", text=bond, textposition="outside"),
+        bars(places, bond, "Bond that started like it", _BASE, text=bond, textposition="outside"),
         bars(places, own, "Tranche", list(colours), text=own, textposition="outside"),
     ]
     low, high = min(0, *own, *bond), max(2, *own, *bond)
@@ -55,11 +57,11 @@ def replay_charts(result: ReplayResult, focus: int) -> list[Chart]:
         yearly(risk, "hit_by_year", key, colour)
         for (key, risk), colour in zip(tranche.replays.items(), SERIES, strict=False)
     ]
-    chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero"), "showlegend": False}
-    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE), "showlegend": False}
+    chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
+    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE)}
     return [
-        Chart("The factor in each crisis", paths, factor, span=6, height=270),
-        Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=270, log=False),
+        Chart("The factor in each crisis", paths, factor, span=6, height=280),
+        Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=280, log=False),
     ]
 
 
@@ -70,14 +72,15 @@ def reverse_chart(
     data = []
     for index in order:
         tranche = result.tranches[index]
-        data.append(line(result.levels, tranche.curve, tranche.name, colours[index], width=1.8))
+        data.append(line(*_smoothed(result, tranche.curve), tranche.name, colours[index], width=1.8))
         if tranche.outcome == "found":
             answer = points([tranche.level], [tranche.reached], tranche.name, colours[index], showlegend=False)
             data.append(answer | {"error_x": error_bars([tranche.level_error])})
     answers = [tranche.level for tranche in result.tranches if tranche.outcome == "found"]
     if result.lever == "pd_multiplier":
         window = np.log10([min(1, *answers, 1) / 2, max(3, *answers, 3) * 2])
-        across = axis(titles[0], type="log", range=window, ticksuffix="×", dtick="D2" if np.ptp(window) < 3 else 1)
+        ticks = [digit * 10.0**power for power in range(-6, 7) for digit in ((1, 2, 5) if np.ptp(window) < 3 else (1,))]
+        across = axis(titles[0], type="log", range=window, tickvals=ticks, ticktext=list(map(TIMES.entry, ticks)))
     elif result.lever == "lgd_add":
         across = axis(titles[0], PERCENT, range=[min(-0.2, *answers, 0) - 0.05, max(0.4, *answers, 0) + 0.05])
     else:
@@ -89,6 +92,15 @@ def reverse_chart(
         "hovermode": "closest",
     }
     return Chart("What it takes", data, layout, span=7, height=310, log=result.target < 0.03)
+
+
+def _smoothed(result: ReverseResult, curve: Floats) -> tuple[Floats, Floats]:
+    """Points between the levels tried, along which a measure's normal score is nearly straight."""
+    logarithmic = result.lever == "pd_multiplier"
+    tried = np.log(result.levels) if logarithmic else result.levels
+    between = np.interp(np.arange(6 * len(tried) - 5) / 6, np.arange(len(tried)), tried)
+    values = ndtr(np.interp(between, tried, ndtri(np.clip(curve, 1e-9, 1 - 1e-9))))
+    return np.exp(between) if logarithmic else between, values
 
 
 def given_hit_chart(result: ReverseResult, order: Sequence[int], colours: Sequence[str]) -> Chart:
@@ -115,7 +127,7 @@ def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, 
         for side, (name, colour) in enumerate((("Input down", ACCENT), ("Input up", "#e69f00")))
     ]
     across = axis(x_title, PERCENT, zerolinecolor=INK, nticks=6)
-    layout = {"xaxis": across, "yaxis": category_axis(**_TOP_DOWN), "barmode": "overlay"}
+    layout = {"xaxis": across, "yaxis": category_axis(autorange="reversed"), "bargap": 0.25}
     return Chart("One input at a time", data, layout, span=6, height=340)
 
 

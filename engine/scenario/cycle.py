@@ -37,7 +37,7 @@ class History(Part):
     """Yearly default rates to fit the cycle to: an agency's, or the user's `own` `rates` from `first_year` on."""
 
     name: HistoryName = "sp_speculative"
-    first_year: Annotated[Whole, Field(ge=1, le=9999)] = 1
+    first_year: Annotated[Whole, Field(ge=0, le=9999)] = 1000
     rates: Annotated[tuple[Annotated[Number, Field(ge=0, lt=1)], ...], Field(max_length=10_000)] = ()
 
 

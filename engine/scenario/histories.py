@@ -15,7 +15,10 @@ HISTORY_TITLES: dict[HistoryName, str] = {
     "own": "Your own history",
 }
 
-_LINE = re.compile(r'"?([0-9]{1,4})"?(?:\s*[,;:]\s*|\s+)"?([0-9]*[.,]?[0-9]+(?:[eE]-?[0-9]{1,2})?)\s*%?"?[,;]?')
+# After a bare comma, a rate with a decimal comma must be quoted: `2008,2,4` could be three columns.
+_LINE = re.compile(
+    r'"?([0-9]{4})"?(?:,(?![0-9]*,[0-9])\s*|\s*[;:]\s*|\s+)"?([0-9]*[.,]?[0-9]+(?:[eE]-?[0-9]{1,2})?)\s*%?"?[,;]?'
+)
 
 
 def default_rates(history: History) -> dict[int, float]:

@@ -28,8 +28,8 @@ from engine.analyses.fit import FitResult, fit
 from engine.scenario.histories import HISTORY_TITLES, read_history
 
 _METHOD = (
-    "The fit takes all of a default rate's movement as the factor's, which overstates ρ for a small portfolio. ± is the "
-    "standard error of a sample of this many years."
+    "The fit takes all of a default rate's movement as the factor's, which overstates ρ for a small portfolio. ± is "
+    "the standard error of a sample of this many years."
 )
 _CREDIT = "The agencies' default rates come from third-party copies of their studies; treat them as indicative."
 

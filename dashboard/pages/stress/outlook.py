@@ -11,8 +11,8 @@ from engine.analyses.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.scenario import Scenario
 
 _TWO_MODELS = (
-    "The single-period figure is the Tranching page's. That model holds one economy for the whole horizon. Here the "
-    "factor changes every year, so good years offset bad ones, and the same ρ gives thinner tails."
+    "The single-period figure is the Tranching page's, which draws one economy for the whole horizon. Here the factor "
+    "moves each year. Good years offset bad ones, so the same ρ gives thinner tails unless persistence is high."
 )
 
 

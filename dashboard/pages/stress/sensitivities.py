@@ -58,18 +58,9 @@ def view(context: Context) -> View:
     swings = sorted(tranche.swings, key=lambda swing: -np.abs(getattr(swing, measure)).max())
     labels = [f"{_SHORT_NAMES[swing.driver]} {' / '.join(_levels(swing))}" for swing in swings]
     table = Table(
-        f"Change in the {name.lower()} of {tranche.name} over {years(scenario.horizon)}",
-        [
-            Column("Input"),
-            Column("Down to"),
-            Column("Change, down", PERCENT),
-            Column("Up to"),
-            Column("Change, up", PERCENT),
-        ],
-        [
-            (_DRIVERS[s.driver], _levels(s)[0], estimate(s, measure, 0), _levels(s)[1], estimate(s, measure, 1))
-            for s in swings
-        ],
+        f"Change in the {name.lower()} of {tranche.name} over {years(scenario.horizon)}, in percentage points",
+        [*map(Column, ("Input", "Down to", "Up to")), Column("Input down", PERCENT), Column("Input up", PERCENT)],
+        [(_DRIVERS[s.driver], *_levels(s), estimate(s, measure, 0), estimate(s, measure, 1)) for s in swings],
     )
     base, first = getattr(tranche.base, measure), swings[0]
     low, high = (PERCENT.show(value) for value in base + getattr(first, measure))

@@ -68,7 +68,7 @@ class _Names:
 class Convolution:
     """Given a path, names are independent and their fixed losses are convolved. It can't tell a first hit's loss."""
 
-    quick_paths, trials = 512, 0
+    quick_paths, trials = 1024, 0
 
     def __init__(self, run: Run, lattice: Lattice, book: Book) -> None:
         self._run, self._lattice, self._book, self._names = run, lattice, book, _Names(run, book.rows)
