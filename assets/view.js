@@ -40,6 +40,13 @@
     return element("table", {}, element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...body));
   }
 
+  // `split` puts what it matched at the odd places. A lone letter is a variable, and is set in italics.
+  const pieces = (text, pattern, matched, rest) => text.split(pattern).flatMap((piece, index) => (index % 2 ? matched : rest)(piece));
+  const variables = (text) => pieces(text, /((?<![A-Za-z])[A-Za-z](?![A-Za-z])|[α-ω])/, (letter) => element("var", {}, letter), String);
+  const script = (piece) => element(piece[0] === "_" ? "sub" : "sup", {}, ...variables(piece.slice(2, -1)));
+  const lowered = (text, rest = String) => pieces(text, /([_^]\{[^}]*\})/, script, rest);
+  const typeset = (text) => lowered(text, variables);
+
   // Each kind of block fills a new card and returns the function that updates it.
   const FILLERS = {
     chart(card, body, tools) {
@@ -73,6 +80,11 @@
     prose: (card, body) => (block) => {
       const items = block.paragraphs.map((text) => element(block.bullets ? "li" : "p", {}, text));
       body.replaceChildren(...(block.bullets ? [element("ul", {}, ...items)] : items));
+      if (block.link) body.append(element("a", { className: "onward", href: block.link[1] }, block.link[0]));
+    },
+    formulas: (card, body) => (block) => {
+      const rows = block.rows.flatMap(([words, formula]) => [element("dt", {}, ...lowered(words)), element("dd", {}, ...typeset(formula))]);
+      body.replaceChildren(element("dl", {}, ...rows));
     },
   };
 

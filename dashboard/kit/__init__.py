@@ -19,7 +19,7 @@ from dashboard.kit.controls import (
 )
 from dashboard.kit.page import Page, Panel
 from dashboard.kit.units import BP, COUNT, MONEY, NUMBER, PERCENT, PRICE, TIMES, Estimate, Unit
-from dashboard.kit.view import Chart, Column, Prose, Stat, Table, View
+from dashboard.kit.view import Chart, Column, Formulas, Prose, Stat, Table, View
 
 __all__ = [
     "BP",
@@ -38,6 +38,7 @@ __all__ = [
     "Control",
     "Estimate",
     "Field",
+    "Formulas",
     "Grid",
     "Hint",
     "MultiChoice",

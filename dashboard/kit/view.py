@@ -93,16 +93,31 @@ class Table:
 
 @dataclass(frozen=True)
 class Prose:
-    """Paragraphs, or with `bullets` a list."""
+    """Paragraphs, or with `bullets` a list. `link` is the label and the address of a page to go on to."""
 
     title: str
     paragraphs: Sequence[str]
     _: KW_ONLY
     span: int = 12
     bullets: bool = False
+    link: tuple[str, str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return vars(self) | {"kind": "prose"}
+
+
+@dataclass(frozen=True)
+class Formulas:
+    """Each row is a sentence and the formula that says the same, in which `_{i}` is lowered and `^{2}` raised."""
+
+    title: str
+    rows: Sequence[tuple[str, str]]
+    _: KW_ONLY
+    span: int = 12
+    caption: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"kind": "formulas"}
 
 
 @dataclass(frozen=True)
@@ -110,7 +125,7 @@ class View:
     """The finding comes first, then `stats`, `blocks` and `notes`. A `warning` stands out above them."""
 
     finding: str
-    blocks: Sequence[Chart | Table | Prose] = ()
+    blocks: Sequence[Chart | Table | Prose | Formulas] = ()
     _: KW_ONLY
     stats: Sequence[Stat] = ()
     notes: Sequence[str] = ()
