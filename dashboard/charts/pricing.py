@@ -16,6 +16,8 @@ from engine.analyses.correlations import Correlations, Implied
 from engine.analyses.premiums import TranchePremium
 from engine.analyses.spreads import TrancheSpread
 
+# Colours that no tranche of a usual stack has.
+_COLOURS = (SERIES[6], MUTED, SERIES[5], SERIES[4])
 _SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open")
 
 
@@ -43,13 +45,13 @@ def _by_tranche(names: Sequence[str], series: Mapping[str, Sequence[float]], uni
         if np.isnan(heights).all():
             continue
         if dots:
-            offset = 0.13 * (index - (len(series) - 1) / 2)
+            offset = 0.15 * (index - (len(series) - 1) / 2)
             data.append(
-                points(places + offset, heights, label, SERIES[index], symbol=_SYMBOLS[index], size=11, **hover)
+                points(places + offset, heights, label, _COLOURS[index], symbol=_SYMBOLS[index], size=11, **hover)
             )
             data[-1]["marker"]["line"] = {"width": 2 * bool(index)}
         else:
-            data.append(bars(places, heights, label, SERIES[index], **hover))
+            data.append(bars(places, heights, label, _COLOURS[index], **hover))
     return data
 
 

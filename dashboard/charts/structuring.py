@@ -14,7 +14,7 @@ from engine.analyses.experiments import SuperSenior, Variant
 from engine.analyses.model_risk import ModelRisk
 from engine.analyses.structure import Structure
 
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+_DASHES = ("solid", "dash", "dot", "dashdot", "solid")
 _RHO_AXIS = axis("Correlation with the economy ρ", NUMBER, range=[0, 1.02])
 
 
@@ -25,7 +25,7 @@ class Layer(NamedTuple):
     colour: str
 
 
-def stacks_chart(title: str, stacks: Mapping[str, Sequence[Layer]], span: int) -> Chart:
+def stacks_chart(title: str, stacks: Mapping[str, Sequence[Layer]], span: int, height: int = 330) -> Chart:
     """Stacks side by side. A tall senior tranche is cut short so that thin ones can be read."""
     inner = [edge for layers in stacks.values() for layer in layers for edge in layer[1:3] if edge < 1]
     top = min(1.0, 1.35 * max(inner, default=0)) or 1.0
@@ -50,7 +50,7 @@ def stacks_chart(title: str, stacks: Mapping[str, Sequence[Layer]], span: int) -
         "barmode": "overlay",
         "showlegend": False,
     }
-    return Chart(title, data, layout, span=span)
+    return Chart(title, data, layout, span=span, height=height)
 
 
 def hurdle_chart(result: Structure, span: int) -> Chart:
@@ -58,7 +58,7 @@ def hurdle_chart(result: Structure, span: int) -> Chart:
     ratings = [hurdle.rating for hurdle in result.hurdles]
     colours = [ACCENT if rating in wanted else faded(ACCENT, 0.4) for rating in ratings]
     layout = {
-        "xaxis": category_axis("Rating"),
+        "xaxis": category_axis(tickangle=-45),
         "yaxis": axis(f"Pool loss over {years(result.horizon)}", PERCENT),
         "showlegend": False,
     }
@@ -67,7 +67,9 @@ def hurdle_chart(result: Structure, span: int) -> Chart:
         [bars(ratings, [hurdle.pool_loss for hurdle in result.hurdles], "Pool loss", colours)],
         layout,
         span=span,
-        caption="The loss that is exceeded no more often than a bond of that rating defaults.",
+        height=300,
+        caption="It is exceeded as rarely as a bond of that rating defaults. Rated on expected loss, a thick tranche "
+        "can attach below it, and a thin one must attach above.",
     )
 
 
@@ -150,7 +152,11 @@ def super_senior_chart(split: SuperSenior, colour: str, pool_rho: float) -> Char
 
 
 def _experiment_chart(title: str, data: list[Figure], xaxis: Figure, pool_rho: float) -> Chart:
-    layout = {"xaxis": xaxis, "yaxis": _RHO_AXIS, "shapes": [rule(y=pool_rho, label="Pool")]}
+    layout = {
+        "xaxis": xaxis,
+        "yaxis": _RHO_AXIS,
+        "shapes": [rule(y=pool_rho, label="" if data[0]["type"] == "bar" else "Pool")],
+    }
     return Chart(title, data, layout, span=4, height=290)
 
 

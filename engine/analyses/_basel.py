@@ -31,6 +31,10 @@ def corporate_weight(notches: Ints) -> Floats:
     return np.array([_UNRATED_WEIGHT, *_CORPORATE_WEIGHT_FROM.values()])[band]
 
 
+def with_delinquency(k_sa: float, delinquent: float) -> float:
+    return (1 - delinquent) * k_sa + 0.5 * delinquent
+
+
 def irb_capital(one_year_pd: Floats, lgd: Floats, maturity: float, *, retail: bool) -> Floats:
     """Capital for unexpected loss plus the expected loss, per unit lent to a corporate or “other retail” borrower."""
     pd = np.maximum(one_year_pd, _PD_FLOOR)

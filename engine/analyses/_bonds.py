@@ -4,9 +4,12 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import NotApplicableError
-from engine.loss.deal import PROFILE, PROFILE_FACTORS
+from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_nest
 from engine.loss.distribution import LossDistribution
 from engine.loss.gaussian import conditional_pd
+from engine.loss.nest import tranche_loss
+from engine.loss.nest_losses import SimulatedLosses
+from engine.loss.nest_sample import standard_error
 from engine.records import Record
 from engine.scenario import Scenario
 
@@ -16,19 +19,23 @@ _NEGLIGIBLE = 1e-15
 class Bond(Record):
     """`rho` is the correlation with the economy, and is undefined for a bond whose fate is certain.
 
-    `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche.
+    `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche. The errors
+    are zero unless the pool holds tranches and its loss had to be simulated.
     """
 
     pd: float
+    pd_error: float
     lgd: float
     rho: float
+    rho_error: float
     misfit: float
     el_profile: Floats
 
 
 def require_gaussian(scenario: Scenario, subject: str) -> None:
-    if not scenario.pool.copula.is_gaussian:
-        raise NotApplicableError(f"{subject} are defined only for the Gaussian copula, and pool.copula is a double t.")
+    layers = deal_nest(scenario).nest.layers if scenario.pool.holdings else ()
+    if not scenario.pool.copula.is_gaussian or any(layer.assets and not layer.assets.is_gaussian for layer in layers):
+        raise NotApplicableError(f"{subject} are defined only for the Gaussian copula, and this deal uses a double t.")
 
 
 def bond_representations(distribution: LossDistribution, attach: Floats, detach: Floats) -> list[Bond]:
@@ -41,10 +48,22 @@ def bond_representations(distribution: LossDistribution, attach: Floats, detach:
     fitted = lgd * conditional_pd(pd, rho, PROFILE_FACTORS[:, None])
     rho[(pd < _NEGLIGIBLE) | (pd > 1 - 1e-12) | (profile.max(axis=0, initial=0) < _NEGLIGIBLE)] = np.nan
     misfit = np.abs(fitted - profile).max(axis=0, initial=0)
+    errors = np.zeros((2, len(pd)))
+    if isinstance(distribution, SimulatedLosses):
+        errors = standard_error(fits_by_batch(distribution, attach, detach, divisor))
+    figures = {"pd": pd, "pd_error": errors[0], "lgd": lgd, "rho": rho, "rho_error": errors[1], "misfit": misfit}
     return [
-        Bond(pd=float(pd[i]), lgd=float(lgd[i]), rho=float(rho[i]), misfit=float(misfit[i]), el_profile=fitted[:, i])
+        Bond(**{name: float(values[i]) for name, values in figures.items()}, el_profile=fitted[:, i])
         for i in range(len(pd))
     ]
+
+
+def fits_by_batch(losses: SimulatedLosses, attach: Floats, detach: Floats, lgd: Floats) -> Floats:
+    """PD and ρ from each independent batch of paths, with shape (batches, 2, tranches)."""
+    pds = np.minimum(losses.sample.tranche_loss(attach, detach) / lgd, 1.0)
+    given = np.array_split(losses.given_sample[PROFILE, :, None], len(pds), axis=1)
+    profiles = (tranche_loss(paths, attach, detach).mean(axis=1) / lgd for paths in given)
+    return np.array([(pd, _best_rho(pd, profile)) for pd, profile in zip(pds, profiles, strict=True)])
 
 
 def _best_rho(pd: Floats, conditional: Floats) -> Floats:

@@ -6,18 +6,21 @@ each obligor's default threshold up by √(ρω)·δ·√T, so an exact price co
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from engine import progress
-from engine.analyses._bonds import bond_representations, require_gaussian
+from engine.analyses._bonds import bond_representations, fits_by_batch, require_gaussian
 from engine.arrays import Floats
-from engine.loss.deal import deal_factors
+from engine.loss.deal import deal_factors, deal_losses, deal_nest, underlying_exposures
+from engine.loss.nest import Nest
+from engine.loss.nest_losses import SimulatedLosses, nest_losses
+from engine.loss.nest_sample import standard_error
 from engine.loss.single_period import loss_distribution
 from engine.records import Record
-from engine.scenario import Exposures, Scenario, Tranche, exposures_of
+from engine.scenario import Exposures, Scenario, Tranche
 
 
 class TranchePrices(Record):
@@ -47,62 +50,89 @@ class TranchePrices(Record):
     gain: float
 
 
+class SimulatedPrices(TranchePrices):
+    """Of a pool that holds tranches, where its loss had to be simulated."""
+
+    hit_probability_error: float
+    expected_loss_error: float
+    rho_error: float
+    price_error: float
+    price_bond_error: float
+    price_rating_error: float
+    price_floor_error: float
+    spread_error: float
+    spread_bond_error: float
+    spread_rating_error: float
+    spread_floor_error: float
+    overpricing_error: float
+    gain_error: float
+
+
 class Pricer:
     """Prices any tranches of one pool: the scenario's, unless other `exposures` are given."""
 
     def __init__(self, scenario: Scenario, exposures: Exposures | None = None) -> None:
         require_gaussian(scenario, "Zero-coupon prices")
-        pool = exposures or exposures_of(scenario)
+        names = exposures or underlying_exposures(scenario)
         self._horizon = scenario.horizon
         self._shift = scenario.pricing.sharpe * math.sqrt(scenario.horizon)
         self.risk_free_price = 100 * math.exp(-scenario.pricing.rate * scenario.horizon)
-        self.pool_rho = pool.average_rho * pool.omega
-        priced = pool.with_pd(self._risk_neutral(pool.pd, pool.rho * pool.omega))
-        self.pool_loss = priced.expected_loss
+        self.pool_rho = names.average_rho * names.omega
         with progress.part(0, 0.6):
-            self.real = loss_distribution(pool, deal_factors(scenario))
+            self.real = loss_distribution(exposures, deal_factors(scenario)) if exposures else deal_losses(scenario)
         with progress.part(0.6, 1):
-            self._priced = loss_distribution(priced)
-
-    def price(self, loss: float) -> float:
-        """Per 100, given the expected loss under the pricing measure."""
-        return self.risk_free_price * (1 - loss)
-
-    def spread(self, loss: float) -> float:
-        return -math.log1p(-loss) / self._horizon if loss < 1 - 1e-12 else math.nan
+            if scenario.pool.holdings:
+                layers = deal_nest(scenario).nest.layers
+                nest = Nest(layers=tuple(replace(x, assets=x.assets and self._as_priced(x.assets)) for x in layers))
+                self._priced = nest_losses(nest, np.zeros(1), scenario.confidence, scenario.simulation)
+            else:
+                self._priced = loss_distribution(self._as_priced(names))
 
     def tranches(self, tranches: Sequence[Tranche]) -> tuple[TranchePrices, ...]:
         """Every tranche is sold except the first-loss piece, which attaches at 0."""
         attach, detach = np.array([t.attach for t in tranches]), np.array([t.detach for t in tranches])
-        hit, exact = self.real.hit_probability(attach), self._priced.expected_loss(attach, detach).tolist()
-        priced = []
-        for i, bond in enumerate(bond_representations(self.real, attach, detach)):
-            rhos = [self.pool_rho if math.isnan(bond.rho) else bond.rho, self.pool_rho, 1.0]
-            as_bond, by_rating, floor = (bond.lgd * self._risk_neutral(bond.pd, rhos)).tolist()
-            tranche, sold = tranches[i], tranches[i].attach > 0
-            overpricing = self.risk_free_price * (exact[i] - by_rating)
-            priced.append(
-                TranchePrices(
-                    name=tranche.label,
-                    attach=tranche.attach,
-                    detach=tranche.detach,
-                    sold=sold,
-                    hit_probability=float(hit[i]),
-                    expected_loss=bond.pd * bond.lgd,
-                    rho=bond.rho,
-                    price=self.price(exact[i]),
-                    price_bond=self.price(as_bond),
-                    price_rating=self.price(by_rating),
-                    price_floor=self.price(floor),
-                    spread=self.spread(exact[i]),
-                    spread_bond=self.spread(as_bond),
-                    spread_rating=self.spread(by_rating),
-                    spread_floor=self.spread(floor),
-                    overpricing=overpricing,
-                    gain=tranche.size * overpricing if sold else 0.0,
-                )
+        bonds = bond_representations(self.real, attach, detach)
+        pd, lgd, rho = np.array([(bond.pd, bond.lgd, bond.rho) for bond in bonds]).reshape(-1, 3).T
+        hit, exact = self.real.hit_probability(attach), self._priced.expected_loss(attach, detach)
+        size_sold, kind = (detach - attach) * (attach > 0), TranchePrices
+        figures = self._figures(hit, exact, pd, lgd, rho, size_sold)
+        if isinstance(self.real, SimulatedLosses):
+            pd, rho = fits_by_batch(self.real, attach, detach, np.where(lgd > 0, lgd, 1.0)).swapaxes(0, 1)
+            if isinstance(self._priced, SimulatedLosses):
+                exact = self._priced.sample.tranche_loss(attach, detach)
+            batches = self._figures(self.real.sample.exceedance(attach), exact, pd, lgd, rho, size_sold)
+            figures |= {f"{name}_error": standard_error(values) for name, values in batches.items()}
+            kind = SimulatedPrices
+        return tuple(
+            kind(
+                **{name: float(values[i]) for name, values in figures.items()},
+                name=tranche.label,
+                attach=tranche.attach,
+                detach=tranche.detach,
+                sold=tranche.attach > 0,
             )
-        return tuple(priced)
+            for i, tranche in enumerate(tranches)
+        )
 
-    def _risk_neutral(self, pd: ArrayLike, rho: ArrayLike) -> Floats:
+    def _figures(
+        self, hit: Floats, exact: Floats, pd: Floats, lgd: Floats, rho: Floats, size_sold: Floats
+    ) -> dict[str, Floats]:
+        """From the expected loss under the pricing measure, `exact`, and the bond representation."""
+        losses = {
+            "": np.broadcast_to(exact, pd.shape),
+            "_bond": lgd * self._risk_neutral(pd, np.nan_to_num(rho, nan=self.pool_rho)),
+            "_rating": lgd * self._risk_neutral(pd, self.pool_rho),
+            "_floor": lgd * self._risk_neutral(pd, 1.0),
+        }
+        overpricing = self.risk_free_price * (exact - losses["_rating"])
+        figures = {"hit_probability": hit, "expected_loss": pd * lgd, "rho": rho, "overpricing": overpricing}
+        for way, loss in losses.items():
+            figures[f"price{way}"] = self.risk_free_price * (1 - loss)
+            figures[f"spread{way}"] = -np.log1p(-np.where(loss < 1 - 1e-12, loss, np.nan)) / self._horizon
+        return figures | {"gain": size_sold * overpricing + 0.0}
+
+    def _as_priced(self, pool: Exposures) -> Exposures:
+        return pool.with_pd(self._risk_neutral(pool.pd, pool.rho * pool.omega))
+
+    def _risk_neutral(self, pd: Floats, rho: Floats | float) -> Floats:
         return ndtr(ndtri(pd) + np.sqrt(rho) * self._shift)

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from engine.analyses import _basel
-from engine.errors import NotApplicableError
+from engine.arrays import Floats
 from engine.loss.deal import AT_CONFIDENCE, deal_losses, edges
 from engine.loss.distribution import LossDistribution
 from engine.loss.nest_losses import SimulatedLosses
 from engine.records import Record, Result
-from engine.scenario import Exposures, Scenario, Tranche, exposures_of
+from engine.scenario import Exposures, Pool, Scenario, Shock, Tranche, exposures_of
+from engine.scenario.exposures import own_exposures
 from engine.scenario.ratings import notch_of
 
 _SA_P = {"standard": 1.0, "stc": 0.5, "resecuritisation": 1.5}
@@ -62,7 +63,8 @@ class CapitalResult(Result):
 def capital(scenario: Scenario) -> CapitalResult:
     """SEC-SA and SEC-IRBA risk weights and the model's marginal VaR. They are indicative, not a regulatory return.
 
-    The senior tranche is the one that detaches at 100%. SEC-IRBA is undefined for a re-securitisation.
+    The senior tranche is the one that detaches at 100%. SEC-IRBA is undefined for a re-securitisation, which any
+    pool that holds tranches is.
     """
     settings, losses = scenario.pricing.capital, deal_losses(scenario)
     treatment = "resecuritisation" if scenario.pool.holdings else settings.treatment
@@ -71,19 +73,18 @@ def capital(scenario: Scenario) -> CapitalResult:
     tranches = []
     for tranche, marginal_var in zip(scenario.tranches, stressed, strict=True):
         senior, stc = tranche.detach == 1, treatment == "stc"
-        floor = 1.0 if treatment == "resecuritisation" else 0.1 if stc and senior else 0.15
         irba = Charge(risk_weight=math.nan, capital=math.nan, p=math.nan, at_floor=False)
         if treatment != "resecuritisation":
             terms = pool.k_irb, pool.effective_names, pool.lgd, pool.maturity
             p = _basel.irba_p(*terms, senior=senior, retail=settings.retail, stc=stc)
-            irba = _charge(tranche, pool.k_irb, p, floor)
+            irba = _charge(tranche, pool.k_irb, p, treatment)
         tranches.append(
             TrancheCapital(
                 name=tranche.label,
                 attach=tranche.attach,
                 detach=tranche.detach,
                 senior=senior,
-                sec_sa=_charge(tranche, pool.k_a, _SA_P[treatment], floor),
+                sec_sa=_charge(tranche, pool.k_a, _SA_P[treatment], treatment),
                 sec_irba=irba,
                 marginal_var=marginal_var,
                 marginal_var_error=_error(losses, tranche),
@@ -104,7 +105,8 @@ def _error(losses: LossDistribution, tranche: Tranche) -> float:
     return float(losses.given_error(tranche.attach, tranche.detach)[AT_CONFIDENCE])
 
 
-def _charge(tranche: Tranche, k: float, p: float, floor: float) -> Charge:
+def _charge(tranche: Tranche, k: float, p: float, treatment: str) -> Charge:
+    floor = 1.0 if treatment == "resecuritisation" else 0.1 if treatment == "stc" and tranche.detach == 1 else 0.15
     formula = _basel.supervisory_weight(tranche.attach, tranche.detach, k, p)
     weight = max(formula, floor)
     return Charge(risk_weight=weight, capital=_basel.CAPITAL_RATIO * weight, p=p, at_floor=formula < floor)
@@ -112,29 +114,20 @@ def _charge(tranche: Tranche, k: float, p: float, floor: float) -> Charge:
 
 def _pool_capital(scenario: Scenario, marginal_var: float) -> PoolCapital:
     settings, maturity = scenario.pricing.capital, min(scenario.horizon, 5)
-    k_sa, k_irb, delinquent, names, lgd = settings.k_sa, settings.k_irb, settings.delinquent, math.nan, math.nan
-    if scenario.pool.holdings:
-        if k_sa is None:
-            raise NotApplicableError(
-                "This pool holds tranches of other deals, so its standardised capital can't be read from ratings. "
-                "Give it as pricing.capital.k_sa."
-            )
-    else:
+    k_sa, delinquent = _standardised(scenario.pool, scenario)
+    k_sa = k_sa if settings.k_sa is None else settings.k_sa
+    delinquent = delinquent if settings.delinquent is None else settings.delinquent
+    k_irb = names = lgd = math.nan
+    if not scenario.pool.holdings:
         pool = exposures_of(scenario)
-        first_year = pool.cumulative_pd[:, 0]
         names, lgd = pool.total_notional / float(pool.weight @ pool.notional), float(pool.weight @ pool.lgd)
-        if k_sa is None:
-            k_sa = _basel.CAPITAL_RATIO * _standardised_weight(scenario, pool)
-        if k_irb is None:
-            k_irb = float(pool.weight @ _basel.irb_capital(first_year, pool.lgd, maturity, retail=settings.retail))
-        if delinquent is None:
-            delinquent = float(pool.weight @ (first_year == 1))
-    delinquent = delinquent or 0.0
+        by_name = _basel.irb_capital(pool.cumulative_pd[:, 0], pool.lgd, maturity, retail=settings.retail)
+        k_irb = float(pool.weight @ by_name) if settings.k_irb is None else settings.k_irb
     return PoolCapital(
         k_sa=k_sa,
         delinquent=delinquent,
-        k_a=(1 - delinquent) * k_sa + 0.5 * delinquent,
-        k_irb=math.nan if k_irb is None else k_irb,
+        k_a=_basel.with_delinquency(k_sa, delinquent),
+        k_irb=k_irb,
         effective_names=names,
         lgd=lgd,
         maturity=maturity,
@@ -142,12 +135,28 @@ def _pool_capital(scenario: Scenario, marginal_var: float) -> PoolCapital:
     )
 
 
-def _standardised_weight(scenario: Scenario, pool: Exposures) -> float:
-    """It follows ratings alone, so of a shock it sees only the downgrades."""
-    if scenario.pricing.capital.retail:
-        return _basel.RETAIL_WEIGHT
-    notches = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in scenario.pool.assets])
-    moved = notches + scenario.shock.downgrade
-    for move in scenario.shock.by_sector:
-        moved += move.downgrade * np.isin(scenario.pool.sectors, move.sectors)[pool.sector]
-    return float(pool.weight @ _basel.corporate_weight(np.where(notches < 0, -1, np.maximum(moved, 0))))
+def _standardised(pool: Pool, scenario: Scenario) -> tuple[float, float]:
+    """A pool's K_SA and delinquent share. A tranche that it holds counts with its own SEC-SA capital."""
+    notional = required = delinquent = 0.0
+    if any(asset.notional for asset in pool.assets):
+        own = own_exposures(pool, scenario.horizon, scenario.shock)
+        notional, retail = own.total_notional, scenario.pricing.capital.retail
+        weight = _basel.RETAIL_WEIGHT if retail else float(own.weight @ _corporate_weights(pool, own, scenario.shock))
+        required = notional * _basel.CAPITAL_RATIO * weight
+        delinquent = notional * float(own.weight @ (own.cumulative_pd[:, 0] == 1))
+    below = {deal.name: (_standardised(deal.pool, scenario), bool(deal.pool.holdings)) for deal in pool.deals}
+    for holding in pool.holdings:
+        terms, resecuritised = below[holding.deal]
+        treatment = "resecuritisation" if resecuritised else "standard"
+        charge = _charge(holding, _basel.with_delinquency(*terms), _SA_P[treatment], treatment)
+        notional, required = notional + holding.notional, required + holding.notional * charge.capital
+    return required / notional, delinquent / notional
+
+
+def _corporate_weights(pool: Pool, own: Exposures, shock: Shock) -> Floats:
+    """They follow ratings alone, so of a shock they see only the downgrades."""
+    notches = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in pool.assets])
+    moved = notches + shock.downgrade
+    for move in shock.by_sector:
+        moved += move.downgrade * np.isin(pool.sectors, move.sectors)[own.sector]
+    return _basel.corporate_weight(np.where(notches < 0, -1, np.maximum(moved, 0)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,11 @@ _POINTS = 41
 _RAREST_SHOWN = 1e-6
 # Closer to certain than this, being hit says too little about the factors to imply a correlation.
 _SUREST_SHOWN = 1 - 1e-4
+
+
+class Reading(NamedTuple):
+    rho: float
+    rho_error: float
 
 
 class DistressCurve(Record):
@@ -40,12 +45,12 @@ class Distress(Result):
     by_pd: tuple[DistressCurve, ...]
     by_overlap: tuple[DistressCurve, ...]
 
-    def at(self, curve: DistressCurve, attach: float) -> tuple[float, float]:
-        """A curve's value and standard error at one of the deal's attachment points."""
+    def at(self, curve: DistressCurve, attach: float) -> Reading:
+        """A curve's value at one of the deal's attachment points."""
         if attach > self.subordination[-1]:
-            return math.nan, math.nan
+            return Reading(math.nan, math.nan)
         index = np.searchsorted(self.subordination, attach)
-        return float(curve.distress_rho[index]), float(curve.distress_rho_error[index])
+        return Reading(float(curve.distress_rho[index]), float(curve.distress_rho_error[index]))
 
     def rows(self) -> list[dict[str, Any]]:
         return [

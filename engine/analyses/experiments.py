@@ -13,7 +13,7 @@ from engine.errors import InputError
 from engine.limits import MAX_NAMES
 from engine.loss.attachments import lowest_attachment
 from engine.records import Record, Result, scalars
-from engine.scenario import Scenario, Tranche, exposures_of
+from engine.scenario import Exposures, Scenario, Tranche, exposures_of
 
 _NAME_MULTIPLES = (2, 5, 10)
 _PIECES = (1, 2, 5, 10, 20)
@@ -48,6 +48,7 @@ class SuperSenior(Record):
     gain: float
     extra_gain: float
     gain_on_old_rating: float
+    extra_gain_on_old_rating: float
 
 
 class ExperimentsResult(Result):
@@ -76,12 +77,13 @@ def experiments(scenario: Scenario, *, tranche: int | None = None) -> Experiment
     """
     if tranche is not None and not 0 <= tranche < len(scenario.tranches):
         raise InputError(f"There is no tranche {tranche}: the deal has {len(scenario.tranches)}, counted from 0.")
+    pool = exposures_of(scenario)
     with progress.part(0, 0.2):
         pricer = Pricer(scenario)
     present = pricer.tranches(scenario.tranches)
     gain = _gain(present)
     with progress.part(0.2, 1):
-        more_names = _more_names(scenario, present, pricer) if present else ()
+        more_names = _more_names(scenario, pool, present, pricer) if present else ()
     return ExperimentsResult(
         horizon=scenario.horizon,
         gain=gain,
@@ -92,9 +94,10 @@ def experiments(scenario: Scenario, *, tranche: int | None = None) -> Experiment
     )
 
 
-def _more_names(scenario: Scenario, present: Sequence[TranchePrices], pricer: Pricer) -> tuple[Variant, ...]:
+def _more_names(
+    scenario: Scenario, pool: Exposures, present: Sequence[TranchePrices], pricer: Pricer
+) -> tuple[Variant, ...]:
     """Each obligor is split into several like it, and the stack is cut afresh to keep its hitting probabilities."""
-    pool = exposures_of(scenario)
     names = int(pool.count.sum())
     points = np.unique([(tranche.attach, tranche.detach) for tranche in present])
     hit = pricer.real.hit_probability(points)
@@ -103,7 +106,10 @@ def _more_names(scenario: Scenario, present: Sequence[TranchePrices], pricer: Pr
 
     def split(multiple: int) -> Variant:
         finer = Pricer(scenario, pool.replace(count=pool.count * multiple))
-        solved = np.where(stays, points, np.nan_to_num(lowest_attachment(finer.real.hit_probability, hit), nan=1.0))
+        unchanged = np.isclose(finer.real.hit_probability(points), hit, rtol=1e-6, atol=0)
+        solved = np.where(
+            stays | unchanged, points, np.nan_to_num(lowest_attachment(finer.real.hit_probability, hit), nan=1.0)
+        )
         moved = dict(zip(points.tolist(), solved.tolist(), strict=True))
         kept = [t for t in present if moved[t.attach] < moved[t.detach]]
         priced = finer.tranches([Tranche(name=t.name, attach=moved[t.attach], detach=moved[t.detach]) for t in kept])
@@ -145,6 +151,7 @@ def _super_senior(present: Sequence[TranchePrices], thickness: float, pricer: Pr
         gain=others + lower.gain + upper.gain,
         extra_gain=lower.gain + upper.gain - senior.gain,
         gain_on_old_rating=others + thickness * overpayment + upper.gain,
+        extra_gain_on_old_rating=thickness * overpayment + upper.gain - senior.gain,
     )
 
 

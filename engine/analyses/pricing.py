@@ -5,13 +5,14 @@ from itertools import pairwise
 
 from engine.analyses._prices import Pricer, TranchePrices
 from engine.records import Record, Result
-from engine.scenario import Scenario
+from engine.scenario import Scenario, Tranche
 
 
 class PoolPrice(Record):
     """`rho` is the assets' average correlation with the economy, ρ·ω."""
 
     price: float
+    price_error: float
     spread: float
     rho: float
 
@@ -28,6 +29,8 @@ class Prices(Result):
     pool: PoolPrice
     tranches: tuple[TranchePrices, ...]
     gain: float
+    gain_error: float
+    """The sum of the tranches' standard errors, which bounds that of the gain. Zero unless they were simulated."""
     residual_price: float
 
 
@@ -37,7 +40,7 @@ def pricing(scenario: Scenario) -> Prices:
     A bond costs 100·e^(−rT)·(1 − LGD·Φ(Φ⁻¹(PD) + √ρ·δ·√T)), with δ the market's Sharpe ratio.
     """
     pricer = Pricer(scenario)
-    tranches = pricer.tranches(scenario.tranches)
+    whole, *tranches = pricer.tranches([Tranche(attach=0, detach=1), *scenario.tranches])
     gain = math.fsum(tranche.gain for tranche in tranches)
     stacked = sorted(tranches, key=lambda tranche: tranche.attach)
     has_residual = stacked and not stacked[0].sold and all(a.detach <= b.attach for a, b in pairwise(stacked))
@@ -45,9 +48,10 @@ def pricing(scenario: Scenario) -> Prices:
         horizon=scenario.horizon,
         risk_free_price=pricer.risk_free_price,
         pool=PoolPrice(
-            price=pricer.price(pricer.pool_loss), spread=pricer.spread(pricer.pool_loss), rho=pricer.pool_rho
+            price=whole.price, price_error=getattr(whole, "price_error", 0.0), spread=whole.spread, rho=pricer.pool_rho
         ),
-        tranches=tranches,
+        tranches=tuple(tranches),
         gain=gain,
+        gain_error=math.fsum(getattr(tranche, "gain_error", 0.0) for tranche in tranches),
         residual_price=stacked[0].price - gain / stacked[0].detach if has_residual else math.nan,
     )

@@ -24,9 +24,9 @@ def read_scale(text: str) -> ScaleChoice:
     if not lines:
         raise InputError("Give a line for each rating, such as “BBB 0.15% 0.41% 0.72%”.")
     grades = [_grade(number, cells) for number, cells in lines]
-    speculative = any(notch_of(grade.rating) > notch_of("BB") for grade in grades)
-    if "%" not in text and speculative and all(grade.pd[-1] <= 0.01 for grade in grades):
-        raise InputError("These look like fractions, but are read as percent. Write 1.5 or 1.5% for 0.015.")
+    worst = max(grades, key=lambda grade: notch_of(grade.rating))
+    if "%" not in text and 0 < worst.pd[-1] < rating_scale(ScaleChoice()).pd(worst.rating, len(worst.pd)) / 20:
+        raise InputError("These look like fractions, but are read as percent. Write 0.015 as 1.5%, with its sign.")
     return ScaleChoice.from_dict({"name": "own", "grades": grades})
 
 
@@ -43,7 +43,7 @@ def own_copy(choice: ScaleChoice) -> ScaleChoice:
 
 
 def _cells(line: str) -> list[str]:
-    line = re.sub(r" +%", "%", line.strip())
+    line = re.sub(r" +(%|bp)", r"\1", line.strip())
     if re.search(r"[\t;]", line):
         cells = re.split(r"[\t;]", line.rstrip(";"))
     else:

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import BP, NUMBER, PERCENT, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
+from dashboard.kit import BP, NUMBER, PERCENT, Button, Context, Control, Field, Grid, Hint, Number, Row, Section, Slider
 from dashboard.kit.shared import senior_first
+from engine.scenario import Scenario
+from engine.scenario.pool import NO_SECTOR
 
 _FIELDS = {
     "name": Field("Tranche", editable=False),
+    "attach": Field("Attachment", PERCENT, 0, 1),
+    "detach": Field("Detachment", PERCENT, 0, 1),
     # A low ceiling catches “5.6” typed for 5.6 bp.
     "spread": Field("Running spread", BP, 0, 0.5, optional=True, help="A year, such as 41.6 bp or 5%."),
     "upfront": Field(
@@ -46,8 +50,15 @@ def quote_grid(context: Context, *more_buttons: Button) -> Sequence[Control]:
     unquoted = not any(tranche.is_quoted for tranche in tranches)
     return [
         Grid("Quotes", "quotes", _FIELDS, rows, edit),
+        Hint("Double-click a cell to edit it, and type the unit: 41.6 bp or 10.3%.", "quotes.hint"),
         Row([*more_buttons, Button("Clear the quotes", "quotes.clear", clear, disabled=unquoted)]),
     ]
+
+
+def one_sector_warning(scenario: Scenario) -> str:
+    if scenario.pool.sectors != (NO_SECTOR,) or scenario.pricing.circular.diversity_score is not None:
+        return ""
+    return "Names without sectors count as one, which widens the lognormal tail. Add sectors or type a diversity score."
 
 
 def pool_outline_controls(context: Context) -> Sequence[Control]:

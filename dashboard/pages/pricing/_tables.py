@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dashboard.charts.colours import tranche_colours
 from dashboard.kit import Column, Table
 from dashboard.kit.shared import senior_first
+from dashboard.kit.units import UNDEFINED
 from dashboard.kit.view import Cell
 from engine.scenario import Scenario
 
@@ -12,7 +13,14 @@ from engine.scenario import Scenario
 def tranche_table(
     title: str, scenario: Scenario, columns: Sequence[Column], rows: Sequence[Sequence[Cell]], *totals: Sequence[Cell]
 ) -> Table:
-    """`rows` are in the order of the scenario's tranches and lack their names. `totals` follow them, with theirs."""
+    """`rows` are in the order of the scenario's tranches and lack their names. `totals` follow them, with theirs.
+
+    A column with nothing in it, such as one that needs quotes, is left out.
+    """
     order, colours = senior_first(scenario), tranche_colours(scenario)
-    named = [(scenario.tranches[index].label, *rows[index]) for index in order]
-    return Table(title, [Column("Tranche"), *columns], [*named, *totals], colours=[colours[index] for index in order])
+    named = [*((scenario.tranches[index].label, *rows[index]) for index in order), *totals]
+    heads = [Column("Tranche"), *columns]
+    kept = [i for i, head in enumerate(heads) if any(head.show(row[i]) != UNDEFINED for row in named)]
+    return Table(
+        title, [heads[i] for i in kept], [[row[i] for i in kept] for row in named], colours=[colours[i] for i in order]
+    )

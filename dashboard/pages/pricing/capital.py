@@ -11,7 +11,7 @@ from dashboard.kit import (
     Column,
     Context,
     Control,
-    Estimate,
+    Hint,
     Number,
     Panel,
     Section,
@@ -20,7 +20,7 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import chosen_tranche, confidence_control, senior_first, tranche_picker
-from dashboard.kit.units import one_in, years
+from dashboard.kit.units import measured, one_in, years
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.capital import capital
 
@@ -31,25 +31,22 @@ _TREATMENTS = {
 }
 _INPUTS = {
     "k_sa": (
-        "Standardised capital K_SA",
-        "8% of the pool's average risk weight: by rating, 100% if unrated, 75% if retail.",
+        "Standardised capital",
+        "K_SA: 8% of the pool's average risk weight, by rating, 100% if unrated, 75% if retail.",
     ),
     "k_irb": (
-        "IRB capital K_IRB",
-        "The pool's IRB capital, including expected loss, from each name's one-year PD and LGD.",
+        "IRB capital",
+        "K_IRB: the pool's capital, including expected loss, from each name's one-year PD and LGD.",
     ),
     "delinquent": ("Delinquent share W", "By default, the names that are certain to default within a year."),
 }
 
 
 def controls(context: Context) -> Sequence[Control]:
-    inputs = [
-        Choice(
-            "Treatment",
-            context.at("pricing.capital.treatment"),
-            _TREATMENTS,
-            disabled=bool(context.scenario.pool.holdings),
-        ),
+    inputs: list[Control] = [
+        Hint("The pool holds tranches, so this is a re-securitisation.", "pricing.capital.held")
+        if context.scenario.pool.holdings
+        else Choice("Treatment", context.at("pricing.capital.treatment"), _TREATMENTS),
         Switch("Retail pool", context.at("pricing.capital.retail")),
         *(
             Number(label, context.at(f"pricing.capital.{key}"), PERCENT, 0, 1, blank="The pool's", help=meaning)
@@ -83,7 +80,7 @@ def view(context: Context) -> View:
     rows = [
         (
             *(t.sec_sa.risk_weight, t.sec_irba.risk_weight, t.sec_irba.p, t.sec_sa.capital, t.sec_irba.capital),
-            Estimate(t.marginal_var, t.marginal_var_error) if t.marginal_var_error else t.marginal_var,
+            measured(t, "marginal_var"),
         )
         for t in result.tranches
     ]
@@ -102,7 +99,7 @@ def view(context: Context) -> View:
         notes=[
             "Indicative only: these follow the Basel Framework (CRE41 and CRE44) without its caps, national options or "
             "eligibility tests. The senior tranche is the one that detaches at 100%.",
-            "Basel looks one year ahead at 99.9%, with an allowance for maturity. Marginal VaR covers the deal's horizon.",
+            "Basel looks one year ahead at 99.9%, with an allowance for maturity. Marginal VaR covers the horizon.",
         ],
     )
 

@@ -8,12 +8,12 @@ from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, C
 from dashboard.kit.shared import require_tranches, senior_first
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
-from dashboard.pages.pricing._inputs import pool_outline_controls, quote_grid
+from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.premiums import Position, Premiums, premiums
 from engine.analyses.pricing import pricing
-from engine.scenario import Scenario
 
+_RATING_COLUMN = Column("Rating", help="The agency's if you gave one, or else the implied rating.")
 _POSITION_COLUMNS = [
     Column("Spread", BP),
     Column("Expected loss a year", BP, "The lognormal expected loss divided by the horizon."),
@@ -23,9 +23,8 @@ _POSITION_COLUMNS = [
     Column("Copula: relative premium", TIMES),
 ]
 _MARKET_COLUMNS = [
-    Column("Rating", help="The agency's if you gave one, or else the implied rating."),
     Column("Market premium", TIMES, "The average relative premium for this rating class."),
-    Column("Spread at that", BP, "The spread that would pay the market's average premium."),
+    Column("Spread at market premium", BP, "The spread that would pay the market's average premium."),
 ]
 
 
@@ -53,9 +52,9 @@ def view(context: Context) -> View:
         tranche_table(
             f"Risk premiums over {years(result.horizon)}; losses are of the tranche",
             scenario,
-            [*_POSITION_COLUMNS, *_MARKET_COLUMNS],
-            [(*_cells(t), t.rating, t.market_relative_premium, t.market_spread) for t in result.tranches],
-            *([(result.rated.name, *_cells(result.rated), None, None, None)] if result.rated else []),
+            [_RATING_COLUMN, *_POSITION_COLUMNS, *_MARKET_COLUMNS],
+            [(t.rating, *_cells(t), t.market_relative_premium, t.market_spread) for t in result.tranches],
+            *([("All rated", None, *_cells(result.rated), None, None)] if result.rated else []),
         )
     ]
     if result.butterflies and quoted:
@@ -68,7 +67,13 @@ def view(context: Context) -> View:
                 "between the two ends, so its premium is the price of risk in that range.",
             )
         )
-    return View(_finding(result), [*charts, *tables], stats=_stats(result), notes=_notes(scenario))
+    notes = [
+        "Market averages are those of 167 European CDOs of 1997–2005, from Franke and Weber, “Tranching and Pricing in "
+        "CDO-Transactions”. They rest on the lognormal loss, so compare them with the lognormal figures."
+    ]
+    return View(
+        _finding(result), [*charts, *tables], stats=_stats(result), notes=notes, warning=one_sector_warning(scenario)
+    )
 
 
 def _cells(position: Position) -> Sequence[Cell]:
@@ -90,7 +95,11 @@ def _finding(result: Premiums) -> str:
         )
     opening = f"The quoted rated tranches pay {BP.show(result.rated.spread)} a year"
     if premium.annual_premium < 0:
-        return f"{opening}, which is less than their lognormal expected loss of {BP.show(premium.annual_loss)}."
+        copula = result.rated.copula
+        own = f" Under the deal's own copula it is {BP.show(copula.annual_loss)}." if copula else ""
+        return f"{opening}, which is less than their lognormal expected loss of {BP.show(premium.annual_loss)}.{own}"
+    if math.isnan(premium.relative_premium):
+        return f"{opening}, and have no expected loss to cover."
     return (
         f"{opening}, of which {BP.show(premium.annual_premium)} is for risk: {TIMES.show(premium.relative_premium)} "
         f"their expected loss, against {TIMES.show(result.true_sale.market.relative_premium)} in the average true sale."
@@ -105,20 +114,6 @@ def _stats(result: Premiums) -> list[Stat]:
         Stat("Adjusted diversity score", NUMBER.show(pool.adjusted_diversity_score), "sets the lognormal's variance"),
         Stat("Moody's diversity score", NUMBER.show(pool.diversity_score), "from the pool's sectors"),
     ]
-
-
-def _notes(scenario: Scenario) -> list[str]:
-    notes = [
-        "Market averages are those of 167 European CDOs of 1997–2005, from Franke and Weber, “Tranching and Pricing in "
-        "CDO-Transactions”. They rest on the lognormal loss, so compare them with the lognormal figures."
-    ]
-    if len(scenario.pool.sectors) == 1 and scenario.pricing.circular.diversity_score is None:
-        notes.insert(
-            0,
-            "All names count as one sector, which makes the diversity scores low and the lognormal tail wide. Give the "
-            "names sectors, or type a diversity score.",
-        )
-    return notes
 
 
 PANEL = Panel(title="Risk premiums", order=40, view=view, controls=pool_outline_controls, editors=editors)

@@ -7,7 +7,7 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import gain_chart, yield_chart
 from dashboard.kit import BP, NUMBER, PRICE, Column, Context, Control, Number, Panel, Section, Slider, Stat, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from dashboard.pages.pricing._inputs import rate_control
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing import Prices, pricing
@@ -18,6 +18,7 @@ _WAYS = {
     "By rating": "What an investor pays who sees only the expected loss, and assumes the pool's correlation.",
     "Floor": "The cheapest asset to supply with this expected loss: one that fails only when the economy does.",
 }
+_SUFFIXES = ("", "_bond", "_rating", "_floor")
 
 
 def controls(context: Context) -> Sequence[Control]:
@@ -45,33 +46,28 @@ def view(context: Context) -> View:
             *(Column(f"Spread: {way.lower()}", BP) for way in _WAYS),
         ],
         [
-            (
-                t.price,
-                t.price_bond,
-                t.price_rating,
-                t.price_floor,
-                t.spread,
-                t.spread_bond,
-                t.spread_rating,
-                t.spread_floor,
-            )
+            [measured(t, f"{figure}{way}") for figure in ("price", "spread") for way in _SUFFIXES]
             for t in result.tranches
         ],
-        ("Whole pool", result.pool.price, None, None, None, result.pool.spread, None, None, None),
+        ("Whole pool", measured(result.pool, "price"), None, None, None, result.pool.spread, None, None, None),
     )
     finding = (
         f"{chosen.name} is worth {PRICE.show(chosen.price)} per 100, and its rating alone suggests "
-        f"{PRICE.show(chosen.price_rating)}. It should yield {BP.show(chosen.spread)} over the risk-free rate, "
-        f"against {BP.show(chosen.spread_rating)} by rating."
+        f"{PRICE.show(chosen.price_rating)}."
     )
+    if math.isfinite(chosen.spread) and math.isfinite(chosen.spread_rating):
+        finding += (
+            f" It should yield {BP.show(chosen.spread)} over the risk-free rate, against "
+            f"{BP.show(chosen.spread_rating)} by rating."
+        )
     return View(
         finding,
         [yield_chart(stacked), gain_chart(stacked, [colours[index] for index in order], result.gain), table],
         stats=_stats(result),
         notes=[
-            "The arranger buys the pool at its exact price, sells all but the equity at their ratings' prices, and keeps "
-            "the equity for the difference. The gain is the sold tranches' overpricing, weighted by their size.",
-            f"Only the economy's risk is priced. The pool's names have a correlation with it of {NUMBER.show(result.pool.rho)}.",
+            "The arranger buys the pool at its exact price, sells all but the equity at their ratings' prices, and "
+            "keeps the equity for the difference. The gain is the sold tranches' overpricing, weighted by size.",
+            f"Only the economy's risk is priced. The names' correlation with it is {NUMBER.show(result.pool.rho)}.",
         ],
     )
 
@@ -79,7 +75,7 @@ def view(context: Context) -> View:
 def _stats(result: Prices) -> list[Stat]:
     stats = [
         Stat("The pool's price", PRICE.show(result.pool.price), f"risk-free: {PRICE.show(result.risk_free_price)}"),
-        Stat("Arranger's gain", NUMBER.show(result.gain), "per 100 of the pool"),
+        Stat("Arranger's gain", NUMBER.show(measured(result, "gain")), "per 100 of the pool"),
     ]
     if not math.isnan(result.residual_price):
         worth = next(tranche.price for tranche in result.tranches if not tranche.sold)

@@ -57,7 +57,7 @@ def view(context: Context) -> View:
         notes=[
             "The pool's PDs are taken as risk-neutral. With PDs from ratings, these spreads cover expected loss only; "
             "the Prices tab adds a premium for the economy's risk.",
-            "Premiums are paid quarterly. Defaults fall in the middle of a quarter, and accrued premium is paid on them.",
+            "Premiums are paid quarterly. Defaults fall in mid-quarter, and accrued premium is paid on them.",
         ],
     )
 

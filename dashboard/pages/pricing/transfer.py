@@ -1,5 +1,6 @@
 """Risk transfer: what is sold and what is kept, beside the market's averages."""
 
+import math
 from collections.abc import Sequence
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD
@@ -15,6 +16,7 @@ from dashboard.kit import (
     Control,
     Number,
     Panel,
+    Section,
     Slider,
     Stat,
     Table,
@@ -23,13 +25,13 @@ from dashboard.kit import (
 from dashboard.kit.shared import require_tranches
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
-from dashboard.pages.pricing._inputs import pool_outline_controls, quote_grid
+from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from engine.analyses.premiums import Premiums, Transfer, premiums
 
 
 def controls(context: Context) -> Sequence[Control]:
     funded = Number(
-        "Senior sold if synthetic",
+        "Senior slice sold",
         context.at("pricing.synthetic_senior"),
         PERCENT,
         0.0001,
@@ -37,7 +39,7 @@ def controls(context: Context) -> Sequence[Control]:
         slider=Slider(0.005, 0.3, 0.005),
         help="As a share of the pool. A synthetic deal sells this slice of the senior tranche, and keeps the rest.",
     )
-    return [funded, *pool_outline_controls(context)]
+    return [Section("Synthetic deal", [funded]), *pool_outline_controls(context)]
 
 
 def view(context: Context) -> View:
@@ -46,9 +48,11 @@ def view(context: Context) -> View:
     first, sale, synthetic = result.first_loss, result.true_sale, result.synthetic
     finding = (
         f"The first-loss piece is {PERCENT.show(first.size)} of the pool and bears {PERCENT.show(first.loss_share)} of "
-        f"its expected loss. A true sale sells {PERCENT.show(sale.sold)} of the pool but only "
+        f"its expected loss. A true sale sells {PERCENT.show(sale.sold)} of the pool and "
         f"{PERCENT.show(sale.loss_share_sold)} of that loss."
     )
+    if math.isnan(first.loss_share):
+        finding = "The pool has no expected loss, so there is no risk to transfer."
     stats = [
         Stat(
             "First loss: share of expected loss",
@@ -67,12 +71,16 @@ def view(context: Context) -> View:
         ),
     ]
     chart = stacks_chart(
-        "What is sold and what is kept", {"True sale": _layers(sale), "Synthetic": _layers(synthetic)}, span=5
+        "What is sold and what is kept",
+        {"True sale": _layers(sale), "Synthetic": _layers(synthetic)},
+        span=6,
+        height=230,
     )
     return View(
         finding,
-        [chart, _transfer_table(sale, synthetic), _ratings_table(result), _pools_table(result)],
+        [chart, _pools_table(result), _transfer_table(result), _ratings_table(result)],
         stats=stats,
+        warning=one_sector_warning(context.scenario),
         notes=[
             "Figures use the lognormal loss unless marked “copula”. The synthetic deal's senior slice is given the "
             "senior tranche's spread. Premiums need a quote on every rated tranche.",
@@ -91,29 +99,28 @@ def _layers(deal: Transfer) -> list[Layer]:
     return [layer for layer in layers if layer.attach < layer.detach]
 
 
-def _transfer_table(*deals: Transfer) -> Table:
-    columns: list[list[str]] = []
-    for deal in deals:
-        own, market = deal.lognormal, deal.market
-        columns += [
-            [
-                *map(PERCENT.show, (deal.super_senior, deal.sold, deal.first_loss, deal.loss_share_sold)),
-                *(BP.show(deal.cost), BP.show(own.annual_premium), TIMES.show(own.relative_premium)),
-            ],
-            [
-                *map(PERCENT.show, (market.super_senior, market.sold, market.first_loss, None)),
-                *(BP.show(None), BP.show(market.annual_premium), TIMES.show(market.relative_premium)),
-            ],
-        ]
-    labels = [
-        *("Super senior kept", "Sold", "First loss kept", "Expected loss sold"),
-        *("Spread paid, of the pool", "Annual premium", "Relative premium"),
+def _transfer_table(result: Premiums) -> Table:
+    columns = [
+        Column("Deal"),
+        *(Column(label, PERCENT) for label in ("First loss kept", "Sold", "Super senior kept", "Expected loss sold")),
+        Column("Spread paid", BP, "A year, of the whole pool."),
+        Column("Annual premium", BP, "The spread less the expected loss a year, of what is sold."),
+        Column("Relative premium", TIMES, "The annual premium divided by the expected loss a year."),
     ]
-    heads = ("True sale", "Market true sale", "Synthetic", "Market synthetic")
-    rows = list(zip(labels, *columns, strict=True))
-    return Table(
-        "True sale against synthetic", [Column("Figure"), *(Column(head, NUMBER) for head in heads)], rows, span=7
-    )
+    rows: list[Sequence[Cell]] = []
+    for name, deal in {"True sale": result.true_sale, "Synthetic": result.synthetic}.items():
+        own, market = deal.lognormal, deal.market
+        rows += [
+            (
+                *(name, deal.first_loss, deal.sold, deal.super_senior),
+                *(deal.loss_share_sold, deal.cost, own.annual_premium, own.relative_premium),
+            ),
+            (
+                *(f"{name}, market average", market.first_loss, market.sold, market.super_senior),
+                *(None, None, market.annual_premium, market.relative_premium),
+            ),
+        ]
+    return Table("True sale against synthetic; sizes are of the pool", columns, rows)
 
 
 def _ratings_table(result: Premiums) -> Table:
@@ -130,7 +137,7 @@ def _ratings_table(result: Premiums) -> Table:
         ("Market", ratings.count, ratings.market_range, ratings.market_gap, ratings.market_asymmetry),
     ]
     caption = "The market's range and gap are medians of deals with as many ratings; its asymmetry is the mean of all."
-    return Table("How the ratings are spread", columns, rows, span=6, caption=caption)
+    return Table("How the ratings are spread", columns, rows, caption=caption)
 
 
 def _pools_table(result: Premiums) -> Table:

@@ -21,7 +21,7 @@ def scale_controls(context: Context) -> Sequence[Control]:
             Binding("rating_scale", scale.name, choose),
             _SCALES,
             segmented=True,
-            help="Moody's idealised default rates, S&P's observed ones, or a table of yours. It rates tranches on every page.",
+            help="Moody's idealised default rates, S&P's observed ones, or your table. All pages rate tranches on it.",
         )
     ]
     rated_only = any(asset.pd is None and asset.hazards is None for asset in scenario.pool.assets)
@@ -49,8 +49,8 @@ def own_scale_editor(context: Context) -> Sequence[Control]:
     return [
         Text("Your own rating scale", binding, lines=8),
         Hint(
-            "Type or paste a line for each rating, with its cumulative default rate in percent for years 1, 2, 3 and so "
-            "on. Later years continue at the last year's rate. A rating's expected loss is 55% of its default rate.",
+            "Type or paste a line for each rating, with its cumulative default rate in percent for years 1, 2, 3 and "
+            "so on. Later years continue at the last year's rate. A rating's expected loss is 55% of its default rate.",
             "rating_scale.hint",
         ),
     ]

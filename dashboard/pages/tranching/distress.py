@@ -4,9 +4,9 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import distress_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from engine.analyses.distress import distress
 
 
@@ -18,7 +18,11 @@ def view(context: Context) -> View:
     by_overlap = {f"{curve.overlap:.0%} shared": curve for curve in (own, *result.by_overlap)}
     curves = by_pd | {name: curve for name, curve in by_overlap.items() if curve.shared}
     rows = [
-        (tranche.label, tranche.attach, *(_figure(*result.at(curve, tranche.attach)) for curve in curves.values()))
+        (
+            tranche.label,
+            tranche.attach,
+            *(measured(result.at(curve, tranche.attach), "rho") for curve in curves.values()),
+        )
         for tranche in (scenario.tranches[index] for index in order)
     ]
     table = Table(
@@ -28,7 +32,7 @@ def view(context: Context) -> View:
         colours=[colours[index] for index in order],
     )
     chosen = scenario.tranches[focus]
-    apart, together = (result.at(curve, chosen.attach)[0] for curve in (own, most_shared))
+    apart, together = (result.at(curve, chosen.attach).rho for curve in (own, most_shared))
     finding = (
         f"Two tranches like {chosen.label}, on pools with no name in common, are hit together like loans with a "
         f"correlation of {NUMBER.show(apart)}; their names have {NUMBER.show(result.pool_rho)}. "
@@ -42,10 +46,6 @@ def view(context: Context) -> View:
     ]
     note = "A curve stops where a tranche would be hit less than once in a million, or almost always."
     return View(finding, [*charts, table], notes=[note])
-
-
-def _figure(value: float, error: float) -> float | Estimate:
-    return Estimate(value, error) if error > 0 else value
 
 
 PANEL = Panel(title="Joint distress", order=45, view=view, controls=tranche_picker, slow=True)

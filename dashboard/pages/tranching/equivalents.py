@@ -4,9 +4,9 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import bond_fit_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from engine.analyses.equivalents import Equivalent, equivalents
 
 _COLUMNS = [
@@ -18,7 +18,8 @@ _COLUMNS = [
     Column(
         "Joint-distress ρ",
         NUMBER,
-        "The asset correlation at which two loans default together as often as two such tranches, on different names, are both hit.",
+        "The asset correlation at which two loans default together as often as two such tranches, on different "
+        "names, are both hit.",
     ),
     Column(
         "Distress correlation",
@@ -38,14 +39,16 @@ def view(context: Context) -> View:
     result, order, colours = equivalents(scenario), senior_first(scenario), tranche_colours(scenario)
     rows = [
         (
-            *(t.name, t.bond.pd, t.bond.lgd, t.bond.rho, t.bond.misfit),
-            *(_figure(t, name) for name in ("distress_rho", "distress_correlation", "outside_r2")),
+            *(t.name, measured(t.bond, "pd"), t.bond.lgd, measured(t.bond, "rho"), t.bond.misfit),
+            *(measured(t, name) for name in ("distress_rho", "distress_correlation", "outside_r2")),
         )
         for t in (result.tranches[index] for index in order)
     ]
     table = Table(f"Loan equivalents over {years(result.horizon)}", _COLUMNS, rows, colours=[colours[i] for i in order])
     notes = ["A portfolio model that treats a tranche as a loan should give it these figures, not its rating's."]
-    if len(scenario.pool.sectors) > 1 and scenario.pool.omega < 1:
+    if scenario.pool.holdings:
+        notes.append("The pool holds tranches, so its names are those below them. Joint distress is not computed.")
+    elif len(scenario.pool.sectors) > 1 and scenario.pool.omega < 1:
         notes.append(
             "The bond's ρ counts only the economy. Joint distress also counts the sectors that two pools share."
         )
@@ -54,15 +57,11 @@ def view(context: Context) -> View:
     )
 
 
-def _figure(tranche: Equivalent, name: str) -> float | Estimate:
-    value, error = getattr(tranche, name), getattr(tranche, f"{name}_error")
-    return Estimate(value, error) if error > 0 else value
-
-
 def _finding(tranche: Equivalent, pool_rho: float) -> str:
     bond = tranche.bond
     if math.isnan(bond.rho):
-        return f"{tranche.name} is all but certain to be {'lost' if bond.pd > 0.5 else 'safe'}, so no correlation describes it."
+        fate = "lost" if bond.pd > 0.5 else "safe"
+        return f"{tranche.name} is all but certain to be {fate}, so no correlation describes it."
     return (
         f"{tranche.name} behaves like a bond with a PD of {PERCENT.show(bond.pd)} and a correlation with the economy "
         f"of {NUMBER.show(bond.rho)}, against {NUMBER.show(pool_rho)} for the names in its pool."

@@ -1,5 +1,6 @@
 """Three ways to make tranches more exposed to the economy, tried on this deal."""
 
+import math
 from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
@@ -15,6 +16,7 @@ from dashboard.kit import (
     Control,
     Number,
     Panel,
+    Section,
     Slider,
     Stat,
     Table,
@@ -27,7 +29,7 @@ from engine.analyses.experiments import ExperimentsResult, SuperSenior, experime
 
 def controls(context: Context) -> Sequence[Control]:
     thickness = Number(
-        "Slice below the super senior",
+        "Slice below it",
         context.at("pricing.experiments.below_super_senior"),
         PERCENT,
         0.0001,
@@ -35,7 +37,7 @@ def controls(context: Context) -> Sequence[Control]:
         slider=Slider(0.005, 0.2, 0.005),
         help="The share of the pool that stays in the old senior class when a super senior is split off above it.",
     )
-    return [*tranche_picker(context), thickness]
+    return [*tranche_picker(context), Section("Super senior", [thickness])]
 
 
 def view(context: Context) -> View:
@@ -53,7 +55,7 @@ def view(context: Context) -> View:
         Stat(f"With {pieces.count} tranchelets", NUMBER.show(pieces.gain), f"cut from {pieces.tranches[0].name}"),
     ]
     notes = [
-        "The gain comes from selling all but the equity at the price of a bond with the same expected loss; see Pricing.",
+        "The gain comes from selling all but the equity at the price of a bond with the same expected loss.",
         "With more names, each is split into several like it and the stack is cut afresh to keep its hitting "
         "probabilities. Losses come in steps, so these are met rather than matched, and the gain moves unevenly.",
     ]
@@ -70,20 +72,20 @@ def view(context: Context) -> View:
 
 
 def _finding(result: ExperimentsResult, name: str) -> str:
-    first, last = (
-        next((t.rho for t in variant.tranches if t.name == name), None)
-        for variant in (result.more_names[0], result.more_names[-1])
-    )
-    finding = (
-        f"With {COUNT.show(result.more_names[-1].count)} names, {name}'s correlation with the economy goes from "
-        f"{NUMBER.show(first)} to {NUMBER.show(last)}."
-    )
-    if split := result.super_senior:
-        finding += (
-            f" The slice below a super senior is hit as often as {split.whole.name}, but deserves "
+    present, most = result.more_names[0], result.more_names[-1]
+    first, last = (next((t.rho for t in v.tranches if t.name == name), math.nan) for v in (present, most))
+    sentences = []
+    if most is not present and math.isfinite(first + last):
+        sentences.append(
+            f"With {COUNT.show(most.count)} names, {name}'s correlation with the economy goes from "
+            f"{NUMBER.show(first)} to {NUMBER.show(last)}."
+        )
+    if (split := result.super_senior) and split.lower.spread > split.whole.spread:
+        sentences.append(
+            f"The slice below a super senior is hit as often as {split.whole.name}, but deserves "
             f"{BP.show(split.lower.spread)} a year against {BP.show(split.whole.spread)}."
         )
-    return finding
+    return " ".join(sentences) or f"The arranger gains {NUMBER.show(result.gain)} per 100 of the pool as it stands."
 
 
 def _table(result: ExperimentsResult) -> Table:
@@ -100,7 +102,15 @@ def _table(result: ExperimentsResult) -> Table:
         for v in result.tranchelets
     ]
     if split := result.super_senior:
-        rows.append(("Super senior, both parts rated afresh", split.lower.rho, split.gain, split.extra_gain))
+        rows += [
+            ("Super senior; the slice is rated afresh", split.lower.rho, split.gain, split.extra_gain),
+            (
+                "Super senior; the slice keeps its rating",
+                split.lower.rho,
+                split.gain_on_old_rating,
+                split.extra_gain_on_old_rating,
+            ),
+        ]
     columns = [
         Column("Experiment"),
         Column(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import model_tail_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
@@ -19,7 +19,7 @@ _FIGURES = {
 
 def controls(context: Context) -> Sequence[Control]:
     degrees = Number(
-        "Double t: degrees of freedom",
+        "Degrees of freedom",
         context.at("pricing.experiments.df"),
         NUMBER,
         2.1,
@@ -27,7 +27,10 @@ def controls(context: Context) -> Sequence[Control]:
         slider=Slider(2.5, 20, 0.5),
         help="Of both the economy's factor and each name's own. The fewer, the heavier the tails.",
     )
-    return [*tranche_picker(context), *([degrees] if context.scenario.pool.copula.is_gaussian else [])]
+    return [
+        *tranche_picker(context),
+        *([Section("Double t", [degrees])] if context.scenario.pool.copula.is_gaussian else []),
+    ]
 
 
 def view(context: Context) -> View:

@@ -14,7 +14,6 @@ from dashboard.kit import (
     Column,
     Context,
     Control,
-    Estimate,
     Field,
     Panel,
     Row,
@@ -24,7 +23,7 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import horizon_control
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
 from engine.analyses.structure import Solved, Structure, structure
@@ -33,7 +32,7 @@ from engine.scenario import Scenario
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario.scales import rating_scale
 
-_MEASURES = {"expected_loss": "Expected loss", "hit_probability": "Hit probability"}
+_MEASURES = {"expected_loss": "Expected loss", "hit_probability": "Hitting probability"}
 _MODELS = {"copula": "The deal's own", "lognormal": "Lognormal"}
 _FIRST_TARGETS = ("Aaa", "A2", "Baa3")
 
@@ -65,7 +64,7 @@ def controls(context: Context) -> Sequence[Control]:
     buttons = [
         Button("Add a target", "targets.add", partial(_add_target, context)),
         Button(
-            "Present ratings",
+            "Ratings as now",
             "targets.present",
             partial(_keep_ratings, context),
             help="Aim for the ratings that the tranches earn now.",
@@ -171,8 +170,8 @@ def view(context: Context) -> View:
         [stacks_chart("Capital stack", stacks, span=5), hurdle_chart(result, span=7), _table(result, colours), hurdles],
         warning=" ".join([_infeasible(target, result) for target in result.targets if not target.feasible][:2]),
         notes=[
-            "Each tranche attaches as low as its target allows, from the top down. Applying the stack rounds the points "
-            "up to whole basis points, which keeps every target met."
+            "Each tranche attaches as low as its target allows, from the top down. Applying the stack rounds the "
+            "points up to whole basis points, which keeps every target met."
         ],
     )
 
@@ -213,7 +212,7 @@ def _table(result: Structure, colours: dict[str, str]) -> Table:
     rows = [
         (
             *(t.name or "Infeasible", _shown(t.target), t.limit),
-            Estimate(t.attach, t.attach_error) if t.attach_error else t.attach,
+            measured(t, "attach"),
             *(t.detach, t.size, t.hit_probability, t.expected_loss, t.best),
         )
         for t in result.targets

@@ -95,3 +95,13 @@ def test_defaulted_names_are_delinquent():
 def test_marginal_var_is_that_of_the_tranches_analysis():
     sample = preset("sample")
     assert [t.marginal_var for t in capital(sample).tranches] == [t.marginal_var for t in tranches(sample).tranches]
+
+
+def test_a_held_tranche_counts_with_its_own_sec_sa_capital():
+    pool = {
+        "deals": [{"name": "Inner", "pool": deal(0, 1).pool}],
+        "holdings": [{"deal": "Inner", "attach": 0.1, "detach": 0.3}],
+    }
+    result = capital(deal(0.5, 1).replace(pool=pool))
+    assert result.pool.k_sa == pytest.approx(0.08 * 3.574365)
+    assert (result.treatment, result.tranches[0].sec_sa.p) == ("resecuritisation", 1.5)

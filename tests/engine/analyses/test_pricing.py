@@ -67,6 +67,29 @@ def test_gaussian_analyses_refuse_a_double_t(analysis):
         find_analysis(analysis)(preset("sample").with_values({"pool.copula.factor_df": 4}))
 
 
+def test_a_pool_that_holds_one_whole_tranche_is_priced_as_that_tranche():
+    sample = preset("sample")
+    pool = {
+        "deals": [{"name": "Inner", "pool": sample.pool}],
+        "holdings": [{"deal": "Inner", "attach": 0.065, "detach": 0.115}],
+    }
+    assert pricing(sample.replace(pool=pool)).pool.price == pytest.approx(77.27347, abs=1e-3)
+
+
+def test_simulated_prices_are_within_their_errors():
+    names = [{"name": f"Name {i}", "pd": 0.05, "lgd": 0.5, "rho": 0.2, "sector": "ABC"[i % 3]} for i in range(30)]
+    inner = Scenario.from_dict({"pool": {"assets": names, "omega": 0.5}, "tranches": [{"attach": 0.04, "detach": 0.1}]})
+    twice = {
+        "omega": 0.5,
+        "deals": [{"name": name, "pool": inner.pool} for name in "XY"],
+        "holdings": [{"deal": name, "attach": 0.04, "detach": 0.1} for name in "XY"],
+    }
+    simulated = pricing(inner.replace(pool=twice, tranches=[{"attach": 0, "detach": 1}])).tranches[0]
+    exact = pricing(inner).tranches[0]
+    for name in ("price", "price_bond", "price_rating", "rho"):
+        assert 0 < abs(getattr(simulated, name) - getattr(exact, name)) < 4 * getattr(simulated, f"{name}_error")
+
+
 assets = st.fixed_dictionaries(
     {
         "count": st.integers(1, 30),
