@@ -42,7 +42,7 @@ def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         data.append(points(rho, labels, name, colour, size=11, cliponaxis=False))
     layout = {
         "xaxis": axis("Implied asset correlation", range=[0, 1.02]),
-        "yaxis": category_axis(autorange="reversed", showgrid=True),
+        "yaxis": category_axis(range=[len(pools) - 0.5, -0.5], showgrid=True),
         "hovermode": "y unified",
     }
     return Chart("How systematic each tranche is", data, layout, span=8, height=370)
@@ -55,7 +55,7 @@ def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         data.append(bars(sizes, labels, name, colour, orientation="h"))
     layout = {
         "xaxis": axis("Share of the pool", PERCENT, range=[0, 1]),
-        "yaxis": category_axis(autorange="reversed", showticklabels=False),
+        "yaxis": category_axis(range=[len(pools) - 0.5, -0.5], showticklabels=False),
         "barmode": "stack",
         "bargap": 0.45,
         "hovermode": "y unified",

@@ -28,7 +28,7 @@ def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequenc
     layout = {
         "xaxis": axis("Names that the two pools have in common", PERCENT, range=[0, 1]),
         "yaxis": _correlation_axis(),
-        "shapes": [rule(y=result.rho, label="Two names")],
+        "shapes": [rule(y=result.rho, label="Two names of one sector")],
         "showlegend": True,
     }
     return Chart("Two equal tranches, against the overlap", data, layout, span=6, height=350)
@@ -83,7 +83,9 @@ def pair_chart(result: DealPair) -> Chart:
 
 def _names_axis(title: str, names: Sequence[str]) -> Figure:
     labels = [shortened(name) for name in names]
-    return category_axis(title[:50], type="linear", tickvals=list(range(len(names))), ticktext=labels, zeroline=False)
+    return category_axis(
+        title[:50], type="linear", tickvals=list(range(len(names))), ticktext=labels, zeroline=False, ticks=""
+    )
 
 
 def _correlation_axis() -> Figure:
@@ -92,4 +94,4 @@ def _correlation_axis() -> Figure:
 
 def _by_subordination(rho: float) -> Figure:
     across = axis("Attachment point, of the pool", PERCENT, rangemode="tozero")
-    return {"xaxis": across, "yaxis": _correlation_axis(), "shapes": [rule(y=rho, label="Two names")]}
+    return {"xaxis": across, "yaxis": _correlation_axis(), "shapes": [rule(y=rho, label="Two names of one sector")]}

@@ -29,13 +29,12 @@ def who_drives(breakdown: Breakdown) -> str:
     if len(names.top) == 1:
         return f"The {names.top[0].names:,} names are alike, and share it equally." if names.top[0].names > 1 else ""
     first = (sectors if len(sectors.top) > 1 else names).top[0]
-    leader = (
-        f"{PERCENT.show(first.share)} of it comes from {first.name}, with {PERCENT.show(first.weight)} of the notional"
-    )
+    share, weight = PERCENT.show(first.share), PERCENT.show(first.weight)
+    leader = f"The largest source is {first.name}: {share} of it, on {weight} of the notional"
     if names.rest is None:
         return f"{leader}."
     count = sum(driver.names for driver in names.top)
-    return f"{leader}; the top {count:,} names bring {PERCENT.show(names.top_share)}."
+    return f"{leader}. The top {count:,} names bring {PERCENT.show(names.top_share)}."
 
 
 def driver_blocks(breakdown: Breakdown, measure: str, basis: str, colour: str) -> list[Chart | Table]:

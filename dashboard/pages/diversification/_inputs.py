@@ -25,9 +25,13 @@ def lgd_section(context: Context) -> Section:
     return Section("Loss given default", fields)
 
 
+def pool_section(context: Context) -> Sequence[Control]:
+    controls = correlation_controls(context)
+    return [Section("The deal's pool", controls)] if controls else []
+
+
 def deal_controls(context: Context) -> Sequence[Control]:
-    pool = correlation_controls(context)
-    return [*tranche_picker(context), *([Section("The deal's pool", pool)] if pool else [])]
+    return [*tranche_picker(context), *pool_section(context)]
 
 
 def estimate(record: object, name: str) -> float | Estimate:

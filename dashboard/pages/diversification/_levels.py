@@ -19,6 +19,8 @@ def read_levels(text: str, field: Field) -> list[float]:
         raise InputError(f"{field.label} can have at most {MAX_STUDY_LEVELS} levels.")
     levels: list[float] = []
     for item in filter(None, (" ".join(part.split()) for part in _SEPARATOR.split(text))):
+        if field.unit and field.unit.whole and re.search(r"\d[, ]\d", item):
+            raise InputError(f"Is “{item[:60]}” one level or several? Use semicolons, and no thousands marks.")
         if found := _RANGE.fullmatch(item):
             first, last, step = map(field.read, found.groups())
             if step <= 0 or last < first:
@@ -46,4 +48,4 @@ def show_levels(levels: Sequence[float], unit: Unit) -> str:
         else:
             items.append(unit.entry(levels[first]))
         first += 1
-    return "; ".join(items)
+    return "; ".join(items).replace(",", "")

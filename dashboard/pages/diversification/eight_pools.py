@@ -5,10 +5,10 @@ import math
 from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.view import Cell
-from dashboard.pages._pool_controls import correlation_controls
-from dashboard.pages.diversification._inputs import estimate
+from dashboard.pages.diversification._inputs import estimate, pool_section
 from engine.analyses.eight_pools import CutPool, EightPools, eight_pools
 
+_UNBROKEN = "\N{NO-BREAK SPACE}"
 _COLUMNS = [
     Column("Pool"),
     Column("Mezzanine attaches", PERCENT),
@@ -21,8 +21,8 @@ _COLUMNS = [
 def view(context: Context) -> View:
     result = eight_pools(context.scenario)
     pools = [*result.pools, *([result.deal] if result.deal else [])]
-    names = [f"ω {p.omega:g}, {p.names:,} names, ρ {p.rho:g}" for p in result.pools] + ["This deal's pool"]
-    labels = [name + ("" if pool.feasible else " *") for name, pool in zip(names, pools, strict=False)]
+    names = [f"ω {p.omega:g} · N {p.names:,} · ρ {p.rho:g}" for p in result.pools] + ["This deal's pool"]
+    labels = [name.replace(" ", _UNBROKEN) + "*" * (not p.feasible) for name, p in zip(names, pools, strict=False)]
     senior, mezzanine = PERCENT.entry(result.senior_target), PERCENT.entry(result.mezzanine_target)
     return View(
         _finding(result),
@@ -38,8 +38,8 @@ def view(context: Context) -> View:
         ],
         notes=[
             f"Every pool is cut to an expected loss of {senior} for the senior tranche (Aaa) and {mezzanine} for the "
-            "mezzanine (Baa). The eight are those of “Is Diversification Possible with CDOs?”: two equal sectors of "
-            "names with a PD of 1.89%."
+            "mezzanine (Baa). The eight are those of “Is Diversification Possible with CDOs?”: N names with a PD of "
+            "1.89% and an asset correlation ρ, in two equal sectors whose factors have the correlation ω."
         ],
         warning="" if result.deal else "This deal's pool holds tranches, so it can't stand as the ninth.",
     )
@@ -68,4 +68,4 @@ def _row(label: str, pool: CutPool) -> list[Cell]:
     return [label, *(t.attach if t else None for t in tranches[1:]), *measures]
 
 
-PANEL = Panel(title="Eight pools", order=40, view=view, controls=correlation_controls, slow=True)
+PANEL = Panel(title="Eight pools", order=40, view=view, controls=pool_section, slow=True)

@@ -64,7 +64,7 @@ def _finding(result: OverlapResult, tranche: TrancheOverlap) -> str:
     )
     if result.shared:
         finding += f", and {NUMBER.show(tranche.rho_shared)} with {result.shared:,} of {result.names:,}"
-    return f"{finding}. Two names have {NUMBER.show(result.rho)}."
+    return f"{finding}. Two names of one sector have {NUMBER.show(result.rho)}."
 
 
 PANEL = Panel(title="Overlap", order=50, view=view, controls=controls, slow=True)

@@ -52,7 +52,7 @@ def controls(context: Context) -> Sequence[Control]:
         disabled=bool(context.scenario.pool.holdings),
     )
     picker = tranche_picker(context)
-    return [
+    portfolios = [
         correlation(context, "Sector correlation ω", "omega", "How far sectors move together, in both portfolios."),
         Number(
             "Bond sectors",
@@ -67,9 +67,9 @@ def controls(context: Context) -> Sequence[Control]:
         correlation(context, "Bond correlation ρ", "bond_rho", "Within a sector. Typically 0.05 to 0.2."),
         Number("Default probability", context.at("diversification.pd"), PERCENT, 0, 1, help="Of every position."),
         Number("Positions per sector", context.at("diversification.names_per_sector"), COUNT, 1, MAX_NAMES),
-        *([Section("From the current deal", [*picker, button])] if picker else []),
-        lgd_section(context),
     ]
+    from_deal = [Section("From the current deal", [*picker, button])] if picker else []
+    return [Section("The two portfolios", portfolios), lgd_section(context), *from_deal]
 
 
 def view(context: Context) -> View:

@@ -85,8 +85,9 @@ def view(context: Context) -> View:
         ],
         notes=[
             JOINT_DISTRESS,
-            "Names match whatever their letter case, punctuation or legal form. Both deals share the economy, and any "
-            "sector with the same label. The other deal is restated to this one's horizon.",
+            "Names match whatever their letter case, punctuation or legal form. If they are only serial numbers, read "
+            "the column with no name in common.",
+            "Both deals share the economy and any sector with the same label. The other takes this one's horizon.",
             *(
                 f"{deal.name} has {deal.names - deal.named:,} obligors with no name of their own to match."
                 for deal in (result.deal, result.other)
