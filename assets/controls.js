@@ -71,6 +71,7 @@
         restoreAfterRedraw(name);
         for (const [key, role, props] of entries(regions[name])) {
           for (const [prop, value] of Object.entries(props)) shown.set(slot(key, role, prop), JSON.stringify(value));
+          shown.delete(slot(key, role, "n_clicks")); // A redrawn button counts its clicks afresh.
           if (answer.errors[key]) lab.notify(answer.errors[key]);
         }
         return regions[name].children;
