@@ -1,6 +1,7 @@
 """Keep deals, and take them away as files."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from dashboard.export.names import file_name
 from dashboard.kit import Button, Context, Control, Hint, Page, Section, Upload
@@ -30,7 +31,23 @@ def controls(context: Context) -> Sequence[Control]:
         Button("Download the scenario file", "deals.download", download),
         Upload("Drop a scenario file here, or choose one", "deals.upload", upload),
     ]
-    return [Section("Scenario file", scenario_file)]
+    committee: list[Control] = [
+        Hint("Findings, charts, tables, inputs and assumptions. Both open offline.", "deals.report-hint"),
+        Button("Download the report", "deals.report", partial(_export, context, "html"), primary=True),
+        Button("Download the workbook", "deals.workbook", partial(_export, context, "xlsx")),
+    ]
+    return [Section("For a committee", committee), Section("Scenario file", scenario_file)]
+
+
+def _export(context: Context, extension: str) -> Context:
+    # Every page's package is imported at the start, and these are slow to import.
+    from dashboard.export.report import report_html
+    from dashboard.export.workbook import workbook_bytes
+    from dashboard.pages.deals._chapters import chosen_chapters, contents
+
+    write = report_html if extension == "html" else workbook_bytes
+    content = write(contents(context, chosen_chapters(context).value))
+    return context.sending(file_name(f"{context.scenario.name} report", extension), content)
 
 
 PAGE = Page(title="Save & export", path="/deals", order=80, controls=controls)

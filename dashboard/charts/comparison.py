@@ -1,0 +1,50 @@
+"""Several deals or stresses on one chart. Each takes its results by the names of the cases."""
+
+from collections.abc import Mapping
+
+from dashboard.charts.cycle import year_axis, yearly
+from dashboard.charts.parts import axis, factor_axis, line
+from dashboard.kit import PERCENT, Chart
+from engine.analyses.cycle import TrancheCycle
+from engine.analyses.pool import PoolResult
+from engine.analyses.tranches import TrancheMeasures
+from engine.loss.deal import PROFILE_FACTORS
+
+Colours = Mapping[str, str]
+
+_HEIGHT = 320
+
+
+def profiles_chart(tranches: Mapping[str, TrancheMeasures], colours: Colours) -> Chart:
+    data = [line(PROFILE_FACTORS, tranche.el_profile, name, colours[name]) for name, tranche in tranches.items()]
+    # Under a double t the same factor is not as rare, so the axis names no odds.
+    across = axis(factor_axis()["title"]["text"], range=[-5, 3], zeroline=False, dtick=1)
+    layout = {"xaxis": across, "yaxis": axis("Expected loss, of the tranche", PERCENT), "showlegend": True}
+    return Chart("The tranche's loss, given the economy", data, layout, span=6, height=_HEIGHT, log=False)
+
+
+def tails_chart(pools: Mapping[str, PoolResult], colours: Colours) -> Chart:
+    data = [
+        line(pool.loss, (1 - pool.probability.cumsum()).clip(0).round(9), name, colours[name])
+        for name, pool in pools.items()
+    ]
+    for trace in data:
+        trace["line"]["shape"] = "hv"
+    layout = {
+        "xaxis": axis("Loss, of the pool", PERCENT, rangemode="tozero"),
+        "yaxis": axis("Chance of a larger loss", PERCENT),
+        "showlegend": True,
+    }
+    return Chart("The pool's tail", data, layout, span=6, height=_HEIGHT, log=True)
+
+
+def by_year_chart(
+    tranches: Mapping[str, TrancheCycle], colours: Colours, measure: str, titles: tuple[str, str]
+) -> Chart:
+    data = [yearly(tranche, measure, name, colours[name]) for name, tranche in tranches.items()]
+    layout = {
+        "xaxis": year_axis(max(len(tranche.lgd) for tranche in tranches.values())),
+        "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
+        "showlegend": True,
+    }
+    return Chart(titles[0], data, layout, span=6, height=_HEIGHT, log=False)

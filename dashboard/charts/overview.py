@@ -1,0 +1,70 @@
+"""Plain charts with two things to compare, for the first page."""
+
+from collections.abc import Mapping, Sequence
+
+from dashboard.charts.colours import INK, MUTED
+from dashboard.charts.parts import axis, bars, factor_axis, line, points, rule
+from dashboard.kit import BP, PERCENT, Chart, Unit
+from dashboard.kit.units import years
+from dashboard.kit.view import Figure
+from engine.analyses._prices import TranchePrices
+from engine.analyses.tranches import TrancheMeasures, TranchesResult
+
+_GREY = "#9aa5b3"
+_MOST_LABELLED = 8
+
+
+def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
+    """`tranches` are senior first."""
+    series = {
+        "A bond with the same rating": [tranche.rated_bond.loss_1_in_100 for tranche in tranches],
+        "The tranche, in its colour": [tranche.loss_1_in_100 for tranche in tranches],
+    }
+    names = [f"{tranche.name}\nrated {tranche.rating}" for tranche in tranches]
+    data, layout = _pairs(names, series, colours, PERCENT, "Loss, of the tranche or bond")
+    title = f"Same rating, different risk: expected loss over {years(horizon)} in a 1-in-100 economy"
+    return Chart(title, data, layout, span=9, height=290)
+
+
+def fair_yield_chart(tranches: Sequence[TranchePrices], colours: Sequence[str]) -> Chart:
+    series = {
+        "What its rating suggests": [tranche.spread_rating for tranche in tranches],
+        "What its risk is worth, in its colour": [tranche.spread for tranche in tranches],
+    }
+    data, layout = _pairs([tranche.name for tranche in tranches], series, colours, BP, "Yield spread a year")
+    return Chart("What each tranche should pay above the risk-free rate", data, layout)
+
+
+def _pairs(
+    names: Sequence[str], series: Mapping[str, Sequence[float]], colours: Sequence[str], unit: Unit, title: str
+) -> tuple[list[Figure], Figure]:
+    """A grey bar beside a coloured one. They stand by position, since two tranches may share a name."""
+    places, scale = list(range(len(names))), BP.scale if unit is BP else 1
+    data = [
+        bars(places, [value * scale for value in values], label, colour, text=[unit.show(v) for v in values])
+        | {"textposition": "outside" if len(names) <= _MOST_LABELLED else "none", "cliponaxis": False}
+        | {"textfont": {"color": INK, "size": 12}, "constraintext": "none", "hoverinfo": "text+name"}
+        for (label, values), colour in zip(series.items(), (_GREY, list(colours)), strict=True)
+    ]
+    across = {"tickvals": places, "ticktext": names, "showgrid": False, "tickfont": {"size": 12, "color": INK}}
+    return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.35, "bargroupgap": 0.06}
+
+
+def one_economy_chart(result: TranchesResult, focus: int, colour: str, at: int) -> Chart:
+    """A tranche's EL profile and its rated bond's, marked at the factor with the index `at`."""
+    tranche, factor = result.tranches[focus], result.factor
+    curves = [
+        (f"{tranche.name} tranche, rated {tranche.rating}", tranche.el_profile, colour),
+        (f"Bond, rated {tranche.rating}", tranche.rated_bond.el_profile, MUTED),
+    ]
+    data = [line(factor, profile, name, shade, width=3.2) for name, profile, shade in curves]
+    data += [
+        points([factor[at]], [profile[at]], name, shade, size=13, showlegend=False, hoverinfo="skip")
+        for name, profile, shade in curves
+    ]
+    layout = {
+        "xaxis": factor_axis("State of the economy (left is worse)", range=[-4.1, 2.1]),
+        "yaxis": axis("Loss, of the tranche or bond", PERCENT, range=[-0.03, 1.02]),
+        "shapes": [rule(x=factor[at], label="This economy")],
+    }
+    return Chart(f"Expected loss over {years(result.horizon)}, given the economy", data, layout)

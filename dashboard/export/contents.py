@@ -1,0 +1,125 @@
+"""What goes into the report and the workbook: the deal's inputs, and the views that were chosen."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Table, View
+from dashboard.kit.shared import senior_first
+from dashboard.kit.shock_words import describe_shock
+from dashboard.kit.view import Cell
+from engine import __version__
+from engine.scenario import Asset, Deal, Holding, Scenario
+
+
+class Chapter(NamedTuple):
+    title: str
+    view: View
+
+
+@dataclass(frozen=True)
+class Contents:
+    """`limits` are those of the model, which a reader of the results must know."""
+
+    scenario: Scenario
+    chapters: Sequence[Chapter]
+    limits: Sequence[str]
+    made_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def byline(self) -> str:
+        return f"TrancheLab {__version__}, {self.made_at.day} {self.made_at:%B %Y, %H:%M} UTC"
+
+    @property
+    def shock(self) -> str:
+        words = describe_shock(self.scenario.shock)
+        return words and f"Every result here is under a shock: {words}."
+
+
+_ASSET_COLUMNS = {
+    "name": Column("Name"),
+    "count": Column("Count", COUNT),
+    "notional": Column("Notional", MONEY),
+    "rating": Column("Rating"),
+    "pd": Column("PD", PERCENT),
+    "lgd": Column("LGD", PERCENT),
+    "rho": Column("Correlation", NUMBER),
+    "sector": Column("Sector"),
+}
+
+
+def assets_table(title: str, assets: Sequence[Asset], horizon: int) -> Table:
+    """As given, before any shock."""
+    years = range(horizon if any(asset.hazards for asset in assets) else 0)
+    columns = _ASSET_COLUMNS | {"pd": Column(f"{horizon}-year PD", PERCENT)}
+    rows = [
+        [getattr(asset, key) for key in columns] + [asset.hazards and asset.hazards[year] for year in years]
+        for asset in assets
+    ]
+    hazards = [Column(f"Hazard in year {year + 1}", PERCENT) for year in years]
+    return _without_empty_columns(Table(title, [*columns.values(), *hazards], rows))
+
+
+def largest_assets_table(title: str, assets: Sequence[Asset], horizon: int, most: int) -> Table:
+    if len(assets) <= most:
+        return assets_table(title, assets, horizon)
+    largest = heapq.nlargest(most, assets, key=lambda asset: asset.count * asset.notional)
+    return assets_table(f"{title}: the {most} largest of {len(assets):,} rows; the workbook has all", largest, horizon)
+
+
+def tranches_table(scenario: Scenario) -> Table:
+    order, colours = senior_first(scenario), tranche_colours(scenario)
+    columns = [Column("Tranche"), Column("Attach", PERCENT), Column("Detach", PERCENT)]
+    columns += [Column("Quoted spread", BP), Column("Upfront", PERCENT), Column("Agency rating")]
+    listed = (scenario.tranches[index] for index in order)
+    rows = [(t.label, t.attach, t.detach, t.spread, t.upfront, t.rating) for t in listed]
+    return _without_empty_columns(Table("Tranches", columns, rows, colours=[colours[index] for index in order]))
+
+
+def holdings_table(title: str, holdings: Sequence[Holding]) -> Table:
+    columns = [Column("Deal"), Column("Tranche"), Column("Attach", PERCENT), Column("Detach", PERCENT)]
+    rows = [(held.deal, held.label, held.attach, held.detach, held.notional) for held in holdings]
+    return Table(title, [*columns, Column("Notional held", MONEY)], rows)
+
+
+def underlying_tables(deals: Sequence[Deal], horizon: int) -> list[Table]:
+    """The deals whose tranches are held, however far down: their settings, their holdings and their assets."""
+    every = _with_those_below(deals)
+    columns = [Column("Deal"), Column("Sector correlation ω", NUMBER)]
+    columns += [Column(f"Degrees of freedom of {what}", NUMBER) for what in ("the economy", "each name")]
+    columns += [Column("Rating scale"), Column("Inherits factors"), Column("Shares names")]
+    rows: list[list[Cell]] = [
+        [
+            *(deal.name, deal.pool.omega, deal.pool.copula.factor_df, deal.pool.copula.idiosyncratic_df),
+            *(
+                deal.pool.rating_scale.name,
+                *("Yes" if on else "No" for on in (deal.inherits_factors, deal.shares_names)),
+            ),
+        ]
+        for deal in every
+    ]
+    holdings = holdings_table("Tranches that they hold", [held for deal in every for held in deal.pool.holdings])
+    assets = assets_table("Their assets", [asset for deal in every for asset in deal.pool.assets], horizon)
+    return [
+        _without_empty_columns(Table("Deals whose tranches are held", columns, rows)),
+        _with_owners(holdings, [deal.name for deal in every for _ in deal.pool.holdings]),
+        _with_owners(assets, [deal.name for deal in every for _ in deal.pool.assets]),
+    ]
+
+
+def _with_those_below(deals: Sequence[Deal]) -> list[Deal]:
+    return [found for deal in deals for found in (deal, *_with_those_below(deal.pool.deals))]
+
+
+def _with_owners(table: Table, owners: Sequence[str]) -> Table:
+    rows = [[owner, *row] for owner, row in zip(owners, table.rows, strict=True)]
+    return Table(table.title, [Column("Held by"), *table.columns], rows)
+
+
+def _without_empty_columns(table: Table) -> Table:
+    kept = [index for index in range(len(table.columns)) if any(row[index] not in (None, "") for row in table.rows)]
+    rows = [[row[index] for index in kept] for row in table.rows]
+    return Table(table.title, [table.columns[index] for index in kept], rows, colours=table.colours)

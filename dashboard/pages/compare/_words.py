@@ -1,0 +1,18 @@
+"""Pieces of a comparison's finding."""
+
+from collections.abc import Mapping, Sequence
+
+from dashboard.kit import PERCENT
+
+
+def subject(tranche_names: Sequence[str]) -> str:
+    return tranche_names[0] if len(set(tranche_names)) == 1 else "the chosen tranche"
+
+
+def span(values: Mapping[str, float]) -> str:
+    """The lowest and the highest, each with the name of its case."""
+    ranked = sorted(values, key=values.__getitem__)
+    low, high = (PERCENT.show(values[name]) for name in (ranked[0], ranked[-1]))
+    if low == high:
+        return low + (" in every case" if len(values) > 1 else "")
+    return f"between {low} ({ranked[0]}) and {high} ({ranked[-1]})"

@@ -1,0 +1,60 @@
+"""The cases in the single-period model."""
+
+from collections.abc import Mapping
+
+from dashboard.charts.comparison import profiles_chart, tails_chart
+from dashboard.kit import COUNT, PERCENT, Chart, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit.view import Cell
+from dashboard.pages.compare._cases import Case, analysed, cases
+from dashboard.pages.compare._differences import differences
+from dashboard.pages.compare._words import span, subject
+from engine.analyses.pool import PoolResult, pool
+from engine.analyses.tranches import TrancheMeasures, tranches
+
+_COLUMNS = [
+    Column("Case"),
+    Column("Years", COUNT),
+    Column("Pool's expected loss", PERCENT),
+    Column("Tranche"),
+    Column("Implied rating"),
+    Column("Hitting probability", PERCENT),
+    Column("Expected loss", PERCENT),
+    Column("Loss at 1 in 100", PERCENT, "Expected loss given an economy so bad that 1 in 100 is worse."),
+    Column("Rated bond at 1 in 100", PERCENT, "The same for a bond with the tranche's rating."),
+]
+_TRANCHE_COLUMNS = 6
+
+
+def view(context: Context) -> View:
+    chosen = cases(context)
+    pools, warning = analysed(chosen, lambda case: pool(case.scenario))
+    drawn, colours = [case for case in chosen if case.name in pools], {case.name: case.colour for case in chosen}
+    measures = {c.name: tranches(c.scenario).tranches[c.focus] for c in drawn if c.focus is not None}
+    charts: list[Chart] = [*([profiles_chart(measures, colours)] if measures else []), tails_chart(pools, colours)]
+    rows = [_row(case, pools[case.name], measures.get(case.name)) for case in drawn]
+    title = "Side by side; losses are of the tranche unless marked"
+    table = Table(title, _COLUMNS, rows, colours=[case.colour for case in drawn])
+    return View(_finding(pools, measures), [*charts, table, differences(drawn)], warning=warning)
+
+
+def _row(case: Case, losses: PoolResult, tranche: TrancheMeasures | None) -> list[Cell]:
+    cells: list[Cell] = [case.name, losses.horizon, losses.pool.expected_loss]
+    if tranche is None:
+        return cells + [None] * _TRANCHE_COLUMNS
+    figures = [
+        Estimate(getattr(tranche, name), error)
+        if (error := getattr(tranche, f"{name}_error", 0))
+        else getattr(tranche, name)
+        for name in ("hit_probability", "expected_loss", "loss_1_in_100")
+    ]
+    return [*cells, tranche.name, tranche.rating, *figures, tranche.rated_bond.loss_1_in_100]
+
+
+def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:
+    if not measures:
+        return f"The pool is expected to lose {span({name: p.pool.expected_loss for name, p in pools.items()})}."
+    losses = {name: tranche.loss_1_in_100 for name, tranche in measures.items()}
+    return f"In a 1-in-100 economy {subject([tranche.name for tranche in measures.values()])} loses {span(losses)}."
+
+
+PANEL = Panel(title="Tranche risk", order=10, view=view)

@@ -1,0 +1,44 @@
+"""What the model leaves out. The report and the workbook repeat it."""
+
+from dashboard.kit import Context, Panel, Prose, View
+from engine.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_NAMES, MAX_ROWS, MAX_SECTORS, MAX_TRANCHES
+
+LIMITS = {
+    "No cash flows": "Losses are written off from the bottom of the stack. There is no waterfall, excess spread, "
+    "coverage test, prepayment or reinvestment, and every asset runs to the deal's horizon.",
+    "Correlation is an assumption": "It can't be read from a tape, and senior tranches depend on it most. A Gaussian "
+    "copula has thin joint tails; the double t shows how much that matters.",
+    "Ratings are implied": "A rating here is the best whose limit the tranche meets on a published scale. It is no "
+    "agency's opinion, and the scales come from third-party copies.",
+    "Two models, two answers": "The single period holds one economy to the horizon. In the cycle it changes every "
+    "year, so the same correlation gives thinner tails.",
+    "Recoveries are fixed": "Only the cycle can let them fall with the economy. Elsewhere a fixed LGD understates "
+    "the loss in a recession.",
+    "Prices are the model's": "Zero-coupon prices charge only for the economy's risk, and nothing for liquidity. "
+    "Running spreads take the pool's PDs as risk-neutral. Basel capital is indicative.",
+}
+
+
+def view(context: Context) -> View:
+    accuracy = [
+        "Single-period figures are computed, not simulated. Unequal losses that share no unit go on a fine grid that "
+        "keeps each name's mean.",
+        "The cycle, an investor's book and some pools of tranches are simulated. Such a figure shows its standard "
+        "error after ±. That error is small beside the doubt about the inputs.",
+    ]
+    sizes = [
+        f"A pool can have {MAX_ROWS:,} rows, {MAX_NAMES:,} names and {MAX_SECTORS} sectors.",
+        f"A deal can have {MAX_TRANCHES} tranches and a horizon of {MAX_HORIZON} years.",
+        f"A file can be {MAX_FILE_BYTES >> 20} MB.",
+    ]
+    return View(
+        "TrancheLab measures how credit losses fall on tranches. It is not a cash-flow model, a rating or a quote.",
+        [
+            *(Prose(title, [text], span=4) for title, text in LIMITS.items()),
+            Prose("Accuracy", accuracy, span=8, link=("Check it against the papers", "/method?tab=published")),
+            Prose("Size", sizes, span=4),
+        ],
+    )
+
+
+PANEL = Panel(title="Limits", order=20, view=view)

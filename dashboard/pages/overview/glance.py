@@ -1,0 +1,107 @@
+"""The deal at a glance. It needs only the single-period model, so that it is quick to draw."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dashboard.charts.colours import tranche_colours
+from dashboard.charts.overview import beside_bonds_chart
+from dashboard.charts.tranches import distribution_chart, stack_chart
+from dashboard.kit import BP, COUNT, NUMBER, PERCENT, Button, Context, Control, Hint, Panel, Prose, Section, Stat, View
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import one_in, years
+from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages.collateral._summary import pool_finding
+from dashboard.pages.tranching._measures import rating_note
+from dashboard.pages.tranching.profiles import finding
+from engine import progress
+from engine.analyses.pool import PoolResult, pool
+from engine.analyses.pricing import pricing
+from engine.analyses.tranches import TrancheMeasures, tranches
+from engine.errors import NotApplicableError
+from engine.scenario import Scenario
+
+_WELCOME = "A tranche can carry a bond's rating and be far more exposed to the economy. TrancheLab shows by how much."
+
+
+def controls(context: Context) -> Sequence[Control]:
+    start = [
+        Hint(_WELCOME, "overview.welcome"),
+        Button("Take the tour", "overview.tour", lambda: context.going_to("/?tab=tour"), primary=True),
+        Button("Import your own pool", "overview.import", lambda: context.going_to("/collateral?tab=upload")),
+    ]
+    return [
+        Section("Start here", start),
+        Section("This deal", [*tranche_picker(context), *correlation_controls(context)]),
+    ]
+
+
+def view(context: Context) -> View:
+    scenario = context.scenario
+    with progress.part(0, 0.6):
+        losses = pool(scenario)
+    if not scenario.tranches:
+        onward = Prose("No tranches yet", ["Cut the pool into tranches to see how each depends on the economy."])
+        blocks = [distribution_chart(losses, (), ()), replace(onward, link=("Add tranches", "/tranching"))]
+        return View(pool_finding(losses.pool, scenario.horizon), blocks, stats=_stats(losses))
+    result, colours, order = tranches(scenario), tranche_colours(scenario), senior_first(scenario)
+    focus = chosen_tranche(context)
+    with progress.part(0.6, 1):
+        findings = [_chance(result.tranches[focus], scenario.horizon), *_priced(scenario, focus)]
+    return View(
+        finding(result.tranches[focus]),
+        [
+            beside_bonds_chart([result.tranches[i] for i in order], [colours[i] for i in order], scenario.horizon),
+            replace(stack_chart(result.tranches, colours), height=290),
+            *(replace(card, span=12 // len(findings)) for card in findings),
+        ],
+        stats=_stats(losses),
+        notes=[rating_note(scenario)],
+    )
+
+
+def _stats(losses: PoolResult) -> list[Stat]:
+    summary, period = losses.pool, f"over {years(losses.horizon)}"
+    sectors = f"in {summary.sectors} sectors" if summary.sectors > 1 else "in one sector"
+    return [
+        Stat("Names in the pool", COUNT.show(summary.names), sectors),
+        Stat("Their average rating", summary.rating, f"PD {PERCENT.show(summary.wadp)} {period}"),
+        Stat("Expected loss", PERCENT.show(summary.expected_loss), f"of the pool, {period}"),
+        Stat(f"Loss at {one_in(1 - losses.confidence)}", PERCENT.show(summary.var), f"of the pool, {period}"),
+    ]
+
+
+def _chance(tranche: TrancheMeasures, horizon: int) -> Prose:
+    words = f"{tranche.name} is never hit within {years(horizon)}."
+    if tranche.hit_probability > 0:
+        words = (
+            f"The chance that {tranche.name} is hit within {years(horizon)} is "
+            f"{PERCENT.show(tranche.hit_probability)}. If it is, it loses {PERCENT.show(tranche.lgd)} on average."
+        )
+    return Prose("How likely is a loss?", [words], link=("Stress it through a cycle", "/stress"))
+
+
+def _priced(scenario: Scenario, focus: int) -> list[Prose]:
+    try:
+        result = pricing(scenario)
+    except NotApplicableError:
+        return []
+    tranche, cards = result.tranches[focus], []
+    if not math.isnan(tranche.spread + tranche.spread_rating):
+        words = (
+            f"Its risk is worth {BP.show(tranche.spread)} a year above the risk-free rate. Its rating alone suggests "
+            f"{BP.show(tranche.spread_rating)}."
+        )
+        cards.append(Prose("What should it pay?", [words], link=("See the prices", "/pricing")))
+    if not math.isnan(tranche.rho):
+        words = (
+            f"Its correlation with the economy is {NUMBER.show(tranche.rho)}, against {NUMBER.show(result.pool.rho)} "
+            "for the names in its pool."
+        )
+        cards.append(
+            Prose("How tied is it to the economy?", [words], link=("See if it diversifies", "/diversification"))
+        )
+    return cards
+
+
+PANEL = Panel(title="At a glance", order=10, view=view, controls=controls)
