@@ -113,6 +113,7 @@ def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
         | {"orientation": "h", "error_x": error_bars([part.es_share_error for part in shown]) | {"color": MUTED}},
         points([part.weight for part in shown], rows, "Of the notional", INK, symbol="diamond", size=8, **hover),
     ]
+    data[-1]["cliponaxis"] = False
     layout = {
         "xaxis": axis("Share", PERCENT, rangemode="tozero"),
         "yaxis": _labelled(labels, autorange="reversed"),
@@ -139,11 +140,11 @@ def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats
         "colorscale": [[0, faded(BAD, 0.04)], [1, faded(BAD, 0.9)]],
         "colorbar": {"thickness": 12, "outlinewidth": 0},
         "texttemplate": "%{z:.2f}" if len(shown) <= 20 else "",
-        "textfont": {"color": INK, "size": 10},
+        "textfont": {"color": INK},  # Without a size, plotly fits the numbers to the cells.
         "hovertemplate": "%{text}<br>%{z:.3f} ± %{customdata:.3f}<extra></extra>",
     }
     layout = {
-        "xaxis": _labelled([str(index + 1) for index in shown], title="Position", tickangle=0),
+        "xaxis": _labelled([str(index + 1) for index in shown], title="Position", tickfont={"size": 10}),
         "yaxis": _labelled([f"{index + 1}. {labels[index]}" for index in shown], autorange="reversed"),
         "hovermode": "closest",
     }

@@ -98,5 +98,6 @@ def with_bonds_for_holdings(nest: Nest, bonds: Sequence[Exposures]) -> Nest:
         for i, bond in enumerate(bonds)
     ]
     own = nest.top.assets and nest.top.assets.with_pd(nest.top.assets.pd)
-    whole = {"held": np.arange(len(bonds)), "attach": np.zeros(len(bonds)), "detach": np.ones(len(bonds))}
-    return Nest(layers=(*layers, dataclasses.replace(nest.top, assets=own, **whole)))
+    zeros = np.zeros(len(bonds))
+    top = dataclasses.replace(nest.top, assets=own, held=np.arange(len(bonds)), attach=zeros, detach=zeros + 1)
+    return Nest(layers=(*layers, top))

@@ -31,11 +31,8 @@ class Underlying(Record):
 
 def largest_names(described: Described, by_line: Floats) -> tuple[Underlying, ...]:
     """`by_line` has each batch's contributions to the expected shortfall. Rows of many rank by their mean obligor."""
-
-    def label(line: int) -> str:
-        return described.assets[line].name or f"Unnamed, {described.sectors[described.nest.underlying.sector[line]]}"
-
-    return _largest(described.nest, described.nest.obligor, by_line, label, per_name=True)
+    nest, assets, _ = described
+    return _largest(nest, nest.obligor, by_line, lambda line: assets[line].name or "Unnamed", per_name=True)
 
 
 def largest_sectors(described: Described, by_line: Floats) -> tuple[Underlying, ...]:
@@ -55,7 +52,7 @@ def _largest(
     nest: Nest, group: Ints, by_line: Floats, label: Callable[[int], str], *, per_name: bool
 ) -> tuple[Underlying, ...]:
     _, first, which = np.unique(group, return_index=True, return_inverse=True)
-    by_group = np.array([np.bincount(which, batch) for batch in by_line])
+    by_group = np.array([np.bincount(which, batch) for batch in by_line], dtype=float)
     contribution, error, (share, share_error) = by_group.mean(axis=0), standard_error(by_group), shares(by_group)
     layer = np.repeat(np.arange(len(nest.layers)), np.diff(nest.line_starts))
     pools = np.bincount(np.unique(which * len(nest.layers) + layer) // len(nest.layers))

@@ -98,8 +98,8 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     weight = np.array([position.weight for position in held])
     loss = np.linspace(0, max(r.sample.value_at_risk(1 - _TAIL_SHOWN) for r in (risk, bond_risk)), _CURVE_POINTS + 1)
     # Two tranches of one deal have their errors from the same paths, so adding the errors is the safe choice.
-    expected = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
-    book = _totals(risk, *expected, weight, loss, confidence)
+    mean, mean_error = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
+    book = _totals(risk, mean, mean_error, weight, loss, confidence)
     as_bonds = _totals(bond_risk, bonds.underlying.expected_loss, 0.0, weight, loss, confidence)
     multiple = book.es / as_bonds.es if as_bonds.es > 0 else np.nan
     multiple_error = np.hypot(book.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
@@ -187,10 +187,9 @@ def _positions(held: tuple[Held, ...], risk: BookRisk, bond_risk: BookRisk, book
     }
     return tuple(
         Position(
-            **position.fields(),
+            **position.fields() | {name: float(values[row]) for name, values in columns.items()},
             el_contribution=position.weight * position.expected_loss,
             el_contribution_error=position.weight * position.expected_loss_error,
-            **{name: float(values[row]) for name, values in columns.items()},
         )
         for row, position in enumerate(held)
     )

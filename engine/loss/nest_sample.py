@@ -66,7 +66,7 @@ class Sample(Record):
 
     def value_at_risk(self, confidence: float) -> float:
         losses, chance = self._quantiles
-        return float(losses[min(np.searchsorted(chance, (1 - confidence) * (1 + TIE)), len(losses) - 1)])
+        return float(losses[min(int(np.searchsorted(chance, (1 - confidence) * (1 + TIE))), len(losses) - 1)])
 
     def value_at_risk_error(self, confidence: float) -> float:
         """A quarter of the range that the VaR covers as its probability moves by two standard errors each way."""

@@ -24,7 +24,7 @@ from engine.threads import chunks, run_threaded
 Summary = TypeVar("Summary")
 
 BATCHES = 32
-FEWEST_PATHS, MOST_PATHS = 2**11, 2**21
+FEWEST_PATHS, MOST_PATHS = 2**11, 2**20
 
 # Multiples of the shift, and the share of the paths that each gets.
 _SCALES = np.array([0.0, 0.5, 1.0, 1.4])

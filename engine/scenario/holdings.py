@@ -30,6 +30,7 @@ def add_position(scenario: Scenario, source: Scenario, tranche: Tranche, notiona
 def add_bond(scenario: Scenario, name: str, rating: str, notional: float) -> Scenario:
     """Put a single bond into the portfolio. An issuer that the book already has brings its terms, whatever `rating`."""
     book = scenario.portfolio
+    name = name or next(free for number in count(1) if not known_issuer(book, free := f"Bond {number}"))
     if issuer := known_issuer(book, name):
         bond = issuer.replace(notional=notional)
     else:
@@ -45,6 +46,13 @@ def add_bond(scenario: Scenario, name: str, rating: str, notional: float) -> Sce
 def known_issuer(book: Portfolio, name: str) -> Asset | None:
     key = obligor_key(name)
     return next((a for a in book.all_assets if a.count == 1 and obligor_key(a.name) == key), None) if key else None
+
+
+def keeping_portfolio(opened: Scenario, previous: Scenario) -> Scenario:
+    """`opened`, with the book of `previous` if it has none: a book is built from several deals, one after another."""
+    if previous.portfolio.is_empty or not opened.portfolio.is_empty:
+        return opened
+    return opened.with_portfolio(previous.with_horizon(opened.horizon).portfolio)
 
 
 def pool_holding(pool: Pool, holdings: Sequence[Holding]) -> Pool:

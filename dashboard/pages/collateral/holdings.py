@@ -33,7 +33,7 @@ from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adde
 from dashboard.pages._pool_controls import correlation_controls
 from engine.analyses.look_through import LookThrough, TrancheRisk, look_through
 from engine.scenario import Holding, Scenario, Tranche, preset
-from engine.scenario.holdings import add_holding, pool_holding
+from engine.scenario.holdings import add_holding, keeping_portfolio, pool_holding
 
 _EXAMPLE = "abs-cdo"
 
@@ -83,7 +83,8 @@ def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
         for way in ("", " as bonds", " as equivalents")
     ]
     order, colours = senior_first(scenario), tranche_colours(scenario)
-    rows = [[(t := result.tranches[index]).name, *cells(t, t.rated_bonds, t.loan_equivalents)] for index in order]
+    tranches = [result.tranches[index] for index in order]
+    rows = [[t.name, *cells(t, t.rated_bonds, t.loan_equivalents)] for t in tranches]
     title = f"This deal's tranches over {years(result.horizon)}: looked through, then by each shortcut"
     return Table(title, columns, rows, colours=[colours[index] for index in order])
 
@@ -153,8 +154,14 @@ def controls(context: Context) -> Sequence[Control]:
     if pool.holdings:
         model = [*correlation_controls(context), horizon_control(context), confidence_control(context)]
         return [Section("Hold a tranche of another deal", adder), Section("Model", model)]
-    example = Button("Open the example", "holdings.example", lambda: context.with_scenario(preset(_EXAMPLE)))
-    return [example, Section("Hold a tranche of another deal", adder)]
+
+    def open_example() -> Context:
+        return context.with_scenario(keeping_portfolio(preset(_EXAMPLE), scenario))
+
+    return [
+        Button("Open the example", "holdings.example", open_example),
+        Section("Hold a tranche of another deal", adder),
+    ]
 
 
 def editors(context: Context) -> Sequence[Control]:

@@ -35,7 +35,9 @@ def book_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context], Vi
             raise NotApplicableError("The book is empty. Add a tranche or a bond, or show the sample book.")
         result = portfolio(scenario)
         drawn = draw(result)
-        notes = [*drawn.notes, f"{COUNT.show(result.book.paths)} paths, importance-sampled; ± is one standard error."]
+        notes = list(drawn.notes)
+        if drawn.blocks:
+            notes.append(f"{COUNT.show(result.book.paths)} paths, importance-sampled; ± is one standard error.")
         if result.disputed_names:
             notes.append(
                 f"The deals disagree on the PD, correlation or sector of {COUNT.show(result.disputed_names)} of the "

@@ -8,26 +8,27 @@ from dashboard.kit.view import Cell
 from dashboard.pages.portfolio._book import book_view
 from engine.analyses._underlying import Underlying
 from engine.analyses.portfolio import PortfolioResult
+from engine.scenario.pool import NO_SECTOR
 
 _CHARTED = 15
 
 
 def draw(result: PortfolioResult) -> View:
-    finding = (
-        f"Below the book are {COUNT.show(result.names)} names, {COUNT.show(result.shared_names)} of them held in more "
-        "than one pool."
-    )
+    shared = COUNT.show(result.shared_names) if result.shared_names else "none"
+    finding = f"Below the book are {COUNT.show(result.names)} names, {shared} of them held in more than one pool."
+    if result.names == 1:
+        finding = "The book depends on one name."
     groups = {"Name": result.largest_names, "Sector": result.sectors}
     tables = [_table(kind, parts) for kind, parts in groups.items()]
     if not result.book.es:
         return View(finding, tables)
     sector, name = result.sectors[0], result.largest_names[0]
-    if len(result.sectors) > 1:
+    if len(result.sectors) > 1 and sector.name != NO_SECTOR:
         finding += f" The sector {sector.name} causes {PERCENT.show(sector.es_share)} of the expected shortfall."
     if name.names == 1:
         finding += f" The largest name, {name.name}, causes {PERCENT.show(name.es_share)}."
     charts = [
-        share_chart(f"{kind}s that drive the tail", [_share(part) for part in parts[:_CHARTED]], span=6)
+        share_chart(f"{kind}s that drive the tail", [_share(part, kind) for part in parts[:_CHARTED]], span=6)
         for kind, parts in groups.items()
     ]
     note = (
@@ -41,8 +42,8 @@ def _label(part: Underlying, kind: str) -> str:
     return f"{part.name} ({COUNT.show(part.names)} names)" if kind == "Name" and part.names > 1 else part.name
 
 
-def _share(part: Underlying) -> Share:
-    return Share(part.name, part.weight, part.es_share, part.es_share_error)
+def _share(part: Underlying, kind: str) -> Share:
+    return Share(_label(part, kind), part.weight, part.es_share, part.es_share_error)
 
 
 def _table(kind: str, parts: Sequence[Underlying]) -> Table:

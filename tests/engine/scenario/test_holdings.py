@@ -2,7 +2,14 @@ import pytest
 
 from engine.errors import InputError, NotApplicableError
 from engine.scenario import Scenario, Tranche, exposures_of, preset
-from engine.scenario.holdings import add_bond, add_holding, add_position, pool_holding, portfolio_holding
+from engine.scenario.holdings import (
+    add_bond,
+    add_holding,
+    add_position,
+    keeping_portfolio,
+    pool_holding,
+    portfolio_holding,
+)
 from engine.scenario.pool import MAX_NESTING
 from engine.scenario.presets import sample_portfolio
 
@@ -83,6 +90,18 @@ def test_another_deal_of_the_same_name_gets_a_number_and_leaves_with_its_last_po
     book = add_position(add_position(preset(), preset(), MEZZANINE, 1), other, MEZZANINE, 1).portfolio
     assert [deal.name for deal in book.deals] == [preset().name, f"{preset().name} (2)"]
     assert portfolio_holding(book, book.positions[1:]).deals == book.deals[1:]
+
+
+def test_a_book_goes_along_to_a_deal_that_has_none():
+    previous = add_position(preset(), Scenario.from_dict({"pool": BONDS}), MEZZANINE, 1)
+    opened = keeping_portfolio(preset("consumer"), previous)
+    assert opened.portfolio.all_assets[0].pd == pytest.approx(1 - 0.9 ** (3 / 5))
+    assert keeping_portfolio(previous, preset().with_portfolio(sample_portfolio())) == previous
+
+
+def test_bonds_without_an_issuer_are_different_obligors():
+    book = add_bond(add_bond(preset(), "", "A1", 1), "", "B1", 1).portfolio
+    assert [bond.name for bond in book.bonds] == ["Bond 1", "Bond 2"]
 
 
 def test_a_deal_cannot_be_given_its_own_tranche():
