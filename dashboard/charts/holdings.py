@@ -10,7 +10,7 @@ from dashboard.charts.parts import axis, band, bars, category_axis, error_bars, 
 from dashboard.kit import PERCENT, Chart
 from dashboard.kit.units import one_in, years
 from engine.analyses.look_through import LookThrough, PoolRisk, TrancheRisk
-from engine.analyses.portfolio import PortfolioResult, Totals
+from engine.analyses.portfolio import PortfolioResult
 from engine.arrays import Floats
 
 LOOKED_THROUGH, AS_RATED_BONDS, AS_EQUIVALENTS = "Looked through", "As bonds of their ratings", "As loan equivalents"
@@ -48,7 +48,7 @@ def book_tail_chart(result: PortfolioResult) -> Chart:
 def _tail_chart(
     result: LookThrough | PortfolioResult,
     whole: str,
-    curves: Sequence[tuple[str, PoolRisk | Totals, str, str]],
+    curves: Sequence[tuple[str, PoolRisk, str, str]],
     span: int,
 ) -> Chart:
     data = []

@@ -31,6 +31,20 @@ class Held(Record):
     expected_loss_error: float
 
 
+class PoolRisk(Record):
+    """Losses are fractions of the pool. `exceedance` is P[L > loss]. With no `paths`, all is exact and errors are 0."""
+
+    expected_loss: float
+    expected_loss_error: float
+    var: float
+    var_error: float
+    es: float
+    es_error: float
+    exceedance: Floats
+    exceedance_error: Floats
+    paths: int
+
+
 def losses_below(scenario: Scenario, nest: Nest, factors: Floats) -> list[LossDistribution]:
     """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
     layers = np.unique(nest.top.held).tolist()

@@ -9,6 +9,7 @@ from engine import progress
 from engine.analyses._bonds import Bond, bond_representations
 from engine.analyses._holdings import (
     Held,
+    PoolRisk,
     as_rated_bonds,
     losses_below,
     measure_holdings,
@@ -35,20 +36,6 @@ class HeldTranche(Held):
     equivalent_pd: float
     equivalent_lgd: float
     equivalent_rho: float
-
-
-class PoolRisk(Record):
-    """Losses are fractions of the pool. `exceedance` is P[L > loss]. With no `paths`, all is exact and errors are 0."""
-
-    expected_loss: float
-    expected_loss_error: float
-    var: float
-    var_error: float
-    es: float
-    es_error: float
-    exceedance: Floats
-    exceedance_error: Floats
-    paths: int
 
 
 class TrancheRisk(Record):

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from engine import progress
-from engine.analyses._holdings import Held, as_rated_bonds, losses_below, measure_holdings
+from engine.analyses._holdings import Held, PoolRisk, as_rated_bonds, losses_below, measure_holdings
 from engine.analyses._underlying import Underlying, largest_names, largest_sectors, names_in_dispute
 from engine.arrays import Floats
 from engine.errors import NotApplicableError
 from engine.loss.book import BookRisk, book_risk
 from engine.loss.nest import Nest, nest_of
 from engine.loss.nest_sample import shares, standard_error
-from engine.records import Record, Result, scalars
+from engine.records import Result, scalars
 from engine.scenario import Scenario
 from engine.scenario.scales import rating_scale
 
@@ -20,21 +20,12 @@ _CURVE_POINTS = 200
 _TAIL_SHOWN = 1e-5
 
 
-class Totals(Record):
-    """Fractions of the book's notional. `exceedance` is the chance of losing more than each `loss`."""
+class Totals(PoolRisk):
+    """The book as a pool: losses are fractions of its notional."""
 
-    expected_loss: float
-    expected_loss_error: float
-    var: float
-    var_error: float
-    es: float
-    es_error: float
-    exceedance: Floats
-    exceedance_error: Floats
     average_correlation: float
     """Between the losses of two different positions, weighted by their notionals."""
     average_correlation_error: float
-    paths: int
 
 
 class Position(Held):
@@ -175,7 +166,7 @@ def _positions(held: tuple[Held, ...], risk: BookRisk, bond_risk: BookRisk, book
     at_var, in_tail, as_bond = risk.positions.var, risk.positions.es, bond_risk.positions.es
     from_var = at_var.mean(axis=0) * (book.var_error / book.var if book.var > 0 else 0.0)
     share, share_error = shares(in_tail)
-    columns = {
+    columns: dict[str, Any] = {
         "var_contribution": at_var.mean(axis=0),
         "var_contribution_error": np.hypot(standard_error(at_var), from_var),
         "es_contribution": in_tail.mean(axis=0),
@@ -187,7 +178,7 @@ def _positions(held: tuple[Held, ...], risk: BookRisk, bond_risk: BookRisk, book
     }
     return tuple(
         Position(
-            **position.fields() | {name: float(values[row]) for name, values in columns.items()},
+            **position.fields() | {name: values[row].item() for name, values in columns.items()},
             el_contribution=position.weight * position.expected_loss,
             el_contribution_error=position.weight * position.expected_loss_error,
         )
