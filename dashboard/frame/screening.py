@@ -3,12 +3,14 @@
 from typing import Any, Literal
 
 import orjson
-from flask import Flask, abort, request
+from dash.exceptions import DependencyException
+from flask import Flask, Response, abort, request
 from flask.json.provider import DefaultJSONProvider
 from pydantic import BaseModel, ValidationError
 
 from dashboard.frame.sync import Request
 from dashboard.limits import MAX_REQUEST_BYTES
+from dashboard.server.guards import refusal
 
 _ENVELOPE_BYTES = 2**20  # The page holds each entry to the limit, and then wraps it in a call.
 
@@ -50,6 +52,10 @@ def body_within(limit: int) -> bytes | None:
 
 def add_screening(server: Flask) -> None:
     server.json = _Json(server)
+
+    @server.errorhandler(DependencyException)
+    def unknown_script(error: DependencyException) -> Response:
+        return refusal(404, "There is no such script.")
 
     @server.before_request
     def screen() -> None:

@@ -112,7 +112,7 @@ def _keep_posting(job_id: str, job: _Followed) -> None:
     board.remove(job_id, "running")
     board.sweep()
     time.sleep(SILENCE_SECONDS)  # If the disk is full, only this process can hand over the result.
-    del _jobs[job_id]
+    _jobs.pop(job_id, None)
 
 
 def _posted(job_id: str) -> Status:

@@ -1,0 +1,52 @@
+"""The page's one call to the server, made without a browser."""
+
+import json
+
+import requests
+
+CALLBACK = "/_dash-update-component"
+
+
+class HttpClient(requests.Session):
+    """Keeps its cookie like a browser, and takes paths like Flask's test client."""
+
+    def __init__(self, url):
+        super().__init__()
+        self.url = url
+        self.trust_env = False  # No proxy.
+
+    def request(self, method, path, **options):
+        return super().request(method, self.url + path, timeout=300, **options)
+
+
+def call(**fields):
+    """The body that Dash sends for a `dashboard.frame.sync.Request` with these fields."""
+    return {
+        "output": "response.data",
+        "outputs": {"id": "response", "property": "data"},
+        "inputs": [{"id": "request", "property": "data", "value": fields}],
+        "changedPropIds": ["request.data"],
+    }
+
+
+def exchange(client, **fields):
+    response = client.post(CALLBACK, json=call(**fields))
+    assert response.status_code == 200, response.text
+    return json.loads(json.loads(response.text)["response"]["response"]["data"])
+
+
+def show(client, path, edits=(), **fields):
+    """Make `edits`, pairs of a control's key and its entry, and follow the job. Returns the deal's key and the view."""
+    listed = [{"key": key, "value": value, "path": path} for key, value in edits]
+    answer = exchange(client, path=path, edits=listed, **fields)
+    assert not answer["errors"], answer["errors"]
+    assert not answer["notice"], answer["notice"]
+    job = ended(client, answer["job"])
+    assert job["state"] == "done", job
+    return answer["deal"], json.loads(job["view"])
+
+
+def ended(client, job):
+    while job["state"] == "running":
+        job = exchange(client, action="follow", job=job["id"])["job"]
+    return job

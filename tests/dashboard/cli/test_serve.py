@@ -1,0 +1,34 @@
+import signal
+import socket
+
+from dashboard.cli import main
+from tests import rig
+from tests.dash_client import HttpClient, exchange
+from tests.servers import PATIENCE_SECONDS, RIGGED, ROOT, serve
+
+
+def test_a_port_in_use_or_out_of_range_gets_one_plain_line(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert main(["--port", str(port)]) == main(["--port", "70000"]) == 2
+    first, second = capsys.readouterr().err.splitlines()
+    assert f"Port {port} is in use" in first
+    assert "0 to 65535" in second
+
+
+def test_ctrl_c_stops_it_quietly_in_the_middle_of_a_job_and_of_warming_up(tmp_path, capfd):
+    # A shell makes its background jobs ignore Ctrl+C, and children inherit that. A handler is not inherited.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with serve(command=RIGGED, cwd=ROOT, TRANCHELAB_WARM_UP="on", TRANCHELAB_PASSWORD="secret") as server:
+            client = HttpClient(server.url)
+            assert client.get("/").status_code == 401
+            client.auth = ("", "secret")
+            rename = {"key": "header.name", "value": str(tmp_path), "path": "/tranching"}
+            exchange(client, path="/tranching", tab=rig.TAB, edits=[rename])
+            rig.Gate(tmp_path).next_process()
+            server.process.send_signal(signal.SIGINT)
+            assert server.process.wait(PATIENCE_SECONDS) == 0
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert "Traceback" not in capfd.readouterr().err

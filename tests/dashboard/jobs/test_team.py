@@ -1,0 +1,171 @@
+"""Slow panels on real Celery workers, over a real Redis, and what happens when either fails."""
+
+import json
+import os
+import signal
+from contextlib import ExitStack
+from dataclasses import replace
+
+import pytest
+import redis
+
+from dashboard.jobs import broker, runner, team
+from dashboard.jobs.shipping import pack_task
+from dashboard.jobs.task import Task
+from dashboard.kit import Context
+from dashboard.pages import panels
+from dashboard.store.deals import Deals
+from dashboard.store.files import store_file
+from engine.errors import InputError
+from engine.scenario import preset
+from tests import rig
+from tests.servers import PATIENCE_SECONDS, eventually, free_port, procfile_worker, redis_server
+
+COOKIE = "the-secret-in-the-cookie"
+
+
+def start(context):
+    return runner.start(Task(rig.PAGE, rig.TAB, context), wait=0)[0]
+
+
+def result(job_id):
+    status = eventually(lambda: (status := runner.follow(job_id, 0.1)).state != "running" and status)
+    assert status.state == "done"
+    return status.result
+
+
+def process_of(job_id):
+    return rig.findings(result(job_id))["process"]
+
+
+@pytest.fixture(scope="module")
+def shared_team():
+    with redis_server() as server, procfile_worker(server.url, rigged=True) as worker:
+        yield server.url, worker
+
+
+@pytest.fixture
+def worker(shared_team, monkeypatch):
+    monkeypatch.setenv("TRANCHELAB_REDIS_URL", shared_team[0])
+    eventually(team.capacity)
+    return shared_team[1]
+
+
+def test_a_worker_with_no_common_disk_gets_the_deals_and_files_that_the_options_name(gate, worker):
+    deals, other = Deals(COOKIE), preset("clo").replace(name="Saved CLO")
+    reference = f"saved:{deals.library.save(other).id}"
+    context = gate.context({"other": reference, "file": store_file("tape.csv", "é,1".encode()).key}, deals=deals)
+    job_id = start(context)
+    eventually(lambda: runner.follow(job_id, 0.1).progress == 0.25)
+    gate.open()
+    assert rig.findings(result(job_id)) == {
+        "process": worker.pid,
+        "deal": str(gate.folder),
+        "choices": context.deal_choices(),
+        "other": other.to_dict(),
+        "file": "é,1",
+    }
+    assert COOKIE not in repr(pack_task(Task(rig.PAGE, rig.TAB, context)))
+
+
+def test_a_real_panel_is_the_same_from_a_worker(worker):
+    task = Task("collateral", "holdings", Context(preset("abs-cdo").with_values({"simulation.paths": 1024})))
+    view = team.delegate(pack_task(task), lambda status: None, patience=PATIENCE_SECONDS)
+    assert json.loads(view)["blocks"]
+    # A kernel that has just been compiled may add in another order than the same one loaded from the disk.
+    close = json.loads(view, parse_float=lambda text: pytest.approx(float(text), rel=1e-10))
+    assert json.loads(task.perform()) == close
+
+
+def test_a_quick_panel_stays_on_the_web_server(gate, worker, monkeypatch):
+    monkeypatch.setitem(panels(rig.PAGE), rig.TAB, replace(rig.PANEL, slow=False))
+    gate.open()
+    assert process_of(start(gate.context())) == os.getpid()
+
+
+def test_a_panel_that_reads_what_was_not_shipped_is_drawn_by_the_web_server(gate, worker):
+    deals = Deals(COOKIE)
+    deals.library.save(preset().replace(name="Mine"))
+    gate.open()
+    found = rig.findings(result(start(gate.context({"library": True}, deals=deals))))
+    assert (found["process"], found["library"]) == (os.getpid(), ["Mine"])
+
+
+def test_cancelling_stops_the_worker(gate, worker):
+    job_id = start(gate.context())
+    assert gate.next_process() == worker.pid
+    runner.cancel(job_id)
+    eventually(lambda: not gate.waiting())
+    assert runner.follow(job_id, 60).state == "cancelled"
+
+
+def test_a_job_queues_behind_busy_workers_but_not_for_ever(gate, worker, monkeypatch):
+    busy = [start(gate.context()) for _ in range(team.capacity())]
+    eventually(lambda: len(gate.waiting()) == len(busy))
+    patient = start(gate.context())
+    eventually(lambda: runner.follow(patient, 0.1).waiting == "queued")
+    monkeypatch.setattr(runner, "QUEUE_SECONDS", 0)
+    assert process_of(start(Context(preset()))) == os.getpid()
+    gate.open()
+    assert {process_of(job_id) for job_id in (*busy, patient)} == {worker.pid}
+
+
+def test_a_lost_message_is_sent_again(gate, worker, monkeypatch):
+    announce, sent = broker.Broker.announce, []
+    monkeypatch.setattr(broker.Broker, "announce", lambda *job: announce(*job) if sent else sent.append(job))
+    monkeypatch.setattr(team, "RESEND_SECONDS", 0.2)
+    assert process_of(start(Context(preset()))) == worker.pid
+
+
+def test_a_worker_of_another_version_gets_nothing(worker, shared_team, monkeypatch):
+    monkeypatch.setattr(broker, "code_version", lambda: "another")
+    assert broker.Broker(shared_team[0]).slots() == 0
+
+
+def test_only_json_is_sent_or_accepted(gate, shared_team, monkeypatch):
+    monkeypatch.setattr(broker, "code_version", lambda: "unheard")
+    unheard = broker.Broker(shared_team[0])
+    unheard.announce("a job")
+    assert json.loads(redis.Redis.from_url(shared_team[0]).lpop("tranchelab:unheard"))["content-type"].endswith("/json")
+    assert unheard.celery.conf.accept_content == ["json"]
+
+
+def test_a_job_survives_one_killed_worker_and_is_given_up_after_two(gate, monkeypatch):
+    with redis_server() as server, ExitStack() as stack:
+        monkeypatch.setenv("TRANCHELAB_REDIS_URL", server.url)
+        workers = {stack.enter_context(procfile_worker(server.url, rigged=True)).pid for _ in range(2)}
+        eventually(lambda: team.capacity() == 4)
+        job_id = start(gate.context())
+        os.kill(first := gate.next_process(), signal.SIGKILL)
+        second = gate.next_process(besides=[first])
+        assert {first, second} == workers
+        os.kill(second, signal.SIGKILL)
+        assert "Two workers in turn stopped" in json.loads(result(job_id))["warning"]
+        gate.open()
+        assert process_of(start(gate.context())) == os.getpid()
+
+
+def test_work_goes_on_while_redis_is_down_and_returns_to_the_worker_afterwards(gate, monkeypatch, caplog):
+    port = free_port()
+    with redis_server(port) as server, procfile_worker(server.url, rigged=True) as worker:
+        monkeypatch.setenv("TRANCHELAB_REDIS_URL", server.url)
+        eventually(team.capacity)
+        job_id = start(gate.context())
+        assert gate.next_process() == worker.pid
+        server.process.kill()
+        eventually(lambda: gate.waiting() == [os.getpid()])
+        gate.open()
+        assert process_of(job_id) == process_of(start(gate.context())) == os.getpid()
+        assert "Redis isn't answering" in caplog.text
+        with redis_server(port):
+            eventually(lambda: process_of(start(gate.context())) == worker.pid)
+            worker.terminate()
+            assert worker.wait(PATIENCE_SECONDS) == 0
+
+
+@pytest.mark.parametrize("url", ["localhost:6379", "amqp://127.0.0.1", "redis://:secret@127.0.0.1:port"])
+def test_a_wrong_url_is_refused_without_showing_it(url, monkeypatch):
+    monkeypatch.setenv("TRANCHELAB_REDIS_URL", url)
+    with pytest.raises(InputError, match="TRANCHELAB_REDIS_URL must look like") as refusal:
+        team.configured_broker()
+    assert url not in str(refusal.value)

@@ -1,0 +1,33 @@
+"""The Procfile's `web` line, with nothing set but the port."""
+
+from tests import rig
+from tests.analysts import work_at_once
+from tests.dash_client import HttpClient, ended, exchange
+from tests.servers import eventually, procfile_web
+
+
+def test_twenty_analysts_at_once_each_get_their_own_results():
+    with procfile_web() as server:
+        assert server.url.startswith("http://127.0.0.1:")
+        assert HttpClient(server.url).get("/health").json() == {"status": "ok"}
+        assert len(work_at_once(server.url, range(20), moves=4)) == 80
+
+
+def test_its_processes_share_deals_and_jobs(tmp_path):
+    gate, rename = rig.Gate(tmp_path), {"key": "header.name", "value": str(tmp_path), "path": "/tranching"}
+    with procfile_web(rigged=True) as server:
+        first = exchange(HttpClient(server.url), path="/tranching", tab=rig.TAB, edits=[rename])
+        owner = gate.next_process()
+
+        def reach_the_other_process():
+            """A connection stays with the process that took it."""
+            client = HttpClient(server.url)
+            job = ended(client, exchange(client, path="/tranching", tab=rig.TAB)["job"])
+            return rig.findings(job["view"])["process"] != owner and client
+
+        other = eventually(reach_the_other_process)
+        assert exchange(other, action="follow", job=first["job"]["id"])["job"]["state"] == "running"
+        second = exchange(other, path="/tranching", tab=rig.TAB, deal=first["deal"], job=first["job"]["id"])
+        eventually(lambda: gate.waiting() and owner not in gate.waiting())
+        gate.open()
+        assert rig.findings(ended(other, second["job"])["view"])["deal"] == str(tmp_path)

@@ -1,0 +1,32 @@
+import threading
+
+from dashboard.kit import Panel, View
+from dashboard.server import warm_up
+from engine.scenario import preset
+from tests.servers import eventually
+
+
+def test_the_opening_view_comes_first_and_the_rest_waits_until_requests_stop(monkeypatch):
+    drawn, paused, quiet = [], threading.Event(), threading.Event()
+
+    def panels(page):
+        return {
+            "first": Panel(title="", order=0, view=lambda context: drawn.append((page, context.scenario)) or View(""))
+        }
+
+    def sleep(seconds):
+        paused.set()
+        quiet.wait()
+        warming.last_request = -seconds
+
+    monkeypatch.setattr(warm_up, "pages", lambda: ["opening", "other"])
+    monkeypatch.setattr(warm_up, "panels", panels)
+    monkeypatch.setattr(warm_up, "time", type("Clock", (), {"monotonic": lambda: 0, "sleep": sleep}))
+    warming = warm_up.WarmUp()
+    warming.start()
+    eventually(paused.is_set)
+    assert drawn == [("opening", preset())]
+    quiet.set()
+    warming.join()
+    assert [page for page, _ in drawn[1:]] == ["opening", "other"] * 2
+    assert len({scenario.pool.digest for _, scenario in drawn}) == 3
