@@ -69,7 +69,7 @@ def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
         _by_tranche(names, series, BP, dots=True),
         layout,
         span=7,
-        height=290,
+        height=310,
         log=True,
     )
 
@@ -88,7 +88,7 @@ def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], gain: 
         for i, level in enumerate(levels)
     ]
     layout = {"xaxis": _names_axis(names), "yaxis": axis("Per 100 of the pool"), "shapes": links, "showlegend": False}
-    return Chart("The arranger's gain, tranche by tranche", data, layout, span=5, height=290)
+    return Chart("The arranger's gain, tranche by tranche", data, layout, span=5, height=310)
 
 
 def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> Chart:
@@ -106,7 +106,7 @@ def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> C
 def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
     tops = [tranche.detach for tranche in tranches]
     data = [
-        line(tops, [t.base for t in tranches], "Base", ACCENT, mode="lines+markers"),
+        line(tops, [t.base for t in tranches], "Base", ACCENT, mode="lines+markers", marker={"size": 11}),
         line(tops, [t.compound for t in tranches], "Compound", BAD, dash="dash", mode="lines+markers"),
     ]
     if any(len(tranche.solutions) > 1 for tranche in tranches):

@@ -7,12 +7,14 @@ a coarser lattice than `single_period` uses are enough.
 import numpy as np
 from scipy.special import ndtri
 
-from engine.arrays import Floats
+from engine.arrays import Floats, Ints
 from engine.cache import cached
+from engine.kernels.window_algebra import Windows, binomial_windows, sum_windows
 from engine.kernels.windows import add_weighted
 from engine.loss.copula import pd_given_factor
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import choose_lattice, make_book
+from engine.loss.parts import rows_at_risk
 from engine.scenario import Exposures
 from engine.threads import run_threaded
 
@@ -23,6 +25,8 @@ POSITIONS = np.linspace(0, 1, 25)
 _FACTOR_REACH = 6.5
 _SETTLED_SCORE = 5.5
 _FLOOR = 1e-13
+_MOST_CONVOLVED = 256
+_BAND_WIDTH = 0.05
 
 
 def rho_at(position: Floats | float) -> Floats:
@@ -42,8 +46,9 @@ def _losses(exposures: Exposures, times: Floats) -> LossTable:
     names = int(exposures.count.sum())
     points = int(np.clip(8 * names, 1024, 4096))
     lattice = choose_lattice(exposures, exact_points=2 * points, points=points)
-    book = make_book(exposures, lattice)
-    threshold = [ndtri(exposures.pd_at(years)[book.rows]) for years in times]
+    large, small = _split(exposures)
+    book, bands = make_book(exposures, lattice, large), _Bands(exposures, small, lattice.unit)
+    threshold = [ndtri(np.append(pd[book.rows], bands.average(pd))) for pd in map(exposures.pd_at, times)]
     # The more names, the more sharply the factor decides whether a tranche is hit.
     score_step = float(np.clip(2.2 / np.sqrt(names), 0.04, 0.4))
 
@@ -51,13 +56,45 @@ def _losses(exposures: Exposures, times: Floats) -> LossTable:
         rho, thresholds = case
         factors, weights = _factor_rule(thresholds, rho, score_step)
         pd = pd_given_factor(thresholds, np.full(len(thresholds), rho), factors, None)
-        starts, offsets, values, any_loss = book.windows(pd, floor=_FLOOR)
-        total = np.zeros(book.reach + 1)
+        starts, offsets, values, _ = book.windows(pd[:, : len(book.rows)].copy(), floor=_FLOOR)
+        if len(small):
+            starts, offsets, values = sum_windows((starts, offsets, values), bands.windows(pd[:, len(book.rows) :]))
+        total = np.zeros(int((starts + np.diff(offsets)).max()) + 1)
         add_weighted(starts, offsets, values, weights, total)
-        return LossTable.from_dense(lattice, total[None, :], np.array([weights @ any_loss]))
+        return LossTable.from_dense(lattice, total[None, :], np.array([1 - total[0]]))
 
     cases = [(float(rho), thresholds) for rho in rho_at(POSITIONS) for thresholds in threshold]
     return LossTable.joined(lattice, list(run_threaded(distribution, cases)))
+
+
+def _split(exposures: Exposures) -> tuple[Ints, Ints]:
+    """The rows to convolve one by one, and the small ones of a long tape."""
+    rows = rows_at_risk(exposures)
+    rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
+    if len(rows) <= _MOST_CONVOLVED:
+        return rows, rows[:0]
+    large = min(int(np.sum(exposures.loss[rows] > exposures.max_loss / _MOST_CONVOLVED)), _MOST_CONVOLVED)
+    return rows[:large], rows[large:]
+
+
+class _Bands:
+    """Small names, in bands of nearly equal PD. Given the factor, their loss is a binomial of its mean and variance."""
+
+    def __init__(self, exposures: Exposures, rows: Ints, unit: float) -> None:
+        size = exposures.loss[rows] / unit
+        self._rows, self._weight = rows, exposures.count[rows] * size
+        self._band = np.unique(np.rint(ndtri(exposures.pd[rows]) / _BAND_WIDTH), return_inverse=True)[1]
+        self._sizes, self._squares = (np.bincount(self._band, self._weight * size**power) for power in (0, 1))
+
+    def average(self, pd: Floats) -> Floats:
+        return np.minimum(np.bincount(self._band, self._weight * pd[self._rows]) / self._sizes, 1.0)
+
+    def windows(self, pd: Floats) -> Windows:
+        pd = np.maximum(pd, 1e-100)
+        mean, squares = pd @ self._sizes, pd @ self._squares
+        size = squares / mean
+        count = np.clip(np.ceil(mean * squares / (size * (pd**2 @ self._squares)) - 1e-6), 1, 1e9)
+        return binomial_windows(count.astype(np.int64), np.minimum(mean / (size * count), 1.0), size)
 
 
 def _factor_rule(thresholds: Floats, rho: float, score_step: float) -> tuple[Floats, Floats]:

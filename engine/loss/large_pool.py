@@ -68,7 +68,9 @@ def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistributi
     top = exposures.max_loss
     lattice = Lattice(unit=top / _LATTICE_POINTS, smooth=True, smallest_loss=top * _TIE, max_loss=top)
     own = np.linspace(-_REACH, _REACH, 1701)
-    economy = np.linspace(-_REACH, _REACH, 341)
+    # The sectors' own factors smooth the loss given the economy, but less so the more of them there are.
+    step = np.clip(np.sqrt((1 - exposures.omega) / len(members)), 0.01, 0.05)
+    economy = np.arange(-_REACH, _REACH, step)
     sectors = []
     for rows in members:
         # Each loss is split between its two lattice points so as to keep its mean.

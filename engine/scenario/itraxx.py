@@ -15,11 +15,11 @@ def itraxx_example() -> Scenario:
         name="iTraxx Europe: Hull's quotes",
         pool=Pool(assets=(names,)),
         tranches=(
-            Tranche(name="0–3%", attach=0.0, detach=0.03, spread=0.05, upfront=0.1034),
-            Tranche(name="3–6%", attach=0.03, detach=0.06, spread=0.004159),
-            Tranche(name="6–9%", attach=0.06, detach=0.09, spread=0.001195),
-            Tranche(name="9–12%", attach=0.09, detach=0.12, spread=0.00056),
-            Tranche(name="12–22%", attach=0.12, detach=0.22, spread=0.0002),
+            Tranche(attach=0.0, detach=0.03, spread=0.05, upfront=0.1034),
+            Tranche(attach=0.03, detach=0.06, spread=0.004159),
+            Tranche(attach=0.06, detach=0.09, spread=0.001195),
+            Tranche(attach=0.09, detach=0.12, spread=0.00056),
+            Tranche(attach=0.12, detach=0.22, spread=0.0002),
         ),
         pricing=Pricing(rate=0.03),
         notes=(

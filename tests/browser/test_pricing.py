@@ -28,7 +28,7 @@ def test_enter_quotes_and_read_the_skew(lab):
     assert "from 17.7% at 3% of the pool to 28.4% at 6%" in lab.finding
     assert lab.traces("Correlation skew")["Compound"]["y"] == pytest.approx([0.177, 0.078], abs=0.001)
 
-    assert "two compound correlations" in lab.edit_cell("quotes", 3, "spread", "150 bp").warning
+    assert "two compound correlations" in lab.edit_cell("quotes", 3, "spread", "120 bp").warning
     assert "no compound correlation" in lab.edit_cell("quotes", 3, "spread", "900 bp").warning
 
 

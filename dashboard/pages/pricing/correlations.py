@@ -39,8 +39,8 @@ def view(context: Context) -> View:
     result, colours, order = correlations(scenario), tranche_colours(scenario), senior_first(scenario)[::-1]
     stacked = [result.tranches[index] for index in order]
     quoted = sorted((tranche for tranche in stacked if tranche.status != "unquoted"), key=lambda t: t.detach)
-    solved = [tranche for tranche in quoted if tranche.solutions or not math.isnan(tranche.base)]
-    charts = [skew_chart(solved, result.pool_rho)] if solved else []
+    solved = any(tranche.solutions or not math.isnan(tranche.base) for tranche in quoted)
+    charts = [skew_chart(quoted, result.pool_rho)] if solved else []
     charts.append(spread_by_rho_chart(result, order, colours, span=6 if solved else 12))
     rows = [
         (

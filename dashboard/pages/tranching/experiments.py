@@ -51,8 +51,8 @@ def view(context: Context) -> View:
     ]
     stats = [
         Stat("Arranger's gain now", NUMBER.show(result.gain), "per 100 of the pool"),
-        Stat(f"With {COUNT.show(names.count)} names", NUMBER.show(names.gain), "at the same hitting probabilities"),
-        Stat(f"With {pieces.count} tranchelets", NUMBER.show(pieces.gain), f"cut from {pieces.tranches[0].name}"),
+        _stat(f"With {COUNT.show(names.count)} names", names.extra_gain, "at the same hitting probabilities"),
+        _stat(f"With {pieces.count} tranchelets", pieces.extra_gain, f"cut from {pieces.tranches[0].name}"),
     ]
     notes = [
         "The gain comes from selling all but the equity at the price of a bond with the same expected loss.",
@@ -62,13 +62,15 @@ def view(context: Context) -> View:
     tables = [_table(result)]
     if split:
         charts.append(super_senior_chart(split, colours[order[0]], result.pool_rho))
-        stats.append(
-            Stat("With a super senior", NUMBER.show(split.gain_on_old_rating), "if the slice keeps its rating")
-        )
+        stats.append(_stat("With a super senior", split.extra_gain_on_old_rating, "if the slice keeps its rating"))
         tables.append(_split_table(split))
     else:
         notes.append("No super senior can be split off: the top tranche is the equity, or is thinner than the slice.")
     return View(_finding(result, scenario.tranches[focus].label), [*charts, *tables], stats=stats, notes=notes)
+
+
+def _stat(label: str, extra_gain: float, detail: str) -> Stat:
+    return Stat(label, ("+" if extra_gain >= 1e-4 else "") + NUMBER.show(extra_gain), detail)
 
 
 def _finding(result: ExperimentsResult, name: str) -> str:

@@ -11,6 +11,7 @@ from engine.analyses import find_analysis
 from engine.analyses.experiments import experiments
 from engine.analyses.pricing import pricing
 from engine.errors import NotApplicableError
+from engine.loss.lattice import Book
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import stack
 
@@ -147,6 +148,17 @@ def test_the_slice_below_a_super_senior_is_hit_as_often_but_worth_less():
 
 
 ANALYSES = "structure equivalents distress pricing spreads correlations premiums experiments model_risk capital"
+
+
+@pytest.mark.parametrize("analysis", ANALYSES.split())
+def test_moving_an_attachment_point_convolves_nothing(analysis, monkeypatch):
+    scenario = preset("sample").with_horizon(1)
+    before = find_analysis(analysis)(scenario).to_dict()
+    monkeypatch.delattr(Book, "windows")
+    moved = scenario.with_values({"tranches.1.detach": 0.05, "tranches.2.attach": 0.05})
+    assert find_analysis(analysis)(moved).to_dict() != before
+
+
 EDGES = {
     "one name": {"count": 1},
     "no risk": {"pd": 0},

@@ -91,3 +91,15 @@ def test_the_order_of_tranches_and_the_pools_own_correlations_do_not_matter():
 
 def test_a_quote_of_nothing_on_a_remote_tranche_implies_no_correlation():
     assert correlations(ITRAXX.with_values({"tranches.4.spread": 0})).tranches[4].status == "insensitive"
+
+
+@pytest.mark.parametrize("rho", [0.08, 0.6])
+def test_a_long_tape_with_a_few_large_names_recovers_its_correlation(rho):
+    assets = [
+        {"pd": 0.002 + i / 4000, "lgd": 0.5, "rho": rho, "notional": 1 + i % 7 + 60 * (i % 100 == 0)}
+        for i in range(400)
+    ]
+    deal = Scenario.from_dict({"horizon": 1, "pool": {"assets": assets}, "tranches": stack("ABC", (0.03, 0.07))})
+    quoted = [t.replace(spread=p.par_spread) for t, p in zip(deal.tranches, spreads(deal).tranches, strict=True)]
+    equity, mezzanine, senior = correlations(deal.replace(tranches=quoted)).tranches
+    assert [equity.base, mezzanine.base, senior.compound] == pytest.approx([rho] * 3, abs=1e-3)
