@@ -94,6 +94,9 @@ def _spread_unit(column: Column, values: Floats, bare: Bools, notes: Notes) -> s
     typical = np.median(values[bare])
     if typical >= 20 or (typical > 1 and (values[bare] > 50).sum() >= max(2, 0.1 * bare.sum())):
         return "bp"
+    if typical > 10 and (values[bare] > 30).sum() >= 2:
+        notes.warn(f"The spreads in {column.label} are taken to be in basis points: typically {typical:.0f} bp.")
+        return "bp"
     if typical < 0.1:
         if values[bare].max() >= 1:
             raise _doubt(column, bare & (values >= 1), "spread", "is far above the column's other values")

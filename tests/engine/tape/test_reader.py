@@ -83,6 +83,12 @@ def test_default_risk_is_restated_to_the_horizon(header, cell, options, pd):
     assert column(read(f"Name,{header},Recovery¶A,{cell},60", horizon=5, **options), "pd") == [pytest.approx(pd)]
 
 
+def test_tight_spreads_are_basis_points():
+    tape = read("Name,CDS,LGD¶A,8,50%¶B,12,50%¶C,14,50%¶D,35,50%¶E,45,50%")
+    assert column(tape, "pd")[0] == pytest.approx(1 - math.exp(-0.0008 / 0.5))
+    assert "basis points" in " ".join(tape.warnings)
+
+
 def test_the_spread_nearest_the_horizon_counts():
     tape = read("Ticker,3Y,5Y,10Y,Recovery¶A,30,60,90,0.4", horizon=5)
     assert column(tape, "pd") == [pytest.approx(1 - math.exp(-5 * 0.006 / 0.6))]
