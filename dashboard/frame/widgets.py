@@ -69,7 +69,7 @@ def _number_props(control: Number) -> Props:
     props = {"field": {"value": control.unit.entry(value), "disabled": control.disabled}}
     if slider:
         props["slider"] = {
-            "value": slider.position(value or 0),
+            "value": slider.position(slider.resting if value is None else value),
             "min": slider.position(slider.low),
             "max": slider.position(slider.high),
             "step": slider.step,

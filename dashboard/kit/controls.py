@@ -60,6 +60,8 @@ class Slider(NamedTuple):
     step: float
     log: bool = False
     stops: tuple[float, float] | None = None
+    resting: float = 0.0
+    """Where the thumb stands while the value is None."""
 
     def position(self, value: float) -> float:
         inside = min(max(value, self.low), self.high)

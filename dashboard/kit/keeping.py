@@ -5,6 +5,7 @@ from dashboard.store.library import SavedDeal
 from dashboard.store.references import SAVED
 from engine.errors import InputError
 from engine.scenario import Scenario
+from engine.scenario.holdings import keeping_portfolio
 
 _ORIGIN = "_origin"
 """The digest of the saved deal that this one began as. Saving replaces that one and no other."""
@@ -22,7 +23,7 @@ def with_new_deal(context: Context, scenario: Scenario) -> Context:
 
 def open_deal(context: Context, reference: str) -> Context:
     if not reference.startswith(SAVED):
-        return with_new_deal(context, context.deal(reference))
+        return with_new_deal(context, keeping_portfolio(context.deal(reference), context.scenario))
     saved = context.deals.library.deal(reference.removeprefix(SAVED))
     return with_new_deal(context, saved.scenario()).with_options({_ORIGIN: saved.digest})
 

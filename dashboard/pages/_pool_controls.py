@@ -7,27 +7,25 @@ from dashboard.kit import NUMBER, Binding, Context, Control, Number, Slider
 
 def correlation_controls(context: Context) -> Sequence[Control]:
     pool = context.scenario.pool
-    controls = []
-    if pool.assets:
-        rhos = {asset.rho for asset in pool.assets}
+    rhos = {asset.rho for asset in pool.all_assets}
 
-        def set_rho(rho: float | None) -> Context:
-            if rho is None:
-                return context
-            return context.with_values({"pool.assets": [a.model_copy(update={"rho": rho}) for a in pool.assets]})
+    def set_rho(rho: float | None) -> Context:
+        if rho is None:
+            return context
+        return context.with_values({"pool": pool.with_each_asset(lambda asset: asset.model_copy(update={"rho": rho}))})
 
-        controls.append(
-            Number(
-                "Asset correlation ρ",
-                Binding("pool.rho", rhos.pop() if len(rhos) == 1 else None, set_rho),
-                NUMBER,
-                0,
-                1,
-                slider=Slider(0, 0.9, 0.01),
-                blank="Varies",
-                help="How far the names move with the economy. Setting it here gives every name the same value.",
-            )
+    controls = [
+        Number(
+            "Asset correlation ρ",
+            Binding("pool.rho", min(rhos) if len(rhos) == 1 else None, set_rho),
+            NUMBER,
+            0,
+            1,
+            slider=Slider(0, 0.9, 0.01, resting=(min(rhos) + max(rhos)) / 2),
+            blank="Varies",
+            help="How far the names move with the economy. Setting it here gives every name the same value.",
         )
+    ]
     if len(pool.sectors) > 1:
         controls.append(
             Number(

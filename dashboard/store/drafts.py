@@ -50,5 +50,5 @@ def _plain(part: Scenario | Pool, exclude: set[str] | None = None) -> dict[str, 
 
 
 def _remember(digest: str, pool: Pool) -> Pool:
-    _pools.set(digest, pool, size=len(pool.assets) + 100)
+    _pools.set(digest, pool, size=len(pool.all_assets) + 100)
     return pool

@@ -13,6 +13,10 @@ _COLUMNS = [
     Column("Share of notional", PERCENT),
     Column("Expected loss, of the pool", PERCENT),
 ]
+_NESTED = (
+    "This pool holds tranches. Its expected loss, VaR and ES are its own; the other figures describe the names "
+    "beneath those tranches."
+)
 
 
 def view(context: Context) -> View:
@@ -33,6 +37,7 @@ def view(context: Context) -> View:
                 "The pool's make-up", _COLUMNS, rows, caption="An unrated name counts under the nearest rating by PD."
             ),
         ],
+        notes=[_NESTED] if scenario.pool.holdings else [],
         stats=[
             *pool_stats(result.pool, scenario.horizon),
             Stat(f"VaR {level}", PERCENT.show(tail.var), f"ES {PERCENT.show(tail.es)}, of the pool"),
