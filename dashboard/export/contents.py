@@ -22,9 +22,10 @@ class Chapter(NamedTuple):
 
 @dataclass(frozen=True)
 class Contents:
-    """`limits` are those of the model, which a reader of the results must know."""
+    """`cover` stands above the report's findings. `limits` are those of the model, which its reader must know."""
 
     scenario: Scenario
+    cover: View
     chapters: Sequence[Chapter]
     limits: Sequence[str]
     made_at: datetime = field(default_factory=lambda: datetime.now(UTC))
@@ -36,7 +37,7 @@ class Contents:
     @property
     def shock(self) -> str:
         words = describe_shock(self.scenario.shock)
-        return words and f"Every result here is under a shock: {words}."
+        return words and f"The deal is under a shock ({words}). Results include it unless they say otherwise."
 
 
 _ASSET_COLUMNS = {

@@ -21,6 +21,7 @@ def report_html(contents: Contents) -> bytes:
         "name": contents.scenario.name,
         "byline": contents.byline,
         "shock": contents.shock,
+        "cover": orjson.Fragment(contents.cover.to_json()),
         "chapters": [_plain(chapter) for chapter in contents.chapters],
         "appendix": _plain(_inputs(contents)),
     }

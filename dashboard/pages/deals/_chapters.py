@@ -1,6 +1,7 @@
 """Which tabs go into the report and the workbook."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dashboard.export.contents import Chapter, Contents
 from dashboard.kit import Binding, Context, View
@@ -62,4 +63,6 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
         return Chapter(f"{pages()[page].title}: {panel.title}", view)
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
-    return Contents(context.scenario, progress.each(draw, chapters), limits)
+    *drawn, (_, glance) = progress.each(draw, [*chapters, "overview/glance"])
+    cover = View("", [replace(chart, span=12) for chart in glance.blocks[:1]], stats=glance.stats)
+    return Contents(context.scenario, cover, drawn, limits)
