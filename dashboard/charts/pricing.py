@@ -122,13 +122,15 @@ def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
 def spread_by_rho_chart(result: Correlations, order: Sequence[int], colours: Sequence[str], span: int) -> Chart:
     data = []
     for index in order:
-        tranche, group = result.tranches[index], {"legendgroup": str(index)}
+        tranche, group = result.tranches[index], str(index)
         # Below a hundredth of a basis point the curve is within the model's own error.
         spreads = np.where(tranche.par_spreads > 1e-6, tranche.par_spreads * BP.scale, np.nan)
-        data.append(line(result.rho, spreads, tranche.name, colours[index], **group))
+        data.append(line(result.rho, spreads, tranche.name, colours[index], legendgroup=group))
         if solutions := tranche.solutions:
             quotes = [tranche.quoted_spread * BP.scale] * len(solutions)
-            data.append(points(solutions, quotes, f"{tranche.name} quote", colours[index], showlegend=False, **group))
+            data.append(
+                points(solutions, quotes, f"{tranche.name} quote", colours[index], showlegend=False, legendgroup=group)
+            )
     layout = {"xaxis": axis("Correlation of every name", PERCENT, range=[0, 1]), "yaxis": axis("Par spread a year", BP)}
     title = "Par spread against correlation" + (", with the quotes" if len(data) > len(order) else "")
     return Chart(title, data, layout, span=span, log=True)

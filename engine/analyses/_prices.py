@@ -94,7 +94,7 @@ class Pricer:
         bonds = bond_representations(self.real, attach, detach)
         pd, lgd, rho = np.array([(bond.pd, bond.lgd, bond.rho) for bond in bonds]).reshape(-1, 3).T
         hit, exact = self.real.hit_probability(attach), self._priced.expected_loss(attach, detach)
-        size_sold, kind = (detach - attach) * (attach > 0), TranchePrices
+        size_sold = (detach - attach) * (attach > 0)
         figures = self._figures(hit, exact, pd, lgd, rho, size_sold)
         if isinstance(self.real, SimulatedLosses):
             pd, rho = fits_by_batch(self.real, attach, detach, np.where(lgd > 0, lgd, 1.0)).swapaxes(0, 1)
@@ -102,7 +102,7 @@ class Pricer:
                 exact = self._priced.sample.tranche_loss(attach, detach)
             batches = self._figures(self.real.sample.exceedance(attach), exact, pd, lgd, rho, size_sold)
             figures |= {f"{name}_error": standard_error(values) for name, values in batches.items()}
-            kind = SimulatedPrices
+        kind = SimulatedPrices if "price_error" in figures else TranchePrices
         return tuple(
             kind(
                 **{name: float(values[i]) for name, values in figures.items()},

@@ -66,7 +66,8 @@ def view(context: Context) -> View:
         stats=_stats(result),
         notes=[
             "The arranger buys the pool at its exact price, sells all but the equity at their ratings' prices, and "
-            "keeps the equity for the difference. The gain is the sold tranches' overpricing, weighted by size.",
+            "keeps the equity for the difference. The gain is the sold tranches' overpricing, weighted by size. "
+            "Tranches that overlap each count in full.",
             f"Only the economy's risk is priced. The names' correlation with it is {NUMBER.show(result.pool.rho)}.",
         ],
     )
