@@ -87,7 +87,7 @@ class _Model:
         # Room for rounding, so that no loss wraps round to the start.
         reach = pool.count[rows] @ np.where(self.is_large, np.ceil(self.size), 1.05 * self.size)[rows]
         self.length = fft.next_fast_len(int(reach) + 2 * len(members) + 32, real=True)
-        resolved = pool.count * min(_MOST_RESOLVED / names, 1.0)
+        resolved = pool.count.astype(float) * min(_MOST_RESOLVED / names, 1.0)
         sectors = [Names(threshold=self.threshold[m], rho=pool.rho[m], count=resolved[m]) for m in members]
         self.economy, self.probability = economy_rule(sectors, pool.omega, pool.factor_df, pool.idiosyncratic_df)
         self.members = list(zip(members, sectors, strict=True))
@@ -105,7 +105,8 @@ class _Sector:
         self._small_names = SmallNames(pool, model.threshold, self._small, model.unit) if len(self._small) else None
         whole, part = np.divmod(model.size[self._large, None], 1)
         turn = -2j * np.pi * fft.rfftfreq(model.length)
-        self._shift = np.exp(turn * whole) * (1 - part + part * np.exp(turn))
+        shift = np.exp(turn * whole) * (1 - part + part * np.exp(turn))
+        self._shift = np.stack([shift.real, shift.imag], axis=1)
 
     def spectra(self) -> Spectra:
         """The transform of the sector's loss at each node."""
@@ -123,7 +124,8 @@ class _Sector:
         if self._widths is not None:
             own = self.spectra()
             joint = own * (self._mixing().T @ (joint / self.given_economy(own)).view(float)).view(complex)
-        found = [fft.irfft(with_default(joint, self._pd(self._large), self._shift), model.length) @ weight(0)]
+        real, imaginary = with_default(joint, self._pd(self._large), self._shift).swapaxes(0, 1)
+        found = [fft.irfft(real + 1j * imaginary, model.length) @ weight(0)]
         if len(self._small):
             knots, chances = _KNOTS * model.size[self._small].max(), fft.irfft(joint, model.length)
             at_knots = [chances @ weight(knot) for knot in knots]

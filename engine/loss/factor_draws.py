@@ -86,7 +86,8 @@ def factor_draws(exposures: Exposures, simulation: Simulation) -> Draws:
 def sector_sensitivity(exposures: Exposures) -> Floats:
     """How much each sector's loss rises in a bad economy."""
     stressed = ndtr(ndtri(exposures.pd) + 2 * np.sqrt(exposures.rho))
-    return np.bincount(exposures.sector, exposures.count * exposures.loss * np.maximum(stressed - exposures.pd, 0))
+    rise = exposures.count * exposures.loss * np.maximum(stressed - exposures.pd, 0)
+    return np.bincount(exposures.sector, rise).astype(float)
 
 
 def sample_factors(sensitivity: Floats, omega: float, draws: int, seed: int) -> Draws:

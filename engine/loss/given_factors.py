@@ -21,13 +21,18 @@ def effort(exposures: Exposures) -> float:
     return float(np.sqrt(exposures.count[rows_at_risk(exposures)]).sum())
 
 
+def _affordable(draws: int) -> float:
+    # The floor keeps a request for more draws from being met with a coarser model.
+    return max(BUDGET / draws, 512)
+
+
 def lattice_for(exposures: Exposures, draws: int) -> Lattice:
     """As fine as this many conditional distributions can afford."""
     if draws * effort(exposures) <= BUDGET / 8:
         return choose_lattice(exposures, exact_points=2**15, points=2**13)
     # A dozen units to the names' own standard deviation, and five to each name if all are rounded one by one.
     spread = np.sqrt(exposures.count @ (exposures.loss**2 * exposures.pd * (1 - exposures.pd))) + 1e-100
-    rounded = effort(exposures) if draws * effort(exposures) <= BUDGET else 0
+    rounded = effort(exposures) if effort(exposures) <= _affordable(draws) else 0
     points = int(np.clip(max(12 * exposures.max_loss / spread, 5 * rounded), 2**10, 2**13))
     return choose_lattice(exposures, exact_points=4 * points, points=points)
 
@@ -56,7 +61,7 @@ class GivenFactors:
 
     def __init__(self, exposures: Exposures, lattice: Lattice, draws: int) -> None:
         threshold = thresholds(exposures)
-        large, small = _split(exposures, lattice, BUDGET / draws)
+        large, small = _split(exposures, lattice, _affordable(draws))
         self._book = make_book(exposures, lattice, large)
         self._pds = RowPds(exposures, threshold, self._book.rows)
         self._small = SmallNames(exposures, threshold, small, lattice.unit) if len(small) else None

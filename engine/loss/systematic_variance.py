@@ -6,11 +6,12 @@ and Plank, "Is Diversification Possible with CDOs?", section 2.2 and appendix B.
 
 import numpy as np
 
+from engine import progress
 from engine.arrays import Floats
 from engine.cache import cached
-from engine.loss.factor_draws import factor_draws, without_idle_sectors
+from engine.loss.factor_draws import Draws, factor_draws, with_error, without_idle_sectors
 from engine.loss.gaussian import default_covariance
-from engine.loss.given_factors import GivenFactors, as_table, lattice_for
+from engine.loss.given_factors import GivenFactors, as_table, effort, lattice_for
 from engine.loss.parts import distinct_rows, take_rows
 from engine.loss.single_period import loss_distribution
 from engine.scenario import Exposures
@@ -18,6 +19,8 @@ from engine.scenario.cycle import Simulation
 
 # Conditional probabilities much smaller than this are dropped in the convolution.
 _NEGLIGIBLE = 1e-12
+_WANTED_ERROR = 0.001
+_MOST_REFINED_EFFORT = 150
 
 
 def largest_loss(exposures: Exposures, attach: Floats, detach: Floats) -> Floats:
@@ -30,6 +33,18 @@ def conditional_loss_moments(exposures: Exposures, attach: Floats, detach: Float
     """The mean and mean square of E[loss | all sector factors]/LGD*, with shape (replicates, 2, tranches)."""
     pool, _ = distinct_rows(without_idle_sectors(exposures))
     draws = factor_draws(pool, simulation)
+    with progress.part(0, 0.5):
+        moments = _moments(pool, draws, attach, detach)
+    error = np.nan_to_num(with_error(normalised_variance, moments)[1]).max()
+    if simulation.paths or error <= _WANTED_ERROR or effort(pool) > _MOST_REFINED_EFFORT:
+        return moments
+    # Nearly independent sectors of highly correlated names are the hardest to sample.
+    paths = int(len(draws) * min(2 * (error / _WANTED_ERROR) ** 2, 16))
+    with progress.part(0.5, 1):
+        return _moments(pool, factor_draws(pool, simulation.replace(paths=paths)), attach, detach)
+
+
+def _moments(pool: Exposures, draws: Draws, attach: Floats, detach: Floats) -> Floats:
     lattice = lattice_for(pool, len(draws))
     names, most = GivenFactors(pool, lattice, len(draws)), largest_loss(pool, attach, detach)
 

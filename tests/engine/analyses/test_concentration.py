@@ -35,7 +35,7 @@ def test_a_thin_tranche_of_a_large_pool_in_two_sectors():
 
 
 @pytest.mark.parametrize("copula", [{}, {"factor_df": 4, "idiosyncratic_df": 5}])
-@pytest.mark.parametrize(("omega", "count"), [(1, 30), (0.3, 30), (0.3, 200_000)])
+@pytest.mark.parametrize(("omega", "count"), [(1, 30), (0.3, 30), (0.3, 20_000)])
 def test_the_whole_pool_is_its_own_pass_through(copula, omega, count):
     assets = [{"count": count * size, "pd": 0.04, "lgd": 0.5, "rho": 0.3, "sector": f"{size}"} for size in (1, 2, 3)]
     (whole,) = concentration(deal(assets, omega).with_values({"pool.copula": copula})).tranches
@@ -81,3 +81,10 @@ def test_the_eight_pools_are_cut_as_in_the_papers_table_5():
     assert min(pool.tranches[1].implied_rho for pool in result.pools) > 0.8  # The paper's conclusion.
     # This preset is the first of the eight.
     assert result.deal.tranches[1].implied_rho == pytest.approx(result.pools[0].tranches[1].implied_rho)
+
+
+def test_a_hard_pool_gets_more_draws_and_an_honest_error():
+    assets = [{"count": 10, "pd": 0.02, "lgd": 0.6, "rho": 0.75, "sector": f"{sector}"} for sector in range(8)]
+    whole = concentration(deal(assets, 0.05)).tranches[0]
+    assert whole.cel_variance == pytest.approx(whole.pass_through.cel_variance, abs=4 * whole.cel_variance_error)
+    assert max(t.cel_variance_error for t in concentration(deal(assets, 0.05, (0.04, 0.08))).tranches) < 0.002

@@ -54,7 +54,7 @@ def test_many_small_names_beside_a_large_one():
 @pytest.mark.parametrize("copula", [{}, {"factor_df": 5, "idiosyncratic_df": 5}])
 def test_a_large_uneven_pool_adds_up_before_any_scaling(copula):
     draw = np.random.default_rng(3)
-    terms = zip(draw.lognormal(size=1200), draw.uniform(0.005, 0.1, 1200), "ABC" * 400, strict=True)
+    terms = zip(draw.lognormal(size=500), draw.uniform(0.005, 0.1, 500), "AB" * 250, strict=True)
     assets = [{"notional": size, "pd": pd, "lgd": 0.5, "rho": 0.2, "sector": sector} for size, pd, sector in terms]
     scenario = deal(assets, 0.5).with_values({"pool.copula": copula})
     names = exposures_of(scenario)

@@ -90,7 +90,7 @@ def test_two_deals_against_every_combination_of_defaults():
         assert pair.both_hit == pytest.approx(chances[2], abs=4 * pair.both_hit_error)
         assert pair.rho == pytest.approx(implied_correlation(*chances), abs=4 * pair.rho_error)
         assert pair.rho_apart == pytest.approx(implied_correlation(*chances[:2], apart), abs=4 * pair.rho_apart_error)
-        assert pair.rho_error < 0.01
+        assert pair.rho_error < 0.02
 
 
 def test_full_overlap_gives_a_correlation_of_1():

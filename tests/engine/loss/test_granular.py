@@ -3,6 +3,8 @@ import pytest
 from scipy.stats import binom, norm
 
 from engine.loss.given_factors import GivenFactors, as_table, lattice_for
+from engine.loss.granular import SmallNames
+from engine.loss.single_period import loss_distribution
 from engine.scenario import exposures_of
 from tests.enumeration import deal
 
@@ -10,11 +12,11 @@ FACTORS = np.array([[-3.0, -1.0], [0.3, -2.2], [2.0, 2.5]])
 
 
 def conditional(assets):
-    """With so many draws to pay for, every name is taken as small."""
     pool = exposures_of(deal(assets, omega=0.5))
     lattice = lattice_for(pool, 1)
     pd = norm.cdf((norm.ppf(pool.pd) - np.sqrt(pool.rho) * FACTORS[:, pool.sector]) / np.sqrt(1 - pool.rho))
-    return pool, pd, as_table(lattice, *GivenFactors(pool, lattice, 2**30).windows(FACTORS))
+    names = SmallNames(pool, norm.ppf(pool.pd), np.arange(len(assets)), lattice.unit)
+    return pool, pd, as_table(lattice, *names.given(FACTORS))
 
 
 def test_equal_names_are_binomial_even_when_defaults_are_few():
@@ -33,3 +35,14 @@ def test_unequal_names_keep_their_mean_and_variance():
         assert chances @ losses == pytest.approx(pd[line] @ pool.loss, rel=1e-3)
         variance = chances @ (losses - chances @ losses) ** 2
         assert variance == pytest.approx((pd * (1 - pd))[line] @ pool.loss**2, rel=0.02)
+
+
+def test_large_and_small_names_together_match_the_exact_distribution():
+    draw = np.random.default_rng(2)
+    terms = zip(draw.lognormal(0, 1.2, 1500), draw.uniform(0.005, 0.1, 1500), strict=True)
+    pool = exposures_of(deal([{"notional": size, "pd": pd, "lgd": 0.5, "rho": 0.2} for size, pd in terms]))
+    lattice, factors, losses = lattice_for(pool, 4096), np.array([-2.0, 0.0]), np.linspace(0, 0.12, 25)
+    found = as_table(lattice, *GivenFactors(pool, lattice, 4096).windows(factors[:, None]))
+    assert found.exceedance(losses) == pytest.approx(
+        loss_distribution(pool, factors).given.exceedance(losses), abs=0.005
+    )
