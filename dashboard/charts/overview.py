@@ -40,11 +40,12 @@ def _pairs(
 ) -> tuple[list[Figure], Figure]:
     """A grey bar beside a coloured one. They stand by position, since two tranches may share a name."""
     places, scale = list(range(len(names))), BP.scale if unit is BP else 1
+    shades: tuple[str | list[str], ...] = (_GREY, list(colours))
     data = [
         bars(places, [value * scale for value in values], label, colour, text=[unit.show(v) for v in values])
         | {"textposition": "outside" if len(names) <= _MOST_LABELLED else "none", "cliponaxis": False}
         | {"textfont": {"color": INK, "size": 12}, "constraintext": "none", "hoverinfo": "text+name"}
-        for (label, values), colour in zip(series.items(), (_GREY, list(colours)), strict=True)
+        for (label, values), colour in zip(series.items(), shades, strict=True)
     ]
     across = {"tickvals": places, "ticktext": names, "showgrid": False, "tickfont": {"size": 12, "color": INK}}
     return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.35, "bargroupgap": 0.06}

@@ -1,6 +1,6 @@
 """The inputs in which the cases differ."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table
 from dashboard.kit.settings import settings
@@ -53,7 +53,7 @@ def _rows(scenario: Scenario, first: Scenario) -> str:
     return words + ("" if pool.deals == other.deals else "; other deals below")
 
 
-def _tranches(scenario: Scenario) -> Mapping[str, str]:
+def _tranches(scenario: Scenario) -> dict[str, str]:
     listed: dict[str, list[str]] = {}
     for index in senior_first(scenario):
         tranche = scenario.tranches[index]

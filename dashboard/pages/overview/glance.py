@@ -25,7 +25,7 @@ _WELCOME = "A tranche can carry a bond's rating and be far more exposed to the e
 
 
 def controls(context: Context) -> Sequence[Control]:
-    start = [
+    start: list[Control] = [
         Hint(_WELCOME, "overview.welcome"),
         Button("Take the tour", "overview.tour", lambda: context.going_to("/?tab=tour"), primary=True),
         Button("Import your own pool", "overview.import", lambda: context.going_to("/collateral?tab=upload")),
@@ -41,9 +41,10 @@ def view(context: Context) -> View:
     with progress.part(0, 0.6):
         losses = pool(scenario)
     if not scenario.tranches:
-        onward = Prose("No tranches yet", ["Cut the pool into tranches to see how each depends on the economy."])
-        blocks = [distribution_chart(losses, (), ()), replace(onward, link=("Add tranches", "/tranching"))]
-        return View(pool_finding(losses.pool, scenario.horizon), blocks, stats=_stats(losses))
+        words = "Cut the pool into tranches to see how each depends on the economy."
+        onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching"))
+        chart = distribution_chart(losses, (), ())
+        return View(pool_finding(losses.pool, scenario.horizon), [chart, onward], stats=_stats(losses))
     result, colours, order = tranches(scenario), tranche_colours(scenario), senior_first(scenario)
     focus = chosen_tranche(context)
     with progress.part(0.6, 1):

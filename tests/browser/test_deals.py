@@ -1,0 +1,120 @@
+"""From an analyst's workbook to a committee's report, by way of a saved deal, a link and a comparison."""
+
+import io
+import json
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from dashboard.kit import PERCENT
+from tests.browser.driver import number
+
+MEASURES = "Tranche measures"
+NAME = "</script><b>x</b> =1+1"
+
+
+@pytest.fixture
+def tape(tmp_path):
+    """Held, not Par, is the amount. By it, the pool's expected loss is 0.25 × 2% × 60% + 0.75 × 6% × 50%."""
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in [["A synthetic fund's loans"], [], [None, "Borrower", "Par", "Held", "5Y PD (%)", "Recovery (%)"]]:
+        sheet.append(row)
+    for loan in range(30):
+        sheet.append([None, f"<b>Loan {loan}</b>", 500, *((100, 2, 40) if loan % 2 else (300, 6, 50))])
+    for row in [[None, "Total", 15_000, 6000], [], ["Source: made up for this test."]]:
+        sheet.append(row)
+    book.save(tmp_path / "Fund.xlsx")
+    return tmp_path / "Fund.xlsx"
+
+
+def share(lab):
+    address = lab.click("Share link").field("Link").input_value()
+    lab.click("Copy link")
+    expect(lab.page.get_by_role("button", name="Copied")).to_be_visible()
+    lab.click("Close")
+    return address.removeprefix(lab.url)
+
+
+def deal_name(lab):
+    return lab.field("Deal name").input_value()
+
+
+def test_from_a_messy_workbook_to_a_committees_files(new_lab, tape, tmp_path):
+    analyst = new_lab().open("/collateral?tab=upload").upload("upload.file", tape)
+    analyst.choose("Notional", "Held").click("Use this pool").type("Deal name", NAME).click("Save")
+    analyst.type("Deal name", "Private").click("Save").choose("Open a deal", "Two-sector", exact=False)
+    analyst.go("Compare").choose("Deals", f"{NAME} (saved)")
+    compared = analyst.table("Side by side")
+    assert number(compared[NAME]["Pool's expected loss"]) == pytest.approx(0.25 * 0.02 * 0.6 + 0.75 * 0.06 * 0.5)
+    assert list(analyst.table("Inputs that differ")["Names"].values()) == ["Names", "100", "30"]
+
+    colleague = new_lab().open(share(analyst))
+    assert colleague.page.url == f"{colleague.url}/compare"
+    assert colleague.table("Side by side") == compared
+    assert len(colleague.traces("given the economy")) == 2
+    assert "Private" not in colleague.page.content()
+    assert "no saved deals" in colleague.go("Save & export").finding
+
+    colleague.choose("Open a deal", f"{NAME} (from a link)").go("Tranching")
+    on_page, finding = colleague.table(MEASURES), colleague.finding
+    colleague.go("Save & export")
+    name, content = colleague.download("Download the workbook")
+    assert name == "script b x b 1 1 report.xlsx"
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert book["Summary"]["A1"].value == NAME
+    assert sum(cell.value for cell in book["Pool"]["C"][1:]) == 6000
+    rows = {row[0]: row for row in book["Tranching EL profiles"].iter_rows(values_only=True)}
+    for tranche, shown in on_page.items():
+        for column in ("Attach", "Hitting probability", "Expected loss", "Loss at 1 in 100"):
+            assert PERCENT.show(rows[tranche][rows["Tranche"].index(column)]) == shown[column]
+
+    name, content = colleague.download("Download the report")
+    (tmp_path / name).write_bytes(content)
+    reader = new_lab(url=(tmp_path / name).as_uri(), offline=True).open("")
+    assert reader.page.locator("h1").inner_text() == NAME
+    assert finding in reader.page.get_by_role("navigation").inner_text()
+    assert reader.table(MEASURES) == on_page
+    assert "<b>Loan 0</b>" in reader.table("before any shock")
+    assert reader.page.locator("main b").count() == 0
+    profiles = reader.card("EL profiles")
+    profiles.get_by_role("button", name="Log scale").click()
+    assert profiles.locator(".content").evaluate("chart => chart.layout.yaxis.type") == "log"
+    assert reader.download(profiles.get_by_role("button", name="PNG"))[1].startswith(b"\x89PNG")
+
+    reader.page.emulate_media(media="print")
+    reader.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    too_wide = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).length"
+    assert reader.page.locator(".card .content").evaluate_all(too_wide) == 0
+    expect(profiles.get_by_role("button", name="PNG")).to_be_hidden()
+
+
+def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):
+    lab.open("/deals").click("Save the current deal").type("Rename it", "Q3").click("Duplicate")
+    assert list(lab.table("Saved deals")) == ["Q3 (2)", "Q3"]
+    assert deal_name(lab) == "Q3"
+    assert len(lab.click("Delete").click("Keep it").table("Saved deals")) == 2
+    assert list(lab.click("Delete").click("Delete for good").table("Saved deals")) == ["Q3"]
+    assert deal_name(lab.open("/deals", preset="Credit-cycle").click("Open")) == "Q3"
+
+
+def test_a_scenario_file_goes_out_and_comes_back_as_windows_saves_it(lab, tmp_path):
+    name, content = lab.open("/deals").download("Download the scenario file")
+    edited = json.loads(content) | {"name": "Édité"}
+    (tmp_path / name).write_text(json.dumps(edited | {"horizn": 3}), encoding="utf-8")
+    assert "Did you mean horizon?" in lab.upload("deals.upload", tmp_path / name).errors
+    (tmp_path / name).write_text(json.dumps(edited, indent=2, ensure_ascii=False), encoding="utf-16", newline="\r\n")
+    assert deal_name(lab.upload("deals.upload", tmp_path / name)) == "Édité"
+    assert json.loads(lab.download("Download the scenario file")[1]) == edited
+
+
+def test_a_link_opens_its_tab_over_ones_own_deal_until_it_is_withdrawn(new_lab):
+    sender = new_lab().open("/tranching?tab=equivalents").choose("Tranche in focus", "Junior")
+    link, finding = share(sender), sender.finding
+    receiver = new_lab().open("/tranching").type("Deal name", "My own").open(link)
+    assert receiver.finding == finding
+    assert deal_name(receiver.click("Undo")) == "My own"
+    sender.go("Save & export").go("Links").click("Withdraw").click("Withdraw for good")
+    expect(receiver.open(link).page.locator("#notice")).to_contain_text("was withdrawn")
+    assert deal_name(receiver) == "My own"
