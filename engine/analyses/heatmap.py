@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine import progress
-from engine.analyses._drivers import Driver, level_after, risk_at
+from engine.analyses._dials import Driver, level_after, risk_at
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.loss.cycle.run import Precision

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine import progress
 from engine.analyses._cycle_risk import Risk, risks
-from engine.analyses._drivers import DIALS, Driver, level_after, risk_at
+from engine.analyses._dials import DIALS, Driver, level_after, risk_at
 from engine.arrays import Floats
 from engine.loss.cycle.run import Precision
 from engine.loss.cycle.sampling import with_error

@@ -15,8 +15,8 @@ from engine.scenario import Scenario
 _NOTES = (
     "A crisis pins the first years to the factor implied by speculative-grade default rates: Moody's for 1930–34, "
     "S&P's for the rest. Later years run on, and years past the horizon are dropped. The pool keeps its own PDs and ρ.",
-    "2007–11 opens with a boom year and has one year of very high defaults, so over five years it is mild. To start in "
-    "2008, replay it and delete the first of the pinned years.",
+    "A replay rules out worse years as well as better ones, so it can leave a senior tranche safer than before. "
+    "2007–11 opens with a boom and has only one year of very high defaults; to start in 2008, delete its first pin.",
 )
 _COLUMNS = [
     Column("Replay"),

@@ -9,8 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.arrays import Bools, Floats, Ints
 from engine.kernels.path_pd import cumulative_pd_by_path
+from engine.kernels.small_pool import small_pool_tails
 from engine.kernels.trials import tranche_tallies, yearly_losses
 from engine.loss.cycle.factors import sector_count
 from engine.loss.cycle.recovery import RandomLgd
@@ -72,25 +73,47 @@ class Convolution:
 
     def __init__(self, run: Run, lattice: Lattice, book: Book) -> None:
         self._run, self._lattice, self._book, self._names = run, lattice, book, _Names(run, book.rows)
-        self.cost = self._names.cost + run.years * (_convolution_cost(book) + 100 * len(run.attach))
+        a_case, self._is_small = _convolution_cost(run, lattice, book)
+        self.cost = self._names.cost + run.years * (a_case + 100 * len(run.attach))
 
     def tallies(self, paths: Paths, last_years: int) -> Floats:
-        attach, detach = self._run.attach, self._run.detach
-        found = np.full((len(paths.keys), last_years, len(attach), 3), np.nan)
+        found = np.full((len(paths.keys), last_years, len(self._run.attach), 3), np.nan)
         for part, cumulative in self._names.cumulative_pd(paths):
-            shape = (len(cumulative), last_years, len(attach))
-            pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(shape[0] * last_years, len(self._book.rows))
-            starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
-            table = LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
-            found[part, :, :, HIT] = table.exceedance(attach).reshape(shape)
-            found[part, :, :, LOSS] = table.tranche_loss(attach, detach).reshape(shape)
+            cases = len(cumulative) * last_years
+            pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(cases, len(self._book.rows))
+            hit, loss = self._up_to_the_edges(pd) if self._is_small else self._in_full(pd)
+            found[part, :, :, HIT], found[part, :, :, LOSS] = np.reshape([hit, loss], (2, *found[part].shape[:3]))
         return found
 
+    def _in_full(self, pd: Floats) -> tuple[Floats, Floats]:
+        starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
+        table = LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
+        return table.exceedance(self._run.attach), table.tranche_loss(self._run.attach, self._run.detach)
 
-def _convolution_cost(book: Book) -> float:
+    def _up_to_the_edges(self, pd: Floats) -> tuple[Floats, Floats]:
+        run, book, (levels, reachable) = self._run, self._book, _levels(self._run, self._lattice)
+        size = np.rint(np.repeat(book.size, np.diff(book.runs))).astype(np.int64)
+        (hit, _), (over_attach, over_detach) = (
+            np.split(tails * reachable, 2, axis=1) for tails in small_pool_tails(pd, book.count, size, levels)
+        )
+        return hit, (over_attach - over_detach) * self._lattice.unit / (run.detach - run.attach)
+
+
+def _levels(run: Run, lattice: Lattice) -> tuple[Floats, Bools]:
+    """Attachments, then detachments, in loss units; and which of them the pool's loss can exceed. The rest are 0."""
+    levels = np.concatenate([run.attach, run.detach]) / lattice.unit
+    levels = np.where(np.abs(levels - np.rint(levels)) <= _TIE * levels, np.rint(levels), levels)
+    reachable = levels < np.rint(lattice.max_loss / lattice.unit)
+    return levels * reachable, reachable
+
+
+def _convolution_cost(run: Run, lattice: Lattice, book: Book) -> tuple[float, bool]:
+    """Of one distribution, and whether it is cheapest to add the names one by one, only up to the highest edge."""
     window = min(book.reach, 4 * np.sqrt(book.count @ np.repeat(book.size, np.diff(book.runs)) ** 2) + 4)
     taps = np.minimum(book.count + 1, 4 * np.sqrt(book.count))
-    return float(200 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
+    in_full = float(600 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
+    up_to_edges = float((0.4 * book.count.sum() + 0.7 * len(taps)) * (_levels(run, lattice)[0].max(initial=0) + 2))
+    return min(in_full, up_to_edges), up_to_edges < in_full
 
 
 class Simulation:
@@ -174,6 +197,6 @@ def best_estimator(run: Run) -> Estimator:
         units = pool.loss[pool.pd > 0] / lattice.unit
         if np.allclose(units, np.rint(units), rtol=_TIE, atol=0):
             book = make_book(pool, lattice)
-            if _convolution_cost(book) <= _DEAREST_CONVOLUTION:
+            if _convolution_cost(run, lattice, book)[0] <= _DEAREST_CONVOLUTION:
                 return Convolution(run, lattice, book)
     return Simulation(run)

@@ -1,7 +1,7 @@
 """Tranche measures over the cycle, as estimates (see `sampling`): by year, and given the year's factor."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from engine.loss.cycle.run import REPLICATES, Run
 from engine.loss.cycle.sampling import BOTH_WAYS, Paths, Sample, leaving_one_out, ratio
 from engine.records import Record
 
+Chosen = TypeVar("Chosen", bound=Estimator)
 Method = Literal["best", "simulation", "bonds"]
 
 _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
@@ -22,6 +23,7 @@ _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
     "bonds": SingleBonds,
 }
 _BATCH_NANOSECONDS = 4e6
+_DEAREST_PATH = 6e5
 _BATCH_CELLS = 2**18
 _PROFILE_SHARE = 1 / 16
 _FAN_BINS = 2048
@@ -110,8 +112,7 @@ def factor_given_hit(run: Run) -> Floats:
 @cached
 def loss_quantiles(run: Run, levels: Floats) -> Floats:
     """Estimates of the cumulative pool loss at each of `levels`, with the shape (1 + replicates, years, levels)."""
-    estimator = Simulation(run)
-    sample = _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, estimator.cost))
+    estimator, sample = _prepared(run, Simulation)
     shape = (REPLICATES, run.years, _FAN_BINS)
     lines = _FAN_BINS * np.arange(REPLICATES * run.years).reshape(REPLICATES, run.years, 1)
     scale = max(run.exposures.expected_loss, 1e-12)
@@ -129,10 +130,12 @@ def loss_quantiles(run: Run, levels: Floats) -> Floats:
     return np.take_along_axis(total, chosen, 2) / np.take_along_axis(mass, chosen, 2)
 
 
-def _prepared(run: Run, choose: Callable[[Run], Estimator]) -> tuple[Estimator, Sample]:
+def _prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, Sample]:
     with progress.part(0, 0.1):
         estimator = choose(run)
-    return estimator, _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, estimator.cost))
+    # However dear a path is, a headline figure needs a few hundred.
+    cost = min(estimator.cost, _DEAREST_PATH)
+    return estimator, _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, cost))
 
 
 def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> Sample:

@@ -18,6 +18,7 @@ REPLICATES = 16
 
 _EFFORT = {"quick": 1, "standard": 32, "high": 256}
 _QUICK_NANOSECONDS = 1.5e8
+_LEAST_BUDGET = 0.3
 _FEWEST_PATHS = 4 * REPLICATES
 
 
@@ -50,12 +51,13 @@ class Run(Record):
         """
         if self.paths is not None:
             return max(REPLICATES * math.ceil(self.paths * share / REPLICATES), _FEWEST_PATHS)
-        paths = self.effort * min(quick_paths * share, _QUICK_NANOSECONDS / nanoseconds_a_path)
-        return max(2 ** round(math.log2(paths)), _FEWEST_PATHS)
+        wanted = max(self.effort, 1) * quick_paths * share
+        affordable = self.effort * _QUICK_NANOSECONDS / nanoseconds_a_path
+        return max(2 ** round(math.log2(min(wanted, affordable))), _FEWEST_PATHS)
 
 
 def run_of(scenario: Scenario, precision: Precision, share: float = 1.0) -> Run:
-    """An analysis that makes many runs gives each only a `share` of the effort, but never less than a quick run's."""
+    """An analysis that makes many runs gives each a `share` of the effort. Small pools keep a quick run's paths."""
     if precision not in _EFFORT:
         raise InputError(f"precision must be one of {', '.join(_EFFORT)}, not {precision!r}.")
     if not scenario.pool.copula.is_gaussian:
@@ -72,7 +74,7 @@ def run_of(scenario: Scenario, precision: Precision, share: float = 1.0) -> Run:
         path=cycle.path,
         normalised=cycle.normalised,
         lgd=None if cycle.lgd.model == "fixed" or cycle.lgd.sigma == 0 else cycle.lgd,
-        effort=max(_EFFORT[precision] * share, 1.0),
+        effort=max(_EFFORT[precision] * share, _LEAST_BUDGET),
         paths=scenario.simulation.paths,
         seed=scenario.simulation.seed,
     )

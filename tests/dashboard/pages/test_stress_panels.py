@@ -1,0 +1,68 @@
+import pytest
+
+from dashboard.frame.sync import Place
+from dashboard.kit import Context
+from dashboard.kit.controls import leaves
+from dashboard.pages import panels
+from engine.errors import InputError
+from engine.scenario import preset
+from engine.scenario.cycle import LgdModel
+
+
+def edit(context, tab, key, sent=None):
+    controls = Place("stress", tab).regions(context)["sidebar"]
+    return next(control for control in leaves(controls) if control.key == key).apply(sent)
+
+
+@pytest.mark.parametrize("text", ["-2; -1.5", "−2 −1,5", "-2, -1.5,", "-2,-1.5"])
+def test_pinned_years_are_read_as_meant(text):
+    assert edit(Context(preset()), "paths", "cycle.path", text).scenario.cycle.path == (-2, -1.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("1 1 1 1 1 1", "pins 6 years, but the horizon is 5"), ("-9", "from -8 to 8"), ("1,2,3", "not a number")],
+)
+def test_bad_pins_are_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        edit(Context(preset()), "paths", "cycle.path", text)
+
+
+def test_a_sector_shock_is_added_set_and_removed_with_its_last_sector():
+    context = edit(Context(preset("two-sectors")), "shock", "shock.add", "=Sector B")
+    context = edit(context, "shock", "shock.by_sector.0.lgd_add", "10%")
+    (move,) = context.scenario.shock.by_sector
+    assert (move.sectors, move.lgd_add) == (("Sector B",), 0.1)
+    assert edit(context, "shock", "shock.by_sector.0.sectors", []).scenario == preset("two-sectors")
+
+
+def test_defaulters_of_a_very_large_pool_are_typed():
+    rows = [{"name": f"Loan {number}", "pd": 0.01, "lgd": 0.5, "rho": 0.1} for number in range(3001)]
+    context = Context(preset().with_values({"pool.assets": rows}))
+    assert edit(context, "shock", "shock.defaults", "Loan 7; Loan 9").scenario.shock.defaults == ("Loan 7", "Loan 9")
+    with pytest.raises(InputError, match="“Loan X”, which is not in the pool"):
+        edit(context, "shock", "shock.defaults", "Loan X")
+
+
+def test_one_case_replaces_another():
+    seventh = edit(Context(preset("cycle")), "cases", "stress.case.7")
+    assert (seventh.scenario.cycle.lgd.model, seventh.scenario.shock.lgd_add) == ("common", 0.1)
+    third = edit(seventh, "cases", "stress.case.3").scenario
+    assert (third.cycle.alpha, third.cycle.f0, third.cycle.lgd, third.shock.lgd_add) == (0, None, LgdModel(), 0)
+
+
+def test_a_negative_persistence_is_flagged_and_used_as_zero():
+    context = edit(Context(preset()), "fit", "cycle.history.name", "=own")
+    context = edit(context, "fit", "cycle.history", "\n".join(f"{2000 + year} {year % 2 * 4}" for year in range(8)))
+    warning = panels("stress")["fit"].view(context).warning
+    assert "No default was seen in 4 of these years. Each is taken as 2.00%" in warning
+    assert "negative" in warning
+    assert edit(context, "fit", "stress.use-cycle").scenario.cycle.alpha == 0
+
+
+def test_a_reverse_stress_without_an_answer_says_so():
+    context = Context(preset("cycle").with_values({"cycle.alpha": 0, "cycle.reverse.lever": "f0"}))
+    finding = panels("stress")["reverse"].view(context).finding
+    assert finding.startswith("No starting factor takes the hitting probability of Tranche 1 to 50%.")
+    with pytest.raises(InputError, match="no answer to apply"):
+        edit(context, "reverse", "stress.apply")
