@@ -59,7 +59,9 @@
   lab.watchChartSize = (holder) => {
     const observer = new ResizeObserver(() => {
       if (!holder.isConnected) return observer.disconnect();
-      if (holder._fullLayout && Math.abs(holder._fullLayout.width - holder.clientWidth) > 1) Plotly.Plots.resize(holder);
+      const drawn = holder._fullLayout;
+      const gap = drawn && Math.max(Math.abs(drawn.width - holder.clientWidth), Math.abs(drawn.height - holder.clientHeight));
+      if (gap > 1) Plotly.Plots.resize(holder);
     });
     observer.observe(holder);
   };
