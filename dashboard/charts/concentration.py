@@ -49,18 +49,20 @@ def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
 
 
 def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
-    data = []
+    data, places = [], list(range(len(pools)))
     for name, colour in CLASS_COLOURS.items():
         sizes = [sum(t.detach - t.attach for t in pool.tranches if t.name == name) for pool in pools]
         data.append(bars(sizes, labels, name, colour, orientation="h"))
     layout = {
         "xaxis": axis("Share of the pool", PERCENT, range=[0, 1]),
-        "yaxis": category_axis(range=[len(pools) - 0.5, -0.5], showticklabels=False),
+        "yaxis": category_axis(
+            range=[len(pools) - 0.5, -0.5], tickvals=places, ticktext=[f"{place + 1}" for place in places]
+        ),
         "barmode": "stack",
         "bargap": 0.45,
         "hovermode": "y unified",
         "legend": {"traceorder": "normal"},
-        "margin": {"l": 16, "r": 22},
+        "margin": {"l": 24, "r": 22},
     }
     return Chart("The same pools' capital structures", data, layout, span=4, height=370)
 

@@ -22,6 +22,7 @@ def view(context: Context) -> View:
     result = eight_pools(context.scenario)
     pools = [*result.pools, *([result.deal] if result.deal else [])]
     names = [f"ω {p.omega:g} · N {p.names:,} · ρ {p.rho:g}" for p in result.pools] + ["This deal's pool"]
+    names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
     labels = [name.replace(" ", _UNBROKEN) + "*" * (not p.feasible) for name, p in zip(names, pools, strict=False)]
     senior, mezzanine = PERCENT.entry(result.senior_target), PERCENT.entry(result.mezzanine_target)
     return View(

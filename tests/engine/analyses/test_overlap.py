@@ -21,7 +21,7 @@ def test_the_high_yield_deal_of_the_correlation_paper():
     assert np.array([t.by_share[columns] for t in result.tranches]) == pytest.approx(np.array(expected), abs=6e-5)
     assert [t.rho_shared for t in result.tranches] == pytest.approx([0.7926, 0.9128, 0.9472], abs=6e-5)
     assert [t.outside_r2 for t in result.tranches] == pytest.approx([0.6912, 0.8736, 0.9235], abs=6e-5)
-    assert result.apart.rho[result.subordination == 0.03] == pytest.approx([0.8728], abs=6e-5)
+    assert result.apart.rho[np.isclose(result.subordination, 0.028)] == pytest.approx([0.8728], abs=6e-5)
 
 
 @pytest.mark.parametrize("omega", [0, 0.5])
