@@ -89,7 +89,7 @@ def factor_profile_chart(
     data = [
         curve(tranche, shown, f"Year {shown}", colour, width=3.4)
         if shown == year
-        else curve(tranche, shown, f"Year {shown}", faded(colour, 0.2 + 0.6 * shown / result.horizon), width=1.5)
+        else curve(tranche, shown, f"Year {shown}", faded(colour, 0.35 + 0.55 * shown / result.horizon), width=1.5)
         for shown in sorted({*spread, year})
     ]
     bonds = {bond.rating: bond for bond in (tranche.rated_bond, result.bbb_bond)}

@@ -24,7 +24,7 @@ def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) ->
     names, data = [tranche.name for tranche in tranches], []
     for side, fill in (("base", _BASE), ("stressed", list(colours))):
         risks = [getattr(tranche, side) for tranche in tranches]
-        errors = error_bars([risk.hit_probability_error for risk in risks])
+        errors = error_bars([risk.hit_probability_error for risk in risks]) | {"color": MUTED}
         data.append(bars(np.arange(len(names)), [r.hit_probability for r in risks], side.title(), fill, error_y=errors))
     layout = {"xaxis": _by_tranche(names), "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
     return Chart("Chance of being hit", data, layout, span=6, height=290, log=False)
@@ -68,7 +68,7 @@ def replay_charts(result: ReplayResult, focus: int) -> list[Chart]:
 def reverse_chart(
     result: ReverseResult, order: Sequence[int], colours: Sequence[str], titles: tuple[str, str]
 ) -> Chart:
-    """Each tranche's measure against the lever, in a window around the answers."""
+    """Each tranche's measure against the lever, in a window that holds the answers not yet reached."""
     data = []
     for index in order:
         tranche = result.tranches[index]
@@ -76,15 +76,15 @@ def reverse_chart(
         if tranche.outcome == "found":
             answer = points([tranche.level], [tranche.reached], tranche.name, colours[index], showlegend=False)
             data.append(answer | {"error_x": error_bars([tranche.level_error])})
-    answers = [tranche.level for tranche in result.tranches if tranche.outcome == "found"]
+    answers = [tranche.level for tranche in result.tranches if tranche.outcome == "found" and not tranche.already]
     if result.lever == "pd_multiplier":
-        window = np.log10([min(1, *answers, 1) / 2, max(3, *answers, 3) * 2])
+        window = np.log10([min([0.8, *answers]) / 2, max([2.5, *answers]) * 2])
         ticks = [digit * 10.0**power for power in range(-6, 7) for digit in ((1, 2, 5) if np.ptp(window) < 3 else (1,))]
         across = axis(titles[0], type="log", range=window, tickvals=ticks, ticktext=list(map(TIMES.entry, ticks)))
     elif result.lever == "lgd_add":
-        across = axis(titles[0], PERCENT, range=[min(-0.2, *answers, 0) - 0.05, max(0.4, *answers, 0) + 0.05])
+        across = axis(titles[0], PERCENT, range=[min([-0.2, *answers]) - 0.05, max([0.4, *answers]) + 0.05])
     else:
-        across = axis(titles[0], range=[min(-4, *answers, 0) - 0.3, max(2, *answers, 0) + 0.3])
+        across = axis(titles[0], range=[min([-4, *answers]) - 0.3, max([2, *answers]) + 0.3])
     layout = {
         "xaxis": across | {"zeroline": False},
         "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
@@ -122,7 +122,7 @@ def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, 
             name,
             colour,
             orientation="h",
-            error_x=error_bars([getattr(swing, f"{measure}_error")[side] for swing in swings]),
+            error_x=error_bars([getattr(swing, f"{measure}_error")[side] for swing in swings]) | {"color": MUTED},
         )
         for side, (name, colour) in enumerate((("Input down", ACCENT), ("Input up", "#e69f00")))
     ]

@@ -23,7 +23,7 @@ def precision_option(context: Context) -> Binding:
 def cycle_controls(context: Context) -> Sequence[Control]:
     cycle = context.scenario.cycle
     unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: context.at("cycle.f0").set(None if on else 0))
-    state = [
+    state: list[Control] = [
         Number(
             "Starting factor F₀",
             context.at("cycle.f0"),

@@ -13,7 +13,10 @@ from engine.scenario import Scenario
 from engine.scenario.scales import IDEALISED_LGD
 
 MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
-ERRORS_NOTE = "± and the bars on charts are one standard error. Raise the precision to narrow them."
+ERRORS_NOTE = (
+    "± and the bars on charts are one standard error, and 0% can mean that no simulated outcome got that far. Raise "
+    "the precision to narrow them."
+)
 BOND_NOTE = (
     "The bond has the rating that the tranche earns in this model, through the cycle and before any shock. It has an "
     f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."

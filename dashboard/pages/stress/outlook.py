@@ -12,7 +12,8 @@ from engine.scenario import Scenario
 
 _TWO_MODELS = (
     "The single-period figure is the Tranching page's, which draws one economy for the whole horizon. Here the factor "
-    "moves each year. Good years offset bad ones, so the same ρ gives thinner tails unless persistence is high."
+    "moves each year: with low persistence good years offset bad ones and tails are thinner, and with high "
+    "persistence bad years compound and tails can be fatter."
 )
 
 

@@ -51,7 +51,8 @@ def view(context: Context) -> View:
         return estimate(holder, measure, year - 1, result.factor.tolist().index(factor))
 
     def change(holder: YearlyRisk) -> str:
-        return f"from {PERCENT.show(at(holder, 0).value)} to {PERCENT.show(at(holder, _RECESSION).value)}"
+        usual, bad = (at(holder, factor).value for factor in (0, _RECESSION))
+        return f"from {PERCENT.show(usual) if usual else 'next to nothing'} to {PERCENT.show(bad)}"
 
     subject = name if name.startswith("LGD") else name.lower()
     finding = (

@@ -5,6 +5,7 @@ from dashboard.charts.cycle import beside_bond_chart
 from dashboard.kit import PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import one_in
+from dashboard.kit.view import Cell
 from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, start_words
 from engine.analyses.cycle import YearlyRisk, cycle
 
@@ -50,7 +51,9 @@ def view(context: Context) -> View:
 
 
 def _table(title: str, risk: YearlyRisk) -> Table:
-    rows = [(str(year + 1), *(estimate(risk, key, year) for key in _COLUMNS)) for year in range(len(risk.lgd))]
+    rows: list[list[Cell]] = [
+        [str(year + 1), *(estimate(risk, key, year) for key in _COLUMNS)] for year in range(len(risk.lgd))
+    ]
     return Table(title, [Column("Year"), *_COLUMNS.values()], rows)
 
 

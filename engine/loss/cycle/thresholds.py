@@ -33,10 +33,10 @@ def yearly_thresholds(cumulative_pd: Floats, rho: Floats, alpha: float) -> Float
     found = ndtri(hazard)
     if alpha > 0:
         # The grid must resolve both the rise of the PD with the factor and a year's move of the factor.
-        width = np.sqrt((1 - rho) / np.maximum(rho, 1e-9)).clip(max=np.sqrt(1 - alpha**2) or None)
+        width = np.sqrt((1 - rho) / np.maximum(rho, 1e-9)).clip(max=np.sqrt(1 - alpha**2) or np.inf)
         grid = np.minimum(np.searchsorted(-_SPACINGS, -0.75 * width), len(_SPACINGS) - 1)
         for index in np.unique(grid):
-            rows, survivors = np.flatnonzero(grid == index), _Survivors(_SPACINGS[index], alpha)
+            rows, survivors = np.flatnonzero(grid == index), _Survivors(float(_SPACINGS[index]), alpha)
             tasks = [(hazard[rows[part]], rho[rows[part]]) for part in chunks(len(rows), 1024)]
             found[rows] = np.concatenate(list(run_threaded(survivors.thresholds, tasks)))
     if alpha == 1:  # A name that is all factor then has one asset value for life.

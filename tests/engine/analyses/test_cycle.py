@@ -142,6 +142,15 @@ def test_the_outlook_sets_the_single_period_figure_beside_its_own():
     assert mezzanine.single_period_hit_probability == pytest.approx(expected)
 
 
+def test_tails_are_thinner_than_the_single_periods_only_while_persistence_is_low():
+    """Table 3 has tranche 2 at 2.13% without persistence and 7.16% at 0.8."""
+    low, high = (
+        outlook(preset("cycle").with_values({"cycle.alpha": a}), precision="quick").tranches[1] for a in (0, 0.8)
+    )
+    assert low.through_the_cycle.hit_probability[-1] == pytest.approx(0.0213, abs=0.002)
+    assert 0.03 < low.single_period_hit_probability < 0.06 < high.through_the_cycle.hit_probability[-1]
+
+
 def test_a_bond_keeps_its_ratings_pd_and_follows_the_closed_form():
     result = cycle(preset("sample").replace(simulation={"paths": 1024}), precision="quick", profiles="hazard")
     bond = result.bbb_bond
