@@ -12,7 +12,10 @@ from engine.loss.deal import PROFILE_FACTORS
 
 Colours = Mapping[str, str]
 
-_HEIGHT = 320
+
+def _height(colours: Colours) -> int:
+    """The legend may take a line for each case."""
+    return 290 + 19 * len(colours)
 
 
 def profiles_chart(tranches: Mapping[str, TrancheMeasures], colours: Colours) -> Chart:
@@ -20,7 +23,7 @@ def profiles_chart(tranches: Mapping[str, TrancheMeasures], colours: Colours) ->
     # Under a double t the same factor is not as rare, so the axis names no odds.
     across = axis(factor_axis()["title"]["text"], range=[-5, 3], zeroline=False, dtick=1)
     layout = {"xaxis": across, "yaxis": axis("Expected loss, of the tranche", PERCENT), "showlegend": True}
-    return Chart("The tranche's loss, given the economy", data, layout, span=6, height=_HEIGHT, log=False)
+    return Chart("The tranche's loss, given the economy", data, layout, span=6, height=_height(colours), log=False)
 
 
 def tails_chart(pools: Mapping[str, PoolResult], colours: Colours) -> Chart:
@@ -35,7 +38,7 @@ def tails_chart(pools: Mapping[str, PoolResult], colours: Colours) -> Chart:
         "yaxis": axis("Chance of a larger loss", PERCENT),
         "showlegend": True,
     }
-    return Chart("The pool's tail", data, layout, span=6, height=_HEIGHT, log=True)
+    return Chart("The pool's tail", data, layout, span=6, height=_height(colours), log=True)
 
 
 def by_year_chart(
@@ -47,4 +50,4 @@ def by_year_chart(
         "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
         "showlegend": True,
     }
-    return Chart(titles[0], data, layout, span=6, height=_HEIGHT, log=False)
+    return Chart(titles[0], data, layout, span=6, height=_height(colours), log=False)

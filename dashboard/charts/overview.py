@@ -11,7 +11,6 @@ from engine.analyses._prices import TranchePrices
 from engine.analyses.tranches import TrancheMeasures, TranchesResult
 
 _GREY = "#9aa5b3"
-_MOST_LABELLED = 8
 
 
 def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
@@ -42,13 +41,20 @@ def _pairs(
     places, scale = list(range(len(names))), BP.scale if unit is BP else 1
     shades: tuple[str | list[str], ...] = (_GREY, list(colours))
     data = [
-        bars(places, [value * scale for value in values], label, colour, text=[unit.show(v) for v in values])
-        | {"textposition": "outside" if len(names) <= _MOST_LABELLED else "none", "cliponaxis": False}
-        | {"textfont": {"color": INK, "size": 12}, "constraintext": "none", "hoverinfo": "text+name"}
+        bars(places, [value * scale for value in values], label, colour, text=[_brief(unit, v) for v in values])
+        | {"textposition": "outside", "cliponaxis": False, "textfont": {"color": INK, "size": 12}}
+        | {"hovertext": [unit.show(value) for value in values], "hoverinfo": "text+name"}
         for (label, values), colour in zip(series.items(), shades, strict=True)
     ]
     across = {"tickvals": places, "ticktext": names, "showgrid": False, "tickfont": {"size": 12, "color": INK}}
-    return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.35, "bargroupgap": 0.06}
+    return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
+
+
+def _brief(unit: Unit, value: float) -> str:
+    """Short enough to stand above a bar."""
+    if unit is PERCENT and value > 0.9995:
+        return "100%"
+    return f"<0.1{unit.suffix}" if 0 < value * unit.scale < 0.1 else unit.show(value)
 
 
 def one_economy_chart(result: TranchesResult, focus: int, colour: str, at: int) -> Chart:

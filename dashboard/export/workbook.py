@@ -33,10 +33,9 @@ class _Book:
         self.style = cache(self._new_style)
 
     def _new_style(self, name: str, unit: Unit | None = None, right: bool = False) -> Any:
-        """Without a unit the cell has Excel's text format, so that `=1+1` stays text even when it is edited."""
-        more = {"num_format": unit.spreadsheet_format if unit else "@"} | ({"align": "right"} if right else {})
-        # Excel shows a long cell of the text format as ####.
-        return self.file.add_format(_STYLES[name] | ({"quote_prefix": True} if name in ("paragraph", "note") else more))
+        """Without a unit the cell is marked as text, so that `=1+1` stays text even when it is edited."""
+        kind = {"num_format": unit.spreadsheet_format} if unit else {"quote_prefix": True}
+        return self.file.add_format(_STYLES[name] | kind | ({"align": "right"} if right else {}))
 
     def sheet(self, title: str) -> "_Sheet":
         name = " ".join(re.sub(r"[\[\]:*?/\\']", " ", title).split())
@@ -56,14 +55,18 @@ class _Sheet:
         sheet.fit_to_pages(1, 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
-    def cells(self, values: Sequence[Any], units: Sequence[Unit | None] = (), style: str = "cell") -> None:
-        for column, value in enumerate(values):
-            unit = units[column] if units else None
-            if isinstance(value, str):
-                self._text(column, value, self.book.style(style, None, bool(unit)))
-            elif value is not None:
-                self.sheet.write_number(self.row, column, value, self.book.style(style, unit or NUMBER))
-        self.row += 1
+    def cells(self, values: Sequence[Any], units: Sequence[Unit | None] = (None,), style: str = "cell") -> None:
+        self._rows([values], units, style)
+
+    def _rows(self, rows: Sequence[Sequence[Any]], units: Sequence[Unit | None], style: str) -> None:
+        styles = [(self.book.style(style, None, bool(unit)), self.book.style(style, unit or NUMBER)) for unit in units]
+        for values in rows:
+            for column, (value, (as_text, as_number)) in enumerate(zip(values, styles, strict=True)):
+                if isinstance(value, str):
+                    self._text(column, value, as_text)
+                elif value is not None:
+                    self.sheet.write_number(self.row, column, value, as_number)
+            self.row += 1
 
     def _text(self, column: int, text: str, style: Any) -> None:
         # xlsxwriter would copy text of this shape into the file as XML.
@@ -84,8 +87,7 @@ class _Sheet:
         columns, rows = table.exported()
         units = [column.unit for column in columns]
         self.cells([column.label for column in columns], units, "header")
-        for row in rows:
-            self.cells(row, units)
+        self._rows(rows, units, "cell")
 
     def table(self, table: Table) -> None:
         self.heading(table.title)

@@ -49,7 +49,7 @@ def _rows(scenario: Scenario, first: Scenario) -> str:
     if pool.digest == other.digest:
         return count
     unlike = len({*pool.assets, *pool.holdings} - {*other.assets, *other.holdings})
-    words = f"{count}, of which {unlike:,} not in the first" if unlike else count
+    words = f"{count} ({unlike:,} unlike the first's)" if unlike else count
     return words + ("" if pool.deals == other.deals else "; other deals below")
 
 

@@ -46,7 +46,7 @@ def test_namesakes_are_told_apart_and_tranches_are_matched_by_name():
 
 def test_a_change_too_small_for_the_averages_is_still_listed():
     _, inputs = tables(beside(preset().with_values({"pool.assets.0.pd": 0.032501})))
-    assert inputs == {"Rows of the pool": ["1", "1, of which 1 not in the first"]}
+    assert inputs == {"Rows of the pool": ["1", "1 (1 unlike the first's)"]}
 
 
 def test_cases_that_are_not_like_for_like_are_flagged():
