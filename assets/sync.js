@@ -2,9 +2,9 @@
 (() => {
   const lab = (window.tranchelab ??= {});
   const MOST_RESTARTS = 2;
-  const MOST_REFUSALS = 3;
+  const MOST_FAULTS = 3;
   const MOST_EDITS = 200;
-  const ANSWER_GRACE_MS = 1500;
+  const TRY_LATER = [408, 429, 502, 503, 504]; // What a proxy says while the server is away.
   const NO_ANSWER_MS = 180_000;
 
   let queue = []; // Edits, and steps through the undo history.
@@ -14,7 +14,7 @@
   let job = "";
   let whenIdle = null;
   let retryTimer;
-  let [number, failures, refusals, restarts] = [0, 0, 0, 0];
+  let [number, failures, faults, restarts] = [0, 0, 0, 0];
 
   const view = () => document.getElementById("view");
   const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
@@ -60,30 +60,54 @@
     dash_clientside.set_props("request", { data: { number, action, job, ...shown } });
   }
 
-  const serverIsUp = () =>
-    fetch(new URL("/health", location.origin), { signal: AbortSignal.timeout(5000) }).then(({ ok }) => ok, () => false);
-
-  // A server that is up and still turns a request down would do so for ever.
-  function giveUp() {
-    [queue, wanted, job, refusals] = [[], null, "", 0];
-    lab.clearView(view());
-    lab.status.stopped("The server turned down this page's request, so your last change was not made.", "Reload", () => location.reload());
-  }
-
-  async function fail(sent) {
-    if (flight !== sent || sent.over) return;
+  // Returns whether it was still awaited.
+  function abandon(sent) {
+    if (!sent || sent.over) return false;
     clearTimeout(sent.timer);
     sent.over = true;
-    refusals = (await serverIsUp()) ? refusals + 1 : 0;
     flight = null;
     lab.status.set("offline");
-    if (refusals >= MOST_REFUSALS) return giveUp();
+    return true;
+  }
+
+  function fail(sent) {
+    if (!abandon(sent)) return;
     queue = [...sent.edits, ...queue];
     wanted ??= sent.action === "follow" ? null : sent.action;
     lab.status.stopped("The server isn't answering. Your changes are kept, and will be sent when it is back.", "Try now", send);
     clearTimeout(retryTimer);
     retryTimer = setTimeout(send, Math.min(500 * 2 ** failures++, 5000));
   }
+
+  function giveUp(sent, reason) {
+    if (!abandon(sent)) return;
+    [queue, wanted, job, faults] = [[], null, "", 0];
+    lab.clearView(view());
+    const lost = sent.edits.length ? " Your last change was not made." : "";
+    lab.status.stopped(reason + lost, "Reload", () => location.reload());
+  }
+
+  async function watch(sent, answering) {
+    try {
+      const response = (await answering).clone();
+      const { ok, status, headers } = response;
+      const text = await response.text();
+      if (ok) return;
+      if (TRY_LATER.includes(status) || (status >= 500 && ++faults < MOST_FAULTS)) return fail(sent);
+      const explained = status < 500 && headers.get("Content-Type")?.startsWith("text/plain");
+      giveUp(sent, explained ? text : `The server failed on this request (status ${status}).`);
+    } catch {
+      fail(sent);
+    }
+  }
+
+  // Dash tells a page nothing of a call that fails, so its calls are watched here.
+  const plainFetch = window.fetch.bind(window);
+  window.fetch = (url, options) => {
+    const answering = plainFetch(url, options);
+    if (String(url).includes("/_dash-update-component")) watch(flight, answering);
+    return answering;
+  };
 
   function showPlace(answer, sent) {
     if (answer.place.path !== place?.path || answer.place.tab !== place?.tab) {
@@ -137,7 +161,7 @@
     if (answer.number !== sent?.number || sent.over) return children;
     clearTimeout(sent.timer);
     sent.over = true;
-    failures = refusals = 0;
+    failures = faults = 0;
     if (answer.regions) {
       const last = sent.edits.at(-1);
       lab.session.record(answer, last?.dragged && last.key);
@@ -152,15 +176,7 @@
     return children;
   }
 
-  // Dash reports a failed request only by ending it without an answer.
-  function landed(inFlight) {
-    const sent = flight;
-    if (!inFlight && sent && !sent.over) setTimeout(() => stillFlying || fail(sent), ANSWER_GRACE_MS);
-    stillFlying = inFlight;
-  }
-  let stillFlying = false;
-
-  (window.dash_clientside ??= {}).tranchelab = { receive, landed, collect: () => lab.controls.collect() };
+  (window.dash_clientside ??= {}).tranchelab = { receive, collect: () => lab.controls.collect() };
 
   addEventListener("click", (event) => {
     const button = event.target.closest("#undo, #redo, #theme");

@@ -13,12 +13,7 @@ _EDITS = {"field": "value", "slider": "value", "switch": "checked", "button": "n
 
 
 def add_callbacks(app: Dash) -> None:
-    @app.callback(
-        Output("response", "data"),
-        Input("request", "data"),
-        running=[(Output("in-flight", "data"), True, False)],
-        prevent_initial_call=True,
-    )
+    @app.callback(Output("response", "data"), Input("request", "data"), prevent_initial_call=True)
     def sync(request: dict[str, Any]) -> str:
         response = respond(Request.model_validate(request), current_owner()) | {"number": request.get("number")}
         # As one string it is spared Dash's slower encoder, and the browser's deep comparisons.
@@ -26,7 +21,6 @@ def add_callbacks(app: Dash) -> None:
 
     regions = [Output(region, "children") for region in REGIONS]
     app.clientside_callback(_script("receive"), regions, Input("response", "data"))
-    app.clientside_callback(_script("landed"), Input("in-flight", "data"), prevent_initial_call=True)
     edits = [Input({"key": ALL, "role": role}, prop) for role, prop in _EDITS.items()]
     app.clientside_callback(_script("collect"), *edits, prevent_initial_call=True)
 

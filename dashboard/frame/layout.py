@@ -37,7 +37,6 @@ def layout() -> Any:
         html.Div(id="notice", role="status"),
         dcc.Store(id="request"),
         dcc.Store(id="response"),
-        dcc.Store(id="in-flight"),
     ]
     limits = _attributes({"data-max-file": MAX_FILE_BYTES, "data-max-request": MAX_REQUEST_BYTES})
     return dmc.MantineProvider(html.Div(page, id="app", **limits), theme=_THEME)

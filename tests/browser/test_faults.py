@@ -45,12 +45,15 @@ def test_a_restart_under_an_open_page_loses_neither_the_deal_nor_an_edit_made_me
     excuse_failed_requests(lab)
 
 
-def test_a_request_that_a_live_server_keeps_turning_down_ends_in_a_message(lab):
-    lab.open("/tranching").page.route(f"**{CALLBACK}", lambda route: route.fulfill(status=500))
+@pytest.mark.parametrize(("code", "cause"), [(500, "The server failed on this request"), (413, "Its own words.")])
+def test_a_request_that_a_live_server_turns_down_ends_in_a_message(lab, code, cause):
+    refusal = {"status": code, "body": "Its own words.", "content_type": "text/plain"}
+    lab.open("/tranching").page.route(f"**{CALLBACK}*", lambda route: route.fulfill(**refusal))
     lab.type("Asset correlation ρ", "0.3", wait=False)
-    status(lab).to_contain_text("your last change was not made")
+    status(lab).to_contain_text(cause)
+    status(lab).to_contain_text("Your last change was not made")
     expect(lab.page.locator("#view")).to_be_empty()
-    lab.page.unroute(f"**{CALLBACK}")
+    lab.page.unroute_all()
     with lab.page.expect_navigation():
         lab.click("Reload", wait=False)
     assert shows_the_sample_with(lab.settle(), rho=0.1)
@@ -68,7 +71,8 @@ def test_the_page_says_so_while_kernels_first_compile(new_lab, tmp_path):
         lab = new_lab(server.url)
         lab.page.goto(f"{server.url}/tranching")
         status(lab).to_contain_text("Compiling the engine")
-        assert shows_the_sample_with(lab.settle(), rho=0.1)
+        lab.click("Cancel")
+        status(lab).to_contain_text("cancelled")
 
 
 @pytest.fixture(scope="module")
