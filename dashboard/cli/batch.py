@@ -83,7 +83,7 @@ def _table(outcomes: Sequence[Outcome], not_run: Sequence[Path]) -> str:
     rows += [{"file": str(file), "error": "The batch was stopped before this file was done."} for file in not_run]
     columns = [*dict.fromkeys(column for row in rows for column in row if column != "error"), "error"]
     text = io.StringIO()
-    lines = [columns, *([row.get(column) for column in columns] for row in rows)]
+    lines: list[Sequence[Any]] = [columns, *([row.get(column) for column in columns] for row in rows)]
     csv.writer(text).writerows(map(_inert, line) for line in lines)
     return text.getvalue()
 
