@@ -21,7 +21,8 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.view import Cell
-from engine.analyses._published import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Comparison, comparisons
+from engine.published.case import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Comparison
+from engine.published.comparison import comparisons
 
 _TITLES = {
     SYSTEMATIC_RISK: "Systematic risk and prices",

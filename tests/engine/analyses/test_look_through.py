@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine.analyses._published_collateral import cdo_squared, published_cases
 from engine.analyses.composition import composition
 from engine.analyses.look_through import look_through
 from engine.analyses.pool import pool
@@ -14,6 +13,7 @@ from engine.analyses.tranches import tranches
 from engine.errors import NotApplicableError
 from engine.loss.deal import deal_losses, deal_nest
 from engine.loss.nest_losses import simulated_losses
+from engine.published.collateral import cdo_squared, published_cases
 from engine.scenario import Scenario, preset
 
 STACK = [{"attach": a, "detach": b} for a, b in itertools.pairwise([0, 0.05, 0.2, 1])]

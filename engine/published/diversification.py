@@ -1,10 +1,9 @@
 """Published figures on diversification, each with the deal that it belongs to, to compute beside our own."""
 
-from engine.analyses._published_structuring import Case, Figure
 from engine.analyses.eight_pools import experiment_pool
+from engine.published.case import DIVERSIFICATION, Case, Figure
 from engine.scenario.presets import stack
 
-_PAPER = "“Is Diversification Possible with CDOs?”"
 _CLASSES = ("Equity", "Mezzanine", "Senior")
 
 # ω, names, ρ: the attachment points of table 5, σ̃ of table 6 and the correlations of table 7.
@@ -42,7 +41,7 @@ def _tranches() -> list[Case]:
         ]
         deal = experiment_pool(omega, names, rho).replace(tranches=stack(_CLASSES, points))
         title = f"Concentration, ω = {omega:g}, {names:,} names, ρ = {rho:g}"
-        cases.append(Case(f"{_PAPER}, tables 6 and 7", title, "concentration", deal, figures))
+        cases.append(Case(f"{DIVERSIFICATION}, tables 6 and 7", title, "concentration", deal, figures))
     return cases
 
 
@@ -60,7 +59,9 @@ def _comparables() -> list[Case]:
         figures = [
             Figure(label, path, value, within) for (label, path, within), value in zip(measures, published, strict=True)
         ]
-        cases.append(Case(f"{_PAPER}, tables 6 and 7", f"{rating} bonds, ρ = {rho:g}", "concentration", deal, figures))
+        cases.append(
+            Case(f"{DIVERSIFICATION}, tables 6 and 7", f"{rating} bonds, ρ = {rho:g}", "concentration", deal, figures)
+        )
     return cases
 
 
@@ -68,4 +69,4 @@ def _study() -> Case:
     note = "The paper says “almost 90%”; its own grid gives 85.2%."
     figure = Figure("Unattainable share", "study.unattainable_share", 0.9, None, note)
     deal = experiment_pool(0.05, 100, 0.2).with_values({"diversification.bond_sectors": 5})
-    return Case(f"{_PAPER}, section 4.1", "The study at five bond sectors", "ratio", deal, [figure])
+    return Case(f"{DIVERSIFICATION}, section 4.1", "The study at five bond sectors", "ratio", deal, [figure])

@@ -1,9 +1,9 @@
 import pytest
 
-from engine.analyses._published_structuring import published_cases
+from engine.published.comparison import all_cases
 
 
-@pytest.mark.parametrize("case", published_cases(), ids=lambda case: case.title)
+@pytest.mark.parametrize("case", all_cases(), ids=lambda case: case.title)
 def test_published_figures_hold_or_are_explained(case):
     for figure, ours in zip(case.figures, case.ours(), strict=True):
         if figure.tolerance is None:

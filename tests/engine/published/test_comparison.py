@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.analyses._published import DYNAMIC_RISK, SOURCES, comparisons
+from engine.published.case import DYNAMIC_RISK, SOURCES
+from engine.published.comparison import comparisons
 from engine.scenario import preset
 from tests.references import pd_given
 

@@ -2,43 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from engine.analyses import find_analysis
+from engine.published.case import DIVERSIFICATION, SYSTEMATIC_RISK, Case, Figure
 from engine.scenario import Scenario, preset
 from engine.scenario.itraxx import itraxx_example
 from engine.scenario.presets import stack
 
-_SYSTEMATIC_RISK = "“Systematic Risk of CDOs and CDO Arbitrage”"
 _HULL = "Hull, “Options, Futures, and Other Derivatives”"
-
-
-class Figure(NamedTuple):
-    """`path` leads into the result. Ours should be within `tolerance`; where that is None, `note` says why it isn't."""
-
-    label: str
-    path: str
-    published: float
-    tolerance: float | None
-    note: str = ""
-
-
-class Case(NamedTuple):
-    source: str
-    title: str
-    analysis: str
-    scenario: Scenario
-    figures: Sequence[Figure]
-
-    def ours(self) -> list[float]:
-        """Our value of each figure."""
-        result, values = find_analysis(self.analysis)(self.scenario), []
-        for figure in self.figures:
-            value: Any = result
-            for step in figure.path.split("."):
-                value = value[int(step)] if step.isdigit() else getattr(value, step)
-            values.append(float(value))
-        return values
 
 
 def published_cases() -> list[Case]:
@@ -82,7 +53,7 @@ def _systematic_risk() -> list[Case]:
     ]
     cases = [
         Case(
-            f"{_SYSTEMATIC_RISK}, table {table}",
+            f"{SYSTEMATIC_RISK}, table {table}",
             f"Bond representation of {deal.pool.assets[0].count} bonds: {title}",
             "equivalents" if key == "bond.rho" else "pricing",
             deal,
@@ -97,8 +68,8 @@ def _systematic_risk() -> list[Case]:
     ]
     return [
         *cases,
-        Case(f"{_SYSTEMATIC_RISK}, table 4", "Pool price and the equity's residual price", "pricing", small, residual),
-        Case(f"{_SYSTEMATIC_RISK}, table 8", "The slice below a super senior", "experiments", large, lower),
+        Case(f"{SYSTEMATIC_RISK}, table 4", "Pool price and the equity's residual price", "pricing", small, residual),
+        Case(f"{SYSTEMATIC_RISK}, table 8", "The slice below a super senior", "experiments", large, lower),
     ]
 
 
@@ -118,7 +89,7 @@ def _targets() -> list[Case]:
             Figure("Mezzanine attachment", "targets.1.attach", mezzanine, None if note else 0.007, note),
         ]
         deal = _deal(assets, omega, targets={"values": [0.0002, 0.011]})
-        source = "“Is Diversification Possible with CDOs?”, table 5"
+        source = f"{DIVERSIFICATION}, table 5"
         cases.append(Case(source, f"Expected-loss targets, ω = {omega:g}, ρ = {rho:g}", "structure", deal, figures))
     circular = _deal(
         [{"pd": 0.06, "lgd": 0.5, "rho": 0}],

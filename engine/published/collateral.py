@@ -1,6 +1,6 @@
 """Independently computed figures for a CDO-squared, each with its deal, to compute beside our own."""
 
-from engine.analyses._published_structuring import Case, Figure
+from engine.published.case import Case, Figure
 from engine.scenario import Asset, Deal, Holding, Pool, Scenario
 from engine.scenario.presets import stack
 
