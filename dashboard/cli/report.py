@@ -11,7 +11,7 @@ from engine.errors import InputError
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO.json", help="a scenario file, or - for standard input")
     parser.add_argument("--out", default=".", type=Path, metavar="FOLDER", help="where to write (default: here)")
-    parser.add_argument("--tranche", metavar="NAME", help="the one in focus (default: the second most senior)")
+    parser.add_argument("--tranche", metavar="NAME", help="the one in focus (default: the middle of the stack)")
     parser.add_argument(
         "--part", action="append", metavar="PAGE/TAB", help="a tab to include, in place of the usual ones; repeatable"
     )

@@ -23,8 +23,9 @@ def require_tranches(scenario: Scenario) -> None:
 
 def _focus(context: Context) -> Binding:
     order = senior_first(context.scenario)
-    # The tranche below the most senior is where ratings hide the most.
-    return context.option("tranche", order[:2][-1] if order else None, among=order)
+    # The middle of the stack is where ratings hide the most.
+    middle = min(max((len(order) - 1) // 2, 1), len(order) - 1)
+    return context.option("tranche", order[middle] if order else None, among=order)
 
 
 def chosen_tranche(context: Context) -> int:

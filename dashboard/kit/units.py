@@ -33,8 +33,7 @@ class Unit:
     def show(self, value: float | Estimate | None) -> str:
         """Rounded for reading."""
         if isinstance(value, Estimate):
-            known = value.error > 0 and math.isfinite(value.value)
-            return self.show(value.value) + (f" ± {self._rounded(value.error, digits=1)}" if known else "")
+            return self._with_error(value)
         return UNDEFINED if value is None or math.isnan(value) else self._rounded(value, digits=3)
 
     def entry(self, value: float | None) -> str:
@@ -47,6 +46,16 @@ class Unit:
         if self.whole and not value.is_integer():
             raise InputError(f"“{text.strip()[:60]}” is not a whole number.")
         return int(value) if self.whole else value
+
+    def _with_error(self, estimate: Estimate) -> str:
+        """The error has the figure's decimals, or more if it would otherwise show as zero."""
+        figure = self.show(estimate.value)
+        if not (estimate.error > 0 and math.isfinite(estimate.value)):
+            return figure
+        decimals, error = len(figure.removesuffix(self.suffix).partition(".")[2]), estimate.error * self.scale
+        if error >= 10.0**-decimals:
+            return f"{figure} ± {error:,.{decimals}f}{self.suffix}"
+        return f"{figure} ± {self._rounded(estimate.error, digits=1)}"
 
     def _rounded(self, value: float, digits: int) -> str:
         size, sign = abs(value) * self.scale, "−" if value < 0 else ""
@@ -72,9 +81,9 @@ MONEY = Unit(large=True, spreadsheet_format="#,##0.00", axis_format=".3~s")
 
 
 def measured(record: object, name: str) -> float | Estimate:
-    """A result's figure, with its standard error if it has one."""
+    """A result's figure, with its standard error unless it has none to speak of."""
     value, error = getattr(record, name), getattr(record, f"{name}_error", 0)
-    return Estimate(value, error) if error > 0 else value
+    return Estimate(value, error) if error > 1e-4 * abs(value) else value
 
 
 def years(count: int) -> str:

@@ -3,10 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from engine.arrays import Bools, Floats, Ints
-from engine.loss.sector_variance import Variance, bond_tranche_ratio, grid_variances, sector_variance
+from engine.loss.sector_variance import Variance, bond_tranche_ratio, grid_variances, portfolio_variances
 from engine.records import Record, Result, scalars
 from engine.scenario import Scenario
 from engine.scenario.diversification import Diversification
@@ -62,7 +61,7 @@ class RatioResult(Result):
 def ratio(scenario: Scenario) -> RatioResult:
     """The bond-tranche ratio n_T/n_B at which both portfolios of `scenario.diversification` have equal variance."""
     inputs = scenario.diversification
-    bonds, tranches = _variances(inputs, inputs.omega)
+    bonds, tranches = portfolio_variances(inputs, inputs.omega)
     value, attainable = bond_tranche_ratio(bonds, tranches, inputs.bond_sectors)
     needed = max(int(np.ceil(np.nan_to_num(value) * inputs.bond_sectors * (1 - 1e-12))), 1) if attainable else None
     sectors = _whole_numbers(max(1000, 10 * inputs.bond_sectors, min(2 * (needed or 0), 10**7)))
@@ -82,14 +81,9 @@ def ratio(scenario: Scenario) -> RatioResult:
     )
 
 
-def _variances(inputs: Diversification, omega: ArrayLike) -> tuple[Variance, Variance]:
-    bonds = sector_variance(inputs.pd, inputs.bond_rho, omega, inputs.names_per_sector, inputs.bond_lgd)
-    return bonds, sector_variance(inputs.pd, inputs.tranche_rho, omega, inputs.names_per_sector, inputs.tranche_lgd)
-
-
 def _by_omega(inputs: Diversification) -> RatioCurve:
     def at(omega: Floats) -> tuple[Floats, Bools]:
-        return bond_tranche_ratio(*_variances(inputs, omega), inputs.bond_sectors)
+        return bond_tranche_ratio(*portfolio_variances(inputs, omega), inputs.bond_sectors)
 
     omega, limit = _OMEGAS, np.nan
     for _ in range(4):

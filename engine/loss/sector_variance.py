@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Bools, Floats
 from engine.loss.gaussian import default_covariance
 from engine.records import Record
-from engine.scenario.diversification import StudyGrid
+from engine.scenario.diversification import Diversification, StudyGrid
 
 
 class Variance(Record):
@@ -44,3 +44,9 @@ def grid_variances(grid: StudyGrid, bond_lgd: float, tranche_lgd: float) -> tupl
     names, pd, omega, bond_rho, tranche_rho = np.ix_(*(getattr(grid, axis) for axis in GRID_AXES))
     bonds = sector_variance(pd, bond_rho, omega, names, bond_lgd)
     return bonds, sector_variance(pd, tranche_rho, omega, names, tranche_lgd)
+
+
+def portfolio_variances(inputs: Diversification, omega: ArrayLike) -> tuple[Variance, Variance]:
+    """Of the bonds and of the tranches."""
+    bonds = sector_variance(inputs.pd, inputs.bond_rho, omega, inputs.names_per_sector, inputs.bond_lgd)
+    return bonds, sector_variance(inputs.pd, inputs.tranche_rho, omega, inputs.names_per_sector, inputs.tranche_lgd)

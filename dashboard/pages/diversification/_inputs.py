@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import NUMBER, PERCENT, Context, Control, Estimate, Number, Section, Slider
+from dashboard.kit import NUMBER, PERCENT, Context, Control, Number, Section, Slider
 from dashboard.kit.shared import tranche_picker
 from dashboard.pages._pool_controls import correlation_controls
 from engine.scenario.diversification import SMALLEST_LGD
@@ -26,15 +26,8 @@ def lgd_section(context: Context) -> Section:
 
 
 def pool_section(context: Context) -> Sequence[Control]:
-    controls = correlation_controls(context)
-    return [Section("The deal's pool", controls)] if controls else []
+    return [Section("The deal's pool", correlation_controls(context))]
 
 
 def deal_controls(context: Context) -> Sequence[Control]:
     return [*tranche_picker(context), *pool_section(context)]
-
-
-def estimate(record: object, name: str) -> float | Estimate:
-    """A figure with its standard error, unless that is too small to show."""
-    value, error = getattr(record, name), getattr(record, f"{name}_error")
-    return Estimate(value, error) if error >= 5e-5 else value

@@ -6,8 +6,8 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.concentration import concentration_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first
-from dashboard.kit.units import years
-from dashboard.pages.diversification._inputs import deal_controls, estimate
+from dashboard.kit.units import measured, years
+from dashboard.pages.diversification._inputs import deal_controls
 from engine.analyses.concentration import TrancheConcentration, concentration
 
 _COLUMNS = [
@@ -28,8 +28,8 @@ def view(context: Context) -> View:
     tranches, colours = [result.tranches[i] for i in order], [palette[i] for i in order]
     rows = [
         (
-            *(t.name, t.expected_loss, estimate(t, "implied_rho"), t.bond.implied_rho, t.pass_through.implied_rho),
-            *(estimate(t, "cel_variance"), t.bond.cel_variance, t.pass_through.cel_variance),
+            *(t.name, t.expected_loss, measured(t, "implied_rho"), t.bond.implied_rho, t.pass_through.implied_rho),
+            *(measured(t, "cel_variance"), t.bond.cel_variance, t.pass_through.cel_variance),
         )
         for t in tranches
     ]

@@ -4,8 +4,9 @@ import math
 
 from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.kit.units import measured
 from dashboard.kit.view import Cell
-from dashboard.pages.diversification._inputs import estimate, pool_section
+from dashboard.pages.diversification._inputs import pool_section
 from engine.analyses.eight_pools import CutPool, EightPools, eight_pools
 
 _UNBROKEN = "\N{NO-BREAK SPACE}"
@@ -65,7 +66,7 @@ def _finding(result: EightPools) -> str:
 def _row(label: str, pool: CutPool) -> list[Cell]:
     by_name = {tranche.name: tranche for tranche in pool.tranches}
     tranches = [by_name.get(name) for name in CLASS_COLOURS]
-    measures = [estimate(t, measure) if t else None for measure in ("implied_rho", "cel_variance") for t in tranches]
+    measures = [measured(t, measure) if t else None for measure in ("implied_rho", "cel_variance") for t in tranches]
     return [label, *(t.attach if t else None for t in tranches[1:]), *measures]
 
 

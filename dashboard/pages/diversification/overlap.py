@@ -7,8 +7,8 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import by_share_chart, by_subordination_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first
-from dashboard.kit.units import years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls, estimate
+from dashboard.kit.units import measured, years
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls
 from engine.analyses.overlap import OverlapResult, TrancheOverlap, overlap
 
 _MEASURES = {
@@ -37,7 +37,7 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result, order, colours = overlap(scenario), senior_first(scenario), tranche_colours(scenario)
-    rows = [(t.name, t.attach, *(estimate(t, name) for name in _MEASURES)) for t in (result.tranches[i] for i in order)]
+    rows = [(t.name, t.attach, *(measured(t, name) for name in _MEASURES)) for t in (result.tranches[i] for i in order)]
     return View(
         _finding(result, result.tranches[focus]),
         [

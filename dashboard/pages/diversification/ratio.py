@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from dashboard.charts.colours import tranche_colours
 from dashboard.charts.ratio import VARIANCE, bond_sectors, ratio_by_omega_chart, ratio_by_sectors_chart, variance_chart
 from dashboard.kit import (
     COUNT,
@@ -21,11 +22,14 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import measured
 from dashboard.pages.diversification._inputs import correlation, lgd_section
 from engine.analyses.concentration import concentration
 from engine.analyses.ratio import RatioResult, ratio
+from engine.analyses.tranche_ratios import TrancheRatios, tranche_ratios
 from engine.limits import MAX_NAMES
+from engine.scenario import Scenario
 from engine.scenario.diversification import MAX_BOND_SECTORS, Diversification
 
 _COLUMNS = [
@@ -69,25 +73,28 @@ def controls(context: Context) -> Sequence[Control]:
         Number("Positions per sector", context.at("diversification.names_per_sector"), COUNT, 1, MAX_NAMES),
     ]
     from_deal = [Section("From the current deal", [*picker, button])] if picker else []
-    return [Section("The two portfolios", portfolios), lgd_section(context), *from_deal]
+    return [*from_deal, Section("The two portfolios", portfolios), lgd_section(context)]
 
 
 def view(context: Context) -> View:
-    inputs, result = context.scenario.diversification, ratio(context.scenario)
+    scenario = context.scenario
+    inputs, result = scenario.diversification, ratio(scenario)
     portfolios = {"Tranches": result.tranche_portfolio, "Bonds": result.bond_portfolio}
     rows = [(name, p.variance, p.volatility, p.floor, p.floor_volatility) for name, p in portfolios.items()]
+    own = tranche_ratios(scenario) if scenario.tranches and not scenario.pool.holdings else None
     return View(
-        _finding(result),
+        _finding(result) + (_own_finding(own, chosen_tranche(context), result) if own else ""),
         [
             ratio_by_omega_chart(result, inputs.omega),
             ratio_by_sectors_chart(result),
+            *([_own_table(scenario, own)] if own else []),
             variance_chart(result),
             Table(f"Both portfolios in {_sectors(result.bond_sectors)}; losses are of the portfolio", _COLUMNS, rows),
         ],
         stats=_stats(result, inputs),
         notes=[
-            "Both portfolios are stylised: equal sectors of equal positions, over the period of the PD. They depend on "
-            "the current deal only when you fill the inputs from one of its tranches."
+            "Both portfolios are stylised: equal sectors of equal positions, over the period of the PD. The charts "
+            "show the inputs on the left, which you can fill from a tranche of the deal."
         ],
     )
 
@@ -101,6 +108,40 @@ def _finding(result: RatioResult) -> str:
             f"{PERCENT.show(result.bond_portfolio.volatility)}."
         )
     return f"A portfolio of tranches needs {_sectors(result.tranche_sectors)} to be as diversified as {target}."
+
+
+def _own_finding(own: TrancheRatios, focus: int, charted: RatioResult) -> str:
+    tranche = own.tranches[focus]
+    same = tranche.attainable == charted.attainable and (not tranche.attainable or tranche.ratio == charted.ratio)
+    if same or math.isnan(tranche.implied_rho):
+        return ""
+    if not tranche.attainable:
+        return f" For tranches like this deal's {tranche.name}, no number is enough."
+    return f" For tranches like this deal's {tranche.name}, the ratio is {TIMES.show(tranche.ratio)}."
+
+
+def _own_table(scenario: Scenario, own: TrancheRatios) -> Table:
+    order, colours = senior_first(scenario), tranche_colours(scenario)
+    columns = [
+        Column("Tranche"),
+        Column("PD as a bond", PERCENT, "Its expected loss, divided by the most that it can lose."),
+        Column("Implied correlation ρ", NUMBER),
+        Column("Bond-tranche ratio", TIMES),
+    ]
+    rows = [
+        (
+            t.name,
+            t.pd,
+            measured(t, "implied_rho"),
+            t.ratio if t.attainable or math.isnan(t.implied_rho) else "Unattainable",
+        )
+        for t in (own.tranches[index] for index in order)
+    ]
+    caption = (
+        f"Against bonds in {_sectors(own.bond_sectors)} with the same PD and LGD and the pool's ρ of "
+        f"{NUMBER.show(own.bond_rho)}, at ω = {NUMBER.entry(own.omega)}."
+    )
+    return Table("This deal's tranches", columns, rows, colours=[colours[index] for index in order], caption=caption)
 
 
 def _stats(result: RatioResult, inputs: Diversification) -> list[Stat]:

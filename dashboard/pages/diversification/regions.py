@@ -7,8 +7,8 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import regional_factors, regions_chart
 from dashboard.kit import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation, estimate
+from dashboard.kit.units import measured, years
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation
 from engine.analyses.regions import RegionsResult, TrancheRegions, regions
 from engine.limits import MAX_SECTORS
 
@@ -31,7 +31,7 @@ def view(context: Context) -> View:
         Column(regional_factors(result.regions), NUMBER),
     ]
     rows = [
-        (t.name, t.attach, t.rho_one_factor, estimate(t, "rho_regional")) for t in (result.tranches[i] for i in order)
+        (t.name, t.attach, t.rho_one_factor, measured(t, "rho_regional")) for t in (result.tranches[i] for i in order)
     ]
     title = f"Implied asset correlation over {years(result.horizon)}"
     return View(

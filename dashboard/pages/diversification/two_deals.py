@@ -22,8 +22,8 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, estimate
+from dashboard.kit.units import measured, years
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS
 from engine.analyses.deal_pair import DealPair, TranchePair, deal_pair
 
 _PAIR_COLUMNS = [
@@ -60,7 +60,7 @@ def view(context: Context) -> View:
     if result.pairs:
         pairs = result.pairs_of(chosen_tranche(context))
         rows = [
-            (p.other_name, Estimate(p.both_hit, p.both_hit_error), estimate(p, "rho"), estimate(p, "rho_apart"))
+            (p.other_name, Estimate(p.both_hit, p.both_hit_error), measured(p, "rho"), measured(p, "rho_apart"))
             for p in pairs[::-1]
         ]
         title = f"{pairs[0].name} with each tranche of the other deal, over {years(result.horizon)}"

@@ -1,10 +1,10 @@
 """The table of tranche measures."""
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import PERCENT, Column, Estimate, Table
+from dashboard.kit import PERCENT, Column, Table
 from dashboard.kit.shared import senior_first
-from dashboard.kit.units import years
-from engine.analyses.tranches import TrancheMeasures, TranchesResult
+from dashboard.kit.units import measured, years
+from engine.analyses.tranches import TranchesResult
 from engine.scenario import Scenario
 from engine.scenario.scales import IDEALISED_LGD, rating_scale
 
@@ -27,18 +27,13 @@ def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
     ]
     rows = [
         (
-            *(t.name, t.attach, t.detach, t.rating, _figure(t, "hit_probability"), _figure(t, "expected_loss")),
+            *(t.name, t.attach, t.detach, t.rating, measured(t, "hit_probability"), measured(t, "expected_loss")),
             *(t.lgd, t.loss_1_in_100, t.rated_bond.loss_1_in_100, t.marginal_var),
         )
         for t in (result.tranches[index] for index in order)
     ]
     title = f"Tranche measures over {years(result.horizon)}; losses are of the tranche"
     return Table(title, columns, rows, colours=[colours[index] for index in order])
-
-
-def _figure(tranche: TrancheMeasures, name: str) -> float | Estimate:
-    error = getattr(tranche, f"{name}_error", 0)
-    return Estimate(getattr(tranche, name), error) if error else getattr(tranche, name)
 
 
 def rating_note(scenario: Scenario) -> str:

@@ -20,6 +20,7 @@ from engine.errors import InputError
         (PERCENT, -0.015, "−1.50%"),
         (PERCENT, math.nan, "–"),
         (PERCENT, Estimate(0.246, 0.00012), "24.6% ± 0.01%"),
+        (PERCENT, Estimate(0.00824, 0.000131), "0.824% ± 0.013%"),
         (BP, 0.004159, "41.6 bp"),
         (PRICE, -0.001, "0.00"),
         (MONEY, 1234567.8, "1,234,568"),

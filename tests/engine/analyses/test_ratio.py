@@ -8,9 +8,11 @@ from hypothesis import strategies as st
 
 from engine.analyses.ratio import ratio
 from engine.analyses.study import study
+from engine.analyses.tranche_ratios import tranche_ratios
 from engine.errors import InputError
 from engine.scenario import preset
 from tests.enumeration import Enumeration, deal
+from tests.references import FACTOR, WEIGHT, pd_given
 
 ONE_CASE = {"bond_rho": [0.2], "tranche_rho": [0.75], "omega": [0.05], "pd": [0.01], "names_per_sector": [100]}
 
@@ -81,3 +83,16 @@ def test_an_edited_grid_counts_its_own_cases():
 def test_too_large_a_grid_is_refused():
     with pytest.raises(InputError, match="6,912,000 cases; the limit is 5,000,000"):
         inputs(study={"omega": [level / 200 for level in range(200)]})
+
+
+def test_a_deals_own_ratios_against_a_plain_integral():
+    def joint(pd, rho):
+        return float(WEIGHT @ pd_given(pd, rho, FACTOR) ** 2)
+
+    def own(pd, rho):
+        return (pd - joint(pd, rho)) / 100 + joint(pd, rho) - joint(pd, 0.05 * rho)
+
+    for tranche in tranche_ratios(preset("sample")).tranches:
+        pd, rho = tranche.pd, tranche.implied_rho
+        expected = own(pd, rho) / (own(pd, 0.1) + joint(pd, 0.1 * 0.05) - joint(pd, rho * 0.05))
+        assert tranche.ratio == pytest.approx(expected, rel=0.005)

@@ -1,0 +1,56 @@
+"""The bond-tranche ratio of each tranche of the deal."""
+
+import numpy as np
+
+from engine.analyses.concentration import ConcentrationResult, concentration
+from engine.loss.sector_variance import bond_tranche_ratio, portfolio_variances
+from engine.records import Record, Result
+from engine.scenario import Scenario
+from engine.scenario.diversification import Diversification
+
+
+class TrancheRatio(Record):
+    """A portfolio of such tranches against bonds with the same `pd` and LGD. `ratio` is NaN unless `attainable`."""
+
+    name: str
+    pd: float
+    implied_rho: float
+    implied_rho_error: float
+    ratio: float
+    attainable: bool
+
+
+class TrancheRatios(Result):
+    """`omega` is the pool's, or that of `scenario.diversification` if the pool has one sector."""
+
+    omega: float
+    bond_rho: float
+    bond_sectors: int
+    tranches: tuple[TrancheRatio, ...]
+
+
+def tranche_ratios(scenario: Scenario) -> TrancheRatios:
+    """The bond-tranche ratio with each tranche's implied correlation, and the pool's average for the bonds."""
+    implied, settings = concentration(scenario), scenario.diversification
+    return TrancheRatios(
+        omega=implied.omega if implied.sectors > 1 else settings.omega,
+        bond_rho=implied.rho,
+        bond_sectors=settings.bond_sectors,
+        tranches=tuple(_ratio(implied, index, settings) for index in range(len(implied.tranches))),
+    )
+
+
+def _ratio(implied: ConcentrationResult, index: int, settings: Diversification) -> TrancheRatio:
+    tranche, value, attainable = implied.tranches[index], np.nan, False
+    if not np.isnan(tranche.implied_rho):
+        inputs = implied.ratio_inputs(index, settings)
+        found = bond_tranche_ratio(*portfolio_variances(inputs, inputs.omega), inputs.bond_sectors)
+        value, attainable = float(found[0]), bool(found[1])
+    return TrancheRatio(
+        name=tranche.name,
+        pd=tranche.pd,
+        implied_rho=tranche.implied_rho,
+        implied_rho_error=tranche.implied_rho_error,
+        ratio=value if attainable else np.nan,
+        attainable=attainable,
+    )
