@@ -30,23 +30,26 @@
     document.getElementById("redo").ariaDisabled = String(state.at >= state.history.length - 1);
   }
 
+  // A step of history also holds `_origin`, the saved deal that Save would replace, so that Undo takes it back too.
   lab.session = {
-    current: () => ({ deal: state.history[state.at] ?? "", options: state.options }),
+    current: () => ({ deal: state.history[state.at]?.deal ?? "", options: state.options }),
 
     // One drag of a slider is one step of undo.
     record({ deal, options }, draggedKey) {
       state.options = options;
-      if (deal !== state.history[state.at]) {
+      if (deal !== state.history[state.at]?.deal) {
         const sameDrag = draggedKey && draggedKey === lastDrag.key && Date.now() - lastDrag.time < SAME_DRAG_MS;
-        state.history = [...state.history.slice(0, state.at + (sameDrag ? 0 : 1)), deal].slice(-MOST_UNDOS);
+        state.history = [...state.history.slice(0, state.at + (sameDrag ? 0 : 1)), { deal }].slice(-MOST_UNDOS);
         state.at = state.history.length - 1;
         lastDrag = { key: draggedKey, time: Date.now() };
       }
+      state.history[state.at].origin = options._origin;
       changed();
     },
 
     step(steps) {
       state.at = Math.max(0, Math.min(state.at + steps, state.history.length - 1));
+      state.options._origin = state.history[state.at]?.origin;
       lastDrag.key = null;
       changed();
     },

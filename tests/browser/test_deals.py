@@ -99,6 +99,12 @@ def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):
     assert deal_name(lab.open("/deals", preset="Credit-cycle").click("Open")) == "Q3"
 
 
+def test_undoing_back_to_a_namesake_does_not_overwrite_the_saved_deal(lab):
+    lab.open("/tranching").type("Deal name", "Twin").click("Save").choose("Open a deal", "Two-sector", exact=False)
+    lab.type("Deal name", "Twin").choose("Open a deal", "Twin (saved)").click("Undo").click("Save")
+    assert list(lab.go("Save & export").table("Saved deals")) == ["Twin (2)", "Twin"]
+
+
 def test_a_scenario_file_goes_out_and_comes_back_as_windows_saves_it(lab, tmp_path):
     name, content = lab.open("/deals").download("Download the scenario file")
     edited = json.loads(content) | {"name": "Édité"}
