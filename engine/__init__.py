@@ -1,3 +1,77 @@
-"""TrancheLab's engine: scenario in, typed result out."""
+"""TrancheLab's engine: scenario in, typed result out. The names here are the public API; modules below may change.
+
+Each name is imported on first use, so that a command loads only what it runs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from engine.analyses import analysis_names, find_analysis
+
+if TYPE_CHECKING:
+    from engine.analyses.capital import capital as capital
+    from engine.analyses.cases import cases as cases
+    from engine.analyses.composition import composition as composition
+    from engine.analyses.concentration import concentration as concentration
+    from engine.analyses.correlations import correlations as correlations
+    from engine.analyses.cycle import cycle as cycle
+    from engine.analyses.deal_pair import deal_pair as deal_pair
+    from engine.analyses.distress import distress as distress
+    from engine.analyses.drivers import drivers as drivers
+    from engine.analyses.eight_pools import eight_pools as eight_pools
+    from engine.analyses.equivalents import equivalents as equivalents
+    from engine.analyses.experiments import experiments as experiments
+    from engine.analyses.fan import fan as fan
+    from engine.analyses.fit import fit as fit
+    from engine.analyses.heatmap import heatmap as heatmap
+    from engine.analyses.look_through import look_through as look_through
+    from engine.analyses.model_risk import model_risk as model_risk
+    from engine.analyses.outlook import outlook as outlook
+    from engine.analyses.overlap import overlap as overlap
+    from engine.analyses.pool import pool as pool
+    from engine.analyses.portfolio import portfolio as portfolio
+    from engine.analyses.premiums import premiums as premiums
+    from engine.analyses.pricing import pricing as pricing
+    from engine.analyses.ratio import ratio as ratio
+    from engine.analyses.regions import regions as regions
+    from engine.analyses.replay import replay as replay
+    from engine.analyses.reverse import reverse as reverse
+    from engine.analyses.sensitivity import sensitivity as sensitivity
+    from engine.analyses.spreads import spreads as spreads
+    from engine.analyses.stress import stress as stress
+    from engine.analyses.structure import structure as structure
+    from engine.analyses.study import study as study
+    from engine.analyses.tranche_ratios import tranche_ratios as tranche_ratios
+    from engine.analyses.tranches import tranches as tranches
+    from engine.errors import InputError as InputError
+    from engine.errors import NotApplicableError as NotApplicableError
+    from engine.scenario import Asset as Asset
+    from engine.scenario import Pool as Pool
+    from engine.scenario import Scenario as Scenario
+    from engine.scenario import Tranche as Tranche
+    from engine.scenario import preset as preset
+    from engine.scenario.holdings import add_bond as add_bond
+    from engine.scenario.holdings import add_holding as add_holding
+    from engine.scenario.holdings import add_position as add_position
+    from engine.tape import read_tape as read_tape
 
 __version__ = "1.0.0"
+
+_MODULES = {
+    **dict.fromkeys(("InputError", "NotApplicableError"), "engine.errors"),
+    **dict.fromkeys(("Asset", "Pool", "Scenario", "Tranche", "preset"), "engine.scenario"),
+    **dict.fromkeys(("add_bond", "add_holding", "add_position"), "engine.scenario.holdings"),
+    "read_tape": "engine.tape",
+}
+
+
+def __dir__() -> list[str]:
+    return [*_MODULES, *analysis_names()]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return getattr(importlib.import_module(_MODULES[name]), name)
+    if name in analysis_names():
+        return find_analysis(name)
+    raise AttributeError(f"module 'engine' has no attribute '{name}'")

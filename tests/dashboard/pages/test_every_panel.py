@@ -1,0 +1,56 @@
+"""Every tab, on every preset and on awkward deals, without a browser."""
+
+import json
+import re
+
+import pytest
+
+from dashboard.frame import widgets
+from dashboard.frame.sync import Place
+from dashboard.kit import Context
+from dashboard.kit.controls import leaves
+from dashboard.pages import pages, panels
+from engine.errors import InputError
+from engine.scenario import Scenario, preset
+from engine.scenario.presets import PRESET_TITLES
+
+_STACK = [{"attach": 0, "detach": 0.1}, {"attach": 0.1, "detach": 1}]
+
+
+def deal(tranches=_STACK, horizon=5, pool=None, **asset):
+    assets = [{"count": 20, "pd": 0.05, "lgd": 0.6, "rho": 0.2} | asset]
+    return Scenario.from_dict({"horizon": horizon, "pool": {"assets": assets} | (pool or {}), "tranches": tranches})
+
+
+AWKWARD = {
+    "no tranches": deal(tranches=[]),
+    "one name, one year, one tranche": deal([{"attach": 0, "detach": 1}], horizon=1, count=1),
+    "no risk": deal(pd=0),
+    "certain loss": deal(pd=1, lgd=1),
+    "independent": deal(rho=0),
+    "as one": deal(rho=1),
+    "double t": deal(pool={"copula": {"factor_df": 4, "idiosyncratic_df": 4}}),
+    "overlaps and twins": deal(
+        [{"name": "<b>x</b>", "attach": a, "detach": 0.9, "spread": 0.01} for a in (0.7, 0.05, 0.05)]
+    ),
+    "shocked": deal().replace(shock={"pd_multiplier": 3, "lgd_add": 0.1, "downgrade": 2}),
+}
+PLACES = [Place(page, tab) for page in pages() for tab in panels(page)]
+
+
+@pytest.mark.parametrize("name", [*PRESET_TITLES, *AWKWARD])
+@pytest.mark.parametrize("place", PLACES, ids="/".join)
+def test_it_draws_or_says_why_not(place, name):
+    context = Context(AWKWARD[name] if name in AWKWARD else preset(name))
+    controls = [control for region in place.regions(context).values() for control in region]
+    keys = [control.key for control in leaves(controls)]
+    assert len(set(keys)) == len(keys)
+    assert all(widgets.component(control) is not None for control in controls)
+    try:
+        view = json.loads(panels(place.page)[place.tab].view(context).to_json())
+        words = " ".join([view["finding"], view["warning"], *view["notes"]])
+    except InputError as refusal:
+        words = str(refusal)
+        assert name != "sample", words
+    assert words.strip()
+    assert not re.search(r"\b(nan|inf|None[^ ])\b|np\.float", words)
