@@ -3,7 +3,7 @@
 from typing import Any
 
 from engine import progress
-from engine.analyses._cycle_risk import at_horizon, rated_bonds, risks
+from engine.analyses._cycle_risk import at_horizon, implied_ratings, rated_bonds
 from engine.arrays import Floats
 from engine.loss.cycle.measures import Tallies, by_year
 from engine.loss.cycle.run import Precision, run_of
@@ -16,7 +16,7 @@ STARTS = {"bad": -1.0, "neutral": 0.0, "good": 1.0, "through_the_cycle": None}
 
 
 class Course(Record):
-    """By year, from one start. `rating` is implied at the horizon; the bond has the tranche's own rating."""
+    """By year, from one start. `rating` is implied at the horizon."""
 
     hit_probability: Floats
     hit_probability_error: Floats
@@ -25,8 +25,6 @@ class Course(Record):
     expected_loss: Floats
     expected_loss_error: Floats
     rating: str
-    bond_pd: Floats
-    bond_pd_error: Floats
 
 
 class TrancheOutlook(Record):
@@ -35,6 +33,11 @@ class TrancheOutlook(Record):
     name: str
     rating: str
     bond_rating: str
+    bond_pd_bad: float
+    """The PD to the horizon, from a bad start, of a bond with the tranche's rating."""
+    bond_pd_bad_error: float
+    bond_pd_good: float
+    bond_pd_good_error: float
     single_period_hit_probability: float
     current: Course
     bad: Course
@@ -70,14 +73,21 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
         ratings, bond_ratings, bonds = rated_bonds(scenario, run)
     with progress.part(0.8, 1):
         single_period = deal_losses(scenario).hit_probability(run.attach)
-    courses = {start: _courses(scenario, found[start], bonds.by_year(runs[start])) for start in runs}
+    courses = {start: _courses(scenario, tallies) for start, tallies in found.items()}
+    bad, good = (at_horizon(bonds.by_year(runs[start])).hit_probability for start in ("bad", "good"))
     tranches = tuple(
         TrancheOutlook(
             name=tranche.label,
             rating=ratings[i],
             bond_rating=bond_ratings[i],
+            **with_error("bond_pd_bad", bad[:, i]),
+            **with_error("bond_pd_good", good[:, i]),
             single_period_hit_probability=float(single_period[i]),
-            **{start: courses[start][i] for start in runs},
+            current=courses["current"][i],
+            bad=courses["bad"][i],
+            neutral=courses["neutral"][i],
+            good=courses["good"][i],
+            through_the_cycle=courses["through_the_cycle"][i],
         )
         for i, tranche in enumerate(scenario.tranches)
     )
@@ -85,15 +95,8 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
     return OutlookResult(horizon=scenario.horizon, paths=current.paths, trials=current.trials, tranches=tranches)
 
 
-def _courses(scenario: Scenario, tallies: Tallies, bonds: Tallies) -> list[Course]:
-    hazard = tallies.hazard_rate
-    return [
-        Course(
-            **with_error("hit_probability", tallies.hit[..., i]),
-            **with_error("hazard_rate", hazard[..., i]),
-            **with_error("expected_loss", tallies.loss[..., i]),
-            **with_error("bond_pd", bonds.hit[..., i]),
-            rating=risk.rating,
-        )
-        for i, risk in enumerate(risks(scenario, at_horizon(tallies)))
-    ]
+def _courses(scenario: Scenario, tallies: Tallies) -> list[Course]:
+    fields = with_error("hit_probability", tallies.hit) | with_error("hazard_rate", tallies.hazard_rate)
+    fields |= with_error("expected_loss", tallies.loss)
+    ratings = implied_ratings(scenario, at_horizon(tallies).of(scenario.rating_measure)[0])
+    return [Course(**{key: by[:, i] for key, by in fields.items()}, rating=rating) for i, rating in enumerate(ratings)]

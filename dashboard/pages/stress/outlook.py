@@ -46,9 +46,9 @@ def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
     )
     bad, good = tranche.bad, tranche.good
     # The ratio of two figures means little if the smaller is mostly error.
-    if good.hit_probability[-1] <= 3 * good.hit_probability_error[-1] or good.bond_pd[-1] <= 0:
+    if good.hit_probability[-1] <= 3 * good.hit_probability_error[-1] or tranche.bond_pd_good <= 0:
         return opening
-    own, bond = bad.hit_probability[-1] / good.hit_probability[-1], bad.bond_pd[-1] / good.bond_pd[-1]
+    own, bond = bad.hit_probability[-1] / good.hit_probability[-1], tranche.bond_pd_bad / tranche.bond_pd_good
     return (
         f"{opening} After a bad year it is {TIMES.show(own)} what it is after a good one; for a bond rated "
         f"{tranche.bond_rating}, {TIMES.show(bond)}."

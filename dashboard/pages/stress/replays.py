@@ -69,11 +69,12 @@ def view(context: Context) -> View:
 def _finding(tranche: TrancheReplays, pinned: str) -> str:
     key = pinned or max(tranche.replays, key=lambda key: tranche.replays[key].expected_loss)
     risk, base = tranche.replays[key], tranche.base
-    opening = f"If {key} happens again" if pinned else f"The worst replay is {key}:"
+    opening = f"If {key} happens again," if pinned else f"The worst replay is {key}:"
+    milder = " It is safer than in the base, which allows for worse." if risk.expected_loss < base.expected_loss else ""
     return (
-        f"{opening}{',' if pinned else ''} the chance that {tranche.name} is hit goes from "
+        f"{opening} the chance that {tranche.name} is hit goes from "
         f"{PERCENT.show(base.hit_probability)} to {PERCENT.show(risk.hit_probability)}, and its expected loss from "
-        f"{PERCENT.show(base.expected_loss)} to {PERCENT.show(risk.expected_loss)}."
+        f"{PERCENT.show(base.expected_loss)} to {PERCENT.show(risk.expected_loss)}.{milder}"
     )
 
 

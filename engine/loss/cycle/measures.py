@@ -25,7 +25,7 @@ _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
 _BATCH_NANOSECONDS = 4e6
 _DEAREST_PATH = 6e5
 _BATCH_CELLS = 2**18
-_PROFILE_SHARE = 1 / 16
+_PROFILE_SHARE = 1 / 24
 _FAN_BINS = 2048
 # Below these, a difference of probabilities is lost in rounding.
 _LEAST_SURVIVAL = 1e-8

@@ -14,6 +14,7 @@ from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.scenario import Scenario, preset
 from engine.scenario.cases import published_figures
+from engine.scenario.scales import rating_scale
 from tests import cycle_reference as reference
 from tests.references import binomial_tranche, pd_given
 
@@ -140,6 +141,14 @@ def test_the_outlook_sets_the_single_period_figure_beside_its_own():
     mezzanine = outlook(preset("sample"), precision="quick").tranches[2]
     expected = binomial_tranche(100, 0.0325, 0.6, 0.1, 0.065, 0.115).hit_probability
     assert mezzanine.single_period_hit_probability == pytest.approx(expected)
+
+
+def test_in_one_year_the_bond_from_a_given_start_has_its_closed_form():
+    tranche = outlook(preset("sample").with_horizon(1), precision="quick").tranches[1]
+    pd = rating_scale(preset().rating_scale).pd(tranche.bond_rating, 1)
+    # Given F₀, the asset value loads on it with √ρ·α.
+    expected = pd_given(pd, 0.1 * 0.8**2, np.array([-1, 1]))
+    assert [tranche.bond_pd_bad, tranche.bond_pd_good] == pytest.approx(expected, rel=0.02)
 
 
 def test_tails_are_thinner_than_the_single_periods_only_while_persistence_is_low():
