@@ -6,6 +6,7 @@ message may be sent twice. The sender keeps renewing `wanted` and the worker `st
 
 import secrets
 import ssl
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -28,6 +29,7 @@ TASK_NAME = "tranchelab.job"
 _TIMEOUTS: dict[str, Any] = {"socket_connect_timeout": 2, "socket_timeout": 5}
 _WANTED_SECONDS = 60
 _ENTRY_SECONDS = 600
+_REST_SECONDS = 60
 
 
 def code_version() -> str:
@@ -47,6 +49,7 @@ class Broker:
         except ValueError:
             raise InputError("TRANCHELAB_REDIS_URL must look like redis://:password@host:6379/0.") from None
         self._name = f"tranchelab:{code_version()}"
+        self._resting_until = 0.0
         self.celery = Celery("tranchelab", set_as_current=False)
         self.celery.conf.update(
             broker_read_url=url,
@@ -60,13 +63,21 @@ class Broker:
             task_ignore_result=True,
             worker_enable_remote_control=False,
             worker_prefetch_multiplier=1,
+            worker_redirect_stdouts=False,
         )
 
     def _key(self, kind: str, name: str = "") -> str:
         return f"{self._name}:{kind}:{name}"
 
     def slots(self) -> int:
-        return self._redis.zcount(self._key("slots"), self._now(), "+inf")
+        """A Redis that has hung is left alone for a while, or every job would wait for it."""
+        if time.monotonic() < self._resting_until:
+            raise redis.TimeoutError("It timed out a moment ago.")
+        try:
+            return self._redis.zcount(self._key("slots"), self._now(), "+inf")
+        except redis.TimeoutError:
+            self._resting_until = time.monotonic() + _REST_SECONDS
+            raise
 
     def show_slots(self, names: Sequence[str], seconds: float) -> None:
         """Count a worker's slots for the next `seconds`."""

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 from dashboard.jobs.job import Parcel, Status, Watcher
@@ -42,8 +42,8 @@ def capacity() -> int:
         if slots := broker.slots():
             return slots
         _warn("No worker of this version of TrancheLab is running")
-    except broker.FAULTS:
-        _warn("Redis isn't answering")
+    except broker.FAULTS as fault:
+        _warn(f"Redis isn't answering ({fault})")
     return 0
 
 
@@ -55,8 +55,8 @@ def delegate(parcel: Parcel, watch: Watcher, patience: float) -> str | None:
             return None
         try:
             status = _attempt(broker, parcel, watch, patience)
-        except broker.FAULTS:
-            _warn("Redis isn't answering")
+        except broker.FAULTS as fault:
+            _warn(f"Redis isn't answering ({fault})")
             return None
         if status.state != "lost":
             return status.result if status.state == "done" else None
@@ -85,6 +85,6 @@ def _warn(cause: str) -> None:
     _warn_once(cause, time.monotonic() // _WARNING_SECONDS)
 
 
-@cache
+@lru_cache(maxsize=16)
 def _warn_once(cause: str, period: float) -> None:
     _log.warning("%s, so the work is done in this process.", cause)

@@ -28,6 +28,10 @@ def start(context):
     return runner.start(Task(rig.PAGE, rig.TAB, context), wait=0)[0]
 
 
+def draw(context):
+    return rig.findings(runner.start(Task(rig.PAGE, rig.TAB, context), PATIENCE_SECONDS)[1].result)
+
+
 def result(job_id):
     status = eventually(lambda: (status := runner.follow(job_id, 0.1)).state != "running" and status)
     assert status.state == "done"
@@ -80,14 +84,14 @@ def test_a_real_panel_is_the_same_from_a_worker(worker):
 def test_a_quick_panel_stays_on_the_web_server(gate, worker, monkeypatch):
     monkeypatch.setitem(panels(rig.PAGE), rig.TAB, replace(rig.PANEL, slow=False))
     gate.open()
-    assert process_of(start(gate.context())) == os.getpid()
+    assert draw(gate.context())["process"] == os.getpid()
 
 
 def test_a_panel_that_reads_what_was_not_shipped_is_drawn_by_the_web_server(gate, worker):
     deals = Deals(COOKIE)
     deals.library.save(preset().replace(name="Mine"))
     gate.open()
-    found = rig.findings(result(start(gate.context({"library": True}, deals=deals))))
+    found = draw(gate.context({"library": True}, deals=deals))
     assert (found["process"], found["library"]) == (os.getpid(), ["Mine"])
 
 
@@ -105,7 +109,7 @@ def test_a_job_queues_behind_busy_workers_but_not_for_ever(gate, worker, monkeyp
     patient = start(gate.context())
     eventually(lambda: runner.follow(patient, 0.1).waiting == "queued")
     monkeypatch.setattr(runner, "QUEUE_SECONDS", 0)
-    assert process_of(start(Context(preset()))) == os.getpid()
+    assert draw(Context(preset()))["process"] == os.getpid()
     gate.open()
     assert {process_of(job_id) for job_id in (*busy, patient)} == {worker.pid}
 
@@ -114,7 +118,7 @@ def test_a_lost_message_is_sent_again(gate, worker, monkeypatch):
     announce, sent = broker.Broker.announce, []
     monkeypatch.setattr(broker.Broker, "announce", lambda *job: announce(*job) if sent else sent.append(job))
     monkeypatch.setattr(team, "RESEND_SECONDS", 0.2)
-    assert process_of(start(Context(preset()))) == worker.pid
+    assert draw(Context(preset()))["process"] == worker.pid
 
 
 def test_a_worker_of_another_version_gets_nothing(worker, shared_team, monkeypatch):
@@ -142,7 +146,7 @@ def test_a_job_survives_one_killed_worker_and_is_given_up_after_two(gate, monkey
         os.kill(second, signal.SIGKILL)
         assert "Two workers in turn stopped" in json.loads(result(job_id))["warning"]
         gate.open()
-        assert process_of(start(gate.context())) == os.getpid()
+        assert draw(gate.context())["process"] == os.getpid()
 
 
 def test_work_goes_on_while_redis_is_down_and_returns_to_the_worker_afterwards(gate, monkeypatch, caplog):
@@ -155,12 +159,22 @@ def test_work_goes_on_while_redis_is_down_and_returns_to_the_worker_afterwards(g
         server.process.kill()
         eventually(lambda: gate.waiting() == [os.getpid()])
         gate.open()
-        assert process_of(job_id) == process_of(start(gate.context())) == os.getpid()
+        assert process_of(job_id) == draw(gate.context())["process"] == os.getpid()
         assert "Redis isn't answering" in caplog.text
         with redis_server(port):
-            eventually(lambda: process_of(start(gate.context())) == worker.pid)
+            eventually(lambda: draw(gate.context())["process"] == worker.pid)
             worker.terminate()
             assert worker.wait(PATIENCE_SECONDS) == 0
+
+
+def test_a_redis_that_hangs_is_waited_for_only_once(gate, monkeypatch, caplog):
+    monkeypatch.setitem(broker._TIMEOUTS, "socket_timeout", 0.2)
+    gate.open()
+    with redis_server() as server:
+        monkeypatch.setenv("TRANCHELAB_REDIS_URL", server.url)
+        server.process.send_signal(signal.SIGSTOP)
+        assert [draw(gate.context())["process"] for _ in range(2)] == [os.getpid()] * 2
+    assert "timed out a moment ago" in caplog.text
 
 
 @pytest.mark.parametrize("url", ["localhost:6379", "amqp://127.0.0.1", "redis://:secret@127.0.0.1:port"])
