@@ -16,6 +16,8 @@ from engine.records import Record
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PROBES = np.linspace(-8.5, 8.5, 69)
+# A heavy-tailed factor moves so fast down here that a sound name goes from safe to lost between two of those.
+_HEAVY_TAIL_PROBES = np.union1d(_PROBES, np.arange(-7 * 64, -2 * 64) / 64)
 _MOST_PANELS = 4000
 _MOST_SAMPLED = 256
 
@@ -24,6 +26,7 @@ _FACTOR_SPAN = 2.2
 _PD_SCORE_SPAN = 3.0
 _STANDARD_DEVIATIONS_SPAN = 5.5
 _MIXING_SPAN = 3.5
+_FAR_TAIL_SPAN = 0.5  # In the logarithm of the factor.
 
 
 class Names(Record):
@@ -49,7 +52,8 @@ def economy_rule(
     """Values of the economy's factor M and their probabilities."""
     seen_by_economy = [Names(threshold=s.threshold, rho=s.rho * omega, count=s.count) for s in sectors]
     samples = [names.sample() for names in seen_by_economy]
-    scores = np.unique(np.concatenate([_PROBES, *(factor_score(_steep_probes(s), factor_df) for s in samples)]))
+    probes = _PROBES if factor_df is None else _HEAVY_TAIL_PROBES
+    scores = np.unique(np.concatenate([probes, *(factor_score(_steep_probes(s), factor_df) for s in samples)]))
     scores = scores[np.abs(scores) <= _PROBES[-1]]
     values = factor_value(scores, factor_df)
     information, pd_change = np.zeros(len(scores) - 1), np.zeros(len(scores) - 1)
@@ -71,15 +75,15 @@ def sector_rule(
     """Values of a sector's factor and the widths they stand for, fine enough to be mixed given any M."""
     reach = 9.0 if factor_df is None else 25.0
     sample = names.sample()
-    values = np.unique(np.concatenate([np.arange(-reach, reach + 0.1, 0.25), _steep_probes(sample)]))
-    values = values[np.abs(values) <= reach]
+    values = np.arange(-reach, reach + 0.1, 0.25)
+    if factor_df is not None:
+        values = np.concatenate([-reach * np.geomspace(1000, 1, 700), values, reach * np.geomspace(1, 1000, 30)])
+    values = np.union1d(values, _steep_probes(sample).clip(values[0], values[-1]))
     least = np.diff(values) / (_MIXING_SPAN * np.sqrt(1 - omega))
-    nodes, widths = _panels(values, *_changes(sample, values, idiosyncratic_df), least, names.threshold[names.rho == 1])
-    if factor_df is None:
-        return nodes, widths
-    # Heavy tails reach much further, but that far out the nearest node will do.
-    beyond = reach * 1.1 ** np.arange(1, 60)
-    return np.concatenate([-beyond, nodes, beyond]), np.pad(widths, len(beyond), mode="edge")
+    # Heavy tails go far beyond the reach. There the nearest node will do, so only the names' fate needs resolving.
+    middle = np.abs(values[1:] + values[:-1]) / 2
+    least = np.where(middle < reach, least, np.diff(values) / np.maximum(middle, reach) / _FAR_TAIL_SPAN)
+    return _panels(values, *_changes(sample, values, idiosyncratic_df), least, names.threshold[names.rho == 1])
 
 
 def _steep_probes(names: Names) -> Floats:

@@ -44,6 +44,15 @@ def test_thresholds_keep_the_pd(factor_df, own_df, rho, pd):
     ) == pytest.approx(pd, rel=2e-4)
 
 
+@pytest.mark.parametrize(("omega", "tolerance"), [(1, 2e-4), (0.5, 2e-3)])
+@pytest.mark.parametrize(("factor_df", "own_df"), [(2.1, 2.1), (3, 3), (3, None)])
+@pytest.mark.parametrize("rho", [0.05, 0.3, 0.8, 0.97])
+def test_the_pool_keeps_a_tiny_pd_under_very_heavy_tails(omega, tolerance, factor_df, own_df, rho):
+    assets = [{"count": 50, "pd": 1e-6, "rho": rho, "sector": sector} for sector in "AB"]
+    found = loss_distribution(pool(assets, factor_df, own_df, omega)).expected_loss(0, 1)[0]
+    assert found == pytest.approx(1e-6, rel=tolerance)
+
+
 def test_thresholds_at_the_extremes():
     assets = [{"pd": 0.1, "rho": 0}, {"pd": 0.1, "rho": 1}, {"pd": 0, "rho": 0.2}, {"pd": 1, "rho": 0.2}]
     np.testing.assert_allclose(
