@@ -20,6 +20,8 @@ _NUMBER = re.compile(
 _PLAIN_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 # Superscripts and vulgar fractions would fold into digits, and a footnote mark would join the number.
 _FALSE_DIGITS = re.compile("[²³¹¼-¾⁰-₉⅐-↉①-⓿]")
+# In 1'000.- and 1.000,-- the dash stands for no cents, and is not a minus sign.
+_NO_CENTS = re.compile(r"(?<=\d[.,])[-—]{1,2}(?!\d)")
 _UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4, "k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "bn": 9, "mrd": 9}
 # Groups of three, or the Indian 12,34,567.
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
@@ -35,6 +37,7 @@ class Reading(NamedTuple):
 def read_number(text: str, decimal: DecimalMark) -> Reading:
     """Read `text` with a known decimal mark. Any other mark must group the digits properly."""
     plain = unicodedata.normalize("NFKC", _FALSE_DIGITS.sub("?", text)).translate(_PLAIN_SIGNS).strip()
+    plain = _NO_CENTS.sub("00", plain)
     bracketed = plain.startswith("(") and plain.endswith(")")
     match = _NUMBER.fullmatch(plain[1:-1].strip() if bracketed else plain) if len(plain) <= 60 else None
     signs = [sign for sign in match.group("sign", "late_sign", "last_sign") if sign] if match else []

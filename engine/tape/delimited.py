@@ -71,7 +71,9 @@ def _likeliest_separator(sample: str) -> str:
         scores = [header_score(row) for row in rows[:60]]
         if best := max(scores):
             start = scores.index(best)
-            share = sum(len(row) == len(rows[start]) for row in rows[start:]) / len(rows[start:])
+            # R numbers its rows in a first column that has no place in the header.
+            widths = [len(row) - (row[0] == str(number)) for number, row in enumerate(rows[start:])]
+            share = max(each.count(len(rows[start])) for each in (widths, [*map(len, rows[start:])])) / len(widths)
             # Spaces split any sentence, so they must give a perfectly regular table.
             return (0, 0) if separator == " " and (share < 1 or best < 2) else (best, share)
         width, rows_of_width = Counter(map(len, rows)).most_common(1)[0]

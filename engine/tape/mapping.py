@@ -61,9 +61,18 @@ def _may_hold(column: Column, field: str) -> bool:
     if field in NUMERIC_FIELDS:
         # Words under a plain name such as "PD" are an error to report, not a reason to look elsewhere.
         return bool(column.sample_numbers) or (meaning.rank < 10 and field in ("notional", "pd", "lgd"))
+    if field == "name" and _holds_kinds(column):
+        return False
     if field == "name" and len(meanings(column.header)) > 1:
         return not column.sample_numbers
     return field != "rating" or meaning.rank < GUESSED - 1 or holds_agency_ratings(column)
+
+
+def _holds_kinds(column: Column) -> bool:
+    """A few descriptions that keep coming back, such as Term loan and Revolver, are not obligors."""
+    rank = round(column.meaning("name").rank)
+    is_vague = rank_of("name", "asset description") <= rank <= rank_of("name", "description")
+    return is_vague and len(column.cells) > 5 * len(set(column.cells))
 
 
 def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes) -> list[Column]:

@@ -230,6 +230,8 @@ def _from_spreads(fields: Fields, lgd: Floats, wanted: Bools) -> Floats:
             "hazard = spread / LGD. Such PDs include a risk premium, so they are higher than real-world ones.",
             warn=is_partial,
         )
+        if column.meaning("spread").is_bare_term and fields.units["spread"] != "bp":
+            fields.notes.warn(f"Only a term heads {column.label}. If it holds PDs and not spreads, map it as the PD.")
     return -np.expm1(-np.maximum(spread, 0) / np.where(lgd > 0, lgd, 1) * fields.options.horizon)
 
 

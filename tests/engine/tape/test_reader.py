@@ -31,6 +31,9 @@ def column(tape, field):
         "Name,Par,Rating¶A,100,BB¶B,250,B¶C,0,NR¶D,-,B",
         "Name,Par,PD¶A,100,1%¶B,250,2%¶Total,350,1.7%¶Average,175,1.5%",
         "Name,Par,Rating¶A,100,BB¶B,250,B¶¶Rating,PD¶BB,0.01¶B,0.05",
+        "Name;Par;Rating¶A;CHF 100.-;BB¶B;CHF 250.-;B",
+        "Name,Loan value,Rating¶A,100,BB¶B,250,B",
+        '"name" "ead" "pd"¶"1" "A" 100 0.01¶"2" "B" 250 0.02',
         "Name,Par,PD¶,EUR,%¶A,100,0.5¶B,250,0.25",
         "Loan,Exposure,Probability of,Loss given¶name,EUR,default,default¶A,100,0.01,0.4¶B,250,0.02,0.4",
     ],
@@ -124,6 +127,16 @@ def test_who_is_one_obligor():
     assert read("Name,PD¶A,1%¶A,1%", merge=False).obligors == 2
 
 
+def test_a_description_of_the_kind_of_loan_names_no_obligor():
+    rows = "".join(f"¶L{number},{'Term loan' if number % 3 else 'Revolver'},1%" for number in range(12))
+    assert column(read(f"Loan ID,Description,PD{rows}"), "name") == [f"L{number}" for number in range(12)]
+
+
+@pytest.mark.parametrize("header", ["LGD_DT", "DLGD", "ELGD", "Downturn LGD"])
+def test_a_banks_names_for_lgd(header):
+    assert column(read(f"Name,PD,{header}¶A,1%,35%"), "lgd") == [0.35]
+
+
 def test_short_positions_are_skipped_or_netted():
     text = "Name,Par,Rating¶A,100,BB¶A,(30),BB¶B,250,B"
     assert (read(text, shorts="skip").notional, read(text, shorts="net").notional) == (350, 320)
@@ -193,6 +206,7 @@ def test_doubt_is_a_refusal_that_names_the_place(text, lookup, cause):
         ("Name,Rating¶Acme,BB¶Acme Ltd,BB", "“Acme” and “Acme Ltd” count as two obligors"),
         ("Name,Type,Rating¶A,Bond,BB¶B,CDS,BB", "swaps make up 1 position"),
         ("Name,PD,LGD¶A,0.05,45¶B,0.2,45", "If they are in percent too"),
+        ("Name,1Y,5Y¶A,0.01,0.05¶B,0.02,0.1", "If it holds PDs and not spreads"),
         ("Name,Rating¶A,D¶B,BB", "certain to default: row 2"),
     ],
 )
