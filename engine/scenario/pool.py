@@ -80,6 +80,11 @@ class Pool(Part):
     copula: Copula = Copula()
     rating_scale: Scale = ScaleChoice()
 
+    @field_validator("copula", mode="before")
+    @classmethod
+    def _null_is_gaussian(cls, copula: Any) -> Any:
+        return Copula() if copula is None else copula
+
     @field_validator("deals", mode="before")
     @classmethod
     def _not_too_deep(cls, deals: Any) -> Any:

@@ -53,6 +53,10 @@ def test_a_preset_survives_its_file(key):
     assert Scenario.from_json(preset(key).to_json()).model_dump() == preset(key).model_dump()
 
 
+def test_a_null_copula_is_gaussian():
+    assert Scenario.from_dict({"pool": {"assets": [ASSET], "copula": None}}).pool.copula.is_gaussian
+
+
 def test_a_pd_outranks_a_rating_and_has_a_constant_hazard():
     cumulative = exposures_of(Scenario.from_json(text({"pd": 0.19, "rating": "Aaa"}, horizon=2))).cumulative_pd
     assert cumulative[0] == pytest.approx([0.1, 0.19])
