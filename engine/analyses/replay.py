@@ -27,6 +27,7 @@ CRISES = {
     "1989–92": Crisis("Junk-bond bust", "sp_speculative", 1989, 1992),
     "2000–03": Crisis("Dot-com bust", "sp_speculative", 2000, 2003),
     "2007–11": Crisis("Financial crisis", "sp_speculative", 2007, 2011),
+    "2008–09": Crisis("Lehman years", "sp_speculative", 2008, 2009),
     "2020": Crisis("Pandemic", "sp_speculative", 2020, 2020),
 }
 

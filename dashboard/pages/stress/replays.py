@@ -16,7 +16,8 @@ _NOTES = (
     "A crisis pins the first years to the factor implied by speculative-grade default rates: Moody's for 1930–34, "
     "S&P's for the rest. Later years run on, and years past the horizon are dropped. The pool keeps its own PDs and ρ.",
     "A replay rules out worse years as well as better ones, so it can leave a senior tranche safer than before. "
-    "2007–11 opens with a boom and has only one year of very high defaults; to start in 2008, delete its first pin.",
+    "2007–11 opens with a boom and ends in a quick recovery; 2008–09 pins only its bad years, and takes no recovery "
+    "for granted.",
 )
 _COLUMNS = [
     Column("Replay"),

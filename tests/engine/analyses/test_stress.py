@@ -104,7 +104,7 @@ def test_the_tornado_and_the_heat_map_are_the_binomials():
 
 def test_replays_pin_the_fitted_years():
     result = replay(preset("sample").with_horizon(4), precision="quick")
-    assert [len(path) for path in result.paths.values()] == [4, 4, 4, 4, 1]
+    assert [len(path) for path in result.paths.values()] == [4, 4, 4, 4, 2, 1]
     assert result.paths["2007–11"][2] == -1.9
     one_year = BINOMIAL.with_values({"horizon": 1, "pool.assets.0.rho": 0.2})
     expected = binom.sf(5, 50, pd_given(0.05, 0.2, result.paths["2020"][0]))
