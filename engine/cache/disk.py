@@ -60,15 +60,15 @@ class DiskStore:
             return False
 
     def _open(self) -> diskcache.Cache:
-        if self._cache is None:
-            self._cache = diskcache.Cache(
-                make_private(self._folder), timeout=1, disk=_BytesOnly, size_limit=self._size_limit
-            )
-        return self._cache
+        cache = self._cache
+        if cache is None:
+            folder = make_private(self._folder)
+            cache = self._cache = diskcache.Cache(folder, timeout=1, disk=_BytesOnly, size_limit=self._size_limit)
+        return cache
 
     def _recover(self, fault: Exception) -> None:
         _log.info("Store at %s skipped: %r", self._folder, fault)
+        self._cache = None  # Opening it again also mends a folder that was emptied or deleted.
         # An OperationalError means busy, full or read-only, which a fresh start wouldn't mend.
         if isinstance(fault, sqlite3.DatabaseError) and not isinstance(fault, sqlite3.OperationalError):
-            self._cache = None
             shutil.rmtree(self._folder, ignore_errors=True)

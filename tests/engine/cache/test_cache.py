@@ -1,7 +1,9 @@
 import os
+import shutil
 import stat
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import diskcache
 import numpy as np
@@ -88,6 +90,15 @@ def test_the_disk_is_bounded(tmp_path):
         store.set(str(index), bytes(100_000))
     assert sum(file.stat().st_size for file in tmp_path.rglob("*.val")) < 1.2 * 2**20
     assert store.get("59") == bytes(100_000)
+
+
+def test_a_deleted_folder_is_made_again(tmp_path):
+    store = DiskStore(tmp_path / "store", size_limit=2**20)
+    store.set("key", b"old")
+    shutil.rmtree(tmp_path / "store")
+    with ThreadPoolExecutor(1) as new_connection:
+        assert [new_connection.submit(store.set, "key", b"new").result() for _ in range(2)][-1]
+    assert DiskStore(tmp_path / "store", size_limit=2**20).get("key") == b"new"
 
 
 def test_memory_forgets_the_least_recently_used():
