@@ -37,7 +37,8 @@
     if (!values.length) return axis;
     const top = Math.log10(values.reduce((a, b) => Math.max(a, b)));
     const bottom = Math.max(Math.log10(values.reduce((a, b) => Math.min(a, b))), top - LOG_DECADES);
-    return { ...axis, type: "log", range: [bottom - 0.1, top + 0.15], dtick: top - bottom > 1.5 ? 1 : "D2" };
+    const margin = 0.08 + 0.03 * (top - bottom);
+    return { ...axis, type: "log", range: [bottom - margin, top + margin], dtick: top - bottom > 1.5 ? 1 : "D2" };
   }
 
   const plotlyLoaded = () =>

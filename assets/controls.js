@@ -122,6 +122,9 @@
     }
   }
 
+  // Without this the browser takes a dropped file for an address, and leaves the page.
+  for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
+
   for (const name of ["change", "drop"]) {
     addEventListener(name, (event) => {
       const key = event.target.closest?.(".control.upload")?.dataset.key;

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from dashboard.frame.grid import grid_component, grid_rows
 from dashboard.kit import Button, Choice, Control, Grid, Hint, MultiChoice, Number, Row, Section, Switch, Text, Upload
@@ -104,7 +104,7 @@ def _inputs(control: Input, parts: Props) -> list[Any]:
         case Grid():
             return [html.H2(control.label), grid_component(control, parts["grid"])]
         case Upload():
-            return [dcc.Upload(html.Span(control.label), className="drop")]
+            return [dmc.TextInput(label=control.label, inputProps={"type": "file"}, unstyled=True, className="drop")]
         case Button():
             variant = "filled" if control.primary else "default"
             return [dmc.Button(control.label, variant=variant, size="xs", **parts["button"], **described)]

@@ -39,3 +39,11 @@ def correlation_controls(context: Context) -> Sequence[Control]:
             )
         )
     return controls
+
+
+def copula_controls(context: Context) -> Sequence[Control]:
+    help_text = "Degrees of freedom of a Student t; fewer give heavier tails. The credit cycle needs a Gaussian."
+    return [
+        Number(label, context.at(f"pool.copula.{key}"), NUMBER, 2.1, 1000, blank="Gaussian", help=help_text)
+        for key, label in {"factor_df": "Economy's ν", "idiosyncratic_df": "Each name's ν"}.items()
+    ]

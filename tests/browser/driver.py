@@ -73,8 +73,9 @@ class Lab:
 
     def click(self, name, wait=True):
         """A button, a switch or a folded section."""
-        text = self.page.locator("summary, .mantine-Switch-label").filter(has_text=re.compile(f"^{re.escape(name)}$"))
-        self.page.get_by_role("button", name=name, exact=True).or_(text).first.click()
+        text = self.page.locator("summary").filter(has_text=re.compile(f"^{re.escape(name)}$"))
+        button, switch = (self.page.get_by_role(role, name=name, exact=True) for role in ("button", "switch"))
+        button.or_(switch).or_(text).first.click()
         return self.settle(wait)
 
     def control(self, key):

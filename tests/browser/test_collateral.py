@@ -35,3 +35,18 @@ def test_the_grid_edits_the_row_that_was_found(lab):
     assert [lab.cell("assets", 0, field).inner_text() for field in ("notional", "pd")] == ["1,000,000", "0.01%"]
     assert lab.click("Remove row 1").finding.startswith("199 names")
     assert lab.click("Add a row").finding.startswith("200 names")
+
+
+def test_a_tape_can_be_chosen_or_dropped(lab, tmp_path):
+    tape = tmp_path / "chosen.csv"
+    tape.write_text("Name,Par,PD\nA,10,1%\nB,30,2%\n")
+    with lab.open("/collateral").click("Import a tape").page.expect_file_chooser() as chooser:
+        lab.control("upload.file").locator("label").click()
+    chooser.value.set_files(tape)
+    assert lab.settle().click("Use this pool").stat("Notional") == "40.0"
+    dropped = lab.go("Import").page.evaluate_handle(
+        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'dropped.csv')); return data; }",
+        "Name,Par,PD\nA,500,1%\n",
+    )
+    lab.control("upload.file").locator("label").dispatch_event("drop", {"dataTransfer": dropped})
+    assert lab.settle().click("Use this pool").stat("Notional") == "500"

@@ -90,6 +90,15 @@ def test_the_deal_is_shared_by_pages_and_survives_a_reload(lab, new_lab):
     assert mezzanine(new_lab().open("/tranching")) == sample_loss()
 
 
+def test_heavy_tails_can_be_turned_on_and_off(lab):
+    gaussian = number(lab.open("/tranching").table(MEASURES)["Senior"]["Expected loss"])
+    assert (
+        number(lab.click("Heavy tails").type("Economy's ν", "4").table(MEASURES)["Senior"]["Expected loss"])
+        > 2 * gaussian
+    )
+    assert mezzanine(lab.type("Economy's ν", "")) == sample_loss()
+
+
 def test_a_preset_can_be_opened_and_undone(lab):
     lab.open("/tranching", preset="Synthetic CLO")
     assert "Class A" in lab.table(MEASURES)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.kit import Context, Control, Page, Section
 from dashboard.kit.shared import confidence_control, horizon_control
-from dashboard.pages._pool_controls import correlation_controls
+from dashboard.pages._pool_controls import copula_controls, correlation_controls
 from dashboard.pages.tranching._stack import attachment_sliders
 
 
@@ -12,6 +12,7 @@ def controls(context: Context) -> Sequence[Control]:
     return [
         *attachment_sliders(context),
         Section("Model", [*correlation_controls(context), horizon_control(context), confidence_control(context)]),
+        Section("Heavy tails", copula_controls(context), folded=True),
     ]
 
 

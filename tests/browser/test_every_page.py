@@ -1,0 +1,21 @@
+"""Every tab in Chromium: it draws, fits the window and passes axe-core, wide and light, then narrow and dark."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from dashboard.pages import pages, panels
+
+
+def faults(lab):
+    found = Axe().run(lab.page).response["violations"]
+    serious = [f"{v['id']}: {v['nodes'][0]['html'][:200]}" for v in found if v["impact"] in ("serious", "critical")]
+    too_wide = lab.page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    return serious + ["The page scrolls sideways."] * too_wide + [lab.warning] * ("fault" in lab.warning)
+
+
+@pytest.mark.parametrize("name", pages())
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1366), ("dark", 400)])
+def test_every_tab(new_lab, name, scheme, width):
+    lab = new_lab(color_scheme=scheme, viewport={"width": width, "height": 768}).open(pages()[name].path)
+    found = {panel.title: faults(lab.go(panel.title)) for panel in panels(name).values()}
+    assert {tab: listed for tab, listed in found.items() if listed} == {}
