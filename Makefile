@@ -15,11 +15,17 @@ lint: .venv/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.tools
+bench: .venv/.tools .venv/.peer
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
+
+# FinancePy is GPL and pins its own numba, so it gets an environment of its own.
+.venv/.peer: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/peer
+	.venv/peer/bin/pip install --quiet 'financepy==1.1.2'
+	touch $@
 
 .venv/.product: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .

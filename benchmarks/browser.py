@@ -1,0 +1,85 @@
+"""What the user waits for, in Chromium against a real server with the result cache on.
+
+A move is one arrow key on a slider of /tranching, timed in the page from the key to the paint after the charts are
+drawn. The slider goes up through new values (uncached) and back down through the same ones (cached); figures are
+medians. Start-up is timed from launching the process to the first chart, with the browser already open.
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from playwright.sync_api import Browser, sync_playwright
+
+from benchmarks.harness import Figure, seconds
+from engine.scenario import preset
+from tests.browser.driver import Lab
+from tests.servers import serve
+
+MOVES = 12
+
+_TIME_A_MOVE = """async (key) => {
+    const start = performance.now(), draw = tranchelab.drawView;
+    await new Promise((resolve) => {
+        tranchelab.drawView = (...view) => draw(...view).then(resolve);
+        document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+    });
+    tranchelab.drawView = draw;
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    return performance.now() - start;
+}"""
+
+
+def _moves(lab: Lab, key: str) -> float:
+    return statistics.median(lab.settle().page.evaluate(_TIME_A_MOVE, key) for _ in range(MOVES))
+
+
+def _slider(lab: Lab, deal: str, slider: str) -> Figure:
+    title = preset(deal).name
+    lab.open("/tranching", preset=title).page.get_by_role("slider", name=slider).focus()
+    uncached, cached = _moves(lab, "ArrowRight"), _moves(lab, "ArrowLeft")
+    detail = f"{uncached:.0f} ms against {cached:.0f} ms"
+    return Figure(f"Slider to repaint, uncached against cached: {title}", uncached / cached, "×", None, 1.5, detail)
+
+
+def _first_chart(browser: Browser, folder: str) -> float:
+    start = time.perf_counter()
+    with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder, NUMBA_CACHE_DIR=f"{folder}/kernels") as server:
+        lab = Lab(browser, server.url)
+        lab.page.goto(server.url)
+        lab.page.wait_for_selector(".js-plotly-plot .main-svg")
+        taken = time.perf_counter() - start
+        lab.page.context.close()
+    return taken
+
+
+def _run_command() -> None:
+    command = [sys.executable, "-m", "dashboard.cli", "run", "tranches", "-"]
+    subprocess.run(command, input=preset().to_json().encode(), capture_output=True, check=True)
+
+
+def measure() -> list[Figure]:
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        first = _first_chart(browser, folder)
+        later = min(_first_chart(browser, folder) for _ in range(3))
+        with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder) as server:
+            lab = Lab(browser, server.url)
+            figures = [_slider(lab, deal, "Asset correlation") for deal in ("sample", "cycle", "two-sectors")]
+            figures.append(_slider(lab, "clo", "Sector correlation"))
+    bare = seconds(lambda: subprocess.run([sys.executable, "-c", "import numba, scipy.special"], check=True))
+    command = seconds(_run_command)
+    return [
+        *figures,
+        Figure("Launch to first chart, first start", first, "s", detail="the kernels compile"),
+        Figure("Launch to first chart, later starts", later, "s"),
+        Figure(
+            "`tranchelab run tranches`, against importing numba and SciPy",
+            command / bare,
+            "×",
+            detail=f"{command:.2f} s",
+        ),
+    ]
