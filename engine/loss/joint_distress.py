@@ -16,10 +16,9 @@ from engine.loss.copula import factor_value
 from engine.loss.deal import bond_pd_given_economy
 from engine.loss.distribution import LossTable
 from engine.loss.factor_draws import factor_draws, with_error, without_idle_sectors
-from engine.loss.gaussian import implied_correlation, joint_pd
+from engine.loss.gaussian import implied_correlation
 from engine.loss.given_factors import GivenFactors, lattice_for
 from engine.loss.parts import distinct_rows, only
-from engine.loss.single_period import loss_distribution
 from engine.records import Record
 from engine.scenario import Exposures
 from engine.scenario.cycle import Simulation
@@ -57,12 +56,6 @@ class Twins(Record):
     def _hit(self, attach: ArrayLike) -> Floats:
         hit = self.loss.exceedance(attach)
         return hit * (hit.mean(axis=0) > _RAREST_HIT)
-
-
-def joint_hit_probability(exposures: Exposures, attach: ArrayLike, shared: int = 0) -> Floats:
-    """P[L > A and L′ > A] for each attachment point, when the two pools have `shared` names in common."""
-    correlation, _ = twins(exposures, shared).correlation(attach)
-    return joint_pd(loss_distribution(exposures).hit_probability(attach), np.nan_to_num(correlation))
 
 
 def twins(exposures: Exposures, shared: int = 0, simulation: Simulation = _DEFAULT_SIMULATION) -> Twins:

@@ -5,12 +5,18 @@ from scipy.stats import binom, norm
 from engine.analyses.deal_pair import deal_pair
 from engine.analyses.overlap import overlap
 from engine.analyses.regions import regions
-from engine.loss.gaussian import implied_correlation
-from engine.loss.joint_distress import joint_hit_probability, twins
+from engine.loss.gaussian import implied_correlation, joint_pd
+from engine.loss.joint_distress import twins
+from engine.loss.single_period import loss_distribution
 from engine.scenario import exposures_of
 from tests.enumeration import Enumeration, deal, uneven_names
 
 HIGH_YIELD = deal([{"count": 100, "pd": 0.02, "lgd": 0.7, "rho": 0.25}], points=(0.03, 0.08))
+
+
+def joint_hit_probability(pool, attach, shared=0):
+    correlation, _ = twins(pool, shared).correlation(attach)
+    return joint_pd(loss_distribution(pool).hit_probability(attach), np.nan_to_num(correlation))
 
 
 def test_the_high_yield_deal_of_the_correlation_paper():
