@@ -90,7 +90,9 @@
         shown.set(at, JSON.stringify(value));
         if (role === "grid") {
           shown.delete(slot(key, role, "rowData"));
-          for (const cell of value) lab.edit(key, { row: Number(cell.rowId), field: cell.colId, text: cell.value ?? "" });
+          for (const { rowId, colId, value: text, oldValue, data } of value) {
+            lab.edit(key, { row: Number(rowId), field: colId, text: text ?? "", seen: { ...data, [colId]: oldValue ?? "" } });
+          }
         } else if (role !== "button" || value) lab.edit(key, value, role === "slider");
       }
     },

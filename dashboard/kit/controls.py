@@ -199,8 +199,11 @@ class Grid:
 
     def apply(self, sent: Mapping[str, Any]) -> Context:
         row, name = sent["row"], sent.get("field", "")
-        if not 0 <= row < len(self.rows):
-            raise InputError("That row is no longer there.")
+        first_key, first_field = next(iter(self.fields.items()))
+        title = first_field.entry(self.rows[row].get(first_key)) if 0 <= row < len(self.rows) else None
+        # An earlier edit, still on its way when this one was made, may have changed the order of the rows.
+        if title is None or sent.get("seen", {}).get(first_key, title) != title:
+            raise InputError("The rows had moved, so that change was not made. Make it again.")
         if self.remove and not name:
             return self.remove(row)
         if name not in self.fields or not self.fields[name].editable:
@@ -208,9 +211,7 @@ class Grid:
         try:
             return self.edit(row, name, self.fields[name].read(str(sent["text"] or "")))
         except InputError as error:
-            first_key, first_field = next(iter(self.fields.items()))
-            title = first_field.entry(self.rows[row].get(first_key)) or f"Row {row + 1}"
-            raise InputError(f"{title}: {error} The cell is as it was.") from None
+            raise InputError(f"{title or f'Row {row + 1}'}: {error} The cell is as it was.") from None
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,14 @@ def test_a_bad_edit_loses_neither_the_deal_nor_the_edits_around_it():
     assert (deal.name, deal.confidence, deal.tranches[1].detach, deal.tranches[2].attach) == ("Mine", 0.999, 0.07, 0.07)
 
 
+def test_a_cell_edit_does_not_land_on_a_row_that_has_taken_its_place():
+    edits = [{"row": 2, "field": field, "text": "10%", "seen": {"name": "Junior"}} for field in ("detach", "spread")]
+    overtakes = {"row": 2, "field": "attach", "text": "7%"}
+    answer = send(*(("tranches", edit) for edit in (edits[0], overtakes, edits[1])))
+    assert "rows had moved" in answer["errors"]["tranches"]
+    assert [tranche.spread for tranche in drafts.load_draft(answer["deal"]).tranches] == [None] * 4
+
+
 def test_controls_are_redrawn_only_when_their_shape_changes():
     first = send()
     shapes = {name: region["shape"] for name, region in first["regions"].items()}
