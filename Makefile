@@ -7,7 +7,7 @@ run: .venv/.product
 	$(BIN)/tranchelab serve $(ARGS)
 
 test: .venv/.tools
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

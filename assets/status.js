@@ -27,8 +27,7 @@
     const [words, bar] = holder.children;
     if (words.textContent !== text) words.textContent = text;
     bar.hidden = progress === undefined;
-    if (progress > 0) bar.value = progress;
-    else bar.removeAttribute("value");
+    bar.value = progress ?? 0;
   }
 
   lab.status = {

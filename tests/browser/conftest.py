@@ -1,11 +1,9 @@
 """A real server, and Chromium. Any console error or request to another host fails the test."""
 
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.driver import PATIENCE_MS, Lab
+from tests.browser.driver import PATIENCE_MS, Lab, launch_chromium
 from tests.servers import serve
 
 
@@ -19,8 +17,7 @@ def server(private_folders):
 def browser():
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        # The system's Chromium if there is one, else the one from `playwright install chromium`.
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        chromium = launch_chromium(playwright)
         yield chromium
         chromium.close()
 

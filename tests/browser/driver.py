@@ -1,6 +1,7 @@
 """Drives the dashboard as a user does: by labels and by what is on the screen."""
 
 import re
+import shutil
 from pathlib import Path
 
 from engine.numbers import parse_number
@@ -13,6 +14,13 @@ _SETTLED = """async () => {
     }
     return true;
 }"""
+
+
+def launch_chromium(playwright):
+    """The system's, of which the headless shell is the lighter, or else that of `playwright install chromium`."""
+    return playwright.chromium.launch(
+        executable_path=shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    )
 
 
 def number(text):

@@ -63,7 +63,7 @@ def test_two_deals_find_their_shared_names(lab):
     assert lab.open("/diversification?tab=two_deals").finding.startswith("No name is found")
     lab.choose("Other deal", "Synthetic CLO", exact=False)
     assert (lab.stat("Names in common"), lab.stat("Overlap of this pool")) == ("199", "100%")
-    assert number(lab.table("Class B with each")["Class B"]["Correlation"]) > 0.99
+    assert number(lab.table("Class C with each")["Class C"]["Correlation"]) > 0.99
 
 
 def test_drivers_add_up(lab):

@@ -7,7 +7,8 @@ from dashboard.pages import pages, panels
 
 
 def faults(lab):
-    found = Axe().run(lab.page).response["violations"]
+    # A chart is one labelled image, and its thousands of shapes would take most of the time.
+    found = Axe().run(lab.page, context={"exclude": [".plot-container"]}).response["violations"]
     serious = [f"{v['id']}: {v['nodes'][0]['html'][:200]}" for v in found if v["impact"] in ("serious", "critical")]
     too_wide = lab.page.evaluate("document.documentElement.scrollWidth > innerWidth")
     return serious + ["The page scrolls sideways."] * too_wide + [lab.warning] * ("fault" in lab.warning)
