@@ -5,7 +5,6 @@ drawn. The slider goes up through new values (uncached) and back down through th
 medians. Start-up is timed from launching the process to the first chart, with the browser already open.
 """
 
-import shutil
 import statistics
 import subprocess
 import sys
@@ -16,7 +15,7 @@ from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.harness import Figure, seconds
 from engine.scenario import preset
-from tests.browser.driver import Lab
+from tests.browser.driver import Lab, launch_chromium
 from tests.servers import serve
 
 MOVES = 12
@@ -63,7 +62,7 @@ def _run_command() -> None:
 
 def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = launch_chromium(playwright)
         first = _first_chart(browser, folder)
         later = min(_first_chart(browser, folder) for _ in range(3))
         with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder) as server:

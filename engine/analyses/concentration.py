@@ -90,7 +90,8 @@ def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[Tranc
     pool_lgd = float(exposures.weight @ exposures.lgd)
     bond_lgd = np.where(loss < pool_lgd * (1 - 1e-9), pool_lgd, most)
     bond_pd = np.minimum(loss / np.maximum(bond_lgd, 1e-100), 1)
-    bonds, pass_throughs = (_comparables(bond_pd, bond_lgd, each) for each in bond_variances(exposures, bond_pd))
+    both = _comparables(np.tile(bond_pd, 2), np.tile(bond_lgd, 2), np.concatenate(bond_variances(exposures, bond_pd)))
+    bonds, pass_throughs = both[: len(pd)], both[len(pd) :]
     return tuple(
         TrancheConcentration(
             name=tranche.label,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.analyses.concentration import ConcentrationResult, concentration
+from engine.loss.factor_draws import FEWEST_DRAWS
 from engine.loss.sector_variance import bond_tranche_ratio, portfolio_variances
 from engine.records import Record, Result
 from engine.scenario import Scenario
@@ -31,13 +32,18 @@ class TrancheRatios(Result):
 
 def tranche_ratios(scenario: Scenario) -> TrancheRatios:
     """The bond-tranche ratio with each tranche's implied correlation, and the pool's average for the bonds."""
-    implied, settings = concentration(scenario), scenario.diversification
+    implied, settings = quick_concentration(scenario), scenario.diversification
     return TrancheRatios(
         omega=implied.omega if implied.sectors > 1 else settings.omega,
         bond_rho=implied.rho,
         bond_sectors=settings.bond_sectors,
         tranches=tuple(_ratio(implied, index, settings) for index in range(len(implied.tranches))),
     )
+
+
+def quick_concentration(scenario: Scenario) -> ConcentrationResult:
+    """With the fewest draws, which pin a correlation to about 0.001, unless the scenario says how many it wants."""
+    return concentration(scenario.with_values({"simulation.paths": scenario.simulation.paths or FEWEST_DRAWS}))
 
 
 def _ratio(implied: ConcentrationResult, index: int, settings: Diversification) -> TrancheRatio:

@@ -18,6 +18,8 @@ from engine.scenario import Exposures
 from engine.scenario.cycle import Simulation
 from engine.threads import chunks, run_threaded
 
+FEWEST_DRAWS = 2**12
+
 _REPLICATES = 8
 _CHUNK = 256
 _LEAD_MEAN, _LEAD_WIDTH = -1.5, 2.0
@@ -77,7 +79,7 @@ def factor_draws(exposures: Exposures, simulation: Simulation) -> Draws:
         nodes, weights = economy_nodes(exposures)
         scores = factor_score(nodes, exposures.factor_df)
         return Draws(economy=scores, own=np.zeros((len(nodes), 1)), weights=weights, replicates=1)
-    affordable = int(np.clip(BUDGET / 2 / max(effort(exposures), 1), 2**12, 2**15))
+    affordable = int(np.clip(BUDGET / 2 / max(effort(exposures), 1), FEWEST_DRAWS, 2**15))
     return sample_factors(
         sector_sensitivity(exposures), exposures.omega, simulation.paths or affordable, simulation.seed
     )

@@ -27,11 +27,13 @@ def mix_over_sector_factor(
     weights /= weights.sum(axis=1, keepdims=True)
     mixed = np.zeros((len(economy), int((table.starts + np.diff(table.offsets)).max())))
     for first in range(0, len(nodes), 256):
-        windows = [table.window(line) for line in range(first, min(first + 256, len(nodes)))]
-        low = min(start for start, _ in windows)
-        dense = np.zeros((len(windows), max(start + len(values) for start, values in windows) - low))
-        for line, (start, values) in zip(dense, windows, strict=True):
-            line[start - low : start - low + len(values)] = values
+        starts, offsets = table.starts[first : first + 256], table.offsets[first : first + 257]
+        low, lengths = int(starts.min()), np.diff(offsets)
+        dense = np.zeros((len(starts), int((starts + lengths).max()) - low))
+        shifts = np.arange(len(starts)) * dense.shape[1] + starts - low - offsets[:-1]
+        dense.ravel()[np.repeat(shifts, lengths) + np.arange(offsets[0], offsets[-1])] = table.values[
+            offsets[0] : offsets[-1]
+        ]
         mixed[:, low : low + dense.shape[1]] += weights[:, first : first + 256] @ dense
     return mixed, weights @ table.any_loss
 

@@ -94,8 +94,11 @@ class _Model:
             return
         economy = np.concatenate([nodes, factors])
 
+        # Many small steps that hold the GIL: on threads they would only hold up the others.
+        rules = {sector: sector_rule(sector.names, self._omega, *self._degrees) for sector in self._sectors}
+
         def mixed(sector: _Sector) -> tuple[Floats, Floats]:
-            values, widths = sector_rule(sector.names, self._omega, *self._degrees)
+            values, widths = rules[sector]
             table = LossTable.joined(self.lattice, list(sector.given(values)))
             return mix_over_sector_factor(table, values, widths, economy, self._omega)
 

@@ -25,9 +25,8 @@ from dashboard.kit import (
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.kit.units import measured
 from dashboard.pages.diversification._inputs import correlation, lgd_section
-from engine.analyses.concentration import concentration
 from engine.analyses.ratio import RatioResult, ratio
-from engine.analyses.tranche_ratios import TrancheRatios, tranche_ratios
+from engine.analyses.tranche_ratios import TrancheRatios, quick_concentration, tranche_ratios
 from engine.limits import MAX_NAMES
 from engine.scenario import Scenario
 from engine.scenario.diversification import MAX_BOND_SECTORS, Diversification
@@ -44,7 +43,7 @@ _COLUMNS = [
 def controls(context: Context) -> Sequence[Control]:
     def fill() -> Context:
         index = chosen_tranche(context)
-        inputs = concentration(context.scenario).ratio_inputs(index, context.scenario.diversification)
+        inputs = quick_concentration(context.scenario).ratio_inputs(index, context.scenario.diversification)
         name = context.scenario.tranches[index].label
         return context.with_values({"diversification": inputs}).saying(f"The inputs are now those of {name}.")
 

@@ -69,9 +69,10 @@ class _Names:
 class Convolution:
     """Given a path, names are independent and their fixed losses are convolved. It can't tell a first hit's loss."""
 
-    quick_paths, trials = 1024, 0
+    trials = 0
 
     def __init__(self, run: Run, lattice: Lattice, book: Book) -> None:
+        self.quick_paths = 1024 if run.effort > 1 else 512  # A quick run has to keep up with a slider.
         self._run, self._lattice, self._book, self._names = run, lattice, book, _Names(run, book.rows)
         a_case, self._is_small = _convolution_cost(run, lattice, book)
         self.cost = self._names.cost + run.years * (a_case + 100 * len(run.attach))
