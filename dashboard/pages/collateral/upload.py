@@ -47,7 +47,9 @@ _WHAT_IS_READ = (
 def view(context: Context) -> View:
     draft = Draft(context)
     if not draft.file:
-        return View("", [Prose("What a tape needs", _WHAT_IS_READ, bullets=True)])
+        return View(
+            "Bring your own pool, in the file that you have.", [Prose("What a tape needs", _WHAT_IS_READ, bullets=True)]
+        )
     reading = draft.read()
     excerpt = [reading.excerpt] if reading.excerpt else []
     if (tape := reading.tape) is None:
