@@ -2,6 +2,7 @@
 (() => {
   const lab = (window.tranchelab ??= {});
   const LOG_DECADES = 6;
+  const NARROW_PIXELS = 640; // Below this, the "1 in N" labels of a factor axis would run together.
 
   const themeColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
@@ -48,6 +49,9 @@
     await plotlyLoaded();
     const { data, layout } = themed({ data: chart.data, layout: chart.layout });
     const onlyLines = data.every((trace) => trace.type === "scatter") && data.some((trace) => trace.mode?.includes("lines"));
+    if (holder.clientWidth < NARROW_PIXELS && layout.xaxis?.ticktext) {
+      layout.xaxis.ticktext = layout.xaxis.ticktext.map((label) => String(label).replace("<br>1 in ", "<br>1 in<br>"));
+    }
     if (log) layout.yaxis = logAxis(layout.yaxis, data);
     await Plotly.react(
       holder,
