@@ -23,6 +23,7 @@ from engine.loss.granular import SmallNames
 from engine.loss.lattice import choose_lattice
 from engine.loss.parts import by_sector, distinct_rows, rows_at_risk
 from engine.loss.quadrature import Names, economy_rule, sector_rule
+from engine.loss.sectors import resolved_omega, sector_factor_weights
 from engine.scenario import Exposures
 from engine.threads import chunks, run_threaded
 
@@ -31,15 +32,12 @@ _SMALLEST_LARGE = 1 / 2000
 # The lattice can't resolve the loss of more names than this, so more needn't tighten the quadrature.
 _MOST_RESOLVED = 50_000
 _KNOTS = np.array([0, 1 / 16, 1 / 4, 1 / 2, 1])
-# As in the loss distribution: closer to 1 than this, sector factors can't be told from the economy's.
-_SINGLE_FACTOR_OMEGA = 0.9999
 
 
 @cached
 def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
     """Each row's contribution, with shape (rows, 1 + tranches): to the shortfall, then to each tranche's EL."""
-    omega = 1.0 if exposures.omega > _SINGLE_FACTOR_OMEGA else exposures.omega
-    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=omega)))
+    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
     per_name = np.zeros((len(pool.count), 1 + len(attach)))
     if len(rows_at_risk(pool)):
         model = _Model(pool)
@@ -113,7 +111,7 @@ class _Sector:
         return np.concatenate(list(run_threaded(self._spectra, chunks(len(self._nodes), 64))))
 
     def given_economy(self, spectra: Spectra) -> Spectra:
-        mixed = spectra if self._widths is None else (self._mixing() @ spectra.view(float)).view(complex)
+        mixed = spectra if self._widths is None else (self._mixing(self._widths) @ spectra.view(float)).view(complex)
         # Never zero, so that the sector can be divided out again.
         return np.where(np.abs(mixed) < 1e-30, 1e-30, mixed)
 
@@ -123,7 +121,7 @@ class _Sector:
         joint = model.probability[:, None] * total
         if self._widths is not None:
             own = self.spectra()
-            joint = own * (self._mixing().T @ (joint / self.given_economy(own)).view(float)).view(complex)
+            joint = own * (self._mixing(self._widths).T @ (joint / self.given_economy(own)).view(float)).view(complex)
         real, imaginary = with_default(joint, self._pd(self._large), self._shift).swapaxes(0, 1)
         found = [fft.irfft(real + 1j * imaginary, model.length) @ weight(0)]
         if len(self._small):
@@ -159,9 +157,5 @@ class _Sector:
         # At a PD of exactly one half, a name's transform has a zero and couldn't be divided out.
         return pd * (1 - 1e-9)
 
-    def _mixing(self) -> Floats:
-        """The probability of each node given each value of the economy's factor."""
-        omega = self._model.pool.omega
-        distance = (self._nodes - np.sqrt(omega) * self._model.economy[:, None]) ** 2 / (2 * (1 - omega))
-        density = self._widths * np.exp(-np.minimum(distance - distance.min(axis=1, keepdims=True), 100))
-        return density / density.sum(axis=1, keepdims=True)
+    def _mixing(self, widths: Floats) -> Floats:
+        return sector_factor_weights(self._nodes, widths, self._model.economy, self._model.pool.omega)

@@ -12,6 +12,20 @@ from engine.loss.lattice import PROBABILITY_FLOOR, Lattice
 _GROUP = 4
 # The transform's rounding error, relative to the largest probability.
 _NOISE = 1e-15
+_SINGLE_FACTOR_OMEGA = 0.9999
+
+
+def resolved_omega(omega: float) -> float:
+    """Very near 1, sector factors can't be told from the economy's at any affordable resolution."""
+    return 1.0 if omega > _SINGLE_FACTOR_OMEGA else omega
+
+
+def sector_factor_weights(nodes: Floats, widths: Floats, economy: Floats, omega: float) -> Floats:
+    """The probability of each of a sector factor's `nodes` given each value of the `economy`."""
+    exponent = -((nodes - np.sqrt(omega) * economy[:, None]) ** 2) / (2 * (1 - omega))
+    # The floor keeps products away from denormal numbers, which are very slow.
+    weights = widths * np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -100))
+    return weights / weights.sum(axis=1, keepdims=True)
 
 
 def mix_over_sector_factor(
@@ -21,10 +35,7 @@ def mix_over_sector_factor(
 
     Returns the probabilities, with shape (economy, lattice points), and P[any loss].
     """
-    exponent = -((nodes - np.sqrt(omega) * economy[:, None]) ** 2) / (2 * (1 - omega))
-    # The floor keeps products away from denormal numbers, which are very slow.
-    weights = widths * np.exp(np.maximum(exponent - exponent.max(axis=1, keepdims=True), -100))
-    weights /= weights.sum(axis=1, keepdims=True)
+    weights = sector_factor_weights(nodes, widths, economy, omega)
     mixed = np.zeros((len(economy), int((table.starts + np.diff(table.offsets)).max())))
     for first in range(0, len(nodes), 256):
         starts, offsets = table.starts[first : first + 256], table.offsets[first : first + 257]

@@ -16,13 +16,11 @@ from engine.loss.copula import pd_given_factor, thresholds
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.lattice import Lattice, choose_lattice, make_book
 from engine.loss.quadrature import Names, economy_rule, sector_rule
-from engine.loss.sectors import add_sectors, mix_over_sector_factor
+from engine.loss.sectors import add_sectors, mix_over_sector_factor, resolved_omega
 from engine.scenario import Exposures
 from engine.threads import chunks, run_threaded
 
 _NO_FACTORS = np.empty(0)
-# Closer to 1 than this, sector factors can't be told from the economy's at any affordable resolution.
-_SINGLE_FACTOR_OMEGA = 0.9999
 
 
 @cached
@@ -72,7 +70,7 @@ class _Sector:
 
 class _Model:
     def __init__(self, exposures: Exposures) -> None:
-        self._omega = 1.0 if exposures.omega > _SINGLE_FACTOR_OMEGA else exposures.omega
+        self._omega = resolved_omega(exposures.omega)
         self._degrees = exposures.factor_df, exposures.idiosyncratic_df
         labels = exposures.sector if self._omega < 1 else np.zeros_like(exposures.sector)
         members = [np.flatnonzero(labels == label) for label in np.unique(labels)]
