@@ -1,1 +1,1 @@
-"""Every view is built as a job, so that slow ones show progress and can be cancelled."""
+"""Edits are applied and views are built as jobs, so that slow ones show progress and can be cancelled."""

@@ -26,11 +26,15 @@ def _folder() -> Path:
     return data_folder() / "jobs"
 
 
-def post(job_id: str, note: Note, status: Status | None = None) -> None:
-    with suppress(OSError):
+def post(job_id: str, note: Note, status: Status | None = None) -> bool:
+    """Whether other processes can now read it."""
+    try:
         draft = make_private(_folder()) / f"draft-{os.getpid()}-{threading.get_ident()}"
         draft.write_bytes(zlib.compress(orjson.dumps([*status]), level=1) if status else b"")
         draft.replace(_folder() / f"{job_id}.{note}")
+    except OSError:
+        return False
+    return True
 
 
 def read(job_id: str, note: Note) -> Status | None:

@@ -5,6 +5,7 @@ import re
 import secrets
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from weakref import WeakValueDictionary
 
@@ -14,11 +15,16 @@ from dashboard.jobs.shipping import pack_task
 from dashboard.jobs.task import Task
 from dashboard.kit import View
 from dashboard.limits import MAX_JOBS_PER_USER
+from dashboard.store import scratch
 from engine.errors import InputError
 
 HEARTBEAT_SECONDS = 0.15
 ABANDONED_SECONDS = 120
 QUEUE_SECONDS = 30
+UNSHARED_WAIT_SECONDS = 20
+"""Edits are waited for this long, within a proxy's patience, if a full disk hides their job from other processes."""
+
+Work = Callable[[Watcher], str]
 
 _ID = re.compile(r"[0-9a-f]{48}")
 _TOO_MANY = (
@@ -36,15 +42,38 @@ _turns: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 
 
 def start(task: Task, wait: float) -> tuple[str, Status]:
-    """Begin `task` and wait a moment for it. Returns the job's id and status."""
-    user = hashlib.sha256(task.context.deals.owner.encode()).hexdigest()[:16]
-    job_id = user + secrets.token_hex(16)
-    board.post(job_id, "running", Status("running"))  # Before counting, so that two requests at once see each other.
+    """Begin a view and wait a moment for it. Returns the job's id and status."""
+    return _launch(_job_id("view", task.context.deals.owner), partial(_draw, task), wait, wait)
+
+
+def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, Status]:
+    """As `start`, but work that comes again with the same `ticket` is not done again: it gets the first job."""
+    job_id = _job_id("edits", owner, ticket)
+
+    def keeping_the_result(watch: Watcher) -> str:
+        result = work(watch)
+        scratch.write(f"result/{job_id}", result.encode())  # Unlike the board, this outlasts a lunch break.
+        return result
+
+    if ticket and (job_id in _jobs or board.read(job_id, "running") or _posted(job_id).state != "lost"):
+        return job_id, follow(job_id, wait)
+    return _launch(job_id, keeping_the_result if ticket else work, wait, UNSHARED_WAIT_SECONDS)
+
+
+def _job_id(kind: str, owner: str, ticket: str = "") -> str:
+    """Its start names the user. Each kind has its own limit, so that edits are made while views are refused."""
+    return hashlib.sha256(f"{kind}/{owner}".encode()).hexdigest()[:16] + (ticket or secrets.token_hex(16))
+
+
+def _launch(job_id: str, work: Work, wait: float, unshared_wait: float) -> tuple[str, Status]:
+    user = job_id[:16]
+    # Before counting, so that two requests at once see each other.
+    shared = board.post(job_id, "running", Status("running"))
     if sum(map(_is_wanted, board.running(user))) > MAX_JOBS_PER_USER:
         board.remove(job_id, "running")
         return job_id, Status("refused", reason=_TOO_MANY)
-    job = _Followed(partial(_in_turn, _turns.setdefault(user, threading.Semaphore(MAX_JOBS_PER_USER)), task))
-    if job.finished.wait(wait):
+    job = _Followed(partial(_in_turn, _turns.setdefault(user, threading.Semaphore(MAX_JOBS_PER_USER)), work))
+    if job.finished.wait(wait if shared else unshared_wait):
         board.remove(job_id, "running")
     else:
         job.asked_at = time.monotonic()
@@ -78,26 +107,30 @@ def cancel(job_id: str) -> None:
         board.post(job_id, "cancel")
 
 
-def _in_turn(turns: threading.Semaphore, task: Task, watch: Watcher) -> str:
+def _in_turn(turns: threading.Semaphore, work: Work, watch: Watcher) -> str:
     """A cancelled job runs on until it next reports progress. It isn't held against the user, but it can't pile up."""
     while not turns.acquire(timeout=0.05):
         watch(Status("running"))
     try:
-        return _perform(task, watch)
+        return work(watch)
     finally:
         turns.release()
 
 
-def _perform(task: Task, watch: Watcher) -> str:
+def perform(task: Task, watch: Watcher) -> str:
+    """On the team's workers if it is large and they can take it, and otherwise here."""
+    if team.configured_broker() and task.is_large and team.capacity():
+        if (result := team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)) is not None:
+            return result
+        watch(Status("running"))
+    return task.perform()
+
+
+def _draw(task: Task, watch: Watcher) -> str:
     try:
-        if task.is_slow and team.capacity():
-            view = team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)
-            if view is not None:
-                return view
-            watch(Status("running"))
+        return perform(task, watch)
     except InputError as error:
         return View("", warning=str(error)).to_json()
-    return task.perform()
 
 
 def _keep_posting(job_id: str, job: _Followed) -> None:
@@ -118,7 +151,12 @@ def _keep_posting(job_id: str, job: _Followed) -> None:
 def _posted(job_id: str) -> Status:
     # In this order, because a job posts that it has ended before it takes back that it is running.
     running = board.read(job_id, "running") if _is_alive(job_id) else None
-    return board.read(job_id, "ended") or running or Status("lost")
+    return board.read(job_id, "ended") or running or _kept(job_id)
+
+
+def _kept(job_id: str) -> Status:
+    result = scratch.read(f"result/{job_id}")
+    return Status("lost") if result is None else Status("done", 1.0, result=result.decode())
 
 
 def _is_alive(job_id: str) -> bool:

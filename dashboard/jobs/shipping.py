@@ -52,12 +52,12 @@ def pack_task(task: Task) -> Parcel:
         with suppress(InputError):
             drafts[reference] = pack(context.deal(reference))
     order = {"page": task.page, "panel": task.panel, "deal": pack(context.scenario), "options": dict(context.options)}
-    return Parcel(order | {"titles": context.deals.choices(), "drafts": drafts}, tuple(entries))
+    return Parcel(order | {"export": task.export, "titles": context.deals.choices(), "drafts": drafts}, tuple(entries))
 
 
 def unpack_task(order: Mapping[str, Any]) -> Task:
     deals = _ShippedDeals(titles=order["titles"], drafts=order["drafts"])
-    return Task(order["page"], order["panel"], Context(_draft(order["deal"]), order["options"], deals))
+    return Task(order["page"], order["panel"], Context(_draft(order["deal"]), order["options"], deals), order["export"])
 
 
 def _draft(key: str) -> Scenario:

@@ -1,31 +1,45 @@
-"""The work of a job: drawing one panel."""
+"""The work that a team's worker can do: drawing one panel, or exporting it."""
 
 import logging
+from base64 import b64decode, b64encode
 from typing import NamedTuple
 
-from dashboard.kit import Context, View
-from dashboard.pages import panels
+import orjson
+
+from dashboard.jobs.size import estimated_seconds
+from dashboard.kit import Button, Context, View
+from dashboard.kit.controls import leaves
+from dashboard.pages import pages, panels
+from dashboard.store.files import File
 from engine.errors import InputError, NotApplicableError
 from engine.progress import CancelledError
+
+LARGE_SECONDS = 0.5
+"""Shorter work ends about as soon as a worker would have it."""
 
 _log = logging.getLogger(__name__)
 
 
 class Task(NamedTuple):
-    """A panel to draw, by the names of its package and module."""
+    """A panel, by the names of its package and module. `export` is the key of one of its `exports`, to press."""
 
     page: str
     panel: str
     context: Context
+    export: str = ""
 
     @property
-    def is_slow(self) -> bool:
-        return panels(self.page)[self.panel].slow
+    def is_large(self) -> bool:
+        panel = panels(self.page)[self.panel]
+        try:
+            return panel.slow or estimated_seconds(panel.work_for(self.context), self.context) >= LARGE_SECONDS
+        except InputError:
+            return False  # The view meets the same fault, and explains it.
 
     def perform(self) -> str:
-        """The view as JSON. A fault becomes a view that explains it."""
+        """JSON: the view, or what `exported_file` reads. A fault becomes a view that explains it."""
         try:
-            return panels(self.page)[self.panel].view(self.context).to_json()
+            return self._exported() if self.export else panels(self.page)[self.panel].view(self.context).to_json()
         except NotApplicableError as error:
             return View(str(error)).to_json()
         except InputError as error:
@@ -36,4 +50,17 @@ class Task(NamedTuple):
             return View("", warning="The server ran out of memory. Try fewer names, sectors or paths.").to_json()
         except Exception:
             _log.exception("The panel %s/%s failed.", self.page, self.panel)
-            return View("", warning="This tab failed through a fault in TrancheLab; the server's log has it.").to_json()
+            return View("", warning="This failed through a fault in TrancheLab; the server's log has it.").to_json()
+
+    def _exported(self) -> str:
+        controls = leaves(pages()[self.page].controls(self.context))
+        file = next(c for c in controls if isinstance(c, Button) and c.key == self.export).action().download
+        assert file
+        return orjson.dumps({"name": file.name, "base64": b64encode(file.content).decode()}).decode()
+
+
+def exported_file(result: str) -> File:
+    found = orjson.loads(result)
+    if "base64" not in found:
+        raise InputError(found["warning"] or found["finding"])
+    return File(found["name"], b64decode(found["base64"]))

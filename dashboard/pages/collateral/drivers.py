@@ -23,4 +23,5 @@ PANEL = Panel(
     order=25,
     view=view,
     controls=lambda context: [confidence_control(context), length_picker(context)],
+    work={"pool": 3},
 )

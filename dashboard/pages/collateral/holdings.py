@@ -175,5 +175,11 @@ def editors(context: Context) -> Sequence[Control]:
 
 
 PANEL = Panel(
-    title="Tranches held", order=30, view=view, controls=controls, editors=editors, page_controls=False, slow=True
+    title="Tranches held",
+    order=30,
+    view=view,
+    controls=controls,
+    editors=editors,
+    page_controls=False,
+    work={"pool": 5},
 )

@@ -154,6 +154,14 @@ def _preset_stacks() -> list[tuple[Tranche, ...]]:
     return [preset(key).tranches for key in PRESET_TITLES]
 
 
+# The controls need the tape's reading too, so a worker would only read it a second time.
 PANEL = Panel(
-    title="Import", order=20, view=view, controls=controls, editors=editors, editors_first=True, page_controls=False
+    title="Import",
+    order=20,
+    view=view,
+    controls=controls,
+    editors=editors,
+    editors_first=True,
+    page_controls=False,
+    work={},
 )

@@ -45,4 +45,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Over the cycle", order=20, view=view)
+PANEL = Panel(title="Over the cycle", order=20, view=view, work={"cycle": 2, "other pools": 4})

@@ -1,16 +1,19 @@
 """Which tabs go into the report and the workbook."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard.export.contents import Chapter, Contents
 from dashboard.kit import Binding, Context, View
+from dashboard.kit.page import Step, Work
 from dashboard.pages import pages, panels
 from dashboard.pages.method.limits import LIMITS
 from engine import progress
 from engine.errors import InputError
 from engine.scenario import Scenario, Shock
 
+_COVER = "overview/glance"
 _NOT_RESULTS = ("overview/", "deals/", "method/", "collateral/assets", "collateral/upload")
 
 
@@ -50,6 +53,14 @@ def chosen_chapters(context: Context) -> Binding:
     return binding._replace(value=binding.value or usual)
 
 
+def work_of_chapters(context: Context) -> Work:
+    total: Counter[Step] = Counter()
+    for key in [*chosen_chapters(context).value, _COVER]:
+        page, tab = key.split("/")
+        total.update(panels(page)[tab].work_for(context))
+    return total
+
+
 def contents(context: Context, chapters: Sequence[str]) -> Contents:
     """Each tab is drawn as it stands on its page, with the same options."""
 
@@ -63,6 +74,6 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
         return Chapter(f"{pages()[page].title}: {panel.title}", view)
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
-    *drawn, (_, glance) = progress.each(draw, [*chapters, "overview/glance"])
+    *drawn, (_, glance) = progress.each(draw, [*chapters, _COVER])
     cover = View("", [replace(chart, span=12) for chart in glance.blocks[:1]], stats=glance.stats)
     return Contents(context.scenario, cover, drawn, limits)

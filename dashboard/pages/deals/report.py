@@ -1,10 +1,16 @@
-"""What the report will say. Drawing it here, with progress, leaves its results in the cache for the download."""
+"""What the report will say."""
 
 from collections.abc import Sequence
 
 from dashboard.kit import Button, Column, Context, Control, MultiChoice, Panel, Row, Table, View
 from dashboard.kit.shared import tranche_picker
-from dashboard.pages.deals._chapters import chosen_chapters, contents, offered_chapters, usual_chapters
+from dashboard.pages.deals._chapters import (
+    chosen_chapters,
+    contents,
+    offered_chapters,
+    usual_chapters,
+    work_of_chapters,
+)
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -29,4 +35,11 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Report", order=20, view=view, editors=editors)
+PANEL = Panel(
+    title="Report",
+    order=20,
+    view=view,
+    editors=editors,
+    work=work_of_chapters,
+    exports=("deals.report", "deals.workbook"),
+)

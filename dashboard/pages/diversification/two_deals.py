@@ -113,4 +113,4 @@ def _closest(pairs: Sequence[TranchePair]) -> str:
     )
 
 
-PANEL = Panel(title="Two deals", order=70, view=view, controls=controls, slow=True)
+PANEL = Panel(title="Two deals", order=70, view=view, controls=controls, work={"pool": 5, "other pools": 5})

@@ -107,4 +107,4 @@ def _unit(key: str) -> Unit:
     return _CORRELATION if key.endswith("rho") else _SHARE
 
 
-PANEL = Panel(title="Published figures", order=30, view=view, controls=controls, slow=True)
+PANEL = Panel(title="Published figures", order=30, view=view, controls=controls, work={})

@@ -105,4 +105,4 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     return cards
 
 
-PANEL = Panel(title="At a glance", order=10, view=view, controls=controls)
+PANEL = Panel(title="At a glance", order=10, view=view, controls=controls, work={"pool": 4})

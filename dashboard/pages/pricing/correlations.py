@@ -105,4 +105,6 @@ def _warning(tranche: Implied) -> str:
     return ""
 
 
-PANEL = Panel(title="Implied correlation", order=30, view=view, controls=controls, editors=quote_grid, slow=True)
+PANEL = Panel(
+    title="Implied correlation", order=30, view=view, controls=controls, editors=quote_grid, work={"pool": 20}
+)

@@ -62,4 +62,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Par spreads", order=20, view=view, controls=controls, editors=quote_grid, slow=True)
+PANEL = Panel(title="Par spreads", order=20, view=view, controls=controls, editors=quote_grid, work={"pool": 12})

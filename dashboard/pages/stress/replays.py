@@ -79,4 +79,4 @@ def _finding(tranche: TrancheReplays, pinned: str) -> str:
     )
 
 
-PANEL = Panel(title="Replays", order=60, view=view, controls=controls)
+PANEL = Panel(title="Replays", order=60, view=view, controls=controls, work={"cycle": 2})

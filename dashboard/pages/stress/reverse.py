@@ -122,4 +122,4 @@ def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse)
     return f"The {lever.noun} that takes {goal} is {lever.unit.show(estimate(tranche, 'level'))}.{already}"
 
 
-PANEL = Panel(title="Reverse", order=70, view=view, controls=controls, slow=True)
+PANEL = Panel(title="Reverse", order=70, view=view, controls=controls, work={"cycle": 10})

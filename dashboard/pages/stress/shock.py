@@ -78,4 +78,4 @@ def _finding(tranche: TrancheStress) -> str:
     )
 
 
-PANEL = Panel(title="Shock", order=40, view=view, controls=controls)
+PANEL = Panel(title="Shock", order=40, view=view, controls=controls, work={"cycle": 1})

@@ -70,4 +70,4 @@ def _finding(tranche: TrancheVerdicts, result: ModelRisk) -> str:
     )
 
 
-PANEL = Panel(title="Model risk", order=60, view=view, controls=controls, slow=True)
+PANEL = Panel(title="Model risk", order=60, view=view, controls=controls, work={"pool": 5})

@@ -1,4 +1,4 @@
-"""Slow panels on real Celery workers, over a real Redis, and what happens when either fails."""
+"""Large views on real Celery workers, over a real Redis, and what happens when either fails."""
 
 import json
 import os
@@ -81,10 +81,13 @@ def test_a_real_panel_is_the_same_from_a_worker(worker):
     assert json.loads(task.perform()) == close
 
 
-def test_a_quick_panel_stays_on_the_web_server(gate, worker, monkeypatch):
+def test_one_tab_stays_on_the_web_server_for_a_small_deal_and_goes_to_a_worker_for_a_large(gate, worker, monkeypatch):
     monkeypatch.setitem(panels(rig.PAGE), rig.TAB, replace(rig.PANEL, slow=False))
     gate.open()
     assert draw(gate.context())["process"] == os.getpid()
+    assert draw(gate.context().with_values({"pool.assets": [{"pd": 0.1, "lgd": 1, "rho": 0}] * 20_000}))["process"] == (
+        worker.pid
+    )
 
 
 def test_a_panel_that_reads_what_was_not_shipped_is_drawn_by_the_web_server(gate, worker):
