@@ -5,10 +5,12 @@ They import the engine and Dash inside `execute`, so that one command doesn't pa
 
 import argparse
 import importlib
+import io
 import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NoReturn
 
 from engine import __version__
@@ -35,7 +37,20 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _use_utf8() -> None:
+    """Windows gives a pipe or a file the local code page, which has no ω. Its consoles are UTF-8 already."""
+    for stream, encoding, errors in (
+        (sys.stdin, "utf-8-sig", "replace"),
+        (sys.stdout, "utf-8", "surrogateescape"),  # A file's name comes out as it went in.
+        (sys.stderr, "utf-8", "backslashreplace"),
+    ):
+        if isinstance(stream, io.TextIOWrapper):
+            with suppress(ValueError):  # A program that calls `main` may have closed it, or begun to read it.
+                stream.reconfigure(encoding=encoding, errors=errors)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    _use_utf8()
     # The kernels have their own threads; BLAS threads would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     words = list(sys.argv[1:] if argv is None else argv)
