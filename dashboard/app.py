@@ -38,7 +38,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     app.layout = layout()
     add_callbacks(app)
     add_routes(app.server)
-    add_owner_cookie(app.server)
+    add_owner_cookie(app.server, is_personal=bool(settings and settings.personal))
     add_screening(app.server)
     add_guards(app.server, settings or Settings.from_environment(), app.csp_hashes())
     return app

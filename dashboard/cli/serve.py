@@ -7,7 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from dashboard.server.settings import LOOPBACK, Settings
+from dashboard.server.settings import LOOPBACK, Settings, is_loopback
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES
 
@@ -30,7 +30,9 @@ def execute(arguments: Namespace) -> None:
     from dashboard.server.warm_up import start_warm_up
 
     name = "localhost" if host in _EVERY_ADDRESS else host
-    app = create_server(replace(settings, hosts=(*settings.hosts, name)))
+    app = create_server(
+        replace(settings, hosts=(*settings.hosts, name), personal=settings.is_local and is_loopback(host))
+    )
     server = waitress.create_server(
         app,
         sockets=[listener],

@@ -15,11 +15,15 @@ _HOST = re.compile(r"\[(?P<address>[0-9a-f:.]+)\](:\d*)?|(?P<name>\*|(\*\.)?[\w.
 
 @dataclass(frozen=True)
 class Settings:
-    """`hosts` are the names that the server answers to, beside those of loopback. `*` stands for any start."""
+    """`hosts` are the names that the server answers to, beside those of loopback. `*` stands for any start.
+
+    A `personal` server has one library of saved deals, whatever the browser.
+    """
 
     password: str = field(default="", repr=False)
     open_to_all: bool = False
     hosts: tuple[str, ...] = ()
+    personal: bool = False
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -38,6 +42,11 @@ class Settings:
     @property
     def may_leave_loopback(self) -> bool:
         return bool(self.password) or self.open_to_all
+
+    @property
+    def is_local(self) -> bool:
+        """Whether nothing in them suggests a second user."""
+        return not self.may_leave_loopback and all(map(is_loopback, self.hosts))
 
     def check_exposure(self, host: str) -> None:
         if not (is_loopback(host) or self.may_leave_loopback):

@@ -52,7 +52,7 @@ class ScenarioFile(NamedTuple):
 
     def store(self, database: sqlite3.Connection) -> None:
         row = (self.digest, len(self.content), self.content)
-        database.execute("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", row)
+        database.execute("REPLACE INTO files VALUES (?, ?, ?)", row)  # This also mends a damaged copy.
 
 
 def database_path() -> Path:
@@ -103,12 +103,12 @@ def drop_unused_files(database: sqlite3.Connection) -> None:
     )
 
 
-def check_room(database: sqlite3.Connection, owner: str) -> None:
+def check_room(database: sqlite3.Connection, rows: str) -> None:
+    """`rows` is the SQL condition that picks one library's deals and links."""
     (size,) = database.execute(
-        """SELECT total(size) FROM files WHERE digest IN (
-            SELECT digest FROM deals WHERE owner = :owner
-            UNION SELECT digest FROM link_deals JOIN links USING (token) WHERE owner = :owner)""",
-        {"owner": owner},
+        f"""SELECT total(size) FROM files WHERE digest IN (
+            SELECT digest FROM deals WHERE {rows}
+            UNION SELECT digest FROM link_deals JOIN links USING (token) WHERE {rows})"""
     ).fetchone()
     if size > MAX_OWNER_BYTES:
         raise InputError(f"Your deals and links would pass the limit of {MAX_OWNER_BYTES >> 20} MB. Delete some first.")

@@ -1,7 +1,7 @@
 """The deals that a browser may pick from."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from dashboard.store.database import load_scenario
 from dashboard.store.library import Library
@@ -18,7 +18,7 @@ CURRENT = "current"
 class Deals:
     """`owner` is the secret in the browser's cookie. `mentioned` are the references in its view's options."""
 
-    owner: str = ""
+    owner: str = field(default="", repr=False)
     mentioned: tuple[str, ...] = ()
 
     @property

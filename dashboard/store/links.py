@@ -12,10 +12,10 @@ from dashboard.store.database import (
     check_room,
     drop_unused_files,
     load_scenario,
-    owner_hash,
     select,
     transaction,
 )
+from dashboard.store.owners import reach_of
 from dashboard.store.references import LINKED, with_references
 from engine.errors import InputError
 from engine.scenario import Scenario
@@ -45,7 +45,7 @@ class Link(NamedTuple):
 
 def make_link(secret: str, snapshot: Snapshot, others: Mapping[str, Scenario]) -> str:
     """The token of a link to `snapshot`, with copies of the `others` that its options refer to, by their references."""
-    owner, scenarios = owner_hash(secret), [snapshot.scenario, *others.values()]
+    reach, scenarios = reach_of(secret), [snapshot.scenario, *others.values()]
     files, token = [ScenarioFile.of(scenario) for scenario in scenarios], secrets.token_urlsafe(24)
 
     def view(under: str) -> str:
@@ -57,20 +57,21 @@ def make_link(secret: str, snapshot: Snapshot, others: Mapping[str, Scenario]) -
         raise InputError("This view has too many settings to fit in a link.")
     fingerprint = hashlib.sha256("".join([view(""), *(file.digest for file in files)]).encode()).hexdigest()
     with transaction() as database:
-        made = dict(database.execute("SELECT fingerprint, token FROM links WHERE owner = ?", (owner,)))
+        made = dict(database.execute(f"SELECT fingerprint, token FROM links WHERE {reach.rows}"))
         if fingerprint in made:
             return made[fingerprint]
-        if len(made) >= MAX_LINKS:
-            raise InputError(f"You have {MAX_LINKS:,} links, which is the limit. Withdraw one first.")
+        if reach.is_limited and len(made) >= MAX_LINKS:
+            raise InputError(f"You have reached {MAX_LINKS:,} links, which is the limit. Withdraw some first.")
         database.execute(
-            "INSERT INTO links VALUES (?, ?, ?, ?, ?)", (token, owner, time.time(), view(token), fingerprint)
+            "INSERT INTO links VALUES (?, ?, ?, ?, ?)", (token, reach.owner, time.time(), view(token), fingerprint)
         )
         for position, (scenario, file) in enumerate(zip(scenarios, files, strict=True)):
             file.store(database)
             database.execute(
                 "INSERT INTO link_deals VALUES (?, ?, ?, ?)", (token, position, scenario.name, file.digest)
             )
-        check_room(database, owner)
+        if reach.is_limited:
+            check_room(database, reach.rows)
     return token
 
 
@@ -97,18 +98,19 @@ def linked_deal(reference: str) -> LinkedDeal | None:
 
 def links_of(secret: str) -> list[Link]:
     """The latest first."""
-    query = """SELECT token, made_at, view, name FROM links JOIN link_deals USING (token)
-        WHERE owner = ? ORDER BY made_at DESC, position"""
+    query = f"""SELECT token, made_at, view, name FROM links JOIN link_deals USING (token)
+        WHERE {reach_of(secret).rows} ORDER BY made_at DESC, position"""
     links: dict[str, Link] = {}
-    for token, made_at, view, name in select(query, owner_hash(secret)):
+    for token, made_at, view, name in select(query):
         place = json.loads(view)
         links.setdefault(token, Link(token, made_at, place["path"], place["tab"], [])).deals.append(name)
     return list(links.values())
 
 
 def withdraw_link(secret: str, token: str) -> None:
+    reach = reach_of(secret)
     with transaction() as database:
-        if database.execute("DELETE FROM links WHERE token = ? AND owner = ?", (token, owner_hash(secret))).rowcount:
+        if database.execute(f"DELETE FROM links WHERE token = ? AND {reach.rows}", (token,)).rowcount:
             database.execute("DELETE FROM link_deals WHERE token = ?", (token,))
             drop_unused_files(database)
 

@@ -9,7 +9,7 @@ from tests.servers import serve
 
 @pytest.fixture(scope="session")
 def server(private_folders):
-    with serve() as running:
+    with serve(TRANCHELAB_NO_PASSWORD=1) as running:  # Not a personal server, so each test has its own saved deals.
         yield running.url
 
 

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from dashboard.kit import PERCENT
 from tests.browser.driver import number
+from tests.servers import serve
 
 MEASURES = "Tranche measures"
 NAME = "</script><b>x</b> =1+1"
@@ -124,3 +125,21 @@ def test_a_link_opens_its_tab_over_ones_own_deal_until_it_is_withdrawn(new_lab):
     sender.go("Save & export").go("Links").click("Withdraw").click("Withdraw for good")
     expect(receiver.open(link).page.locator("#notice")).to_contain_text("was withdrawn")
     assert deal_name(receiver) == "My own"
+
+
+def test_a_recovery_key_brings_deals_to_another_browser_beside_its_own(new_lab):
+    old = new_lab().open("/deals").type("Deal name", "Old").click("Save").click("Recovery key")
+    key = old.field("Your recovery key").input_value()
+    new = new_lab().open("/deals").type("Deal name", "New").click("Save").click("Recovery key")
+    assert "not a recovery key" in new.type("Enter a recovery key", key[:-1]).errors
+    assert list(new.type("Enter a recovery key", key).table("Saved deals")) == ["New", "Old"]
+    expect(new.field("Enter a recovery key")).to_have_value("")
+    assert list(old.open("/deals").table("Saved deals")) == ["New", "Old"]
+
+
+def test_a_personal_server_has_the_same_deals_under_either_of_its_names(new_lab, tmp_path):
+    with serve(TRANCHELAB_DATA_DIR=tmp_path) as server:
+        new_lab(server.url).open("/deals").type("Deal name", "Mine").click("Save")
+        lab = new_lab(server.url.replace("127.0.0.1", "localhost")).open("/deals")
+        assert list(lab.table("Saved deals")) == ["Mine"]
+        assert "Recovery key" not in lab.page.content()

@@ -9,6 +9,7 @@ from pathlib import Path
 from dashboard.store.database import database_path
 from dashboard.store.deals import Deals
 from dashboard.store.links import open_link
+from dashboard.store.owners import personal
 from engine.scenario import Scenario
 
 HERE = Path(__file__).parent
@@ -50,6 +51,7 @@ def test_a_database_of_schema_1_opens_with_its_deal_and_its_link(tmp_path, monke
         database.executescript((HERE / "deals-schema-1.sql").read_text("utf-8"))
     (saved,) = Deals("kept").library.deals()
     assert (saved.scenario().name, saved.scenario().pool.assets[0].pd) == ("Kept", 0.05)
+    assert Deals(personal("another")).library.deals() == [saved]
     snapshot = open_link("CeDjbouTuygzu8fjqH2npbnZFQlH6fh7")
     assert (snapshot.scenario.name, snapshot.path, snapshot.tab) == ("Linked", "/compare", "risk")
     assert Deals("another").find(snapshot.options["compare.deals"][1]).name == "Kept"

@@ -1,4 +1,4 @@
-"""The links that this browser has made."""
+"""The links that a user has made."""
 
 from collections.abc import Sequence
 

@@ -1,23 +1,44 @@
-"""This browser's saved deals."""
+"""A user's saved deals, and the key that brings them to another browser."""
 
 from collections.abc import Sequence
 from functools import partial
 
-from dashboard.kit import COUNT, Binding, Button, Choice, Column, Context, Control, Panel, Row, Table, Text, View
+from dashboard.kit import (
+    COUNT,
+    Binding,
+    Button,
+    Choice,
+    Column,
+    Context,
+    Control,
+    Hint,
+    Panel,
+    Row,
+    Section,
+    Table,
+    Text,
+    View,
+)
 from dashboard.kit.keeping import open_deal, rename_saved_deal, save_deal
 from dashboard.pages.deals._parts import confirmed, moment
 from dashboard.store.library import MAX_SAVED_DEALS, SavedDeal
+from dashboard.store.owners import is_personal, join, read_key
 from dashboard.store.references import SAVED
 
 _CHOSEN = "_deals.chosen"
+_PERSONAL_NOTES = (
+    "This server is yours alone, so every browser on this machine sees the same deals.",
+    "The command “tranchelab deals export” copies them all to scenario files.",
+)
+_TEAM_NOTES = (
+    f"You can keep {MAX_SAVED_DEALS} deals. They stay on the server, and other users don't see them.",
+    "Keep a copy of your recovery key. Without it, clearing this browser's cookies loses the way to them.",
+)
 
 
 def view(context: Context) -> View:
     deals = context.deals.library.deals()
-    notes = [
-        f"You can keep {MAX_SAVED_DEALS} deals. They stay on the server, and only this browser sees them.",
-        "Clearing this browser's cookies loses the way to them, so download the scenario file of any that matter.",
-    ]
+    notes = _PERSONAL_NOTES if is_personal(context.deals.owner) else _TEAM_NOTES
     if not deals:
         return View("You have no saved deals yet. A saved deal appears in every list of deals.", notes=notes)
     columns = [
@@ -33,6 +54,34 @@ def view(context: Context) -> View:
 
 
 def editors(context: Context) -> Sequence[Control]:
+    return [*_deal_controls(context), *([] if is_personal(context.deals.owner) else [_recovery(context)])]
+
+
+def _recovery(context: Context) -> Section:
+    """Neither key is ever an option or a part of the view, so no link, report or worker gets one."""
+    owner, library = context.deals.owner, context.deals.library
+
+    def recover(typed: str) -> Context:
+        if not typed.strip():
+            return context
+        before = len(library.deals())
+        join(owner, read_key(typed))
+        gained = len(library.deals()) - before
+        count = {0: "no more saved deals", 1: "one more saved deal"}.get(gained, f"{gained} more saved deals")
+        return context.saying(f"This browser now shares that key's deals and links: {count}.")
+
+    own = Binding("deals.own-key", owner, lambda _: context)
+    other = Binding("deals.other-key", "", recover)
+    controls: list[Control] = [
+        Text("Your recovery key", own),
+        Hint("Keep it like a password: whoever has it can open, change and delete your deals.", "deals.own-hint"),
+        Text("Enter a recovery key", other, placeholder="Paste the key from your other browser, and press Enter"),
+        Hint("From then on both browsers share all their deals and links, and either key opens them.", "deals.joins"),
+    ]
+    return Section("Recovery key", controls, folded=True)
+
+
+def _deal_controls(context: Context) -> Sequence[Control]:
     library = context.deals.library
     deals = {deal.id: deal for deal in library.deals()}
     if not deals:

@@ -1,7 +1,12 @@
 import signal
 import socket
 
+import pytest
+
+from dashboard.app import create_server
 from dashboard.cli import main
+from dashboard.store.library import Library
+from engine.scenario import preset
 from tests import rig
 from tests.dash_client import HttpClient, exchange
 from tests.servers import PATIENCE_SECONDS, RIGGED, ROOT, serve
@@ -32,3 +37,27 @@ def test_ctrl_c_stops_it_quietly_in_the_middle_of_a_job_and_of_warming_up(tmp_pa
     finally:
         signal.signal(signal.SIGINT, before)
     assert "Traceback" not in capfd.readouterr().err
+
+
+def sees_a_deal_of_another_cookie(client):
+    Library("an old cookie").save(preset().replace(name="Saved long ago"))
+    return "Saved long ago" in str(exchange(client, path="/deals")["regions"])
+
+
+@pytest.mark.parametrize(
+    ("environment", "is_personal"),
+    [({}, True), ({"TRANCHELAB_NO_PASSWORD": 1}, False), ({"TRANCHELAB_PASSWORD": "secret"}, False)],
+)
+def test_only_a_server_with_no_sign_of_a_team_has_one_library(environment, is_personal, tmp_path, monkeypatch):
+    monkeypatch.setenv("TRANCHELAB_DATA_DIR", str(tmp_path))
+    with serve(**environment) as server:
+        client = HttpClient(server.url)
+        client.auth = ("", "secret")
+        assert sees_a_deal_of_another_cookie(client) == is_personal
+
+
+def test_a_programs_server_keeps_users_apart_whatever_cookie_they_send(tmp_path, monkeypatch):
+    monkeypatch.setenv("TRANCHELAB_DATA_DIR", str(tmp_path))
+    client = create_server().test_client()
+    client.set_cookie("tranchelab_owner", "personal:".ljust(43, "a"))
+    assert not sees_a_deal_of_another_cookie(client)

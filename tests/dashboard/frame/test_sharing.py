@@ -6,6 +6,7 @@ import pytest
 
 from dashboard.frame.sync import Request, respond
 from dashboard.store import links
+from dashboard.store.database import database_path
 from dashboard.store.deals import Deals
 from dashboard.store.drafts import load_draft
 from dashboard.store.files import store_file
@@ -14,7 +15,7 @@ from engine.errors import InputError
 
 class Browser:
     def __init__(self):
-        self.owner, self.answer = secrets.token_hex(), {"deal": "", "options": {}}
+        self.owner, self.answer = secrets.token_urlsafe(32), {"deal": "", "options": {}}
 
     def send(self, *edits, path="/tranching", tab="", options=None, **more):
         listed = [{"key": key, "value": value, "path": path, "tab": tab} for key, value in edits]
@@ -115,3 +116,14 @@ def test_past_the_limit_a_link_is_refused_and_the_old_ones_stay(me, monkeypatch)
     assert links.open_link(token).scenario.confidence == 0.999
     with pytest.raises(InputError, match="incomplete"):
         links.open_link(token[:-1])
+
+
+def test_a_recovery_key_reaches_no_option_view_link_or_log(me, caplog):
+    me.save_as("Mine")
+    other = Browser()
+    answer = other.send(("deals.other-key", me.owner), ("header.share", 1), path="/deals")
+    assert "one more saved deal" in answer["notice"]
+    assert answer["regions"].pop("editors")["props"]["deals.own-key"]["field"]["value"] == other.owner
+    for key in (me.owner, other.owner):
+        assert key not in f"{answer} {caplog.text} {Deals(key)} {Deals(key).library}"
+        assert key.encode() not in database_path().read_bytes()
