@@ -44,6 +44,9 @@ _WORDING = _MAIN | {
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),
     "pricing.coupon": _Wording("Running coupon beside an upfront", PERCENT),
+    "pricing.convention": _Wording("Spread convention"),
+    "pricing.capital.asset_class": _Wording("Basel: asset class", blank="Corporate, unless retail"),
+    "pricing.capital.maturity": _Wording("Basel: tranche maturity in years", blank="The horizon"),
     "diversification.pd": _Wording("Bond-tranche ratio: PD", PERCENT),
 }
 _WORDS = {
@@ -55,6 +58,12 @@ _WORDS = {
     "fixed": "Fixed",
     "common": "Random, on the default factor",
     "separate": "Random, on its own factor",
+    "textbook": "Textbook",
+    "market": "Market",
+    "corporate": "Corporate",
+    "mortgage": "Residential mortgages",
+    "revolving": "Revolving retail",
+    "other_retail": "Other retail",
 }
 
 

@@ -10,6 +10,7 @@ from engine.scenario.cycle import Cycle
 from engine.scenario.pool import Asset, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio
 from engine.scenario.scenario import Scenario
+from engine.scenario.structuring import Capital, Pricing
 from engine.scenario.tranche import Tranche
 
 _FOUR_CLASSES = ("Equity", "Junior", "Mezzanine", "Senior")
@@ -113,6 +114,7 @@ def _consumer() -> Scenario:
         horizon=3,
         pool=Pool(assets=assets),
         tranches=stack(_FOUR_CLASSES, (0.055, 0.075, 0.11)),
+        pricing=Pricing(capital=Capital(asset_class="other_retail")),
         notes=("Synthetic data: 20,000 made-up consumer loans in three risk bands.",),
     )
 

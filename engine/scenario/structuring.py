@@ -1,14 +1,17 @@
 """Rating targets and market assumptions."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, model_validator
 
 from engine.limits import MAX_NAMES, MAX_TRANCHES
 from engine.scenario.base import Flag, Fraction, Number, Part
 from engine.scenario.pool import DegreesOfFreedom
 from engine.scenario.ratings import notch_of
 from engine.scenario.scales import Measure
+
+AssetClass = Literal["corporate", "mortgage", "revolving", "other_retail"]
+Treatment = Literal["standard", "stc", "resecuritisation"]
 
 
 def _number_or_rating(value: Any) -> float | str:
@@ -43,13 +46,29 @@ class Circular(Part):
 
 
 class Capital(Part):
-    """Basel's inputs. `k_sa`, `k_irb` and the `delinquent` share are worked out from the pool if None."""
+    """Basel's inputs. `k_sa`, `k_irb` and the `delinquent` share are worked out from the pool if None.
+
+    `maturity` is the tranches' own, in years, and the horizon if None. Without an `asset_class` the pool is corporate,
+    or other retail if `retail`.
+    """
 
     k_sa: Fraction | None = None
     k_irb: Fraction | None = None
     delinquent: Fraction | None = None
     retail: Flag = False
-    treatment: Literal["standard", "stc", "resecuritisation"] = "standard"
+    treatment: Treatment = "standard"
+    asset_class: AssetClass | None = None
+    maturity: Annotated[Number, Field(gt=0, le=100)] | None = None
+
+    @model_validator(mode="after")
+    def _one_class(self) -> Self:
+        if self.retail and self.asset_class == "corporate":
+            raise ValueError("retail is true, but asset_class is corporate. Leave one of them out.")
+        return self
+
+    @property
+    def pool_class(self) -> AssetClass:
+        return self.asset_class or ("other_retail" if self.retail else "corporate")
 
 
 class Experiments(Part):
@@ -63,12 +82,14 @@ class Pricing(Part):
     """The continuous risk-free `rate`, the market's Sharpe ratio, and the running `coupon` that goes with an upfront.
 
     The adjusted diversity score takes defaults to be correlated by `within_sector` and `across_sectors`. A synthetic
-    deal sells only `synthetic_senior` of its senior tranche, as a share of the pool.
+    deal sells only `synthetic_senior` of its senior tranche, as a share of the pool. Under the `market` convention
+    premiums accrue ACT/360, and recoveries write down the stack from the top.
     """
 
     rate: Annotated[Number, Field(ge=-0.1, le=1)] = 0.04
     sharpe: Annotated[Number, Field(ge=0, le=3)] = 0.4
     coupon: Fraction = 0.05
+    convention: Literal["textbook", "market"] = "textbook"
     within_sector: Fraction = 0.2
     across_sectors: Fraction = 0.02
     synthetic_senior: Annotated[Number, Field(gt=0, le=1)] = 0.045
