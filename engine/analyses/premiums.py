@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.analyses import _market
-from engine.analyses._legs import coupon_of
+from engine.analyses._legs import accrual, coupon_of
 from engine.analyses._market import MarketDeals, MarketPools
-from engine.loss.attachments import LossModel, reach_probability, tranche_risk
+from engine.loss.attachments import THINNEST, LossModel, reach_probability, tranche_risk
 from engine.loss.deal import deal_losses
+from engine.loss.distribution import LossDistribution
 from engine.loss.lognormal import Outline, circular_outline, moodys_diversity_score
+from engine.loss.nest_losses import measure_errors
 from engine.records import Record, Result
 from engine.scenario import Scenario, Tranche, exposures_of
 from engine.scenario.ratings import notch_of
@@ -20,18 +22,25 @@ from engine.scenario.scales import rating_scale
 
 
 class Premium(Record):
-    """Per unit: `annual_loss` is EL/T, `annual_premium` the spread less that, `relative_premium` their ratio."""
+    """Per unit: `annual_loss` is EL/T, `annual_premium` the spread less that, `relative_premium` their ratio.
+
+    Neither model of the loss is simulated here, so the errors are 0.
+    """
 
     expected_loss: float
+    expected_loss_error: float = 0.0
     annual_loss: float
+    annual_loss_error: float = 0.0
     annual_premium: float
+    annual_premium_error: float = 0.0
     relative_premium: float
+    relative_premium_error: float = 0.0
 
 
 class Position(Record):
     """Premiums under the `lognormal` loss, and under the deal's own `copula` unless a circular has replaced the pool.
 
-    `spread` is undefined without a quote. An upfront counts as spread evenly over the years.
+    `spread` is what a quote pays in a year under the convention, with any upfront spread evenly over the years.
     """
 
     name: str
@@ -43,7 +52,7 @@ class Position(Record):
 
 
 class TranchePremium(Position):
-    """`rating` is the agency's, or else the implied one. `market_spread` would pay its class's average premium."""
+    """`rating` is the agency's, or else the implied one. A quote of `market_spread` pays its class's average."""
 
     rated: bool
     rating: str
@@ -58,7 +67,9 @@ class FirstLoss(Record):
     loss_share: float
     exhausted: float
     copula_loss_share: float
+    copula_loss_share_error: float = 0.0
     copula_exhausted: float
+    copula_exhausted_error: float
 
 
 class Transfer(Record):
@@ -120,7 +131,7 @@ class _Leg(NamedTuple):
 
 class _Valuer(NamedTuple):
     lognormal: LossModel
-    copula: LossModel | None
+    copula: LossDistribution | None
     horizon: int
 
     def premium(self, model: LossModel, legs: Sequence[_Leg], weights: Sequence[float]) -> Premium:
@@ -180,7 +191,8 @@ def premiums(scenario: Scenario) -> Premiums:
 
 
 def _running_spread(tranche: Tranche, scenario: Scenario) -> float:
-    return coupon_of(tranche, scenario) + (tranche.upfront or 0) / scenario.horizon if tranche.is_quoted else math.nan
+    running = coupon_of(tranche, scenario) * accrual(scenario.pricing)
+    return running + (tranche.upfront or 0) / scenario.horizon if tranche.is_quoted else math.nan
 
 
 def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -> TranchePremium:
@@ -193,7 +205,7 @@ def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -
         rated=tranche.attach > 0,
         rating=rating,
         market_relative_premium=market,
-        market_spread=(1 + market) * position.lognormal.annual_loss,
+        market_spread=(1 + market) * position.lognormal.annual_loss / accrual(scenario.pricing),
     )
 
 
@@ -210,12 +222,14 @@ def _butterflies(tranches: Sequence[TranchePremium], valuer: _Valuer) -> tuple[P
 
 
 def _first_loss(size: float, valuer: _Valuer) -> FirstLoss:
+    copula, just_below = valuer.copula, np.array([max(size - THINNEST, 0)])
     return FirstLoss(
         size=size,
         loss_share=_loss_share(valuer.lognormal, 0, size),
         exhausted=reach_probability(valuer.lognormal, size),
-        copula_loss_share=_loss_share(valuer.copula, 0, size) if valuer.copula else math.nan,
-        copula_exhausted=reach_probability(valuer.copula, size) if valuer.copula else math.nan,
+        copula_loss_share=_loss_share(copula, 0, size) if copula else math.nan,
+        copula_exhausted=reach_probability(copula, size) if copula else math.nan,
+        copula_exhausted_error=float(measure_errors(copula, just_below, np.ones(1))[0][0]) if copula else 0.0,
     )
 
 

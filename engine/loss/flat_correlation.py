@@ -34,23 +34,27 @@ def rho_at(position: Floats | float) -> Floats:
     return np.sin(np.arcsin(np.sqrt(HIGHEST_RHO)) * position * (0.3 + position * (1.4 - 0.7 * position))) ** 2
 
 
-def flat_correlation_losses(exposures: Exposures, times: Floats) -> LossTable:
-    """A distribution for each of `POSITIONS` and, within that, each of `times` in years."""
+def flat_correlation_losses(exposures: Exposures, times: Floats, *, rough: bool = False) -> LossTable:
+    """A distribution for each of `POSITIONS` and, within that, each of `times` in years.
+
+    `rough` coarsens every approximation, so that the change in a figure gauges its error.
+    """
     rows = len(exposures.count)
     flat = {"omega": 1.0, "factor_df": None, "idiosyncratic_df": None}
-    return _losses(exposures.replace(rho=np.zeros(rows), sector=np.zeros(rows, dtype=np.int64), **flat), times)
+    pool = exposures.replace(rho=np.zeros(rows), sector=np.zeros(rows, dtype=np.int64), **flat)
+    return _losses(pool, times, 2 if rough else 1)
 
 
 @cached
-def _losses(exposures: Exposures, times: Floats) -> LossTable:
+def _losses(exposures: Exposures, times: Floats, coarseness: int) -> LossTable:
     names = int(exposures.count.sum())
-    points = int(np.clip(8 * names, 1024, 4096))
+    points = int(np.clip(8 * names, 1024, 4096)) // coarseness
     lattice = choose_lattice(exposures, exact_points=2 * points, points=points)
-    large, small = _split(exposures)
-    book, bands = make_book(exposures, lattice, large), _Bands(exposures, small, lattice.unit)
+    large, small = _split(exposures, _MOST_CONVOLVED // coarseness)
+    book, bands = make_book(exposures, lattice, large), _Bands(exposures, small, lattice.unit, _BAND_WIDTH * coarseness)
     threshold = [ndtri(np.append(pd[book.rows], bands.average(pd))) for pd in map(exposures.pd_at, times)]
     # The more names, the more sharply the factor decides whether a tranche is hit.
-    score_step = float(np.clip(2.2 / np.sqrt(names), 0.04, 0.4))
+    score_step = float(np.clip(2.2 / np.sqrt(names), 0.04, 0.4)) * coarseness**0.25
 
     def distribution(case: tuple[float, Floats]) -> LossTable:
         rho, thresholds = case
@@ -67,23 +71,23 @@ def _losses(exposures: Exposures, times: Floats) -> LossTable:
     return LossTable.joined(lattice, list(run_threaded(distribution, cases)))
 
 
-def _split(exposures: Exposures) -> tuple[Ints, Ints]:
+def _split(exposures: Exposures, most: int) -> tuple[Ints, Ints]:
     """The rows to convolve one by one, and the small ones of a long tape."""
     rows = rows_at_risk(exposures)
     rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
-    if len(rows) <= _MOST_CONVOLVED:
+    if len(rows) <= most:
         return rows, rows[:0]
-    large = min(int(np.sum(exposures.loss[rows] > exposures.max_loss / _MOST_CONVOLVED)), _MOST_CONVOLVED)
+    large = min(int(np.sum(exposures.loss[rows] > exposures.max_loss / most)), most)
     return rows[:large], rows[large:]
 
 
 class _Bands:
     """Small names, in bands of nearly equal PD. Given the factor, their loss is a binomial of its mean and variance."""
 
-    def __init__(self, exposures: Exposures, rows: Ints, unit: float) -> None:
+    def __init__(self, exposures: Exposures, rows: Ints, unit: float, width: float) -> None:
         size = exposures.loss[rows] / unit
         self._rows, self._weight = rows, exposures.count[rows] * size
-        self._band = np.unique(np.rint(ndtri(exposures.pd[rows]) / _BAND_WIDTH), return_inverse=True)[1]
+        self._band = np.unique(np.rint(ndtri(exposures.pd[rows]) / width), return_inverse=True)[1]
         self._sizes, self._squares = (np.bincount(self._band, self._weight * size**power) for power in (0, 1))
 
     def average(self, pd: Floats) -> Floats:

@@ -185,6 +185,7 @@ def test_every_analysis_gives_strict_json_at_the_edges(analysis, edge):
             "pool": apart if edge == "sectors apart" else {"assets": [asset]},
             "tranches": [{"attach": low, "detach": high, "spread": 0.02} for low, high in cuts],
             "targets": {"values": ["Aaa", 0.1]},
+            "pricing": {"convention": "market"},
         }
     )
     result = find_analysis(analysis)(scenario)

@@ -1,14 +1,17 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.analyses.correlations import correlations
+from engine.analyses.premiums import premiums
 from engine.analyses.spreads import spreads
 from engine.scenario import Scenario
 from engine.scenario.itraxx import itraxx_example
 from engine.scenario.presets import stack
+from tests.enumeration import Enumeration, uneven_names
 
 ITRAXX = itraxx_example()
 
@@ -28,7 +31,7 @@ def test_one_name_is_a_credit_default_swap():
     annuity = premiums / 4 + protection / 8
     found = swap.tranches[0]
     assert (found.protection_leg, found.annuity) == pytest.approx((protection, annuity))
-    assert found.par_spread == swap.pool_spread == pytest.approx(protection / annuity)
+    assert [found.par_spread, swap.pool_spread] == pytest.approx([protection / annuity] * 2)
     assert found.upfront == pytest.approx(protection - 0.01 * annuity)
     assert found.quote_value == pytest.approx(0.05 - found.upfront)
 
@@ -103,3 +106,63 @@ def test_a_long_tape_with_a_few_large_names_recovers_its_correlation(rho):
     quoted = [t.replace(spread=p.par_spread) for t, p in zip(deal.tranches, spreads(deal).tranches, strict=True)]
     equity, mezzanine, senior = correlations(deal.replace(tranches=quoted)).tranches
     assert [equity.base, mezzanine.base, senior.compound] == pytest.approx([rho] * 3, abs=1e-3)
+
+
+@pytest.mark.parametrize(("convention", "day_count"), [("textbook", 1), ("market", 360 / 365)])
+def test_a_pool_of_names_quoted_at_500_bp_has_that_spread(convention, day_count):
+    # Without discounting, a name's par spread is LGD·hazard but for the timing of defaults within a quarter.
+    pool = {"assets": [{"count": 125, "pd": -math.expm1(-5 * 0.05 / 0.6), "lgd": 0.6, "rho": 0.3}]}
+    found = spreads(Scenario.from_dict({"pool": pool, "pricing": {"rate": 0, "convention": convention}}))
+    assert found.pool_spread == pytest.approx(0.05 * day_count, rel=1e-4)
+
+
+@pytest.mark.parametrize("convention", ["textbook", "market"])
+def test_the_legs_of_unequal_names_match_an_enumeration_of_their_cash_flows(convention):
+    names, market, rate = uneven_names("A" * 7), convention == "market", 0.06
+    cuts = [(0, 0.1), (0.1, 0.35), (0.35, 0.8), (0.8, 1), (0, 1)]
+    attach, detach = np.transpose(cuts)
+    terms = {"tranches": [{"attach": a, "detach": b} for a, b in cuts], "horizon": 1}
+    terms["pricing"] = {"rate": rate, "convention": convention}
+    notional = np.array([name["notional"] for name in names])
+    lost, left, protection, annuity = 0, 1, 0, 0
+    for years in (0.25, 0.5, 0.75, 1):
+        so_far = [name | {"pd": 1 - (1 - name["pd"]) ** years} for name in names]
+        states = Enumeration(Scenario.from_dict({"pool": {"assets": so_far}}))
+        chance, loss = states.weights @ states.chance, states.loss[:, None]
+        top = 1 - (states.defaults @ notional / notional.sum() - states.loss)[:, None] * market
+        now_lost = chance @ (np.clip(loss, attach, detach) - attach) / (detach - attach)
+        now_left = chance @ (np.clip(top, attach, detach) - np.clip(loss, attach, detach)) / (detach - attach)
+        midway = math.exp(-rate * (years - 1 / 8))
+        protection += midway * (now_lost - lost)
+        annuity += (math.exp(-rate * years) * now_left / 4 + midway * (left - now_left) / 8) * (365 / 360) ** market
+        lost, left = now_lost, now_left
+    found = spreads(Scenario.from_dict({"pool": {"assets": names}} | terms))
+    assert [t.annuity for t in found.tranches] == pytest.approx(annuity, rel=1e-7)
+    assert [t.upfront for t in found.tranches] == pytest.approx(protection - 0.05 * annuity, abs=1e-7)
+    whole = found.tranches[-1].par_spread
+    assert found.pool_spread == pytest.approx(whole) if market else found.pool_spread > 1.02 * whole
+
+
+@pytest.mark.parametrize("convention", ["textbook", "market"])
+@pytest.mark.parametrize(("names", "rho"), [(12, 0.4), (125, 0.05), (125, 0.25)])
+def test_implied_correlations_follow_the_convention_to_within_their_errors(convention, names, rho):
+    draws = np.random.default_rng(names).uniform([0.05, 0.3, 1], [0.3, 0.8, 9], (names, 3)).tolist()
+    pool = {"assets": [{"pd": pd, "lgd": lgd, "notional": size, "rho": rho} for pd, lgd, size in draws]}
+    terms = {"horizon": 1, "tranches": stack("ABC", (0.08, 0.12)), "pricing": {"convention": convention}}
+    deal = Scenario.from_dict({"pool": pool} | terms)
+    fair = zip(deal.tranches, spreads(deal).tranches, strict=True)
+    quoted = deal.replace(tranches=[t.replace(upfront=found.upfront) for t, found in fair])
+    equity, mezzanine, senior = correlations(quoted).tranches
+    for tranche, name in [(equity, "compound"), (mezzanine, "base"), (senior, "compound")]:
+        assert abs(getattr(tranche, name) - rho) < 2 * getattr(tranche, f"{name}_error") + 1e-6 < 2e-3
+
+
+def test_a_premium_counts_the_days_that_the_convention_pays_for():
+    textbook, market = (
+        premiums(ITRAXX.with_values({"pricing.convention": convention})).tranches
+        for convention in ("textbook", "market")
+    )
+    assert market[0].spread == pytest.approx(0.05 * 365 / 360 + 0.1034 / 5)
+    assert market[1].lognormal.annual_premium - textbook[1].lognormal.annual_premium == pytest.approx(0.004159 / 72)
+    fair = ITRAXX.with_values({"pricing.convention": "market", "tranches.1.spread": market[1].market_spread})
+    assert premiums(fair).tranches[1].lognormal.relative_premium == pytest.approx(market[1].market_relative_premium)
