@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
-from dashboard.charts.parts import axis, bars, line, points, rule
+from dashboard.charts.parts import axis, bars, error_bars, line, points, rule
 from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Unit
 from dashboard.kit.units import years
 from dashboard.kit.view import Figure
@@ -178,8 +178,12 @@ def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon
     series = {
         "SEC-SA capital": [tranche.sec_sa.capital for tranche in tranches],
         "SEC-IRBA capital": [tranche.sec_irba.capital for tranche in tranches],
+        "SEC-ERBA capital": [tranche.sec_erba.capital for tranche in tranches],
         f"Marginal VaR at {PERCENT.entry(confidence)} over {years(horizon)}": [t.marginal_var for t in tranches],
     }
+    data = _by_tranche(names, series, PERCENT, dots=False)
+    if any(errors := [tranche.marginal_var_error for tranche in tranches]):
+        data[-1]["error_y"] = error_bars(errors)
     layout = {"xaxis": _names_axis(names), "yaxis": axis("Share of the tranche", PERCENT)}
     title = "Indicative Basel capital and the model's marginal VaR"
-    return Chart(title, _by_tranche(names, series, PERCENT, dots=False), layout, height=280, log=False)
+    return Chart(title, data, layout, height=280, log=False)

@@ -45,3 +45,18 @@ def test_basel_weights_are_labelled_indicative(lab):
     lab.open("/pricing?tab=capital").type("Standardised capital", "12%")
     assert lab.finding.startswith("Indicatively")
     assert lab.table("Indicative risk weights")["Mezzanine"]["SEC-SA risk weight"] == "1,250%"
+
+
+def test_a_rating_gives_sec_erba_and_the_senior_tranche_shows_its_cap(lab):
+    lab.open("/pricing?tab=capital").choose("Asset class", "Residential mortgages")
+    lab.edit_cell("ratings", 0, "rating", "Baa2").type("Tranche maturity in years", "3")
+    assert lab.table("Indicative risk weights")["Senior"]["SEC-ERBA risk weight"] == "97.5%"
+    erba = lab.card("The senior cap").locator("tbody tr", has_text="SEC-ERBA").locator("td").all_inner_texts()
+    assert erba[-3:] == ["97.5%", "35.0%", "35.0%"]
+
+
+def test_the_market_convention_pays_for_more_days(lab):
+    lab.open("/pricing?tab=spreads")
+    textbook = lab.traces("Par spreads")["Whole pool"]["y"][0]
+    market = lab.choose("Convention", "Market").traces("Par spreads")["Whole pool"]["y"][0]
+    assert market == pytest.approx(textbook * 360 / 365)

@@ -3,7 +3,22 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import BP, NUMBER, PERCENT, Button, Context, Control, Field, Grid, Hint, Number, Row, Section, Slider
+from dashboard.kit import (
+    BP,
+    NUMBER,
+    PERCENT,
+    Button,
+    Choice,
+    Context,
+    Control,
+    Field,
+    Grid,
+    Hint,
+    Number,
+    Row,
+    Section,
+    Slider,
+)
 from dashboard.kit.shared import senior_first
 from engine.scenario import Scenario
 from engine.scenario.pool import NO_SECTOR
@@ -18,7 +33,9 @@ _FIELDS = {
         "Upfront", PERCENT, -1, 1, optional=True, help="Paid once to the seller of protection, of the tranche."
     ),
     "rating": Field(
-        "Agency rating", optional=True, help="Optional. Risk premiums use it in place of the implied rating."
+        "Agency rating",
+        optional=True,
+        help="Optional. Risk premiums use it in place of the implied rating, and SEC-ERBA needs it.",
     ),
 }
 
@@ -35,21 +52,37 @@ def rate_control(context: Context) -> Number:
     )
 
 
-def quote_grid(context: Context, *more_buttons: Button) -> Sequence[Control]:
+def convention_control(context: Context) -> Choice:
+    return Choice(
+        "Convention",
+        context.at("pricing.convention"),
+        {"textbook": "Textbook", "market": "Market"},
+        segmented=True,
+        help="In the market's, premiums accrue ACT/360 and recoveries write down the stack from the top.",
+    )
+
+
+def tranche_grid(context: Context, title: str, key: str, fields: Sequence[str]) -> Grid:
     tranches, order = context.scenario.tranches, senior_first(context.scenario)
-    if not tranches:
-        return []
 
     def edit(row: int, field: str, value: Any) -> Context:
         return context.with_values({f"tranches.{order[row]}": tranches[order[row]].replace(**{field: value})})
 
+    rows = [dict(tranches[index]) | {"name": tranches[index].label} for index in order]
+    return Grid(title, key, {name: _FIELDS[name] for name in fields}, rows, edit)
+
+
+def quote_grid(context: Context, *more_buttons: Button) -> Sequence[Control]:
+    tranches = context.scenario.tranches
+    if not tranches:
+        return []
+
     def clear() -> Context:
         return context.with_values({"tranches": [tranche.replace(spread=None, upfront=None) for tranche in tranches]})
 
-    rows = [dict(tranches[index]) | {"name": tranches[index].label} for index in order]
     unquoted = not any(tranche.is_quoted for tranche in tranches)
     return [
-        Grid("Quotes", "quotes", _FIELDS, rows, edit),
+        tranche_grid(context, "Quotes", "quotes", list(_FIELDS)),
         Hint("Double-click a cell to edit it, and type the unit: 41.6 bp or 10.3%.", "quotes.hint"),
         Row([*more_buttons, Button("Clear the quotes", "quotes.clear", clear, disabled=unquoted)]),
     ]
@@ -94,4 +127,5 @@ def pool_outline_controls(context: Context) -> Sequence[Control]:
     return [
         Section("From an offering circular", circular),
         Section("Correlations in the diversity score", correlations, folded=True),
+        Section("Market", [convention_control(context)]),
     ]

@@ -7,6 +7,7 @@ from dashboard.charts.pricing import capital_chart
 from dashboard.kit import (
     NUMBER,
     PERCENT,
+    Binding,
     Choice,
     Column,
     Context,
@@ -16,38 +17,63 @@ from dashboard.kit import (
     Panel,
     Section,
     Stat,
-    Switch,
+    Table,
     View,
 )
 from dashboard.kit.shared import chosen_tranche, confidence_control, senior_first, tranche_picker
 from dashboard.kit.units import measured, one_in, years
+from dashboard.pages.pricing._inputs import tranche_grid
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.capital import capital
+from engine.analyses.capital import CapitalResult, Charge, TrancheCapital, capital
 
 _TREATMENTS = {
     "standard": "Standard",
     "stc": "Simple, transparent, comparable",
     "resecuritisation": "Re-securitisation",
 }
+_CLASSES = {
+    "corporate": "Corporate",
+    "mortgage": "Residential mortgages",
+    "revolving": "Revolving retail",
+    "other_retail": "Other retail",
+}
 _INPUTS = {
     "k_sa": (
         "Standardised capital",
-        "K_SA: 8% of the pool's average risk weight, by rating, 100% if unrated, 75% if retail.",
+        "K_SA: 8% of the pool's average risk weight. That is by rating for a corporate and 100% if unrated, 35% for a "
+        "mortgage, 75% for other retail, and 150% in default.",
     ),
     "k_irb": (
         "IRB capital",
         "K_IRB: the pool's capital, including expected loss, from each name's one-year PD and LGD.",
     ),
-    "delinquent": ("Delinquent share W", "By default, the names that are certain to default within a year."),
+    "delinquent": (
+        "Delinquent share W",
+        "Of the assets other than tranches held. By default, the names that are certain to default within a year.",
+    ),
 }
 
 
 def controls(context: Context) -> Sequence[Control]:
+    def set_class(chosen: str) -> Context:
+        asset_class = None if chosen == "corporate" else chosen
+        return context.with_values({"pricing.capital.asset_class": asset_class, "pricing.capital.retail": False})
+
+    asset_class = Binding("pricing.capital.asset_class", context.scenario.pricing.capital.pool_class, set_class)
     inputs: list[Control] = [
         Hint("The pool holds tranches, so this is a re-securitisation.", "pricing.capital.held")
         if context.scenario.pool.holdings
         else Choice("Treatment", context.at("pricing.capital.treatment"), _TREATMENTS),
-        Switch("Retail pool", context.at("pricing.capital.retail")),
+        Choice("Asset class", asset_class, _CLASSES, help="It applies to every name, in deals below this one too."),
+        Number(
+            "Tranche maturity in years",
+            context.at("pricing.capital.maturity"),
+            NUMBER,
+            0.01,
+            100,
+            blank="The horizon",
+            help="For SEC-IRBA and SEC-ERBA, which hold it within 1 to 5 years.",
+        ),
         *(
             Number(label, context.at(f"pricing.capital.{key}"), PERCENT, 0, 1, blank="The pool's", help=meaning)
             for key, (label, meaning) in _INPUTS.items()
@@ -57,51 +83,94 @@ def controls(context: Context) -> Sequence[Control]:
     return [*tranche_picker(context), Section("Basel inputs", inputs)]
 
 
+def editors(context: Context) -> Sequence[Control]:
+    if not context.scenario.tranches:
+        return []
+    return [
+        tranche_grid(context, "Agency ratings", "ratings", ["name", "attach", "detach", "rating"]),
+        Hint("SEC-ERBA needs an agency's rating. Double-click a cell to give one, such as Aa2 or AA.", "ratings.hint"),
+    ]
+
+
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = capital(scenario)
-    chosen, pool = result.tranches[focus], result.pool
-    irba = "" if math.isnan(chosen.sec_irba.capital) else f" and {PERCENT.show(chosen.sec_irba.capital)} under SEC-IRBA"
-    finding = (
-        f"Indicatively, {chosen.name} needs capital of {PERCENT.show(chosen.sec_sa.capital)} under SEC-SA{irba}. "
-        f"In a {one_in(1 - result.confidence).replace(' ', '-')} economy the model has it lose "
-        f"{PERCENT.show(chosen.marginal_var)} over {years(result.horizon)}."
-    )
+    pool = result.pool
     columns = [
         Column("SEC-SA risk weight", PERCENT),
         Column("SEC-IRBA risk weight", PERCENT),
+        Column("SEC-ERBA risk weight", PERCENT, "From the agency's rating, the maturity and the thickness."),
         Column("SEC-IRBA p", NUMBER, "The supervisory parameter: the capital that securitising adds."),
         Column("SEC-SA capital", PERCENT, "8% of the risk weight."),
         Column("SEC-IRBA capital", PERCENT),
+        Column("SEC-ERBA capital", PERCENT),
         Column(
             f"Marginal VaR {PERCENT.entry(result.confidence)}", PERCENT, "Expected loss in the economy at this level."
         ),
     ]
     rows = [
         (
-            *(t.sec_sa.risk_weight, t.sec_irba.risk_weight, t.sec_irba.p, t.sec_sa.capital, t.sec_irba.capital),
-            measured(t, "marginal_var"),
+            *(t.sec_sa.risk_weight, t.sec_irba.risk_weight, t.sec_erba.risk_weight, t.sec_irba.p),
+            *(t.sec_sa.capital, t.sec_irba.capital, t.sec_erba.capital, measured(t, "marginal_var")),
         )
         for t in result.tranches
     ]
     stacked = [result.tranches[index] for index in senior_first(scenario)[::-1]]
+    stats = [Stat("The pool under SEC-SA", PERCENT.show(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent")]
+    if not math.isnan(pool.k_irb):
+        stats.append(Stat("The pool under IRB", PERCENT.show(pool.k_irb), "including expected loss"))
+    stats.append(
+        Stat("The pool's marginal VaR", PERCENT.show(measured(pool, "marginal_var")), f"over {years(result.horizon)}")
+    )
     return View(
-        finding,
+        _finding(result.tranches[focus], result),
         [
             capital_chart(stacked, result.confidence, result.horizon),
             tranche_table("Indicative risk weights; capital and losses are of the tranche", scenario, columns, rows),
+            *_cap_table(result),
         ],
-        stats=[
-            Stat("The pool under SEC-SA", PERCENT.show(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent"),
-            Stat("The pool under IRB", PERCENT.show(pool.k_irb), "including expected loss"),
-            Stat("The pool's marginal VaR", PERCENT.show(pool.marginal_var), f"over {years(result.horizon)}"),
-        ],
+        stats=stats,
         notes=[
-            "Indicative only: these follow the Basel Framework (CRE41 and CRE44) without its caps, national options or "
-            "eligibility tests. The senior tranche is the one that detaches at 100%.",
+            "Indicative only: these follow the Basel Framework (CRE40 to CRE44) without its overall cap on capital, "
+            "national options or eligibility tests. The senior tranche is the one that detaches at 100%. A "
+            "re-securitisation has only SEC-SA, and no senior cap.",
             "Basel looks one year ahead at 99.9%, with an allowance for maturity. Marginal VaR covers the horizon.",
         ],
     )
 
 
-PANEL = Panel(title="Basel capital", order=60, view=view, controls=controls)
+def _charges(tranche: TrancheCapital) -> dict[str, Charge]:
+    """Under the approaches that apply to it."""
+    charges = {"SEC-SA": tranche.sec_sa, "SEC-IRBA": tranche.sec_irba, "SEC-ERBA": tranche.sec_erba}
+    return {approach: charge for approach, charge in charges.items() if not math.isnan(charge.risk_weight)}
+
+
+def _finding(chosen: TrancheCapital, result: CapitalResult) -> str:
+    charges = _charges(chosen)
+    *others, last = (f"{PERCENT.show(charge.capital)} under {approach}" for approach, charge in charges.items())
+    needed = f"{', '.join(others)} and {last}" if others else last
+    capped = ", before the senior cap" if any(charge.cap < charge.risk_weight for charge in charges.values()) else ""
+    return (
+        f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "
+        f"In a {one_in(1 - result.confidence).replace(' ', '-')} economy the model has it lose "
+        f"{PERCENT.show(measured(chosen, 'marginal_var'))} over {years(result.horizon)}."
+    )
+
+
+def _cap_table(result: CapitalResult) -> list[Table]:
+    rows = [
+        (tranche.name, approach, charge.risk_weight, charge.cap, charge.capped_risk_weight)
+        for tranche in result.tranches
+        for approach, charge in _charges(tranche).items()
+        if not math.isnan(charge.cap)
+    ]
+    weights = [Column(label, PERCENT) for label in ("Uncapped risk weight", "Cap", "Capped risk weight")]
+    caption = (
+        "A bank that always knows what is in the pool need weigh its senior tranche no higher than the pool's own "
+        "average risk weight, even below the floor."
+    )
+    columns = [Column("Tranche"), Column("Approach"), *weights]
+    return [Table("The senior cap", columns, rows, caption=caption)] if rows else []
+
+
+PANEL = Panel(title="Basel capital", order=60, view=view, controls=controls, editors=editors)

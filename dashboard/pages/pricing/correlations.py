@@ -7,7 +7,9 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import skew_chart, spread_by_rho_chart
 from dashboard.kit import BP, PERCENT, Column, Context, Control, Panel, Section, View
 from dashboard.kit.shared import require_tranches, senior_first
-from dashboard.pages.pricing._inputs import quote_grid, rate_control
+from dashboard.kit.units import measured
+from dashboard.kit.view import Cell
+from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.correlations import Implied, Status, correlations
 
@@ -30,7 +32,7 @@ _COLUMNS = [
 
 
 def controls(context: Context) -> Sequence[Control]:
-    return [Section("Market", [rate_control(context)])]
+    return [Section("Market", [convention_control(context), rate_control(context)])]
 
 
 def view(context: Context) -> View:
@@ -44,8 +46,9 @@ def view(context: Context) -> View:
     charts.append(spread_by_rho_chart(result, order, colours, span=6 if solved else 12))
     rows = [
         (
-            *(t.quoted_spread, _cell(t.compound, t.status), t.second_compound, _cell(t.base, t.base_status)),
-            *(t.lowest_spread, t.highest_spread, t.peak_rho),
+            *(measured(t, "quoted_spread"), _cell(t, "compound", t.status), measured(t, "second_compound")),
+            _cell(t, "base", t.base_status),
+            *(measured(t, name) for name in ("lowest_spread", "highest_spread", "peak_rho")),
         )
         for t in result.tranches
     ]
@@ -57,12 +60,19 @@ def view(context: Context) -> View:
             "By market convention every name gets one correlation, from 0 to 99%, on one Gaussian factor, and the "
             "pool's PDs are taken as risk-neutral. The pool's own correlations, sectors and copula play no part.",
             "Base correlations are bootstrapped from the equity up, so they need quotes on adjoining tranches from 0.",
+            "The model is approximate. After ± is how far a figure moves in a rougher copy of it.",
         ],
     )
 
 
-def _cell(value: float, status: Status) -> float | str:
-    return _WITHOUT_A_VALUE.get(status, value)
+def _cell(tranche: Implied, name: str, status: Status) -> Cell:
+    return _WITHOUT_A_VALUE.get(status, measured(tranche, name))
+
+
+def _solutions(tranche: Implied) -> list[str]:
+    """The lowest and, if there is more than one, the highest."""
+    names = ("compound", "second_compound")[: len(tranche.solutions)]
+    return [PERCENT.show(measured(tranche, name)) for name in names]
 
 
 def _finding(quoted: Sequence[Implied]) -> str:
@@ -71,14 +81,10 @@ def _finding(quoted: Sequence[Implied]) -> str:
         first, last = based[0], based[-1]
         flat = max(t.base for t in based) - min(t.base for t in based) < 0.01
         meaning = "One correlation explains these quotes." if flat else "No single correlation explains these quotes."
-        return (
-            f"Base correlation goes from {PERCENT.show(first.base)} at {PERCENT.entry(first.detach)} of the pool to "
-            f"{PERCENT.show(last.base)} at {PERCENT.entry(last.detach)}. {meaning}"
-        )
+        start, end = (f"{PERCENT.show(measured(t, 'base'))} at {PERCENT.entry(t.detach)}" for t in (first, last))
+        return f"Base correlation goes from {start} of the pool to {end}. {meaning}"
     if implied := next((tranche for tranche in quoted if tranche.solutions), None):
-        return (
-            f"The quote on {implied.name} implies a correlation of {' or '.join(map(PERCENT.show, implied.solutions))}."
-        )
+        return f"The quote on {implied.name} implies a correlation of {' or '.join(_solutions(implied))}."
     return "No correlation can be read from these quotes."
 
 
@@ -96,8 +102,10 @@ def _warning(tranche: Implied) -> str:
     opening = f"The quote on {tranche.name}"
     match tranche.status:
         case "several":
-            count = "two" if len(tranche.solutions) == 2 else "several"
-            return f"{opening} has {count} compound correlations: {' and '.join(map(PERCENT.show, tranche.solutions))}."
+            low, high = _solutions(tranche)
+            if len(tranche.solutions) == 2:
+                return f"{opening} has two compound correlations: {low} and {high}."
+            return f"{opening} has several compound correlations, from {low} to {high}."
         case "too_high":
             return f"{opening} has no compound correlation: none gives more than {BP.show(tranche.highest_spread)}."
         case "too_low":

@@ -10,12 +10,13 @@ from dashboard.kit.units import years
 from dashboard.kit.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from dashboard.pages.pricing._tables import tranche_table
+from engine.analyses._legs import accrual
 from engine.analyses.premiums import Position, Premiums, premiums
 from engine.analyses.pricing import pricing
 
 _RATING_COLUMN = Column("Rating", help="The agency's if you gave one, or else the implied rating.")
 _POSITION_COLUMNS = [
-    Column("Spread", BP),
+    Column("Spread", BP, "What the quote pays in a year: 365/360 of it in the market's convention."),
     Column("Expected loss a year", BP, "The lognormal expected loss divided by the horizon."),
     Column("Annual premium", BP, "The spread less the expected loss a year."),
     Column("Relative premium", TIMES, "The annual premium divided by the expected loss a year."),
@@ -32,7 +33,9 @@ def editors(context: Context) -> Sequence[Control]:
     def fill() -> Context:
         priced = zip(context.scenario.tranches, pricing(context.scenario).tranches, strict=True)
         quoted = [
-            t.replace(spread=float(f"{p.spread:.3g}"), upfront=None) if p.sold and p.spread <= 0.5 else t
+            t.replace(spread=float(f"{p.spread / accrual(context.scenario.pricing):.3g}"), upfront=None)
+            if p.sold and p.spread <= 0.5
+            else t
             for t, p in priced
         ]
         return context.with_values({"tranches": quoted})

@@ -5,20 +5,27 @@ from collections.abc import Sequence
 from dashboard.charts.pricing import par_spread_chart
 from dashboard.kit import BP, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
-from dashboard.pages.pricing._inputs import quote_grid, rate_control
+from dashboard.kit.units import measured, years
+from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.spreads import spreads
 
-_COLUMNS = [
-    Column("Par spread", BP, "The running spread at which the swap is worth nothing."),
-    Column("Coupon", BP, "The quoted running spread, or else the standard coupon."),
-    Column("Fair upfront", PERCENT, "What the buyer of protection should pay at once, beside that coupon."),
-    Column("Protection leg", PERCENT, "The present value of the tranche's losses."),
-    Column("Annuity", NUMBER, "The present value of 1 a year on what is left of the tranche."),
-    Column("Quote as a spread", BP, "With any upfront spread over the annuity."),
-    Column("Quote less model", PERCENT, "What the quote is worth to the seller of protection, of the tranche."),
-]
+_COLUMNS = {
+    "par_spread": Column("Par spread", BP, "The running spread at which the swap is worth nothing."),
+    "coupon": Column("Coupon", BP, "The quoted running spread, or else the standard coupon."),
+    "upfront": Column("Fair upfront", PERCENT, "What the buyer of protection should pay at once, beside that coupon."),
+    "protection_leg": Column("Protection leg", PERCENT, "The present value of the tranche's losses."),
+    "annuity": Column("Annuity", NUMBER, "The present value of a spread of 1 on what is left of the tranche."),
+    "quoted_spread": Column("Quote as a spread", BP, "With any upfront spread over the annuity."),
+    "quote_value": Column(
+        "Quote less model", PERCENT, "What the quote is worth to the seller of protection, of the tranche."
+    ),
+}
+_CONVENTIONS = {
+    "textbook": "In the textbook's convention only losses write a tranche down. On the whole pool a defaulted name "
+    "stops paying altogether, so its spread is above that of a 0–100% tranche.",
+    "market": "In the market's convention premiums accrue ACT/360, and recoveries write down the stack from the top.",
+}
 
 
 def controls(context: Context) -> Sequence[Control]:
@@ -30,7 +37,7 @@ def controls(context: Context) -> Sequence[Control]:
         0.5,
         help="The running spread that goes with an upfront where a tranche has none of its own.",
     )
-    return [*tranche_picker(context), Section("Market", [rate_control(context), coupon])]
+    return [*tranche_picker(context), Section("Market", [convention_control(context), rate_control(context), coupon])]
 
 
 def view(context: Context) -> View:
@@ -42,22 +49,23 @@ def view(context: Context) -> View:
         finding += f" in this model; the quote comes to {BP.show(chosen.quoted_spread)}."
     else:
         finding += f", against {BP.show(result.pool_spread)} on the whole pool."
-    rows = [
-        (t.par_spread, t.coupon, t.upfront, t.protection_leg, t.annuity, t.quoted_spread, t.quote_value)
-        for t in result.tranches
-    ]
+    rows = [[measured(tranche, name) for name in _COLUMNS] for tranche in result.tranches]
     return View(
         finding,
         [
             par_spread_chart([result.tranches[index] for index in senior_first(scenario)[::-1]], result.pool_spread),
             tranche_table(
-                f"Tranche swaps over {years(result.horizon)}; legs are of the tranche", scenario, _COLUMNS, rows
+                f"Tranche swaps over {years(result.horizon)}; legs are of the tranche",
+                scenario,
+                list(_COLUMNS.values()),
+                rows,
             ),
         ],
         notes=[
             "The pool's PDs are taken as risk-neutral. With PDs from ratings, these spreads cover expected loss only; "
             "the Prices tab adds a premium for the economy's risk.",
-            "Premiums are paid quarterly. Defaults fall in mid-quarter, and accrued premium is paid on them.",
+            "Premiums are paid quarterly. Defaults fall in mid-quarter, and accrued premium is paid on them. "
+            + _CONVENTIONS[result.convention],
         ],
     )
 
