@@ -24,13 +24,12 @@ def cdo_squared(rho: float, omega: float) -> Scenario:
 
 
 def published_cases() -> list[Case]:
-    """Tolerances are half of the last digit given."""
     cases = []
     for rho, omega, inner_hit, outer in _TABLE:
         deal = cdo_squared(rho, omega)
-        figures = [Figure("Inner tranche, hit", "holdings.0.hit_probability", inner_hit, 5e-6)]
+        figures = [Figure("Inner tranche, hit", "holdings.0.hit_probability", inner_hit, 5)]
         for row, (tranche, (hit, loss)) in enumerate(zip(deal.tranches, outer, strict=True)):
-            figures.append(Figure(f"{tranche.label}, hit", f"tranches.{row}.hit_probability", hit, 5e-6))
-            figures.append(Figure(f"{tranche.label}, expected loss", f"tranches.{row}.expected_loss", loss, 5e-7))
+            figures.append(Figure(f"{tranche.label}, hit", f"tranches.{row}.hit_probability", hit, 5))
+            figures.append(Figure(f"{tranche.label}, expected loss", f"tranches.{row}.expected_loss", loss, 6))
         cases.append(Case(_SOURCE, f"CDO-squared, ρ {rho:g} and ω {omega:g}", "look_through", deal, figures))
     return cases

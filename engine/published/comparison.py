@@ -1,5 +1,7 @@
 """The papers' published figures beside the engine's, paper by paper."""
 
+import math
+
 from engine import progress
 from engine.published import collateral, diversification, single_period, structuring
 from engine.published.case import DYNAMIC_RISK, OTHERS, SOURCES, Case, Comparison
@@ -23,10 +25,6 @@ def comparisons(source: str) -> list[Comparison]:
 
 def _compared(case: Case) -> list[Comparison]:
     return [
-        Comparison(
-            *(case.source, case.title, figure.label, figure.path.rpartition(".")[2], figure.published, ours, 0.0),
-            agrees=figure.tolerance is not None and abs(ours - figure.published) <= figure.tolerance,
-            reason=figure.note,
-        )
+        Comparison(case.source, case.title, figure, ours, 0.0, figure.noise() if figure.noise else math.nan)
         for figure, ours in zip(case.figures, case.ours(), strict=True)
     ]

@@ -3,20 +3,24 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from engine import progress
+from engine.arrays import Floats
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.cycle.sampling import with_error
-from engine.published.case import DYNAMIC_RISK, Comparison
+from engine.published.case import DYNAMIC_RISK, Comparison, Figure
+from engine.published.noise import frequency_noise
 from engine.scenario import preset
 from engine.scenario.cases import Published, published_figures
 
-_CYCLE_TOLERANCE = 0.03
-_PRINTED_HALF_DIGIT = 0.00005
-_RARE_HIT = 0.04
-_NO_PERSISTENCE = 3
-_PLAIN_CHECK = "Without persistence a plain simulation is easy to check, and it gives our figure, not the paper's."
+INFERRED_RUNS = 100_000
+"""The paper gives none. At this number its z-scores have a root mean square of about 1."""
+
+_SLICES = 12
 
 
 def cycle_comparisons() -> list[Comparison]:
@@ -29,22 +33,32 @@ def cycle_comparisons() -> list[Comparison]:
 
 def _one_run(figures: Sequence[Published]) -> dict[Published, Comparison]:
     edges = sorted({(figure.attach, figure.detach) for figure in figures})
-    deal = figures[0].scenario(preset("cycle")).replace(tranches=[{"attach": a, "detach": d} for a, d in edges])
+    slices = [cut for low, high in edges for cut in pairwise(np.linspace(low, high, _SLICES + 1).round(9).tolist())]
+    deal = (
+        figures[0].scenario(preset("cycle")).replace(tranches=[{"attach": a, "detach": d} for a, d in edges + slices])
+    )
     tallies = by_year(run_of(deal, "standard", 1 / 4))
     found = {}
     for figure in figures:
-        index, year = edges.index((figure.attach, figure.detach)), figure.year - 1
-        estimates = tallies.lgd if figure.measure == "lgd" else tallies.hit
-        ours, error = with_error("ours", estimates[:, year, index]).values()
-        hit = float(tallies.hit[0, year, index])
+        index, year, is_lgd = edges.index((figure.attach, figure.detach)), figure.year - 1, figure.measure == "lgd"
+        ours, error = with_error("ours", (tallies.lgd if is_lgd else tallies.hit)[:, year, index]).values()
+        hit, by_slice = float(tallies.hit[0, year, index]), tallies.loss[0, year, len(edges) :].reshape(-1, _SLICES)
         start = "through the cycle" if figure.f0 is None else f"F₀ = {figure.f0:g}".replace("-", "−")
-        rare = f"Only 1 path in {1 / hit:,.0f} hits this tranche, so the paper's figure rests on few." if hit else ""
         found[figure] = Comparison(
             f"{DYNAMIC_RISK}, table {figure.table}",
-            f"{'Tranche LGD' if figure.measure == 'lgd' else 'Hitting probability'}, case {figure.case}, {start}",
-            f"{deal.tranches[index].label}, year {figure.year}",
-            *(figure.measure, figure.value, ours, error),
-            agrees=math.isclose(ours, figure.value, rel_tol=_CYCLE_TOLERANCE, abs_tol=_PRINTED_HALF_DIGIT + 2 * error),
-            reason=_PLAIN_CHECK if figure.case == _NO_PERSISTENCE else rare if hit < _RARE_HIT else "",
+            f"{'Tranche LGD' if is_lgd else 'Hitting probability'}, case {figure.case}, {start}",
+            Figure(f"{deal.tranches[index].label}, year {figure.year}", figure.measure, figure.value, 4),
+            ours,
+            error,
+            _lgd_noise(hit, by_slice[index]) if is_lgd else frequency_noise(hit, INFERRED_RUNS),
         )
     return found
+
+
+def _lgd_noise(hit: float, by_slice: Floats) -> float:
+    """Only runs that hit the tranche count, and a printed figure had at least one.
+
+    The expected losses of equal slices trace the tranche's loss distribution, and so give its second moment.
+    """
+    mean, square = by_slice.mean() / hit, by_slice @ np.diff(np.linspace(0, 1, _SLICES + 1) ** 2) / hit
+    return math.sqrt((square - mean**2) / max(INFERRED_RUNS * hit, 1))

@@ -35,7 +35,7 @@ def _tranches() -> list[Case]:
     for (omega, names, rho), (points, variances, rhos) in _TRANCHES.items():
         tables = ("CEL variance", "cel_variance", variances, 0.01), ("implied ρ", "implied_rho", rhos, 0.005)
         figures = [
-            Figure(f"{name}: {label}", f"tranches.{index}.{key}", published[index], tolerance)
+            Figure(f"{name}: {label}", f"tranches.{index}.{key}", published[index], 4, tolerance)
             for label, key, published, tolerance in tables
             for index, name in enumerate(_CLASSES)
         ]
@@ -57,7 +57,8 @@ def _comparables() -> list[Case]:
         assets = [asset.replace(pd=pd, lgd=lgd) for asset in deal.pool.assets]
         deal = deal.with_values({"pool.assets": assets, "tranches": stack(["Pool"], [])})
         figures = [
-            Figure(label, path, value, within) for (label, path, within), value in zip(measures, published, strict=True)
+            Figure(label, path, value, 4, within)
+            for (label, path, within), value in zip(measures, published, strict=True)
         ]
         cases.append(
             Case(f"{DIVERSIFICATION}, tables 6 and 7", f"{rating} bonds, ρ = {rho:g}", "concentration", deal, figures)
@@ -67,6 +68,6 @@ def _comparables() -> list[Case]:
 
 def _study() -> Case:
     note = "The paper says “almost 90%”; its own grid gives 85.2%."
-    figure = Figure("Unattainable share", "study.unattainable_share", 0.9, None, note)
+    figure = Figure("Unattainable share", "study.unattainable_share", 0.9, 2, reason=note)
     deal = experiment_pool(0.05, 100, 0.2).with_values({"diversification.bond_sectors": 5})
     return Case(f"{DIVERSIFICATION}, section 4.1", "The study at five bond sectors", "ratio", deal, [figure])

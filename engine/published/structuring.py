@@ -2,25 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from engine.published.case import DIVERSIFICATION, SYSTEMATIC_RISK, Case, Figure
-from engine.scenario import Scenario, preset
+from engine.published.noise import bond_pd_noise, distress_rho_noise
+from engine.published.single_period import INFERRED_RUNS
+from engine.scenario import Scenario, Tranche, preset
 from engine.scenario.itraxx import itraxx_example
 from engine.scenario.presets import stack
 
 _HULL = "Hull, “Options, Futures, and Other Derivatives”"
+JOINT_DISTRESS_RUNS = 100_000
+"""As the paper states."""
 
 
 def published_cases() -> list[Case]:
-    return [*_systematic_risk(), *_targets(), *_joint_distress(), *_spreads()]
+    return [*_systematic_risk(), *_targets(), *_lognormal_tranching(), *_joint_distress(), *_spreads()]
 
 
 def _by_tranche(
-    deal: Scenario, key: str, published: Sequence[float | None], tolerance: float, **notes: str
+    deal: Scenario, key: str, published: Sequence[float | None], decimals: int, tolerance: float, **reasons: str
 ) -> list[Figure]:
     return [
-        Figure(t.label, f"tranches.{i}.{key}", value, None if t.name in notes else tolerance, notes.get(t.name, ""))
+        Figure(t.label, f"tranches.{i}.{key}", value, decimals, tolerance, reasons.get(t.name, ""))
         for i, (t, value) in enumerate(zip(deal.tranches, published, strict=True))
         if value is not None
     ]
@@ -32,22 +37,14 @@ def _deal(assets: Sequence[dict[str, Any]], omega: float = 1.0, **settings: Any)
 
 def _systematic_risk() -> list[Case]:
     small, large = preset("sample"), preset("sample-500")
-    grid = "The fit depends on the factor grid, which the paper doesn't state."
-    fit = "The paper fits a simulated profile; the exact profile gives a different correlation."
+    grid = "The paper doesn't state its factor grid. Ours is ±5; from ±3 to ±8 the fit moves by more than this gap."
+    follows = "It follows from the equity's ρ in table 6, whose difference has no known cause."
     tables = [
         (2, "ρ", small, "bond.rho", (0.4214, 0.7518, 0.7572, 0.3196), 0.015, {"Senior": grid}),
         (3, "price", small, "price_bond", (27.65, 63.1, 77.14, 81.843), 0.25, {}),
         (4, "price by rating", small, "price_rating", (None, 72.98, 80.293, 81.868), 0.06, {}),
-        (
-            6,
-            "ρ",
-            large,
-            "bond.rho",
-            (0.4114, 0.9038, 0.899, 0.5464),
-            0.015,
-            {"Equity": fit, "Mezzanine": fit, "Senior": grid},
-        ),
-        (7, "price", large, "price_bond", (23.309, 59.923, 76.207, 81.842), 0.15, {"Equity": fit}),
+        (6, "ρ", large, "bond.rho", (0.4114, 0.9038, 0.899, 0.5464), 0.015, {"Senior": grid}),
+        (7, "price", large, "price_bond", (23.309, 59.923, 76.207, 81.842), 0.15, {"Equity": follows}),
         (7, "price by rating", large, "price_rating", (None, 72.228, 80.209, 81.865), 0.02, {}),
         (7, "cheapest to supply", large, "price_floor", (None, 58.727, 75.683, 81.806), 0.02, {}),
     ]
@@ -57,14 +54,15 @@ def _systematic_risk() -> list[Case]:
             f"Bond representation of {deal.pool.assets[0].count} bonds: {title}",
             "equivalents" if key == "bond.rho" else "pricing",
             deal,
-            _by_tranche(deal, key, published, tolerance, **notes),
+            _by_tranche(deal, key, published, 4 if key == "bond.rho" else 3, tolerance, **reasons),
         )
-        for table, title, deal, key, published, tolerance, notes in tables
+        for table, title, deal, key, published, tolerance, reasons in tables
     ]
-    residual = [Figure("Pool", "pool.price", 78.96, 0.02), Figure("Equity", "residual_price", 16.812, 0.15)]
+    residual = [Figure("Pool", "pool.price", 78.96, 3, 0.02), Figure("Equity", "residual_price", 16.812, 3, 0.15)]
+    noise = partial(bond_pd_noise, large, Tranche(attach=0.1025, detach=0.1225), INFERRED_RUNS["sample-500"])
     lower = [
-        Figure("Expected loss", "super_senior.lower.expected_loss", 0.000978, 0.00002),
-        Figure("Price", "super_senior.lower.price_bond", 80.792, 0.1),
+        Figure("Expected loss", "super_senior.lower.expected_loss", 0.000978, 6, noise=noise),
+        Figure("Price", "super_senior.lower.price_bond", 80.792, 3, 0.1),
     ]
     return [
         *cases,
@@ -85,13 +83,17 @@ def _targets() -> list[Case]:
         assets = [{"count": 50, "pd": 0.0189, "lgd": lgd, "rho": rho, "sector": sector} for sector in "AB"]
         note = infeasible if (omega, rho) == (0.05, 0.2) else ""
         figures = [
-            Figure("Senior attachment", "targets.0.attach", senior, 0.007),
-            Figure("Mezzanine attachment", "targets.1.attach", mezzanine, None if note else 0.007, note),
+            Figure("Senior attachment", "targets.0.attach", senior, 3, 0.007),
+            Figure("Mezzanine attachment", "targets.1.attach", mezzanine, 3, 0.007, note),
         ]
         deal = _deal(assets, omega, targets={"values": [0.0002, 0.011]})
         source = f"{DIVERSIFICATION}, table 5"
         cases.append(Case(source, f"Expected-loss targets, ω = {omega:g}, ρ = {rho:g}", "structure", deal, figures))
-    circular = _deal(
+    return cases
+
+
+def _lognormal_tranching() -> list[Case]:
+    stated = _deal(
         [{"pd": 0.06, "lgd": 0.5, "rho": 0}],
         horizon=6,
         pricing={"circular": {"wadp": 0.06, "diversity_score": 40}},
@@ -101,16 +103,19 @@ def _targets() -> list[Case]:
             "values": [0.0019, 0.0051, 0.0101, 0.0361, 0.1331, 0.2973],
         },
     )
-    misprint = "The printed sizes add up to 99.31%, and don't follow from the paper's own formula."
-    sizes = [
-        Figure("First loss", "equity", 0.0345, 0.0001),
-        Figure("AAA attachment", "targets.0.attach", 0.1612, None, misprint),
+    mixed = "The paper's rated tranches are those of an LGD of 60%, not the stated 50%, so its sizes add up to 99.31%."
+    at_stated = [
+        Figure("First loss", "equity", 0.0345, 4),
+        Figure("AAA size", "targets.0.size", 0.8388, 4, reason=mixed),
     ]
+    sizes = {"AAA": 0.8388, "AA": 0.0277, "A": 0.0175, "BBB": 0.0302, "BB": 0.028, "B": 0.0164}
+    at_60 = [
+        Figure(f"{rating} size", f"targets.{i}.size", size, 4, 0.0003) for i, (rating, size) in enumerate(sizes.items())
+    ]
+    source, used = "“Tranching and Pricing in CDO-Transactions”, note 8", stated.with_values({"pool.assets.0.lgd": 0.6})
     return [
-        *cases,
-        Case(
-            "“Tranching and Pricing in CDO-Transactions”, note 8", "Lognormal tranching", "structure", circular, sizes
-        ),
+        Case(source, "Lognormal tranching at the stated LGD of 50%", "structure", stated, at_stated),
+        Case(source, "Lognormal tranching at an LGD of 60%", "structure", used, at_60),
     ]
 
 
@@ -123,7 +128,15 @@ def _joint_distress() -> list[Case]:
             "Joint distress of two junior notes",
             "equivalents",
             deal,
-            _by_tranche(deal, "distress_rho", [0.29], 0.01),
+            [
+                Figure(
+                    "Junior",
+                    "tranches.0.distress_rho",
+                    0.29,
+                    2,
+                    noise=partial(distress_rho_noise, deal, JOINT_DISTRESS_RUNS),
+                )
+            ],
         )
     ]
 
@@ -172,7 +185,7 @@ def _spreads() -> list[Case]:
             title,
             "spreads" if key == "par_spread" else "correlations",
             deal,
-            _by_tranche(deal, key, values, within),
+            _by_tranche(deal, key, values, 4 if key == "par_spread" else 3, within),
         )
         for source, title, deal, key, values, within in tables
     ]

@@ -81,7 +81,8 @@ _PRICES = Formulas(
             "Price = 100 · e^{−r·T} · (1 − E[EL(M)])\nM ~ Normal(−δ√T, 1)",
         ),
         (
-            "A running spread makes the two legs of a swap equal, with the pool's PDs taken as risk-neutral.",
+            "A running spread makes the two legs of a swap equal, with the pool's PDs taken as risk-neutral. In the "
+            "market's convention the annuity accrues ACT/360, and recoveries write down the stack from the top.",
             "Par spread = protection / annuity\nUpfront = protection − coupon · annuity",
         ),
         (
@@ -94,6 +95,11 @@ _PRICES = Formulas(
             "Basel's formula spreads the pool's capital K over the stack. The part of a tranche below K is weighted at "
             "1,250%, and the rest at 12.5 S, above a floor.",
             "S = (e^{a·u} − e^{a·l}) / (a · (u − l))\na = −1/(p · K),  u = B − K,  l = max(A − K, 0)",
+        ),
+        (
+            "SEC-ERBA reads a weight from the agency's rating and the maturity. That of a non-senior tranche falls "
+            "with its thickness.",
+            "Risk weight = tabled weight · (1 − min(B − A, 0.5))",
         ),
     ],
 )

@@ -1,5 +1,7 @@
 """The papers' published figures beside the product's, computed live."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,7 +23,8 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.view import Cell
-from engine.published.case import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Comparison
+from engine.published import cycle, single_period, structuring
+from engine.published.case import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Z_LIMIT, Comparison
 from engine.published.comparison import comparisons
 
 _TITLES = {
@@ -30,32 +33,43 @@ _TITLES = {
     DIVERSIFICATION: "Diversification",
     OTHERS: "Spreads, premiums and others",
 }
-_SIMULATED = "The paper simulated its figures, and TrancheLab computes them."
 _NOTES = {
     SYSTEMATIC_RISK: [
-        f"{_SIMULATED} Probabilities agree if within 3% of their size, correlations within 0.015, and prices within "
-        "0.25 per 100."
+        "The paper simulated its figures and gives no number of runs. From how its probabilities scatter we infer, "
+        f"roughly, {single_period.INFERRED_RUNS['sample']:,} for 100 bonds and "
+        f"{single_period.INFERRED_RUNS['sample-500']:,} for 500.",
+        "It doesn't say how it simulated its EL profiles, so correlations and prices get no noise test. They count as "
+        "close within 0.015, and within at most 0.25 per 100.",
     ],
     DYNAMIC_RISK: [
-        "Both are simulated. They agree if within 3% of their size, or within the paper's rounding and two of our "
-        "standard errors. The paper's noise shows where tables 5 and 6 print one figure as 42.93% and as 40.79%.",
+        f"The paper gives no number of runs. From how its figures scatter we infer {cycle.INFERRED_RUNS:,}. A tranche "
+        "LGD rests only on the runs that hit the tranche.",
         "Its table 6 holds tranche LGDs despite its caption, and table 7's shock is a fixed LGD of 60%. We take the "
         "first-year AAA hazard as 0.002%, the variance in equation 25 as 1 − α²ᵗ, and LGD's own factor as "
         "starting at F₀.",
     ],
     DIVERSIFICATION: [
-        f"{_SIMULATED} Attachment points agree if within 0.7 points, and correlations within 3% of their size."
+        "The paper doesn't say how it computed these or from how many runs, so they get no noise test. Attachment "
+        "points count as close within 0.7 points, and variances and correlations within at most 0.011."
     ],
     OTHERS: [
-        "Spreads agree if within 6 bp, implied correlations within 0.3 points, joint distress within 1 point, and the "
-        "rest to about the last printed place.",
+        f"Only joint distress was simulated, in a stated {structuring.JOINT_DISTRESS_RUNS:,} runs. Spreads count as "
+        "close within at most 6 bp, implied correlations within 0.3 points, and tranche sizes within 0.03 points.",
         "Equation 4 of “Modeling Correlation of Structured Instruments in a Portfolio Setting” lacks its outer Φ. The "
         "butterfly of “Tranching and Pricing in CDO-Transactions” doesn't cancel in the tail as written, so we build "
         "the triangle that its text describes.",
     ],
 }
 _PRICE, _CORRELATION, _SHARE = replace(NUMBER, decimals=3), replace(NUMBER, decimals=4), replace(PERCENT, decimals=4)
-_UNKNOWN = "Outside the tolerance, for no known reason."
+_VERDICTS = {
+    "rounding": "Within rounding",
+    "noise": "Within simulation noise",
+    "close": "Close; cause of the gap unknown",
+    "differs": "Differs",
+}
+_Z = Column(
+    "z", replace(NUMBER, decimals=2), "The difference in standard errors: the paper's, its rounding's and ours."
+)
 
 
 def _source(context: Context) -> Binding:
@@ -70,33 +84,56 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     source = _source(context).value
     found = comparisons(source)
-    differing = [figure for figure in found if not figure.agrees]
     by_table: dict[str, list[Comparison]] = {}
-    for figure in found:
-        by_table.setdefault(figure.source, []).append(figure)
-    origin = "from other sources" if source == OTHERS else f"from {source}"
-    finding = f"Of {len(found)} figures {origin}, {len(found) - len(differing)} agree with TrancheLab's."
+    for compared in found:
+        by_table.setdefault(compared.source, []).append(compared)
     blocks = [_table(title, figures, "Verdict", brief=True) for title, figures in sorted(by_table.items())]
-    if differing:
-        finding += " The rest come first, each with the reason."
-        blocks.insert(0, _table("Figures that differ", differing, "Why it differs", brief=False))
-    return View(finding, [blocks[0], Prose("How they are compared", _NOTES[source]), *blocks[1:]])
+    if differing := [compared for compared in found if compared.verdict == "differs"]:
+        blocks.insert(0, _table("Figures that differ", differing, "Cause", brief=False))
+    method = Prose("How they are compared", [*_noise_test(found), *_NOTES[source]])
+    return View(_finding(found, source), [blocks[0], method, *blocks[1:]])
 
 
-def _table(title: str, figures: Sequence[Comparison], last: str, *, brief: bool) -> Table:
+def _finding(found: Sequence[Comparison], source: str) -> str:
+    counts, simulated = Counter(c.verdict for c in found), any(c.verdict == "noise" for c in found)
+    close = f", and {counts['close']} more are close" if counts["close"] else ""
+    finding = (
+        f"Of {len(found)} figures from {'other sources' if source == OTHERS else source}, "
+        f"{counts['rounding'] + counts['noise']} match TrancheLab's within rounding"
+        f"{' or simulation noise' * simulated}{close}."
+    )
+    return finding + " Those that differ come first, with the cause where it is known." * bool(counts["differs"])
+
+
+def _noise_test(found: Sequence[Comparison]) -> list[str]:
+    scores = [compared.z for compared in found if not math.isnan(compared.z)]
+    rule = (
+        f"A difference counts as simulation noise if its z-score is within ±{Z_LIMIT}. That is the difference over the "
+        "combined standard error of the paper's runs, of its rounding and of our own figure."
+    )
+    if len(scores) < 2:
+        return [rule] * len(scores)
+    return [
+        f"{rule} These {len(scores)} z-scores have a root mean square of "
+        f"{math.hypot(*scores) / math.sqrt(len(scores)):.2f}, where noise alone gives about 1. Chance alone puts 1 "
+        f"figure in {1 / math.erfc(Z_LIMIT / math.sqrt(2)):.0f} beyond the limit."
+    ]
+
+
+def _table(title: str, found: Sequence[Comparison], last: str, *, brief: bool) -> Table:
     """Where the figures are in several units, each is written out in its own."""
-    units = [_unit(figure.key) for figure in figures]
+    units, tested = [_unit(c.figure.path.rpartition(".")[2]) for c in found], any(not math.isnan(c.z) for c in found)
     rows = []
-    for figure, unit in zip(figures, units, strict=True):
-        ours = Estimate(figure.ours, figure.error) if figure.error else figure.ours
-        values: list[Cell] = [figure.published, ours, figure.difference]
+    for compared, unit in zip(found, units, strict=True):
+        figure, ours = compared.figure, Estimate(compared.ours, compared.error) if compared.error else compared.ours
+        values: list[Cell] = [figure.published, ours, compared.difference]
         if len(set(units)) > 1:
-            values = [unit.show(figure.published), unit.show(ours), unit.show(figure.difference)]
-        place = "" if brief else f" ({figure.source.rpartition(', ')[2]})"
-        verdict = ("Agrees" if figure.agrees else "Differs") if brief else figure.reason or _UNKNOWN
-        rows.append([f"{figure.title}{place}", figure.label, *values, verdict])
+            values = [unit.show(figure.published), unit.show(ours), unit.show(compared.difference)]
+        place = "" if brief else f" ({compared.source.rpartition(', ')[2]})"
+        verdict = _VERDICTS[compared.verdict] if brief else figure.reason or "Unknown."
+        rows.append([f"{compared.title}{place}", figure.label, *values, *[compared.z] * tested, verdict])
     numbers = [Column(label, units[0]) for label in ("Published", "TrancheLab", "Difference")]
-    return Table(title, [Column("Figure"), Column("Of"), *numbers, Column(last)], rows)
+    return Table(title, [Column("Figure"), Column("Of"), *numbers, *[_Z] * tested, Column(last)], rows)
 
 
 def _unit(key: str) -> Unit:

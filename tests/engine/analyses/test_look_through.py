@@ -39,7 +39,7 @@ def within_errors(simulated, exact, key):
 @pytest.mark.parametrize("case", published_cases(), ids=lambda case: case.title)
 def test_the_independent_figures_for_a_cdo_squared_hold(case):
     for figure, ours in zip(case.figures, case.ours(), strict=True):
-        assert ours == pytest.approx(figure.published, abs=figure.tolerance), figure.label
+        assert ours == pytest.approx(figure.published, abs=10**-figure.decimals / 2), figure.label
 
 
 def test_simulation_finds_the_independent_figures_too():
