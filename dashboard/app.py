@@ -1,5 +1,7 @@
 """The app factory."""
 
+import mimetypes
+
 import dash
 from flask import Flask
 
@@ -8,7 +10,7 @@ from dashboard.frame.layout import layout
 from dashboard.frame.owner import add_owner_cookie
 from dashboard.frame.routes import add_routes
 from dashboard.frame.screening import add_screening
-from dashboard.jobs.team import configured_broker
+from dashboard.jobs import team
 from dashboard.resources import assets_folder
 from dashboard.server.guards import add_guards
 from dashboard.server.settings import Settings
@@ -20,10 +22,15 @@ _INDEX = """<!DOCTYPE html>
 <script id="plotly" async src="/vendor/plotly.min.js"></script></body>
 </html>"""
 
+# Python takes these from Windows's registry, where programs change them, and a browser runs nothing of the wrong type.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
 
 def create_app(settings: Settings | None = None) -> dash.Dash:
     """Without `settings`, they are read from the environment."""
-    configured_broker()  # A wrong Redis URL should stop the start, not the first long job.
+    team.capacity()  # A wrong Redis URL stops the start, and a Redis that turns us away is logged at once.
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs React 19.
     app = dash.Dash(
         "dashboard",

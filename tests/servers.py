@@ -101,9 +101,9 @@ def procfile_worker(redis_url, rigged=False):
 
 
 @contextmanager
-def redis_server(port=None):
+def redis_server(port=None, *options):
     port = port or free_port()
     with tempfile.TemporaryDirectory() as folder:
         command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", folder]
-        with _running(command, "Ready to accept connections", {}) as (process, _):
+        with _running([*command, *options], "Ready to accept connections", {}) as (process, _):
             yield Server(f"redis://127.0.0.1:{port}/0", process)

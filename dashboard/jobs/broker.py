@@ -20,9 +20,9 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from dashboard.jobs.job import SILENCE_SECONDS, Parcel, Status
+from dashboard.jobs.redis_url import checked_url
 from dashboard.store import scratch
 from engine.cache import fingerprint, source_version
-from engine.errors import InputError
 
 TASK_NAME = "tranchelab.job"
 
@@ -42,12 +42,8 @@ class Broker:
     FAULTS = (redis.RedisError, OperationalError, OSError)
 
     def __init__(self, url: str) -> None:
-        try:
-            if not url.startswith(("redis://", "rediss://")):
-                raise ValueError
-            self._redis: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
-        except ValueError:
-            raise InputError("TRANCHELAB_REDIS_URL must look like redis://:password@host:6379/0.") from None
+        url = checked_url(url)
+        self._redis: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
         self._name = f"tranchelab:{code_version()}"
         self._resting_until = 0.0
         self.celery = Celery("tranchelab", set_as_current=False)

@@ -18,7 +18,7 @@ class Status(NamedTuple):
 
     state: Literal["running", "done", "cancelled", "lost", "refused"]
     progress: float = 0.0
-    waiting: Literal["", "compiling", "queued"] = ""
+    waiting: Literal["", "compiling", "queued", "no worker"] = ""
     result: str = ""
     reason: str = ""
 

@@ -16,6 +16,7 @@ from dashboard.jobs.task import Task
 from dashboard.kit import View
 from dashboard.limits import MAX_JOBS_PER_USER
 from dashboard.store import scratch
+from engine import progress
 from engine.errors import InputError
 
 HEARTBEAT_SECONDS = 0.15
@@ -119,11 +120,13 @@ def _in_turn(turns: threading.Semaphore, work: Work, watch: Watcher) -> str:
 
 def perform(task: Task, watch: Watcher) -> str:
     """On the team's workers if it is large and they can take it, and otherwise here."""
-    if team.configured_broker() and task.is_large and team.capacity():
-        if (result := team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)) is not None:
-            return result
-        watch(Status("running"))
-    return task.perform()
+    if not (team.configured_broker() and task.is_large):
+        return task.perform()
+    if team.capacity() and (result := team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)) is not None:
+        return result
+    with progress.listen(lambda done: watch(Status("running", float(done), "no worker"))):
+        progress.report(0)
+        return task.perform()
 
 
 def _draw(task: Task, watch: Watcher) -> str:

@@ -43,7 +43,7 @@ def capacity() -> int:
             return slots
         _warn("No worker of this version of TrancheLab is running")
     except broker.FAULTS as fault:
-        _warn(f"Redis isn't answering ({fault})")
+        _warn(_unusable(fault))
     return 0
 
 
@@ -56,7 +56,7 @@ def delegate(parcel: Parcel, watch: Watcher, patience: float) -> str | None:
         try:
             status = _attempt(broker, parcel, watch, patience)
         except broker.FAULTS as fault:
-            _warn(f"Redis isn't answering ({fault})")
+            _warn(_unusable(fault))
             return None
         if status.state != "lost":
             return status.result if status.state == "done" else None
@@ -79,6 +79,10 @@ def _attempt(broker: "Broker", parcel: Parcel, watch: Watcher, patience: float) 
                     sent = now
             time.sleep(min(0.01 + (now - started) / 20, 0.1))
     return status
+
+
+def _unusable(fault: Exception) -> str:
+    return f"Redis isn't answering at TRANCHELAB_REDIS_URL, or turns this process away ({fault})"
 
 
 def _warn(cause: str) -> None:

@@ -3,15 +3,17 @@
 import json
 import os
 import signal
+import subprocess
 from contextlib import ExitStack
 from dataclasses import replace
 
 import pytest
 import redis
 
+from dashboard.app import create_server
 from dashboard.jobs import broker, runner, team
 from dashboard.jobs.shipping import pack_task
-from dashboard.jobs.task import Task
+from dashboard.jobs.task import Task, exported_file
 from dashboard.kit import Context
 from dashboard.pages import panels
 from dashboard.store.deals import Deals
@@ -88,6 +90,15 @@ def test_one_tab_stays_on_the_web_server_for_a_small_deal_and_goes_to_a_worker_f
     assert draw(gate.context().with_values({"pool.assets": [{"pd": 0.1, "lgd": 1, "rho": 0}] * 20_000}))["process"] == (
         worker.pid
     )
+
+
+def test_a_large_export_is_written_by_a_worker(worker, monkeypatch):
+    monkeypatch.setattr(Task, "perform", None)
+    deal = preset().with_values({"name": "Large", "simulation.paths": 2**16})
+    context = Context(deal, {"_report.chapters": ["stress/yearly"]})
+    file = exported_file(runner.perform(Task("deals", "report", context, "deals.report"), lambda status: None))
+    assert file.name == "Large report.html"
+    assert b"<title>Large" in file.content
 
 
 def test_a_panel_that_reads_what_was_not_shipped_is_drawn_by_the_web_server(gate, worker):
@@ -180,9 +191,57 @@ def test_a_redis_that_hangs_is_waited_for_only_once(gate, monkeypatch, caplog):
     assert "timed out a moment ago" in caplog.text
 
 
-@pytest.mark.parametrize("url", ["localhost:6379", "amqp://127.0.0.1", "redis://:secret@127.0.0.1:port"])
-def test_a_wrong_url_is_refused_without_showing_it(url, monkeypatch):
+@pytest.mark.parametrize(
+    ("url", "cause"),
+    [
+        *((url, "must look like") for url in ("localhost:6379", "amqp://127.0.0.1", "redis://:secret@127.0.0.1:port")),
+        *((url, "must look like") for url in ("redis://127.0.0.1/first", "redis://:secret#1@127.0.0.1", "redis://")),
+        ("redis://:secret@127.0.0.1?ssl_cert_reqs=none", "must start with rediss"),
+        ("rediss://:secret@127.0.0.1?ssl_cert_reqs=CERT_MAYBE", "one of required, optional, none"),
+        ("rediss://:secret@127.0.0.1?ssl_cert_req=none", "It takes ssl_cert_reqs"),
+        ("rediss://:secret@127.0.0.1?ssl_ca_certs=missing.pem", "no such file"),
+    ],
+)
+def test_a_wrong_url_stops_the_start_and_its_password_is_not_shown(url, cause, monkeypatch):
     monkeypatch.setenv("TRANCHELAB_REDIS_URL", url)
-    with pytest.raises(InputError, match="TRANCHELAB_REDIS_URL must look like") as refusal:
-        team.configured_broker()
-    assert url not in str(refusal.value)
+    with pytest.raises(InputError, match=f"TRANCHELAB_REDIS_URL .*{cause}") as refusal:
+        create_server()
+    assert "secret" not in str(refusal.value)
+
+
+@pytest.fixture(scope="module")
+def tls(tmp_path_factory):
+    """The URL of a Redis with a password and a self-signed certificate, and that certificate."""
+    folder, port = tmp_path_factory.mktemp("tls"), free_port()
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*make.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    files = ["--tls-cert-file", certificate, "--tls-key-file", key]
+    with redis_server(None, "--tls-port", str(port), "--tls-auth-clients", "no", "--requirepass", "a;b", *files):
+        yield f"rediss://:a;b@127.0.0.1:{port}/0", certificate
+
+
+def test_either_spelling_of_the_certificate_check_reaches_a_worker(gate, tls, monkeypatch):
+    url, certificate = tls
+    gate.open()
+    with procfile_worker(f"{url}?ssl_cert_reqs=CERT_NONE", rigged=True) as worker:
+        checked = (f"{word}&ssl_ca_certs={certificate}" for word in ("CERT_REQUIRED", "CERT_OPTIONAL", "required"))
+        for check in ("CERT_NONE", "none", *checked):
+            monkeypatch.setenv("TRANCHELAB_REDIS_URL", f"{url}?ssl_cert_reqs={check}")
+            eventually(team.capacity)
+            assert draw(gate.context())["process"] == worker.pid
+
+
+@pytest.mark.parametrize(
+    ("password", "options", "cause"),
+    [("a;b", "", "certificate verify failed"), ("wrong", "?ssl_cert_reqs=CERT_NONE", "invalid username-password")],
+)
+def test_a_redis_that_cannot_be_used_is_said_at_the_start_and_on_the_page(
+    gate, tls, monkeypatch, caplog, password, options, cause
+):
+    monkeypatch.setenv("TRANCHELAB_REDIS_URL", tls[0].replace("a;b", password) + options)
+    create_server()
+    assert cause in caplog.text
+    job_id = start(gate.context())
+    assert gate.next_process() == os.getpid()
+    assert runner.follow(job_id, 0).waiting == "no worker"
