@@ -58,6 +58,18 @@
 
     clearErrors: () => [...errors.keys()].forEach((key) => showError(key, "")),
 
+    // Puts back what the server last sent.
+    restore: () => Object.values(regions).forEach(echo),
+
+    // What to call the work that an edit has started.
+    describe({ key }) {
+      const node = controlNode(key);
+      if (node?.matches(".button")) return `Working on “${node.querySelector("button").textContent}”…`;
+      return node?.matches(".upload") ? "Reading the file…" : "Making your change…";
+    },
+
+    isAction: (key) => Boolean(controlNode(key)?.matches(".button, .upload")),
+
     // Returns each region's new children, for Dash to draw.
     update(answer, edits) {
       const before = { ...regions };
@@ -101,7 +113,7 @@
   addEventListener("pointerdown", (event) => (dragging = Boolean(event.target.closest?.(".mantine-Slider-root"))), true);
   for (const name of ["pointerup", "pointercancel"]) {
     addEventListener(name, () => {
-      if (dragging) lab.refreshWhenIdle(() => Object.values(regions).forEach(echo));
+      if (dragging) lab.refreshWhenIdle(lab.controls.restore);
       dragging = false;
     }, true);
   }

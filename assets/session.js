@@ -32,10 +32,14 @@
 
   // A step of history also holds `_origin`, the saved deal that Save would replace, so that Undo takes it back too.
   lab.session = {
-    current: () => ({ deal: state.history[state.at]?.deal ?? "", options: state.options }),
+    current() {
+      const deal = state.history[state.at]?.deal ?? "";
+      return { deal, options: state.options, carried: state.carried?.[deal] ?? "" };
+    },
 
     // One drag of a slider is one step of undo.
-    record({ deal, options }, draggedKey) {
+    record({ deal, options, carried }, draggedKey) {
+      if (carried) state.carried = { [deal]: carried }; // The server's disk couldn't take it.
       state.options = options;
       if (deal !== state.history[state.at]?.deal) {
         const sameDrag = draggedKey && draggedKey === lastDrag.key && Date.now() - lastDrag.time < SAME_DRAG_MS;

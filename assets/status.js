@@ -5,6 +5,7 @@
   const WAITING = {
     compiling: "Compiling the engine for this machine. This is needed only once.",
     queued: "Waiting for one of the team's workers…",
+    "no worker": "Calculating on the web server, as none of the team's workers could take this…",
   };
   let noticeTimer;
   let uploads = 0;
@@ -16,14 +17,16 @@
     noticeTimer = setTimeout(() => (byId("notice").textContent = ""), 4000 + 50 * text.length);
   };
 
-  // The line is kept while its button stays the same, so that a click isn't lost to a redraw.
-  function line(text, button, progress) {
+  // The line is kept while its buttons stay the same, so that a click isn't lost to a redraw.
+  function line(text, actions, progress) {
     const holder = byId("status");
-    if (!holder.firstChild || holder.buttonLabel !== button?.label) {
-      const action = button && lab.element("button", { className: "tool", onclick: button.action }, button.label);
-      holder.replaceChildren(lab.element("span"), lab.element("progress", { ariaLabel: "Progress" }), action ?? "");
-      holder.buttonLabel = button?.label;
+    const labels = Object.keys(actions).join();
+    if (!holder.firstChild || holder.labels !== labels) {
+      const button = (label) => lab.element("button", { className: "tool", onclick: () => holder.actions[label]() }, label);
+      holder.replaceChildren(lab.element("span"), lab.element("progress", { ariaLabel: "Progress" }), ...Object.keys(actions).map(button));
     }
+    Object.assign(holder, { labels, actions });
+    byId("view").classList.add("stale");
     const [words, bar] = holder.children;
     if (words.textContent !== text) words.textContent = text;
     bar.hidden = progress === undefined;
@@ -43,14 +46,9 @@
       byId("status").replaceChildren();
       byId("view").classList.remove("stale");
     },
-    running({ progress, waiting }, cancel) {
-      byId("view").classList.add("stale");
-      line(WAITING[waiting] ?? "Calculating…", { label: "Cancel", action: cancel }, waiting ? 0 : progress);
-    },
-    stopped(text, label, action) {
-      byId("view").classList.add("stale");
-      line(text, { label, action });
-    },
+    running: (text, { progress, waiting }, cancel) => line(WAITING[waiting] ?? text, { Cancel: cancel }, progress),
+    // `actions` are by their buttons' labels.
+    stopped: (text, actions) => line(text, actions),
   };
 
   lab.showPlace = (place) => {

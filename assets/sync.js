@@ -1,27 +1,40 @@
 // One request is in flight at a time, and edits queue behind it, so answers arrive in order and none is stale.
+// A change is two jobs on the server: making it, then drawing its view. Nothing is sent twice unless the user asks.
 (() => {
   const lab = (window.tranchelab ??= {});
-  const MOST_RESTARTS = 2;
-  const MOST_FAULTS = 3;
   const MOST_EDITS = 200;
-  const TRY_LATER = [408, 429, 502, 503, 504]; // What a proxy says while the server is away.
-  const NO_ANSWER_MS = 180_000;
+  const SERVER_AWAY = [408, 429, 502, 503, 504]; // What a proxy says when the server is away or slow.
+  const NO_ANSWER_MS = 60_000;
+  const NO_ANSWER = "The server isn't answering.";
 
   let queue = []; // Edits, and steps through the undo history.
-  let wanted = null; // An action other than following the job: "show" or "cancel".
+  let wanted = false; // Whether the page is behind the queue or the address.
+  let change = null; // Taken from the queue, and kept until the server has made it.
+  let job = ""; // The one that is running: the change's once that has started, or else the view's.
+  let cancelled = "";
+  let halted = false; // After a failure, until the user says how to go on.
   let flight = null;
   let place = null;
-  let job = "";
+  let drawn = ""; // The state whose view is on the screen.
   let whenIdle = null;
-  let retryTimer;
-  let [number, failures, faults, restarts] = [0, 0, 0, 0];
+  let number = 0;
 
   const view = () => document.getElementById("view");
   const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
   const address = () => ({ path: location.pathname, tab: query("tab"), link: query("link") });
 
-  function ask(action) {
-    wanted = action;
+  const state = () => JSON.stringify([location.href, lab.session.current()]);
+  const pending = () => change?.edits ?? [];
+  const newTicket = () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+
+  function show() {
+    wanted = true;
+    if (!halted || !pending().length) resume();
+  }
+
+  function resume() {
+    if (halted) lab.status.stopped("Asking the server…", {});
+    halted = false;
     lab.status.set("busy");
     send();
   }
@@ -32,11 +45,11 @@
       return lab.notify(`That text is larger than the limit of ${limit >> 20} MB. Upload it as a file. The deal is as it was.`);
     }
     if (dragged && queue.at(-1)?.dragged && queue.at(-1).key === key) queue.pop();
-    queue.push({ key, value, dragged, path: place.path, tab: place.tab });
-    ask("show");
+    queue.push({ key, value, dragged, alone: lab.controls.isAction(key), path: place.path, tab: place.tab });
+    show();
   };
-  lab.isQueued = (key) => queue.some((edit) => edit.key === key);
-  lab.isIdle = () => !queue.length && !flight?.edits.length;
+  lab.isQueued = (key) => [...pending(), ...queue].some((edit) => edit.key === key);
+  lab.isIdle = () => !queue.length && !pending().length;
   lab.refreshWhenIdle = (refresh) => (whenIdle = refresh) && setTimeout(() => !flight && finishIdle(), 100);
 
   function finishIdle() {
@@ -44,47 +57,54 @@
     whenIdle = null;
   }
 
-  function send() {
-    if (flight || !(wanted || job)) return;
+  // A button or a file goes alone, so that cancelling it takes no other edit with it.
+  function nextChange() {
     while (queue[0]?.steps) {
       lab.session.step(queue.shift().steps);
       lab.controls.clearErrors();
     }
-    const nextStep = queue.findIndex((entry) => entry.steps);
-    const edits = queue.splice(0, Math.min(nextStep < 0 ? queue.length : nextStep, MOST_EDITS));
-    const action = edits.length ? "show" : (wanted ?? "follow");
-    wanted = queue.length ? "show" : null;
-    const shown = action === "show" && { ...address(), ...lab.session.current(), edits, shapes: lab.controls.shapes() };
-    const sent = (flight = { number: ++number, edits, action, href: location.href });
-    sent.timer = setTimeout(() => fail(sent), NO_ANSWER_MS);
-    dash_clientside.set_props("request", { data: { number, action, job, ...shown } });
+    const end = queue.findIndex((entry) => entry.steps || entry.alone);
+    const edits = queue.splice(0, Math.min(end < 0 ? queue.length : end || 1, MOST_EDITS));
+    wanted = queue.length > 0;
+    // By its ticket the server knows a change that it has already made. A drag does no harm twice.
+    const ticket = edits.every(({ dragged }) => dragged) ? "" : newTicket();
+    const fields = { ...address(), ...lab.session.current(), shapes: lab.controls.shapes() };
+    return { edits, ticket, fields, href: location.href, started: false };
   }
 
-  // Returns whether it was still awaited.
-  function abandon(sent) {
-    if (!sent || sent.over) return false;
+  function nextRequest() {
+    if (job && job === cancelled) return { action: "cancel" };
+    if (wanted && !pending().length) change = nextChange();
+    if (change && !change.started) return { action: "show", ...change.fields, edits: change.edits, ticket: change.ticket };
+    return job && { action: "follow" };
+  }
+
+  function send() {
+    if (flight || halted) return;
+    const request = nextRequest();
+    if (!request) {
+      finishIdle();
+      return lab.status.set("ready");
+    }
+    const sent = (flight = { number: ++number, action: request.action });
+    sent.timer = setTimeout(() => fail(sent, NO_ANSWER), NO_ANSWER_MS);
+    dash_clientside.set_props("request", { data: { number, job, ...request } });
+  }
+
+  function fail(sent, reason) {
+    if (!sent || sent.over) return;
     clearTimeout(sent.timer);
     sent.over = true;
     flight = null;
+    halt(reason);
+  }
+
+  function halt(reason) {
+    halted = true;
     lab.status.set("offline");
-    return true;
-  }
-
-  function fail(sent) {
-    if (!abandon(sent)) return;
-    queue = [...sent.edits, ...queue];
-    wanted ??= sent.action === "follow" ? null : sent.action;
-    lab.status.stopped("The server isn't answering. Your changes are kept, and will be sent when it is back.", "Try now", send);
-    clearTimeout(retryTimer);
-    retryTimer = setTimeout(send, Math.min(500 * 2 ** failures++, 5000));
-  }
-
-  function giveUp(sent, reason) {
-    if (!abandon(sent)) return;
-    [queue, wanted, job, faults] = [[], null, "", 0];
-    lab.clearView(view());
-    const lost = sent.edits.length ? " Your last change was not made." : "";
-    lab.status.stopped(reason + lost, "Reload", () => location.reload());
+    if (!pending().length) return lab.status.stopped(reason, { "Try again": resume });
+    const drop = () => ((change = null), show());
+    lab.status.stopped(`${reason} Your last change is kept until you choose.`, { "Try again": resume, "Drop the change": drop });
   }
 
   async function watch(sent, answering) {
@@ -93,11 +113,11 @@
       const { ok, status, headers } = response;
       const text = await response.text();
       if (ok) return;
-      if (TRY_LATER.includes(status) || (status >= 500 && ++faults < MOST_FAULTS)) return fail(sent);
+      if (SERVER_AWAY.includes(status)) return fail(sent, NO_ANSWER);
       const explained = status < 500 && headers.get("Content-Type")?.startsWith("text/plain");
-      giveUp(sent, explained ? text : `The server failed on this request (status ${status}).`);
+      fail(sent, explained ? text : `The server failed on this request (status ${status}).`);
     } catch {
-      fail(sent);
+      fail(sent, NO_ANSWER);
     }
   }
 
@@ -109,44 +129,89 @@
     return answering;
   };
 
-  function showPlace(answer, sent) {
+  function showPlace(answer, href) {
     if (answer.place.path !== place?.path || answer.place.tab !== place?.tab) {
       lab.clearView(view());
       scrollTo(0, 0);
     }
     place = answer.place;
     lab.showPlace(place);
-    if (location.href !== sent.href) return; // The user has gone on since.
+    if (location.href !== href) return; // The user has gone on since.
     const url = place.path + (place.tab === place.tabs[0].name ? "" : `?tab=${place.tab}`);
     history[answer.moved ? "pushState" : "replaceState"](null, "", url);
   }
 
-  async function showJob(status) {
-    job = status.state === "running" ? status.id : "";
-    if (status.state === "running") return lab.status.running(status, () => ask("cancel"));
-    if (status.state === "lost" && restarts++ < MOST_RESTARTS) return (wanted ??= "show");
-    restarts = 0;
-    if (status.state === "done") {
-      lab.status.clear();
-      return lab.drawView(view(), JSON.parse(status.view));
-    }
-    lab.clearView(view());
-    const text = status.state === "lost" ? "The calculation was interrupted on the server." : "The calculation was cancelled.";
-    lab.status.stopped(status.reason || text, "Run again", () => ask("show"));
+  function follow(status, text) {
+    job = status.id;
+    lab.status.running(text, status, () => {
+      cancelled = status.id;
+      send();
+    });
   }
 
-  async function finish(answer) {
+  async function showView(status) {
+    if (status.state === "running") return follow(status, "Calculating…");
+    job = "";
+    if (status.state === "done") {
+      lab.status.clear();
+      drawn = state();
+      return lab.drawView(view(), JSON.parse(status.result));
+    }
+    lab.clearView(view());
+    drawn = "";
+    const text = status.state === "lost" ? "The calculation was interrupted on the server." : "The calculation was cancelled.";
+    lab.status.stopped(status.reason || text, { "Run again": show });
+  }
+
+  // Returns each region's new children, for Dash to draw.
+  function showChange(answer) {
+    const { edits, href } = change;
+    const last = edits.at(-1);
+    change = null;
+    drawn = "";
+    lab.session.record(answer, last?.dragged && last.key);
+    if (edits.some(({ key }) => key === "header.open")) lab.controls.clearErrors();
+    showPlace(answer, href);
+    const children = lab.controls.update(answer, edits);
+    if (answer.notice) lab.notify(answer.notice);
+    if (answer.link) lab.offerLink(answer.link);
+    if (answer.download) download(answer.download);
+    return children;
+  }
+
+  // A server that can't write to its disk sends the file in its answer.
+  function download({ key, name, base64 }) {
+    if (key) return lab.saveFile("", `/files/${key}`);
+    const text = atob(base64);
+    const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+    lab.saveFile(name, URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" })));
+  }
+
+  function showUnmadeChange(status, action) {
+    const last = change.edits.at(-1);
+    if (status.state === "running") {
+      change.started = true;
+      return follow(status, last ? lab.controls.describe(last) : "Opening the page…");
+    }
+    job = "";
+    if (action !== "cancel") {
+      Object.assign(change, { started: false, ticket: newTicket() });
+      return halt(status.reason || "The work was interrupted on the server.");
+    }
+    change = null;
+    lab.controls.restore();
+    if (last) lab.notify("Cancelled. The deal is as it was.");
+    return last && drawn === state() ? lab.status.clear() : showView(status);
+  }
+
+  async function finish(showing) {
     try {
-      await showJob(answer.job);
+      await showing;
     } finally {
       // Yielding lets Dash draw the controls, and the browser paint, before the next round.
       await new Promise((resolve) => setTimeout(resolve));
       flight = null;
-      if (wanted || job) send();
-      else {
-        finishIdle();
-        lab.status.set("ready");
-      }
+      send();
     }
   }
 
@@ -154,25 +219,20 @@
     let children = Array(3).fill(dash_clientside.no_update);
     if (!text) {
       lab.applyTheme();
-      setTimeout(() => ask("show"));
+      setTimeout(show);
       return children;
     }
-    const [answer, sent] = [JSON.parse(text), flight];
-    if (answer.number !== sent?.number || sent.over) return children;
+    const [{ number, job: status }, sent] = [JSON.parse(text), flight];
+    if (number !== sent?.number || sent.over) return children;
     clearTimeout(sent.timer);
     sent.over = true;
-    failures = faults = 0;
-    if (answer.regions) {
-      const last = sent.edits.at(-1);
-      lab.session.record(answer, last?.dragged && last.key);
-      if (sent.edits.some(({ key }) => key === "header.open")) lab.controls.clearErrors();
-      showPlace(answer, sent);
-      children = lab.controls.update(answer, sent.edits);
-      if (answer.notice) lab.notify(answer.notice);
-      if (answer.link) lab.offerLink(answer.link);
-      if (answer.download) lab.saveFile("", `/files/${answer.download}`);
+    if (!change) finish(showView(status));
+    else if (status.state !== "done") finish(showUnmadeChange(status, sent.action));
+    else {
+      const answer = JSON.parse(status.result);
+      children = showChange(answer);
+      finish(showView(answer.job));
     }
-    finish(answer);
     return children;
   }
 
@@ -183,15 +243,15 @@
     if (button?.id === "theme") return lab.switchTheme();
     if (button && button.ariaDisabled !== "true") {
       queue.push({ steps: button.id === "undo" ? -1 : 1 });
-      return ask("show");
+      return show();
     }
     const link = event.target.closest("#app a[href^='/']");
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     history.pushState(null, "", link.getAttribute("href"));
-    ask("show");
+    show();
   });
-  addEventListener("popstate", () => ask("show"));
+  addEventListener("popstate", show);
   addEventListener("pagehide", () => {
     if (job) fetch(new URL(`/jobs/${job}`, location.origin), { method: "DELETE", keepalive: true }).catch(() => {});
   });

@@ -29,10 +29,18 @@ def call(**fields):
     }
 
 
-def exchange(client, **fields):
+def ask(client, **fields):
+    """One request. Returns the status of the job that it concerns."""
     response = client.post(CALLBACK, json=call(**fields))
     assert response.status_code == 200, response.text
-    return json.loads(json.loads(response.text)["response"]["response"]["data"])
+    return json.loads(json.loads(response.text)["response"]["response"]["data"])["job"]
+
+
+def exchange(client, **fields):
+    """The answer to some edits, however long they take. Its `job` is the view's."""
+    job = ended(client, ask(client, **fields))
+    assert job["state"] == "done", job
+    return json.loads(job["result"])
 
 
 def show(client, path, edits=(), **fields):
@@ -43,10 +51,10 @@ def show(client, path, edits=(), **fields):
     assert not answer["notice"], answer["notice"]
     job = ended(client, answer["job"])
     assert job["state"] == "done", job
-    return answer["deal"], json.loads(job["view"])
+    return answer["deal"], json.loads(job["result"])
 
 
 def ended(client, job):
     while job["state"] == "running":
-        job = exchange(client, action="follow", job=job["id"])["job"]
+        job = ask(client, action="follow", job=job["id"])
     return job

@@ -1,6 +1,6 @@
-"""TrancheLab with one more tab, whose job runs until a test lets it end. Run it in place of the command or the app.
+"""TrancheLab with two more tabs: one whose view, and one whose button, runs until a test lets it end.
 
-The deal's name is the path of a `Gate`.
+Run it in place of the command or the app. The deal's name is the path of a `Gate`.
 """
 
 import json
@@ -10,14 +10,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from dashboard.kit import Context, Panel, View
+from dashboard.kit import COUNT, Button, Context, Number, Panel, View
 from dashboard.pages import panels
 from dashboard.store.files import load_file
 from engine import progress
 from engine.scenario import preset
 from tests.servers import eventually
 
-PAGE, TAB = "tranching", "held"
+PAGE, TAB, BUTTON_TAB = "tranching", "held", "held_button"
 
 
 class Gate(NamedTuple):
@@ -33,12 +33,15 @@ class Gate(NamedTuple):
     def next_process(self, besides=()):
         return eventually(lambda: set(self.waiting()) - set(besides)).pop()
 
+    def presses(self):
+        """How often the button's work has been done."""
+        return sum(len(file.read_text()) for file in self.folder.glob("presses"))
+
     def open(self):
         (self.folder / "open").touch()
 
 
-def _view(context):
-    """Its finding says where it ran and what it could read."""
+def _wait(context):
     gate = Path(context.scenario.name)
     if gate.is_dir():
         mark = gate / f"waiting-{os.getpid()}-{time.monotonic_ns()}"
@@ -49,6 +52,22 @@ def _view(context):
                 time.sleep(0.02)
         finally:
             mark.unlink()
+
+
+def _buttons(context):
+    def press():
+        _wait(context)
+        with Path(context.scenario.name, "presses").open("a") as presses:
+            presses.write("x")
+        return context.with_values({"horizon": context.scenario.horizon + 1}).sending("pressed.txt", b"Pressed")
+
+    horizon = Number("Horizon", context.at("horizon"), COUNT)
+    return [Button("Add a year", "held.press", press), horizon, Number("Confidence", context.at("confidence"))]
+
+
+def _view(context):
+    """Its finding says where it ran and what it could read."""
+    _wait(context)
     found = {"process": os.getpid(), "deal": context.scenario.name, "choices": context.deal_choices()}
     if reference := context.options.get("other"):
         found["other"] = context.deal(reference).to_dict()
@@ -60,6 +79,10 @@ def _view(context):
 
 
 PANEL = Panel(title="Held", order=999, view=_view, slow=True)
+TABS = {
+    TAB: PANEL,
+    BUTTON_TAB: Panel(title="Held button", order=999, view=lambda context: View("Drawn"), controls=_buttons),
+}
 
 
 def findings(view):
@@ -69,12 +92,12 @@ def findings(view):
 def create_server():
     from dashboard import app
 
-    panels(PAGE)[TAB] = PANEL
+    panels(PAGE).update(TABS)
     return app.create_server()
 
 
 if __name__ == "__main__":
     from dashboard.cli import main
 
-    panels(PAGE)[TAB] = PANEL
+    panels(PAGE).update(TABS)
     sys.exit(main())

@@ -7,7 +7,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output
 
 from dashboard.frame.layout import REGIONS
 from dashboard.frame.owner import current_owner
-from dashboard.frame.sync import Request, respond
+from dashboard.frame.sync import Request, exchange
 
 _EDITS = {"field": "value", "slider": "value", "switch": "checked", "button": "n_clicks", "grid": "cellValueChanged"}
 
@@ -15,9 +15,9 @@ _EDITS = {"field": "value", "slider": "value", "switch": "checked", "button": "n
 def add_callbacks(app: Dash) -> None:
     @app.callback(Output("response", "data"), Input("request", "data"), prevent_initial_call=True)
     def sync(request: dict[str, Any]) -> str:
-        response = respond(Request.model_validate(request), current_owner()) | {"number": request.get("number")}
+        job = exchange(Request.model_validate(request), current_owner())
         # As one string it is spared Dash's slower encoder, and the browser's deep comparisons.
-        return orjson.dumps(response, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+        return orjson.dumps({"number": request.get("number"), "job": job}).decode()
 
     regions = [Output(region, "children") for region in REGIONS]
     app.clientside_callback(_script("receive"), regions, Input("response", "data"))
@@ -27,7 +27,3 @@ def add_callbacks(app: Dash) -> None:
 
 def _script(name: str) -> ClientsideFunction:
     return ClientsideFunction("tranchelab", name)
-
-
-def _plain(component: Any) -> Any:
-    return component.to_plotly_json()

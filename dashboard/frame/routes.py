@@ -22,10 +22,7 @@ def add_routes(server: Flask) -> None:
     def upload() -> tuple[Response, int]:
         if (content := body_within(MAX_FILE_BYTES)) is None:
             return jsonify(error=f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB."), 413
-        try:
-            return jsonify(key=store_file(request.args.get("name", "")[-200:], content).key), 200
-        except InputError as error:
-            return jsonify(error=str(error)), 507
+        return jsonify(key=store_file(request.args.get("name", "")[-200:], content).key), 200
 
     @server.get("/files/<key>")
     def download(key: str) -> Response:

@@ -4,7 +4,10 @@ import secrets
 from typing import NamedTuple
 
 from dashboard.store import scratch
+from engine.cache.memory import MemoryStore
 from engine.errors import InputError
+
+_off_disk: MemoryStore["File"] = MemoryStore(capacity=256 * 2**20)
 
 
 class File(NamedTuple):
@@ -14,17 +17,25 @@ class File(NamedTuple):
 
 
 def store_file(name: str, content: bytes) -> File:
-    key = secrets.token_urlsafe(24)
-    if not scratch.write(f"file/{key}", name.replace("\0", "").encode(errors="replace") + b"\0" + content):
-        raise InputError("The server couldn't store the file: its disk may be full. The deal is as it was.")
-    return File(name, content, key)
+    """If the disk can't be written, this process keeps the file in its memory."""
+    file = File(name.replace("\0", "").encode(errors="replace").decode(), content, secrets.token_urlsafe(24))
+    if not scratch.write(f"file/{file.key}", file.name.encode() + b"\0" + content):
+        _off_disk.set(file.key, file, size=len(content) + 1000)
+    return file
+
+
+def is_on_disk(key: str) -> bool:
+    """And so within reach of every web process."""
+    return scratch.has(f"file/{key}")
 
 
 def is_file_key(value: object) -> bool:
-    return isinstance(value, str) and scratch.has(f"file/{value}")
+    return isinstance(value, str) and (_off_disk.get(value) is not None or is_on_disk(value))
 
 
 def load_file(key: str) -> File:
+    if file := _off_disk.get(key):
+        return file
     stored = scratch.read(f"file/{key}")
     if stored is None:
         raise InputError("That file is no longer on the server. Upload it again.")

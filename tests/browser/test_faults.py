@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 
 import pytest
@@ -10,7 +11,8 @@ from playwright.sync_api import expect
 from dashboard.limits import MAX_JOBS_PER_USER
 from tests import rig
 from tests.browser.driver import number
-from tests.dash_client import CALLBACK, HttpClient, exchange
+from tests.dash_client import CALLBACK, HttpClient, ask, exchange
+from tests.proxy import impatient_proxy
 from tests.references import binomial_tranche
 from tests.servers import eventually, procfile_web, serve
 
@@ -38,7 +40,7 @@ def test_a_restart_under_an_open_page_loses_neither_the_deal_nor_an_edit_made_me
     status(lab).to_contain_text("The server isn't answering")
     expect(lab.page.locator("#view")).to_have_class("stale")
     with serve(port=first.url.rpartition(":")[2], TRANCHELAB_PASSWORD="secret"):
-        lab.settle()
+        lab.click("Try again")
         assert shows_the_sample_with(lab, rho=0.3)
         assert lab.field("Deal name").input_value() == "Mine"
         status(lab).to_be_empty()
@@ -51,11 +53,9 @@ def test_a_request_that_a_live_server_turns_down_ends_in_a_message(lab, code, ca
     lab.open("/tranching").page.route(f"**{CALLBACK}*", lambda route: route.fulfill(**refusal))
     lab.type("Asset correlation ρ", "0.3", wait=False)
     status(lab).to_contain_text(cause)
-    status(lab).to_contain_text("Your last change was not made")
-    expect(lab.page.locator("#view")).to_be_empty()
+    expect(lab.page.locator("#view")).to_have_class("stale")
     lab.page.unroute_all()
-    with lab.page.expect_navigation():
-        lab.click("Reload", wait=False)
+    assert lab.click("Drop the change").field("Asset correlation ρ").input_value() == "0.1"
     assert shows_the_sample_with(lab.settle(), rho=0.1)
     excuse_failed_requests(lab)
 
@@ -91,11 +91,15 @@ def open_at_the_gate(lab, gate):
     return lab.open(f"/tranching?tab={rig.TAB}").type("Deal name", str(gate.folder), wait=False)
 
 
-def test_a_job_whose_web_process_is_killed_is_run_again(gunicorn, new_lab, gate):
+def test_a_job_whose_web_process_is_killed_is_run_again_when_the_user_asks(gunicorn, new_lab, gate):
     lab = open_at_the_gate(new_lab(gunicorn), gate)
     expect(lab.page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
     os.kill(killed := gate.next_process(), signal.SIGKILL)
     gate.open()
+    again = lab.page.get_by_role("button", name=re.compile("^(Try|Run) again$"))
+    again.click()
+    if lab.settle().page.locator("#status").inner_text():  # The request in flight failed first, and now the job has.
+        again.click()
     found = json.loads(lab.settle().finding)
     assert found["process"] != killed
     assert found["deal"] == str(gate.folder)
@@ -104,6 +108,8 @@ def test_a_job_whose_web_process_is_killed_is_run_again(gunicorn, new_lab, gate)
 
 def test_a_job_can_be_cancelled_refused_at_the_limit_and_stopped_by_leaving(gunicorn, new_lab, gate):
     lab = open_at_the_gate(new_lab(gunicorn), gate)
+    gate.next_process()
+    status(lab).to_contain_text("Calculating")
     lab.click("Cancel")
     status(lab).to_contain_text("The calculation was cancelled")
     eventually(lambda: not gate.waiting())
@@ -115,10 +121,77 @@ def test_a_job_can_be_cancelled_refused_at_the_limit_and_stopped_by_leaving(guni
     lab.click("Run again")
     status(lab).to_contain_text(f"You have {MAX_JOBS_PER_USER} calculations running")
     for answer in jobs:
-        exchange(other_tabs, action="cancel", job=answer["job"]["id"])
+        ask(other_tabs, action="cancel", job=answer["job"]["id"])
     eventually(lambda: not gate.waiting())
 
     lab.click("Run again", wait=False)
     status(lab).to_contain_text("Calculating")
     lab.page.goto(f"{gunicorn}/health")
     eventually(lambda: not gate.waiting())
+
+
+def open_the_held_button(lab, gate):
+    return lab.open(f"/tranching?tab={rig.BUTTON_TAB}").type("Deal name", str(gate.folder))
+
+
+def test_a_button_may_outlast_a_proxys_limit_and_edits_wait_behind_it(gunicorn, new_lab, gate):
+    with impatient_proxy(gunicorn, seconds=6) as proxy:
+        lab = open_the_held_button(new_lab(proxy.url), gate).click("Add a year", wait=False)
+        status(lab).to_contain_text("Working on “Add a year”")
+        expect(lab.page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
+        lab.type("Confidence", "0.99", wait=False).page.wait_for_timeout(proxy.seconds * 1000)
+        with lab.page.expect_download() as download:
+            gate.open()
+        assert download.value.suggested_filename == "pressed.txt"
+        assert [lab.settle().field(name).input_value() for name in ("Horizon", "Confidence")] == ["6", "0.99"]
+        assert (gate.presses(), proxy.timeouts) == (1, 0)
+
+
+def test_cancelling_a_button_keeps_the_results_and_the_edits_around_it(gunicorn, new_lab, gate):
+    lab = open_the_held_button(new_lab(gunicorn), gate).click("Add a year", wait=False)
+    gate.next_process()
+    lab.click("Cancel")
+    expect(lab.page.locator("#notice")).to_have_text("Cancelled. The deal is as it was.")
+    status(lab).to_be_empty()
+    assert lab.finding == "Drawn"
+    eventually(lambda: not gate.waiting())
+
+    lab.type("Horizon", "7", wait=False).click("Add a year", wait=False).type("Confidence", "0.99", wait=False)
+    status(lab).to_contain_text("Add a year")
+    lab.click("Cancel")
+    assert [lab.field(name).input_value() for name in ("Horizon", "Confidence")] == ["7", "0.99"]
+    assert gate.presses() == 0
+
+
+@pytest.mark.parametrize("still_running", [False, True])
+def test_a_change_whose_answer_is_lost_waits_for_the_user_and_is_made_once(gunicorn, new_lab, gate, still_running):
+    with impatient_proxy(gunicorn, seconds=60) as proxy:
+        lab = open_the_held_button(new_lab(proxy.url), gate)
+        if not still_running:
+            gate.open()
+        proxy.loses_answers, calls = True, proxy.calls
+        lab.click("Add a year", wait=False)
+        status(lab).to_contain_text("The server isn't answering. Your last change is kept")
+        proxy.loses_answers = False
+        lab.type("Confidence", "0.99", wait=False).page.wait_for_timeout(1500)
+        assert proxy.calls == calls + 1
+        lab.click("Try again", wait=False)
+        gate.open()
+        assert [lab.settle().field(name).input_value() for name in ("Horizon", "Confidence")] == ["6", "0.99"]
+        assert gate.presses() == 1
+    excuse_failed_requests(lab)
+
+
+def test_files_come_and_go_on_a_disk_that_cannot_be_written(new_lab, tmp_path):
+    (tmp_path / "a file").touch()
+    (tape := tmp_path / "tape.csv").write_text("Name,Notional,PD\nÅland,100,2%\nBeta,300,1%\n", encoding="utf-8")
+    with serve(TRANCHELAB_DATA_DIR=tmp_path / "a file" / "data") as server:
+        lab = new_lab(server.url).open("/collateral?tab=upload").upload("upload.file", tape).click("Use this pool")
+        expect(lab.page.locator("#notice")).to_contain_text("Download the scenario file")
+    with serve(port=server.url.rpartition(":")[2], TRANCHELAB_DATA_DIR=tmp_path / "a file" / "data"):
+        name, content = lab.go("Save & export").download(
+            "Download the scenario file"
+        )  # From a process new to the deal.
+        assert name.endswith(".json")
+        assert {row["name"] for row in json.loads(content)["pool"]["assets"]} == {"Åland", "Beta"}
+        assert lab.download("Download the workbook")[1].startswith(b"PK")

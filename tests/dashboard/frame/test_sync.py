@@ -1,11 +1,13 @@
 """The exchange between browser and server, without a browser."""
 
+from base64 import b64decode
+
 import pytest
 
 from dashboard.frame.sync import Request, respond
 from dashboard.store import drafts, scratch
 from engine.cache.memory import MemoryStore
-from engine.scenario import preset
+from engine.scenario import Scenario, preset
 
 
 def send(*edits, deal="", path="/tranching", **more):
@@ -46,6 +48,17 @@ def test_a_full_disk_is_reported_and_the_edit_still_works(monkeypatch):
     answer = send(("header.name", "On a full disk"))
     assert "can't write to its disk" in answer["notice"]
     assert drafts.load_draft(answer["deal"]).name == "On a full disk"
+
+
+def test_on_a_full_disk_any_process_sends_the_scenario_file(monkeypatch):
+    monkeypatch.setattr(scratch, "write", lambda key, content: False)
+    edited = send(("header.open", "=preset:abs-cdo"), ("header.name", "Never on the disk"))
+    deal = drafts.load_draft(edited["deal"])
+    for memory in ("_outlines", "_pools"):
+        monkeypatch.setattr(drafts, memory, MemoryStore(10**6))
+    answer = send(("deals.download", 1), path="/deals", deal=edited["deal"], carried=edited["carried"])
+    assert answer["deal"] == edited["deal"]
+    assert Scenario.from_json(b64decode(answer["download"]["base64"])).to_dict() == deal.to_dict()
 
 
 @pytest.mark.parametrize("name", ["cycle", "clo", "abs-cdo"])

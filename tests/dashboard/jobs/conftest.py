@@ -9,7 +9,8 @@ from tests.servers import eventually
 
 @pytest.fixture
 def gate(tmp_path, monkeypatch):
-    monkeypatch.setitem(panels(rig.PAGE), rig.TAB, rig.PANEL)
+    for tab, panel in rig.TABS.items():
+        monkeypatch.setitem(panels(rig.PAGE), tab, panel)
     monkeypatch.setenv("TRANCHELAB_DATA_DIR", str(tmp_path / "data"))
     gate = rig.Gate(tmp_path)
     yield gate

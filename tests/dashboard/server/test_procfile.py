@@ -2,7 +2,7 @@
 
 from tests import rig
 from tests.analysts import work_at_once
-from tests.dash_client import HttpClient, ended, exchange
+from tests.dash_client import HttpClient, ask, ended, exchange
 from tests.servers import eventually, procfile_web
 
 
@@ -23,11 +23,11 @@ def test_its_processes_share_deals_and_jobs(tmp_path):
             """A connection stays with the process that took it."""
             client = HttpClient(server.url)
             job = ended(client, exchange(client, path="/tranching", tab=rig.TAB)["job"])
-            return rig.findings(job["view"])["process"] != owner and client
+            return rig.findings(job["result"])["process"] != owner and client
 
         other = eventually(reach_the_other_process)
-        assert exchange(other, action="follow", job=first["job"]["id"])["job"]["state"] == "running"
+        assert ask(other, action="follow", job=first["job"]["id"])["state"] == "running"
         second = exchange(other, path="/tranching", tab=rig.TAB, deal=first["deal"], job=first["job"]["id"])
         eventually(lambda: gate.waiting() and owner not in gate.waiting())
         gate.open()
-        assert rig.findings(ended(other, second["job"])["view"])["deal"] == str(tmp_path)
+        assert rig.findings(ended(other, second["job"])["result"])["deal"] == str(tmp_path)
