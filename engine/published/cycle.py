@@ -44,9 +44,10 @@ def _one_run(figures: Sequence[Published]) -> dict[Published, Comparison]:
         ours, error = with_error("ours", (tallies.lgd if is_lgd else tallies.hit)[:, year, index]).values()
         hit, by_slice = float(tallies.hit[0, year, index]), tallies.loss[0, year, len(edges) :].reshape(-1, _SLICES)
         start = "through the cycle" if figure.f0 is None else f"F₀ = {figure.f0:g}".replace("-", "−")
+        shock = f", LGD {100 * figure.lgd_add:g} points up" if figure.lgd_add else ""
         found[figure] = Comparison(
             f"{DYNAMIC_RISK}, table {figure.table}",
-            f"{'Tranche LGD' if is_lgd else 'Hitting probability'}, case {figure.case}, {start}",
+            f"{'Tranche LGD' if is_lgd else 'Hitting probability'}, case {figure.case}, {start}{shock}",
             Figure(f"{deal.tranches[index].label}, year {figure.year}", figure.measure, figure.value, 4),
             ours,
             error,

@@ -84,7 +84,8 @@ def controls(context: Context) -> Sequence[Control]:
 
 
 def editors(context: Context) -> Sequence[Control]:
-    if not context.scenario.tranches:
+    scenario = context.scenario
+    if not scenario.tranches or scenario.pool.holdings or scenario.pricing.capital.treatment == "resecuritisation":
         return []
     return [
         tranche_grid(context, "Agency ratings", "ratings", ["name", "attach", "detach", "rating"]),

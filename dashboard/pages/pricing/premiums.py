@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_parts_chart
 from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
 from dashboard.kit.shared import require_tranches, senior_first
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from dashboard.kit.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from dashboard.pages.pricing._tables import tranche_table
@@ -83,7 +83,7 @@ def _cells(position: Position) -> Sequence[Cell]:
     lognormal, copula = position.lognormal, position.copula
     return (
         *(position.spread, lognormal.annual_loss, lognormal.annual_premium, lognormal.relative_premium),
-        *((copula.annual_loss, copula.relative_premium) if copula else (None, None)),
+        *((measured(copula, "annual_loss"), measured(copula, "relative_premium")) if copula else (None, None)),
     )
 
 

@@ -57,7 +57,7 @@ def view(context: Context) -> View:
         Stat(
             "First loss: share of expected loss",
             PERCENT.show(first.loss_share),
-            f"copula: {PERCENT.show(first.copula_loss_share)}",
+            f"copula: {PERCENT.show(measured(first, 'copula_loss_share'))}",
         ),
         Stat(
             f"Chance it is used up in {years(result.horizon)}",

@@ -231,3 +231,12 @@ def test_retail_still_means_other_retail_as_the_consumer_preset_is():
     assert preset("consumer").pricing.capital.pool_class == "other_retail"
     with pytest.raises(InputError, match="retail is true, but asset_class is corporate"):
         deal(0, 1, retail=True, asset_class="corporate")
+
+
+def test_a_simulated_pools_marginal_var_has_the_error_of_its_whole_stack():
+    shared = [{"name": f"Name {i}", "pd": 0.1, "lgd": 0.5, "rho": 0.2, "notional": 1 + i**0.5} for i in range(30)]
+    deals = [{"name": name, "pool": {"assets": shared[first : first + 20]}} for name, first in [("A", 0), ("B", 10)]]
+    pool = {"deals": deals, "holdings": [{"deal": name, "attach": 0.1, "detach": 0.4} for name in "AB"]}
+    simulated = capital(deal(0, 1).with_values({"pool": pool, "simulation.paths": 4096}))
+    assert simulated.pool.marginal_var_error == simulated.tranches[0].marginal_var_error > 0
+    assert capital(deal(0, 1)).pool.marginal_var_error == 0
