@@ -24,6 +24,7 @@ STARTS = {
     "good": ("Good start", GOOD),
     "through_the_cycle": ("Through the cycle", MUTED),
 }
+PINNED = "Pinned path"
 FACTOR_TITLE = "Factor F (low is bad)"
 
 _MOST_PROFILE_YEARS = 5
@@ -57,6 +58,8 @@ def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str
     ]
     if current not in STARTS:
         data.append(yearly(tranche.current, measure, current, INK, width=3.4))
+    if current == PINNED:
+        data.append(yearly(tranche.base, measure, "Pinned at 0", INK, width=1.7, dash="dot"))
     layout = {
         "xaxis": year_axis(len(tranche.current.hazard_rate)),
         "yaxis": axis("Probability", PERCENT, rangemode="tozero"),
@@ -174,7 +177,7 @@ def fit_charts(result: FitResult) -> list[Chart]:
     ends = np.array([result.factor.min(), result.factor.max()])
     pairs = [
         points(result.factor[:-1], result.factor[1:], "A year", ACCENT, size=6, text=years[1:]),
-        line(ends, result.alpha * ends, "Slope α", INK, width=1.6, hoverinfo="skip"),
+        line(ends, result.alpha * ends, "Slope: the plain α", INK, width=1.6, hoverinfo="skip"),
     ]
     lagged = {"xaxis": axis("Factor the year before"), "yaxis": axis(FACTOR_TITLE), "hovermode": "closest"}
     return [

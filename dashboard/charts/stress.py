@@ -18,21 +18,26 @@ from engine.analyses.stress import TrancheStress
 from engine.arrays import Floats
 
 _BASE = "#a0a6ad"
+_STRESSED_TITLES = {
+    "hit_probability": ("Chance of being hit", "Probability"),
+    "expected_loss": ("Expected loss", "Loss, of the tranche"),
+}
 
 
-def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
-    names, data = [tranche.name for tranche in tranches], []
+def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str], measure: str) -> Chart:
+    names, data, (title, y_title) = [tranche.name for tranche in tranches], [], _STRESSED_TITLES[measure]
     for side, fill in (("base", _BASE), ("stressed", list(colours))):
-        risks = [getattr(tranche, side) for tranche in tranches]
-        errors = error_bars([risk.hit_probability_error for risk in risks]) | {"color": MUTED}
-        data.append(bars(np.arange(len(names)), [r.hit_probability for r in risks], side.title(), fill, error_y=errors))
-    layout = {"xaxis": _by_tranche(names), "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
-    return Chart("Chance of being hit", data, layout, span=6, height=290, log=False)
+        values, errors = ([getattr(getattr(t, side), key) for t in tranches] for key in (measure, f"{measure}_error"))
+        data.append(
+            bars(np.arange(len(names)), values, side.title(), fill, error_y=error_bars(errors) | {"color": MUTED})
+        )
+    layout = {"xaxis": _by_tranche(names), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
+    return Chart(title, data, layout, span=6, height=290, log=False)
 
 
 def notches_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
     names, places = [tranche.name for tranche in tranches], np.arange(len(tranches))
-    own, bond = zip(*((t.stressed.notches, t.stressed.bond_notches) for t in tranches), strict=True)
+    own, bond = zip(*((t.stressed.notches or 0, t.stressed.bond_notches or 0) for t in tranches), strict=True)
     data = [
         bars(places, bond, "Bond that started like it", _BASE, text=bond, textposition="outside"),
         bars(places, own, "Tranche", list(colours), text=own, textposition="outside"),
@@ -47,16 +52,14 @@ def _by_tranche(names: Sequence[str]) -> Figure:
     return axis("", tickvals=list(range(len(names))), ticktext=names, showgrid=False, zeroline=False)
 
 
-def replay_charts(result: ReplayResult, focus: int) -> list[Chart]:
+def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list[Chart]:
     tranche, years = result.tranches[focus], year_axis(result.horizon)
+    colours = dict(zip(keys, SERIES, strict=False))
     paths = [
-        line(np.arange(1, len(path) + 1), path, key, colour, mode="lines+markers")
-        for (key, path), colour in zip(result.paths.items(), SERIES, strict=False)
+        line(np.arange(1, len(result.paths[key]) + 1), result.paths[key], key, colour, mode="lines+markers")
+        for key, colour in colours.items()
     ]
-    hits = [
-        yearly(risk, "hit_by_year", key, colour)
-        for (key, risk), colour in zip(tranche.replays.items(), SERIES, strict=False)
-    ]
+    hits = [yearly(tranche.replays[key], "hit_by_year", key, colour) for key, colour in colours.items()]
     chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
     factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE)}
     return [
@@ -76,7 +79,7 @@ def reverse_chart(
         if tranche.outcome == "found":
             answer = points([tranche.level], [tranche.reached], tranche.name, colours[index], showlegend=False)
             data.append(answer | {"error_x": error_bars([tranche.level_error])})
-    answers = [tranche.level for tranche in result.tranches if tranche.outcome == "found" and not tranche.already]
+    answers = [t.level for t in result.tranches if t.outcome == "found" and t.base < result.target]
     if result.lever == "pd_multiplier":
         window = np.log10([min([0.8, *answers]) / 2, max([2.5, *answers]) * 2])
         ticks = [digit * 10.0**power for power in range(-6, 7) for digit in ((1, 2, 5) if np.ptp(window) < 3 else (1,))]

@@ -1,6 +1,7 @@
-"""What the credit-cycle analyses share: a tranche's risk at the horizon, its rating, and how a like bond's moves."""
+"""What the credit-cycle analyses share: a stress's base, a tranche's risk and rating, and how a like bond's moves."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,15 +27,21 @@ class Risk(Record):
     hit_probability_error: float
     expected_loss: float
     expected_loss_error: float
-    rating: str
+    rating: str | None
+    """None where years are pinned, as are the notches and the bond's rating of `Stressed`."""
 
 
 class Stressed(Risk):
-    notches: int
+    hit_probability_change: float
+    """From the base. Both have the same draws, so a change is often known better than either figure."""
+    hit_probability_change_error: float
+    expected_loss_change: float
+    expected_loss_change_error: float
+    notches: int | None = None
     """How far the implied rating has fallen from the base's."""
-    bond_rating: str
+    bond_rating: str | None = None
     """Where the same stress takes a bond that was exactly as risky as the tranche in the base."""
-    bond_notches: int
+    bond_notches: int | None = None
 
 
 class AtHorizon(NamedTuple):
@@ -42,13 +49,46 @@ class AtHorizon(NamedTuple):
 
     hit_probability: Floats
     expected_loss: Floats
+    resolution: float = 0.0
 
     def of(self, measure: Measure) -> Floats:
         return self.expected_loss if measure == "expected_loss" else self.hit_probability
 
+    def figures(self, index: int, suffix: str = "") -> dict[str, Any]:
+        """One tranche's two measures and their errors, as a result's fields."""
+        hit = with_error(f"hit_probability{suffix}", self.hit_probability[..., index], self.resolution)
+        return hit | with_error(f"expected_loss{suffix}", self.expected_loss[..., index], self.resolution)
+
+    def minus(self, base: "AtHorizon") -> "AtHorizon":
+        hit, loss = self.hit_probability - base.hit_probability, self.expected_loss - base.expected_loss
+        return AtHorizon(hit, loss, max(self.resolution, base.resolution))
+
 
 def at_horizon(tallies: Tallies) -> AtHorizon:
-    return AtHorizon(tallies.hit[:, -1], tallies.loss[:, -1])
+    return AtHorizon(tallies.hit[:, -1], tallies.loss[:, -1], tallies.resolution)
+
+
+def stacked(found: Sequence[AtHorizon], *shape: int) -> AtHorizon:
+    """Several runs as one, laid out in `shape` before the axis of the tranches."""
+    hit, loss, resolution = zip(*found, strict=True)
+    full = (len(hit[0]), *shape, hit[0].shape[-1])
+    return AtHorizon(np.stack(hit, axis=1).reshape(full), np.stack(loss, axis=1).reshape(full), max(resolution))
+
+
+def base_of(stressed: Scenario, deal: Scenario) -> Scenario:
+    """What `stressed` is compared with: `deal`, with 0 for the years that the stress pins, or the F₀ that it gives.
+
+    Knowing that a year was bad also rules out that it was far worse. Against a base that knew less, a crisis could
+    make a senior tranche safer.
+    """
+    known, own = stressed.cycle, deal.cycle
+    f0 = 0.0 if own.f0 is None and known.f0 is not None else own.f0
+    path = own.path if known.path == own.path else (0.0,) * len(known.path)
+    return deal.with_values({"cycle.f0": f0, "cycle.path": path})
+
+
+def unpinned(scenario: Scenario) -> Scenario:
+    return scenario.with_values({"cycle.path": ()})
 
 
 def implied_ratings(scenario: Scenario, values: Floats) -> list[str]:
@@ -56,36 +96,46 @@ def implied_ratings(scenario: Scenario, values: Floats) -> list[str]:
     return [scale.implied(value, scenario.rating_measure, scenario.horizon) for value in values]
 
 
+def ratings_unless_pinned(scenario: Scenario, found: AtHorizon) -> Sequence[str | None]:
+    """Pinned years carry no systematic risk, so a rating read off them would flatter."""
+    values = found.of(scenario.rating_measure)[0]
+    return [None] * len(values) if scenario.cycle.path else implied_ratings(scenario, values)
+
+
 def risks(scenario: Scenario, found: AtHorizon) -> list[Risk]:
-    return [
-        Risk(
-            **with_error("hit_probability", found.hit_probability[:, i]),
-            **with_error("expected_loss", found.expected_loss[:, i]),
-            rating=rating,
-        )
-        for i, rating in enumerate(implied_ratings(scenario, found.of(scenario.rating_measure)[0]))
-    ]
+    return [Risk(**found.figures(i), rating=rating) for i, rating in enumerate(ratings_unless_pinned(scenario, found))]
 
 
 def stressed_risks(
-    scenario: Scenario, tranches: tuple[AtHorizon, AtHorizon], bonds: tuple[AtHorizon, AtHorizon]
+    scenario: Scenario, tranches: Sequence[AtHorizon], bonds: Sequence[AtHorizon] = ()
 ) -> list[Stressed]:
-    """Each pair is the base and the stress. `bonds` are those of `EVERY_NOTCH`, between which we interpolate."""
+    """Each is a pair of the base and the stress. Moves in rating need `bonds`, those of `EVERY_NOTCH`."""
+    base, moved = tranches
+    falls = _falls(scenario, base, moved, bonds) if bonds else [{}] * len(scenario.tranches)
+    return [
+        Stressed(**risk.fields(), **moved.minus(base).figures(i, "_change"), **falls[i])
+        for i, risk in enumerate(risks(scenario, moved))
+    ]
+
+
+def _falls(scenario: Scenario, base: AtHorizon, moved: AtHorizon, bonds: Sequence[AtHorizon]) -> list[dict[str, Any]]:
     scale, measure = rating_scale(scenario.rating_scale), scenario.rating_measure
-    base = tranches[0].of(measure)[0]
+    before, after = base.of(measure)[0], moved.of(measure)[0]
     ladder, stressed_ladder = (np.log(np.maximum(side.of(measure)[0], _NO_RISK)) for side in bonds)
     # A tranche can be far safer than the best rating asks; a bond of that rating is not.
-    start = np.maximum(base, max(scale.limit(scale.symbols[scale.awarded[0]], measure, scenario.horizon) / 2, _NO_RISK))
-    moved = start * np.exp(np.interp(np.log(start), ladder, stressed_ladder - ladder))
-    ratings = zip(implied_ratings(scenario, base), implied_ratings(scenario, moved), strict=True)
+    start = np.maximum(
+        before, max(scale.limit(scale.symbols[scale.awarded[0]], measure, scenario.horizon) / 2, _NO_RISK)
+    )
+    like = start * np.exp(np.interp(np.log(start), ladder, stressed_ladder - ladder))
     return [
-        Stressed(
-            **risk.fields(),
-            notches=notch_of(risk.rating) - notch_of(before),
-            bond_rating=bond,
-            bond_notches=notch_of(bond) - notch_of(before),
+        {
+            "notches": notch_of(own) - notch_of(first),
+            "bond_rating": bond,
+            "bond_notches": notch_of(bond) - notch_of(first),
+        }
+        for first, own, bond in zip(
+            *(implied_ratings(scenario, values) for values in (before, after, like)), strict=True
         )
-        for risk, (before, bond) in zip(risks(scenario, tranches[1]), ratings, strict=True)
     ]
 
 

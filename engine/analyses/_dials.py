@@ -6,14 +6,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from engine.analyses._cycle_risk import AtHorizon, at_horizon
-from engine.errors import InputError
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.scenario import Scenario
 
 Driver = Literal["pd", "lgd", "rho", "omega", "alpha", "f0"]
 
-_SHARE = 1 / 8
+SHARE = 1 / 8
+"""Of the effort, for each of the many runs of a sensitivity or a search."""
 
 
 class Dial(NamedTuple):
@@ -37,14 +37,15 @@ DIALS: dict[Driver, Dial] = {
 
 def level_after(scenario: Scenario, driver: Driver, steps: int) -> float:
     """The PD multiplier moves in shares of itself. Through the cycle, F₀ moves from 0."""
-    if driver not in DIALS:
-        raise InputError(f"There is no driver “{driver}”. Choose from {', '.join(DIALS)}.")
     dial = DIALS[driver]
     now = scenario.value_at(dial.path) or 0.0
     step = dial.step * (now or 1) if driver == "pd" else dial.step
     return float(np.clip(round(now + steps * step, 10), dial.low, dial.high)) if steps else now
 
 
-def risk_at(scenario: Scenario, levels: Mapping[Driver, float], precision: Precision) -> AtHorizon:
-    moved = scenario.with_values({DIALS[driver].path: level for driver, level in levels.items()})
-    return at_horizon(by_year(run_of(moved, precision, _SHARE)))
+def with_levels(scenario: Scenario, levels: Mapping[Driver, float]) -> Scenario:
+    return scenario.with_values({DIALS[driver].path: level for driver, level in levels.items()})
+
+
+def risk_of(scenario: Scenario, precision: Precision) -> AtHorizon:
+    return at_horizon(by_year(run_of(scenario, precision, SHARE)))

@@ -52,7 +52,7 @@ def cases(scenario: Scenario, *, precision: Precision = "standard") -> CasesResu
                 UnderCase(
                     case=number,
                     title=case.title,
-                    **with_error("hit_probability", tallies.hit[..., i]),
+                    **with_error("hit_probability", tallies.hit[..., i], tallies.resolution),
                     **with_error("lgd", tallies.lgd[..., i]),
                 )
                 for (number, case), tallies in zip(CASES.items(), found, strict=True)

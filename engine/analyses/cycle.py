@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from engine import progress
 from engine.analyses._cycle_risk import rated_bonds
 from engine.arrays import Floats
+from engine.errors import check_choice
 from engine.loss.cycle.factors import ECONOMY, factor_law
 from engine.loss.cycle.measures import Tallies, by_year, given_factor
 from engine.loss.cycle.run import Precision, Run, run_of
@@ -107,6 +108,7 @@ def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Pr
 
     At `quick` precision the profiles have a coarser `factor`.
     """
+    check_choice("profiles", profiles, Profiles)
     run = run_of(scenario, precision)
     factor = _QUICK_FACTORS if precision == "quick" else PROFILE_FACTORS
     grid, law = np.tile(factor, (run.years, 1)), factor_law(run)
@@ -158,26 +160,25 @@ def _lighter(run: Run) -> Run:
 
 
 def _yearly(found: _Found, at_confidence: Tallies) -> dict[str, Floats]:
-    return {
-        "hit_probability": found.best.hit,
-        "hazard_rate": found.best.hazard_rate,
-        "expected_loss": found.best.loss,
-        "lgd": found.best.lgd,
-        "el_given_survival": found.el_given_survival,
-        "first_hit_lgd": found.first_hit_lgd,
-        "marginal_var": at_confidence.loss[:, :, 0],
-    }
+    best = found.best
+    return (
+        with_error("hit_probability", best.hit, best.resolution)
+        | with_error("hazard_rate", best.hazard_rate, best.resolution)
+        | with_error("expected_loss", best.loss, best.resolution)
+        | with_error("lgd", best.lgd, best.resolution)
+        | with_error("el_given_survival", found.el_given_survival, best.resolution)
+        | with_error("first_hit_lgd", found.first_hit_lgd, found.joint.resolution)
+        | with_error("marginal_var", at_confidence.loss[:, :, 0], at_confidence.resolution)
+    )
 
 
 def _profiles(found: _Found, profiles: Profiles) -> dict[str, Floats]:
-    estimates = {"hazard_profile": found.best.hazard_rate}
+    figures = with_error("hazard_profile", found.best.hazard_rate, found.best.resolution)
     if profiles == "all":
-        estimates["el_given_survival_profile"] = found.el_given_survival
-        estimates["first_hit_lgd_profile"] = found.first_hit_lgd
-    return estimates
+        figures |= with_error("el_given_survival_profile", found.el_given_survival, found.joint.resolution)
+        figures |= with_error("first_hit_lgd_profile", found.first_hit_lgd, found.joint.resolution)
+    return figures
 
 
-def _fields(estimates: dict[str, Floats], index: int) -> dict[str, Any]:
-    return {
-        key: value for name, found in estimates.items() for key, value in with_error(name, found[..., index]).items()
-    }
+def _fields(figures: dict[str, Floats], index: int) -> dict[str, Any]:
+    return {name: values[..., index] for name, values in figures.items()}

@@ -9,7 +9,6 @@ from engine.arrays import Floats
 from engine.loss.cycle.factors import ECONOMY, factor_law
 from engine.loss.cycle.measures import loss_quantiles
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import with_error
 from engine.records import Result
 from engine.scenario import Scenario
 
@@ -36,10 +35,11 @@ class FanResult(Result):
 def fan(scenario: Scenario, *, precision: Precision = "standard") -> FanResult:
     """Quantiles of the factor and of the pool's cumulative loss, from F₀ and through any pinned years."""
     run = run_of(scenario, precision, 1 / 4).replace(attach=np.empty(0), detach=np.empty(0))
-    law = factor_law(run)
+    law, (loss, loss_error) = factor_law(run), loss_quantiles(run, _LEVELS)
     return FanResult(
         horizon=scenario.horizon,
         levels=_LEVELS.copy(),
         factor=law.mean[0, ECONOMY, :, None] + law.economy_deviation[:, None] * ndtri(_LEVELS),
-        **with_error("loss", loss_quantiles(run, _LEVELS)),
+        loss=loss,
+        loss_error=loss_error,
     )

@@ -3,14 +3,12 @@
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from engine import progress
-from engine.analyses._dials import Driver, level_after, risk_at
+from engine.analyses._cycle_risk import stacked
+from engine.analyses._dials import Driver, level_after, risk_of, with_levels
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.errors import InputError, check_choice
 from engine.loss.cycle.run import Precision
-from engine.loss.cycle.sampling import with_error
 from engine.records import Record, Result
 from engine.scenario import Scenario
 
@@ -48,17 +46,15 @@ def heatmap(
     scenario: Scenario, *, x: Driver = "pd", y: Driver = "f0", precision: Precision = "standard"
 ) -> HeatmapResult:
     """Hitting probability and EL at seven levels each of two of `pd`, `lgd`, `rho`, `omega`, `alpha` and `f0`."""
+    check_choice("x", x, Driver)
+    check_choice("y", y, Driver)
     if x == y:
         raise InputError("A heat map needs two different inputs.")
     across, up = _levels(scenario, x), _levels(scenario, y)
-    cells = progress.each(lambda cell: risk_at(scenario, {y: cell[0], x: cell[1]}, precision), product(up, across))
-    hit, loss = np.moveaxis(np.reshape(cells, (len(up), len(across), *np.shape(cells[0]))), (0, 1), (2, 3))
-    tranches = tuple(
-        TrancheGrid(
-            name=t.label, **with_error("hit_probability", hit[..., i]), **with_error("expected_loss", loss[..., i])
-        )
-        for i, t in enumerate(scenario.tranches)
-    )
+    cells = [{y: row, x: column} for row, column in product(up, across)]
+    found = progress.each(lambda cell: risk_of(with_levels(scenario, cell), precision), cells)
+    grid = stacked(found, len(up), len(across))
+    tranches = tuple(TrancheGrid(name=t.label, **grid.figures(i)) for i, t in enumerate(scenario.tranches))
     return HeatmapResult(horizon=scenario.horizon, x=x, y=y, x_levels=across, y_levels=up, tranches=tranches)
 
 

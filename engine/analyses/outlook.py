@@ -3,12 +3,13 @@
 from typing import Any
 
 from engine import progress
-from engine.analyses._cycle_risk import at_horizon, implied_ratings, rated_bonds
+from engine.analyses._cycle_risk import at_horizon, base_of, rated_bonds, ratings_unless_pinned, unpinned
 from engine.arrays import Floats
 from engine.loss.cycle.measures import Tallies, by_year
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import with_error
+from engine.loss.cycle.sampling import ratio, with_error
 from engine.loss.deal import deal_losses
+from engine.loss.nest_losses import measure_errors
 from engine.records import Record, Result
 from engine.scenario import Scenario
 
@@ -16,7 +17,7 @@ STARTS = {"bad": -1.0, "neutral": 0.0, "good": 1.0, "through_the_cycle": None}
 
 
 class Course(Record):
-    """By year, from one start. `rating` is implied at the horizon."""
+    """By year, from one start. `rating` is implied at the horizon, and is None where years are pinned."""
 
     hit_probability: Floats
     hit_probability_error: Floats
@@ -24,11 +25,11 @@ class Course(Record):
     hazard_rate_error: Floats
     expected_loss: Floats
     expected_loss_error: Floats
-    rating: str
+    rating: str | None
 
 
 class TrancheOutlook(Record):
-    """`rating` is implied through the cycle and before any shock. Only `current` follows the pinned path."""
+    """`rating` is implied through the cycle and before any shock. Only `current` and `base` have pinned years."""
 
     name: str
     rating: str
@@ -38,8 +39,21 @@ class TrancheOutlook(Record):
     bond_pd_bad_error: float
     bond_pd_good: float
     bond_pd_good_error: float
+    hit_ratio: float
+    """The hitting probability at the horizon from a bad start, over that from a good one."""
+    hit_ratio_error: float
+    bond_pd_ratio: float
+    bond_pd_ratio_error: float
+    hit_over_base: float
+    """Likewise that of `current` over that of `base`."""
+    hit_over_base_error: float
+    bond_pd_over_base: float
+    bond_pd_over_base_error: float
     single_period_hit_probability: float
+    single_period_hit_probability_error: float
     current: Course
+    base: Course
+    """What to compare `current` with: its pinned years at 0, or without any, a known F₀ at 0."""
     bad: Course
     neutral: Course
     good: Course
@@ -56,34 +70,47 @@ class OutlookResult(Result):
     def rows(self) -> list[dict[str, Any]]:
         return [
             {"name": tranche.name, "start": start}
-            | {key: value if isinstance(value, str) else value[-1] for key, value in course.fields().items()}
+            | {key: value if key == "rating" else value[-1] for key, value in getattr(tranche, start).fields().items()}
             for tranche in self.tranches
-            for start, course in tranche.fields().items()
-            if isinstance(course, Course)
+            for start in ("current", *STARTS)
         ]
 
 
 def outlook(scenario: Scenario, *, precision: Precision = "standard") -> OutlookResult:
     """Hitting probability, hazard rate and EL by year: as the scenario has it, and from F₀ = −1, 0, +1 and random."""
-    run = run_of(scenario, precision)
-    runs = {"current": run} | {start: run.replace(f0=f0, path=()) for start, f0 in STARTS.items()}
+    deal = unpinned(scenario)
+    sides = {"current": scenario} | {start: deal.with_values({"cycle.f0": f0}) for start, f0 in STARTS.items()}
+    sides["base"] = base_of(scenario, deal if scenario.cycle.path else sides["through_the_cycle"])
+    runs = {start: run_of(side, precision) for start, side in sides.items()}
+    run = runs["current"]
     with progress.part(0, 0.7):
         found = dict(zip(runs, progress.each(by_year, runs.values()), strict=True))
     with progress.part(0.7, 0.8):
         ratings, bond_ratings, bonds = rated_bonds(scenario, run)
     with progress.part(0.8, 1):
-        single_period = deal_losses(scenario).hit_probability(run.attach)
-    courses = {start: _courses(scenario, tallies) for start, tallies in found.items()}
-    bad, good = (at_horizon(bonds.by_year(runs[start])).hit_probability for start in ("bad", "good"))
+        losses = deal_losses(scenario)
+        single_period, (single_period_error, _) = (
+            losses.hit_probability(run.attach),
+            measure_errors(losses, run.attach, run.detach),
+        )
+    courses = {start: _courses(sides[start], tallies) for start, tallies in found.items()}
+    hit = {start: tallies.hit[:, -1] for start, tallies in found.items()}
+    bond = {start: bonds.by_year(runs[start]).hit[:, -1] for start in ("bad", "good", "current", "base")}
     tranches = tuple(
         TrancheOutlook(
             name=tranche.label,
             rating=ratings[i],
             bond_rating=bond_ratings[i],
-            **with_error("bond_pd_bad", bad[:, i]),
-            **with_error("bond_pd_good", good[:, i]),
+            **with_error("bond_pd_bad", bond["bad"][:, i]),
+            **with_error("bond_pd_good", bond["good"][:, i]),
+            **with_error("hit_ratio", ratio(hit["bad"], hit["good"])[:, i]),
+            **with_error("bond_pd_ratio", ratio(bond["bad"], bond["good"])[:, i]),
+            **with_error("hit_over_base", ratio(hit["current"], hit["base"])[:, i]),
+            **with_error("bond_pd_over_base", ratio(bond["current"], bond["base"])[:, i]),
             single_period_hit_probability=float(single_period[i]),
+            single_period_hit_probability_error=float(single_period_error[i]),
             current=courses["current"][i],
+            base=courses["base"][i],
             bad=courses["bad"][i],
             neutral=courses["neutral"][i],
             good=courses["good"][i],
@@ -96,7 +123,8 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
 
 
 def _courses(scenario: Scenario, tallies: Tallies) -> list[Course]:
-    fields = with_error("hit_probability", tallies.hit) | with_error("hazard_rate", tallies.hazard_rate)
-    fields |= with_error("expected_loss", tallies.loss)
-    ratings = implied_ratings(scenario, at_horizon(tallies).of(scenario.rating_measure)[0])
+    fields = with_error("hit_probability", tallies.hit, tallies.resolution)
+    fields |= with_error("hazard_rate", tallies.hazard_rate, tallies.resolution)
+    fields |= with_error("expected_loss", tallies.loss, tallies.resolution)
+    ratings = ratings_unless_pinned(scenario, at_horizon(tallies))
     return [Course(**{key: by[:, i] for key, by in fields.items()}, rating=rating) for i, rating in enumerate(ratings)]

@@ -1,16 +1,18 @@
 """Reverse stress: how far one lever must move for each tranche to reach a target."""
 
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from scipy.special import ndtri
 
 from engine import progress
-from engine.analyses._cycle_risk import at_horizon
+from engine.analyses._cycle_risk import AtHorizon, base_of, stacked
+from engine.analyses._dials import SHARE, risk_of
 from engine.arrays import Floats
+from engine.errors import check_choice
 from engine.loss.cycle.factors import ECONOMY, factor_law
-from engine.loss.cycle.measures import by_year, factor_given_hit
+from engine.loss.cycle.measures import factor_given_hit
 from engine.loss.cycle.run import Precision, run_of
 from engine.loss.cycle.sampling import with_error
 from engine.records import Record, Result
@@ -27,7 +29,6 @@ _LEVELS: dict[Lever, tuple[float, ...]] = {
     "pd_multiplier": (1e-6, 0.01, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 30, 100, 1e3, 1e6),
     "lgd_add": (-1, -0.5, -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.5, 1),
 }
-_SHARE = 1 / 8
 _TOLERANCE = 5e-4
 _SLOPE_STEP = 0.02
 
@@ -44,6 +45,9 @@ class TrancheReverse(Record):
     reached_error: float
     now: float
     now_error: float
+    base: float
+    """What to compare `reached` with. It is `now`, but with 0 for an unknown F₀ or the years that the lever sets."""
+    base_error: float
     already: bool
     """Whether the scenario reaches the target as it stands."""
     curve: Floats
@@ -68,6 +72,7 @@ class ReverseResult(Result):
 
 def with_lever(scenario: Scenario, lever: Lever, level: float) -> Scenario:
     """The scenario with a reverse stress's answer put in. `held_factor` pins every year to the level."""
+    check_choice("lever", lever, Lever)
     if lever == "held_factor":
         return scenario.with_values({"cycle.path": (level,) * scenario.horizon})
     return scenario.with_values({"cycle.f0" if lever == "f0" else f"shock.{lever}": level})
@@ -75,25 +80,28 @@ def with_lever(scenario: Scenario, lever: Lever, level: float) -> Scenario:
 
 def reverse(scenario: Scenario, *, precision: Precision = "standard") -> ReverseResult:
     """The F₀, held factor, PD multiplier or LGD add-on at which each tranche reaches `scenario.cycle.reverse`."""
-    search, run = _Search(scenario, precision), run_of(scenario, precision, _SHARE)
+    search, run = _Search(scenario, precision), run_of(scenario, precision, SHARE)
+    start = base_of(with_lever(scenario, search.lever, 0), scenario)
     with progress.part(0, 0.1):
-        now, given_hit = at_horizon(by_year(run)).of(search.measure), factor_given_hit(run)
+        own, given_hit = risk_of(scenario, precision), factor_given_hit(run)
+        base = own if start.cycle == scenario.cycle else risk_of(start, precision)
     with progress.part(0.1, 0.4):
         progress.each(search.at, _LEVELS[search.lever])
     with progress.part(0.4, 1):
         answers = progress.each(search.solve, range(len(scenario.tranches)))
     levels = sorted(search.found)
-    curves = np.stack([search.found[level] for level in levels], axis=1)
+    curves = stacked([search.found[level] for level in levels], len(levels))
     tranches = tuple(
         TrancheReverse(
             name=tranche.label,
             outcome=outcome,
             level=level if outcome == "found" else np.nan,
             level_error=error,
-            **with_error("reached", search.found[level][:, i]),
-            **with_error("now", now[:, i]),
-            already=bool(now[0, i] >= search.target),
-            **with_error("curve", curves[..., i]),
+            **search.figure("reached", search.found[level], i),
+            **search.figure("now", own, i),
+            **search.figure("base", base, i),
+            already=bool(own.of(search.measure)[0, i] >= search.target),
+            **search.figure("curve", curves, i),
             **with_error("factor_given_hit", given_hit[..., i]),
         )
         for i, (tranche, (outcome, level, error)) in enumerate(zip(scenario.tranches, answers, strict=True))
@@ -125,13 +133,15 @@ class _Search:
         self._scenario, self._precision = scenario, precision
         self.lever = scenario.cycle.reverse.lever
         self.measure, self.target = _target(scenario)
-        self.found: dict[float, Floats] = {}
+        self.found: dict[float, AtHorizon] = {}
 
     def at(self, level: float) -> Floats:
         if level not in self.found:
-            run = run_of(with_lever(self._scenario, self.lever, level), self._precision, _SHARE)
-            self.found[level] = at_horizon(by_year(run)).of(self.measure)
-        return self.found[level]
+            self.found[level] = risk_of(with_lever(self._scenario, self.lever, level), self._precision)
+        return self.found[level].of(self.measure)
+
+    def figure(self, name: str, found: AtHorizon, tranche: int) -> dict[str, Any]:
+        return with_error(name, found.of(self.measure)[..., tranche], found.resolution)
 
     def solve(self, tranche: int) -> tuple[Literal["found", "never", "always"], float, float]:
         from scipy.optimize import brentq  # Slow to import, and few analyses need it.
@@ -157,11 +167,12 @@ class _Search:
 
         mild, harsh = to_position(self._bracket(tranche))
         brentq(gap, mild, harsh, xtol=_TOLERANCE, disp=False)
-        level = self._bracket(tranche)[1]
+        short, level = self._bracket(tranche)
         milder = to_position(level) + _SLOPE_STEP * np.sign(mild - harsh)
         slope = (self.at(level)[0, tranche] - tried(milder)) / abs(level - to_level(milder))
-        error = with_error("measure", self.at(level)[:, tranche])["measure_error"]
-        return "found", level, float(error / slope) if slope > 0 else np.nan
+        error = self.figure("measure", self.found[level], tranche)["measure_error"]
+        # The search stops within a tolerance, so even an exact measure leaves half the last bracket open.
+        return "found", level, float(np.hypot(error / slope, (level - short) / 2)) if slope > 0 else np.nan
 
     def _reaches(self, level: float, tranche: int) -> bool:
         return bool(self.at(level)[0, tranche] >= self.target)

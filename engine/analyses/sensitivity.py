@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from engine import progress
-from engine.analyses._cycle_risk import Risk, risks
-from engine.analyses._dials import DIALS, Driver, level_after, risk_at
+from engine.analyses._cycle_risk import AtHorizon, Risk, base_of, risks, stacked
+from engine.analyses._dials import DIALS, Driver, level_after, risk_of, with_levels
 from engine.arrays import Floats
 from engine.loss.cycle.run import Precision
-from engine.loss.cycle.sampling import with_error
 from engine.records import Record, Result
 from engine.scenario import Scenario
 
@@ -17,7 +16,7 @@ _STEPS = (-2, 2)
 
 
 class Swing(Record):
-    """Changes from the base at the horizon, with the driver at its lower and at its higher level."""
+    """Changes from `base` at the horizon, with the driver at its lower and at its higher level."""
 
     driver: Driver
     levels: tuple[float, ...]
@@ -25,6 +24,10 @@ class Swing(Record):
     hit_probability_error: Floats
     expected_loss: Floats
     expected_loss_error: Floats
+    base: Risk
+    """The scenario as it stands, except that a move in an unknown F₀ starts from F₀ = 0."""
+    moved: tuple[Risk, ...]
+    """The risk itself at each level."""
 
 
 class TrancheSensitivity(Record):
@@ -49,25 +52,26 @@ class SensitivityResult(Result):
 
 def sensitivity(scenario: Scenario, *, precision: Precision = "standard") -> SensitivityResult:
     """PD × 0.5 and 1.5, LGD ± 10 points, ρ ± 0.05, ω ± 0.2, α ± 0.1 and F₀ ± 1, each within its range."""
-    levels = {driver: tuple(level_after(scenario, driver, steps) for steps in _STEPS) for driver in DIALS}
-    moves = [{driver: level} for driver, pair in levels.items() for level in pair]
-    base, *moved = progress.each(lambda move: risk_at(scenario, move, precision), [{}, *moves])
-    # By driver, side, measure, replicate and tranche.
-    changes = (np.array(moved) - np.array(base)).reshape(len(DIALS), len(_STEPS), *np.shape(base))
+    with progress.part(0, 0.1):
+        own = risk_of(scenario, precision)
+    with progress.part(0.1, 1):
+        swings = progress.each(lambda driver: _swings(scenario, own, driver, precision), DIALS)
     tranches = tuple(
-        TrancheSensitivity(
-            name=scenario.tranches[i].label,
-            base=risk,
-            swings=tuple(
-                Swing(
-                    driver=driver,
-                    levels=pair,
-                    **with_error("hit_probability", change[:, 0, :, i].T),
-                    **with_error("expected_loss", change[:, 1, :, i].T),
-                )
-                for (driver, pair), change in zip(levels.items(), changes, strict=True)
-            ),
-        )
-        for i, risk in enumerate(risks(scenario, base))
+        TrancheSensitivity(name=scenario.tranches[i].label, base=risk, swings=tuple(swing[i] for swing in swings))
+        for i, risk in enumerate(risks(scenario, own))
     )
     return SensitivityResult(horizon=scenario.horizon, tranches=tranches)
+
+
+def _swings(scenario: Scenario, own: AtHorizon, driver: Driver, precision: Precision) -> list[Swing]:
+    """One for each tranche."""
+    levels = tuple(level_after(scenario, driver, steps) for steps in _STEPS)
+    sides = [with_levels(scenario, {driver: level}) for level in levels]
+    start = base_of(sides[0], scenario)
+    base = own if start.cycle == scenario.cycle else risk_of(start, precision)
+    moved = progress.each(lambda side: risk_of(side, precision), sides)
+    changes = stacked([side.minus(base) for side in moved], len(levels))
+    return [
+        Swing(driver=driver, levels=levels, **changes.figures(i), base=before, moved=tuple(after))
+        for i, (before, *after) in enumerate(zip(*(risks(scenario, side) for side in (base, *moved)), strict=True))
+    ]

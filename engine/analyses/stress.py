@@ -5,8 +5,19 @@ from typing import Literal
 import numpy as np
 
 from engine import progress
-from engine.analyses._cycle_risk import EVERY_NOTCH, AtHorizon, Risk, Stressed, at_horizon, risks, stressed_risks
-from engine.errors import InputError
+from engine.analyses._cycle_risk import (
+    EVERY_NOTCH,
+    AtHorizon,
+    Risk,
+    Stressed,
+    at_horizon,
+    base_of,
+    risks,
+    stressed_risks,
+    unpinned,
+)
+from engine.arrays import Floats
+from engine.errors import check_choice
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import REPLICATES, Precision, run_of
@@ -30,26 +41,35 @@ class StressResult(Result):
 
 
 def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision = "standard") -> StressResult:
-    """The base has the same F₀ but no shock and no pinned years. The single-period model sees only the shock."""
-    if model not in ("cycle", "single_period"):
-        raise InputError(f"model must be cycle or single_period, not {model!r}.")
+    """The base has the same F₀, no shock, and any pinned years at 0. The single-period model sees only the shock."""
+    check_choice("model", model, Model)
+    check_choice("precision", precision, Precision)
+    scenario = scenario if model == "cycle" else unpinned(scenario)
 
-    def measured(side: Scenario) -> tuple[AtHorizon, AtHorizon]:
+    def measured(side: Scenario) -> AtHorizon:
+        if model == "cycle":
+            return at_horizon(by_year(run_of(side, precision)))
+        losses, (attach, detach) = deal_losses(side), edges(side)
+        return _exact(losses.hit_probability(attach), losses.expected_loss(attach, detach))
+
+    def like_bonds(side: Scenario) -> AtHorizon:
         bonds = Bonds(side, EVERY_NOTCH)
         if model == "cycle":
-            run = run_of(side, precision)
-            return at_horizon(by_year(run)), at_horizon(bonds.by_year(run))
-        losses, (attach, detach), rows = deal_losses(side), edges(side), bonds.exposures
-        exact = (losses.hit_probability(attach), losses.expected_loss(attach, detach))
-        exact_bonds = (bonds.mix(rows.pd), bonds.mix(rows.pd * rows.lgd))
-        hit, loss, bond_pd, bond_loss = (np.tile(values, (1 + REPLICATES, 1)) for values in (*exact, *exact_bonds))
-        return AtHorizon(hit, loss), AtHorizon(bond_pd, bond_loss)
+            return at_horizon(bonds.by_year(run_of(side, precision)))
+        return _exact(bonds.mix(bonds.exposures.pd), bonds.mix(bonds.exposures.pd * bonds.exposures.lgd))
 
-    calm = scenario.with_values({"shock": Shock(), "cycle.path": ()})
-    (base, base_bonds), (moved, moved_bonds) = progress.each(measured, [calm, scenario])
-    pairs = zip(risks(scenario, base), stressed_risks(scenario, (base, moved), (base_bonds, moved_bonds)), strict=True)
+    sides = [base_of(scenario, unpinned(scenario).replace(shock=Shock())), scenario]
+    with progress.part(0, 0.2):
+        bonds = [] if scenario.cycle.path else progress.each(like_bonds, sides)
+    with progress.part(0.2, 1):
+        found = progress.each(measured, sides)
+    pairs = zip(risks(scenario, found[0]), stressed_risks(scenario, found, bonds), strict=True)
     tranches = tuple(
         TrancheStress(name=tranche.label, base=before, stressed=after)
         for tranche, (before, after) in zip(scenario.tranches, pairs, strict=True)
     )
     return StressResult(horizon=scenario.horizon, model=model, tranches=tranches)
+
+
+def _exact(hit: Floats, loss: Floats) -> AtHorizon:
+    return AtHorizon(np.tile(hit, (1 + REPLICATES, 1)), np.tile(loss, (1 + REPLICATES, 1)))

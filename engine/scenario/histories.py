@@ -1,7 +1,12 @@
 """Histories of yearly default rates: the agencies', and one that a user pastes in."""
 
 import re
+from typing import NamedTuple
 
+import numpy as np
+from scipy.special import ndtri
+
+from engine.arrays import Floats
 from engine.errors import InputError
 from engine.numbers import parse_number
 from engine.scenario.cycle import History, HistoryName
@@ -28,6 +33,23 @@ def default_rates(history: History) -> dict[int, float]:
     agency, grade = history.name.split("_")
     table = agency_table(f"{agency}_annual_default_pct")
     return {int(year): rates[grade == "speculative"] / 100 for year, rates in table.items()}
+
+
+class ImpliedFactor(NamedTuple):
+    """`mean` and `variance` are those of z = Φ⁻¹(rate). A year without a default counts as `floor`."""
+
+    factor: Floats
+    mean: float
+    variance: float
+    floor: float
+
+
+def implied_factor(rates: Floats) -> ImpliedFactor:
+    """Fₜ = −(z − mean z)/sd z, for rates that are not all the same."""
+    floor = float(rates[rates > 0].min() / 2)
+    z = ndtri(np.maximum(rates, floor))
+    mean, variance = float(z.mean()), float(z.var(ddof=1))
+    return ImpliedFactor((mean - z) / np.sqrt(variance), mean, variance, floor)
 
 
 def read_history(text: str) -> History:

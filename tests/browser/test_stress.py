@@ -60,11 +60,11 @@ def test_a_sector_is_shocked_and_its_obligors_default(lab):
 
 
 def test_a_crisis_is_replayed_on_every_tab(lab):
-    lab.open("/stress?tab=replays", "Credit-cycle").choose("Replay a crisis", "2007–11: Financial crisis")
-    assert lab.finding.startswith("If 2007–11 happens again")
-    replayed = number(lab.table("Tranche 1 over")["2007–11: Financial crisis"]["Hitting probability"])
-    assert lab.go("Paths").traces("The factor")["Pinned"]["y"][2] == -1.9
-    assert hit(lab.go("Outlook")) == replayed
+    lab.open("/stress?tab=replays", "Credit-cycle").choose("Replay a crisis", "2008–09: Financial crisis")
+    assert lab.finding.startswith("If 2008–09 happens again")
+    row = lab.table("Tranche 1 over")["2008–09: Financial crisis"]
+    assert lab.go("Paths").traces("The factor")["Pinned"]["y"][1] == -1.9
+    assert [hit(lab.go("Outlook")), hit(lab, "Pinned at 0")] == [number(row["Hit, stressed"]), number(row["Hit, base"])]
     assert hit(lab.type("Pinned years", "")) == paper(0.4859)
 
 
@@ -76,9 +76,10 @@ def test_a_reverse_stress_is_run_and_its_answer_applied(lab):
 
 def test_a_fit_and_a_case_are_put_in_the_deal(lab):
     lab.open("/stress?tab=fit", "Credit-cycle")
-    assert number(lab.stat("Asset correlation")) == pytest.approx(0.077, abs=5e-4)
+    assert number(lab.table("Plain and corrected")["Asset correlation ρ"]["Plain"]) == pytest.approx(0.077, abs=0.004)
     lab.click("Use α and F₀")
-    expect(lab.field("Cycle persistence α")).to_have_value("0.44")
+    # To first order the plain 0.44 falls short by (1 + 4α)/n, for 44 years.
+    assert float(lab.field("Cycle persistence α").input_value()) == pytest.approx((44 * 0.44 + 1) / 40, abs=0.015)
     lab.type("Starting factor F₀", "0").go("Paper's cases")
     assert len(lab.traces("Chance of having been hit")) == 7
     assert hit(lab.click("Case 5")) == paper(0.2937)

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 
-from dashboard.kit import PERCENT
+from dashboard.kit import PERCENT, Estimate
 
 
 def subject(tranche_names: Sequence[str]) -> str:
     return tranche_names[0] if len(set(tranche_names)) == 1 else "the chosen tranche"
 
 
-def span(values: Mapping[str, float]) -> str:
+def span(values: Mapping[str, float | Estimate]) -> str:
     """The lowest and the highest, each with the name of its case."""
-    ranked = sorted(values, key=values.__getitem__)
+    ranked = sorted(values, key=lambda name: value.value if isinstance(value := values[name], Estimate) else value)
     low, high = (PERCENT.show(values[name]) for name in (ranked[0], ranked[-1]))
     if low == high:
         return low + (" in every case" if len(values) > 1 else "")

@@ -1,48 +1,93 @@
 """The cases year by year, over the credit cycle."""
 
+from collections.abc import Mapping, Sequence
+
 from dashboard.charts.comparison import by_year_chart
 from dashboard.kit import COUNT, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import require_tranches
+from dashboard.kit.view import Cell
 from dashboard.pages.compare._cases import Case, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
-from dashboard.pages.stress._shared import estimate
+from dashboard.pages.stress._shared import estimate, percent
+from engine import progress
+from engine.analyses._cycle_risk import base_of
 from engine.analyses.cycle import TrancheCycle, cycle
 
 _MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss", "lgd": "LGD"}
+_UNLIKE = (
+    "Some cases have a known start or pinned years that others lack. That alone rules out far worse years, so compare "
+    "such a case with its base in the table, which has 0 in their place."
+)
 _NOTE = (
     "Each deal starts from its own point in the cycle, which the Stress page sets. The factor changes every year here, "
     "so the figures differ from the single period's. ± is one standard error."
 )
 
 
-def _through_the_cycle(case: Case) -> TrancheCycle:
+def _over_the_cycle(case: Case) -> TrancheCycle:
     require_tranches(case.scenario)
     return cycle(case.scenario, precision="quick", profiles="none").tranches[case.focus or 0]
 
 
+def _bases(chosen: Sequence[Case]) -> list[Case]:
+    """The base of each case that knows more of the economy than another does, under the case's own name."""
+    cycles = [case.scenario.cycle for case in chosen]
+    unknown: dict[str, object] = {"cycle.f0": None} if any(own.f0 is None for own in cycles) else {}
+    if len({len(own.path) for own in cycles}) > 1:
+        unknown["cycle.path"] = ()
+    pairs = [(case, case.scenario.with_values(unknown)) for case in chosen]
+    return [
+        case._replace(scenario=base_of(case.scenario, deal))
+        for case, deal in pairs
+        if deal.cycle != case.scenario.cycle
+    ]
+
+
 def view(context: Context) -> View:
     chosen = cases(context)
-    found, warning = analysed(chosen, _through_the_cycle)
-    colours = {case.name: case.colour for case in chosen}
-    table = Table(
-        "At each horizon; losses are of the tranche",
-        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *(Column(x, PERCENT) for x in _MEASURES.values())],
-        [(name, len(t.lgd), t.name, *(estimate(t, measure, -1) for measure in _MEASURES)) for name, t in found.items()],
-        colours=[colours[name] for name in found],
-    )
-    chances = {name: float(tranche.hit_probability[-1]) for name, tranche in found.items()}
+    with progress.part(0, 0.6):
+        found, warning = analysed(chosen, _over_the_cycle)
+    drawn, colours = [case for case in chosen if case.name in found], {case.name: case.colour for case in chosen}
+    with progress.part(0.6, 1):
+        bases = dict(progress.each(lambda case: (case.name, _over_the_cycle(case)), _bases(drawn)))
     return View(
-        f"The chance that {subject([t.name for t in found.values()])} is hit by the horizon is {span(chances)}.",
+        _finding(found, bases),
         [
             by_year_chart(found, colours, "hit_probability", ("Chance of having been hit", "Probability")),
             by_year_chart(found, colours, "expected_loss", ("Expected loss so far", "Loss, of the tranche")),
-            table,
-            differences([case for case in chosen if case.name in found]),
+            _table(found, bases, [colours[name] for name in found]),
+            differences(drawn),
         ],
         notes=[_NOTE],
-        warning=warning,
+        warning=f"{warning} {_UNLIKE}".strip() if bases else warning,
     )
+
+
+def _table(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle], colours: Sequence[str]) -> Table:
+    rows: list[list[Cell]] = []
+    marks = []
+    for (name, own), colour in zip(found.items(), colours, strict=True):
+        for label, t in [(name, own), *([(f"{name}: its base", bases[name])] if name in bases else [])]:
+            rows.append([label, len(t.lgd), t.name, *(estimate(t, measure, -1) for measure in _MEASURES)])
+            marks.append(colour if t is own else None)
+    return Table(
+        "At each horizon; losses are of the tranche",
+        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *(Column(x, PERCENT) for x in _MEASURES.values())],
+        rows,
+        colours=marks,
+    )
+
+
+def _finding(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle]) -> str:
+    if bases:
+        name = next(iter(bases))
+        own, base = (percent(side[name], "hit_probability", -1) for side in (found, bases))
+        return (
+            f"The chance that {found[name].name} is hit by the horizon is {own} ({name}), against {base} in its base."
+        )
+    chances = {name: estimate(tranche, "hit_probability", -1) for name, tranche in found.items()}
+    return f"The chance that {subject([t.name for t in found.values()])} is hit by the horizon is {span(chances)}."
 
 
 PANEL = Panel(title="Over the cycle", order=20, view=view, work={"cycle": 2, "other pools": 4})

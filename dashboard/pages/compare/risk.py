@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from dashboard.charts.comparison import profiles_chart, tails_chart
-from dashboard.kit import COUNT, PERCENT, Chart, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
+from dashboard.kit.units import measured
 from dashboard.kit.view import Cell
 from dashboard.pages.compare._cases import Case, analysed, cases
 from dashboard.pages.compare._differences import differences
@@ -38,22 +39,18 @@ def view(context: Context) -> View:
 
 
 def _row(case: Case, losses: PoolResult, tranche: TrancheMeasures | None) -> list[Cell]:
-    cells: list[Cell] = [case.name, losses.horizon, losses.pool.expected_loss]
+    cells: list[Cell] = [case.name, losses.horizon, measured(losses.pool, "expected_loss")]
     if tranche is None:
         return cells + [None] * _TRANCHE_COLUMNS
-    figures = [
-        Estimate(getattr(tranche, name), error)
-        if (error := getattr(tranche, f"{name}_error", 0))
-        else getattr(tranche, name)
-        for name in ("hit_probability", "expected_loss", "loss_1_in_100")
-    ]
+    figures = [measured(tranche, name) for name in ("hit_probability", "expected_loss", "loss_1_in_100")]
     return [*cells, tranche.name, tranche.rating, *figures, tranche.rated_bond.loss_1_in_100]
 
 
 def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:
     if not measures:
-        return f"The pool is expected to lose {span({name: p.pool.expected_loss for name, p in pools.items()})}."
-    losses = {name: tranche.loss_1_in_100 for name, tranche in measures.items()}
+        expected = {name: measured(losses.pool, "expected_loss") for name, losses in pools.items()}
+        return f"The pool is expected to lose {span(expected)}."
+    losses = {name: measured(tranche, "loss_1_in_100") for name, tranche in measures.items()}
     return f"In a 1-in-100 economy {subject([tranche.name for tranche in measures.values()])} loses {span(losses)}."
 
 

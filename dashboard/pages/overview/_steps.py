@@ -11,8 +11,11 @@ from dashboard.charts.ratio import variance_chart
 from dashboard.kit import BP, NUMBER, PERCENT, PRICE, TIMES, Chart, Slider, Stat
 from dashboard.kit.shared import senior_first
 from dashboard.kit.units import one_in, years
+from dashboard.pages.stress._shared import estimate, percent
+from engine.analyses._cycle_risk import base_of
 from engine.analyses.concentration import concentration
 from engine.analyses.cycle import cycle
+from engine.analyses.outlook import outlook
 from engine.analyses.pricing import pricing
 from engine.analyses.ratio import ratio
 from engine.analyses.tranches import tranches
@@ -67,26 +70,26 @@ def _same_rating(economy: float) -> Scene:
 
 
 def _cycle(start: float) -> Scene:
-    deal = preset()
+    deal = preset().with_values({"cycle.f0": start})
     now, usual = (
-        cycle(deal.with_values({"cycle.f0": f0}), precision="quick", profiles="none").tranches[_MEZZANINE]
-        for f0 in (start, None)
+        cycle(side, precision="quick", profiles="none").tranches[_MEZZANINE] for side in (deal, base_of(deal, preset()))
     )
     pairs = {"tranche": (now, usual), "bond": (now.rated_bond, usual.rated_bond)}
-    own, bond = (TIMES.show(risk.hit_probability[-1] / base.hit_probability[-1]) for risk, base in pairs.values())
+    ratios = outlook(deal, precision="quick").tranches[_MEZZANINE]
+    own, bond = (TIMES.show(estimate(ratios, name)) for name in ("hit_over_base", "bond_pd_over_base"))
     year = "a bad" if start < 0 else "a good" if start > 0 else "an average"
     chart = beside_bond_chart(
         now, "hit_probability", "Chance of having taken a loss, year by year", "Probability", _colour()
     )
     return Scene(
-        f"After {year} year, the tranche's chance of a loss within {years(deal.horizon)} is {own} its usual level. "
-        f"The bond's is {bond}.",
+        f"After {year} year, the tranche's chance of a loss within {years(deal.horizon)} is {own} what it is after "
+        f"an average one. The bond's is {bond}.",
         _held_still(replace(chart, log=None, caption="Simulated; the bars are one standard error."), 0.35),
         [
             Stat(
                 f"The {name}'s chance of a loss",
-                PERCENT.show(risk.hit_probability[-1]),
-                f"{PERCENT.show(base.hit_probability[-1])} through the cycle",
+                percent(risk, "hit_probability", -1),
+                f"{percent(base, 'hit_probability', -1)} after an average year",
             )
             for name, (risk, base) in pairs.items()
         ],

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import Column, Context, Estimate, Table
+from dashboard.kit import PERCENT, Column, Context, Estimate, Table
 from dashboard.kit.shared import senior_first
 from dashboard.kit.view import Cell
 from dashboard.pages.stress._cycle_controls import precision_option
+from engine.analyses._cycle_risk import Risk
 from engine.loss.cycle.run import Precision
 from engine.records import Record
 from engine.scenario import Scenario
@@ -14,9 +15,20 @@ from engine.scenario.scales import IDEALISED_LGD
 
 MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
 ERRORS_NOTE = (
-    "± and the bars on charts are one standard error, and 0% can mean that no simulated outcome got that far. Raise "
-    "the precision to narrow them."
+    "± and the bars on charts are one standard error, and 0% with an error means that no simulated outcome got that "
+    "far. Raise the precision to narrow them."
 )
+PINNED_NOTE = (
+    "Pinned years are compared with the same years pinned at 0, because knowing that a year was bad also rules out "
+    "that it was far worse. No rating is shown: pinned years carry no systematic risk, so it would flatter."
+)
+MOVE_COLUMNS = (
+    Column("Hit, base", PERCENT, "The hitting probability."),
+    Column("Hit, stressed", PERCENT),
+    Column("EL, base", PERCENT, "The expected loss."),
+    Column("EL, stressed", PERCENT),
+)
+CHANGE_COLUMN = Column("EL, change", PERCENT, "In percentage points of the tranche.")
 BOND_NOTE = (
     "The bond has the rating that the tranche earns in this model, through the cycle and before any shock. It has an "
     f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."
@@ -37,6 +49,21 @@ def estimate(holder: Record, name: str, *index: int) -> Estimate:
     return Estimate(float(value[index]), float(error[index])) if index else Estimate(value, error)
 
 
+def percent(holder: Record, name: str, *index: int) -> str:
+    return PERCENT.show(estimate(holder, name, *index))
+
+
+def move_cells(base: Risk, stressed: Risk) -> list[Cell]:
+    """Those of `MOVE_COLUMNS`."""
+    return [estimate(side, measure) for measure in MEASURES for side in (base, stressed)]
+
+
+def move_words(name: str, base: Risk, stressed: Risk) -> str:
+    """To follow “takes”."""
+    hit, loss = (f"from {percent(base, measure)} to {percent(stressed, measure)}" for measure in MEASURES)
+    return f"the chance that {name} is hit {hit}, and its expected loss {loss}"
+
+
 def signed(value: float) -> str:
     return f"{value:+.4g}".replace("-", "−") if value else "0"
 
@@ -49,10 +76,6 @@ def start_words(scenario: Scenario) -> str:
             "With the first year pinned" if len(cycle.path) == 1 else f"With the first {len(cycle.path)} years pinned"
         )
     return "Through the cycle" if cycle.f0 is None else f"From F₀ = {signed(cycle.f0)}"
-
-
-def rating_move(rating: str, notches: int) -> str:
-    return f"{rating} ({abs(notches)} {'down' if notches > 0 else 'up'})" if notches else rating
 
 
 def tranche_table(

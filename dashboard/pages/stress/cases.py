@@ -21,14 +21,15 @@ from dashboard.kit import (
 )
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import years
-from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, precision, signed
+from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, percent, precision, signed
 from engine.analyses.cases import cases
 from engine.scenario import preset
 from engine.scenario.cases import CASES, with_case
 
 _NOTE = (
     "The cases are those of Donhauser, Hamerle and Plank, “Dynamic Risk of CDOs”, table 2, applied to this deal. Each "
-    "sets its own persistence, LGD model and LGD add-on, and pins no year. Cases 2 and 3 have no given start."
+    "sets its own persistence, LGD model and LGD add-on, and pins no year. Cases 2 and 3 have no given start, "
+    "so they allow for a far worse one and are no base for the others."
 )
 
 
@@ -56,11 +57,10 @@ def view(context: Context) -> View:
     scenario, focus, drawn = context.scenario, chosen_tranche(context), _drawn(context).value or list(CASES)
     result = cases(scenario, precision=precision(context))
     tranche = result.tranches[focus]
-    chances = {case.case: PERCENT.show(case.hit_probability[-1]) for case in tranche.cases}
+    chances = {case.case: percent(case, "hit_probability", -1) for case in tranche.cases}
     finding = (
         f"From F₀ = {signed(result.f0 or 0)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} "
-        f"is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with the economy. Through the cycle "
-        f"it is {chances[2]}."
+        f"is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with the economy."
     )
     table = Table(
         f"{tranche.name} over {years(scenario.horizon)}",

@@ -15,7 +15,6 @@ from dashboard.kit import (
     Column,
     Context,
     Control,
-    Estimate,
     Panel,
     Section,
     Stat,
@@ -23,7 +22,7 @@ from dashboard.kit import (
     Text,
     View,
 )
-from dashboard.pages.stress._shared import signed
+from dashboard.pages.stress._shared import estimate, percent, signed
 from engine.analyses.fit import FitResult, fit
 from engine.scenario.histories import HISTORY_TITLES, read_history
 
@@ -31,6 +30,12 @@ _METHOD = (
     "The fit takes all of a default rate's movement as the factor's, which overstates ρ for a small portfolio. ± is "
     "the standard error of a sample of this many years."
 )
+_CORRECTION = (
+    "A short history stays near its own mean, so the plain estimates of α and ρ come out too low. The corrected ones "
+    "and their ranges come from simulated histories of the same length. Where a range of α reaches 1, the history may "
+    "be a small part of a long swing, and sets no upper limit on ρ."
+)
+_PARAMETERS = {"rho": "Asset correlation ρ", "alpha": "Cycle persistence α"}
 _CREDIT = "The agencies' default rates come from third-party copies of their studies; treat them as indicative."
 
 
@@ -53,10 +58,11 @@ def controls(context: Context) -> Sequence[Control]:
 
 def _use(context: Context, *, with_rho: bool) -> Context:
     result, assets = fit(context.scenario), context.scenario.pool.assets
-    alpha, f0, rho = round(max(result.alpha, 0), 2), round(min(max(result.f0, -8), 8), 2), round(result.rho, 3)
+    alpha, rho = min(round(max(result.alpha_corrected, 0), 2), 0.99), round(result.rho_corrected, 3)
+    f0 = round(min(max(result.f0, -8), 8), 2)
     changes: dict[str, object] = {"cycle.alpha": alpha, "cycle.f0": f0}
     if with_rho:
-        changes["pool.assets"] = [asset.model_copy(update={"rho": rho}) for asset in assets]
+        changes["pool.assets"] = [asset.replace(rho=rho) for asset in assets]
     notice = f"The deal now has α = {alpha:g}{f', ρ = {rho:g}' if with_rho else ''} and F₀ = {signed(f0)}."
     return context.with_values(changes).saying(notice).going_to("/stress?tab=outlook")
 
@@ -64,22 +70,42 @@ def _use(context: Context, *, with_rho: bool) -> Context:
 def view(context: Context) -> View:
     result = fit(context.scenario)
     first, last = result.year[0], result.year[-1]
+    shown = {name: NUMBER.show(estimate(result, f"{name}_corrected")) for name in _PARAMETERS}
     finding = (
-        f"{result.history}, {first}–{last}, gives a correlation of {NUMBER.show(result.rho)} and a persistence of "
-        f"{NUMBER.show(result.alpha)}. By this measure {last} was worse than {ndtr(-result.f0):.0%} of years."
+        f"{result.history}, {first}–{last}, gives a correlation of {shown['rho']} and a persistence of "
+        f"{shown['alpha']}. By this measure {last} was worse than {ndtr(-result.f0):.0%} of years."
     )
     stats = [
-        Stat("Asset correlation ρ", NUMBER.show(Estimate(result.rho, result.rho_error))),
-        Stat("Cycle persistence α", NUMBER.show(Estimate(result.alpha, result.alpha_error))),
-        Stat("Latest factor F₀", NUMBER.show(result.f0), f"in {last}"),
-        Stat("Default rate", PERCENT.show(result.pd), "a year, through the cycle"),
+        *(
+            Stat(label, shown[name], f"{result.confidence:.0%} range {_range(result, name)}")
+            for name, label in _PARAMETERS.items()
+        ),
+        Stat("Latest factor F₀", NUMBER.show(estimate(result, "f0")), f"in {last}"),
+        Stat("Default rate", percent(result, "pd"), "a year, through the cycle"),
     ]
     rows = [(str(year), *cells) for year, *cells in zip(result.year, result.rate, result.factor, strict=True)]
     table = Table(
         "The history", [Column("Year"), Column("Default rate", PERCENT), Column("Factor", NUMBER)], rows[::-1]
     )
-    notes = [_METHOD] if context.scenario.cycle.history.name == "own" else [_METHOD, _CREDIT]
-    return View(finding, [*fit_charts(result), table], stats=stats, notes=notes, warning=_warning(result))
+    notes = [_CORRECTION, _METHOD, *([] if context.scenario.cycle.history.name == "own" else [_CREDIT])]
+    return View(
+        finding, [*fit_charts(result), _estimates(result), table], stats=stats, notes=notes, warning=_warning(result)
+    )
+
+
+def _range(result: FitResult, name: str) -> str:
+    low, high = getattr(result, f"{name}_interval")
+    decimals = 3 if name == "rho" else 2
+    return f"{low:.{decimals}f} to {high:.{decimals}f}".replace("-", "−")
+
+
+def _estimates(result: FitResult) -> Table:
+    columns = [Column("Parameter"), Column("Plain", NUMBER), Column("Corrected", NUMBER)]
+    rows = [
+        (label, estimate(result, name), estimate(result, f"{name}_corrected"), _range(result, name))
+        for name, label in _PARAMETERS.items()
+    ]
+    return Table("Plain and corrected estimates", [*columns, Column(f"{result.confidence:.0%} range")], rows)
 
 
 def _warning(result: FitResult) -> str:
@@ -88,7 +114,7 @@ def _warning(result: FitResult) -> str:
         "half the lowest rate seen, and the fitted ρ depends on that choice."
     )
     negative = "The fitted persistence is negative; the deal can take no less than 0."
-    return " ".join([floored] * bool(result.floored_years) + [negative] * (result.alpha < 0))
+    return " ".join([floored] * bool(result.floored_years) + [negative] * (result.alpha_corrected < 0))
 
 
 PANEL = Panel(title="Fit", order=90, view=view, controls=controls, page_controls=False)

@@ -1,11 +1,20 @@
 """Where the cycle starts, and what that does to each tranche."""
 
-from dashboard.charts.cycle import STARTS, starts_chart
+from dashboard.charts.cycle import PINNED, STARTS, starts_chart
 from dashboard.kit import PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
-from dashboard.pages.stress._shared import BOND_NOTE, estimate, precision, signed, start_words, tranche_table
+from dashboard.pages.stress._shared import (
+    BOND_NOTE,
+    PINNED_NOTE,
+    estimate,
+    percent,
+    precision,
+    signed,
+    start_words,
+    tranche_table,
+)
 from engine.analyses.outlook import STARTS as START_FACTORS
 from engine.analyses.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.scenario import Scenario
@@ -14,6 +23,10 @@ _TWO_MODELS = (
     "The single-period figure is the Tranching page's, which draws one economy for the whole horizon. Here the factor "
     "moves each year: with low persistence good years offset bad ones and tails are thinner, and with high "
     "persistence bad years compound and tails can be fatter."
+)
+_STARTS_NOTE = (
+    "Compare a start with the neutral one. Through the cycle the start may be far worse than a bad one, so a senior "
+    "tranche can look riskier there."
 )
 
 
@@ -28,27 +41,28 @@ def view(context: Context) -> View:
             starts_chart(tranche, "hazard_rate", "Hazard rate: first hit, if not hit before", current),
             _table(scenario, result),
         ],
-        notes=[_TWO_MODELS, BOND_NOTE, _method(result)],
+        notes=[PINNED_NOTE if scenario.cycle.path else BOND_NOTE, _STARTS_NOTE, _TWO_MODELS, _method(result)],
     )
 
 
 def _current(scenario: Scenario) -> str:
     f0 = scenario.cycle.f0
     if scenario.cycle.path:
-        return "Pinned path"
+        return PINNED
     return next((start for start, factor in START_FACTORS.items() if factor == f0), f"F₀ = {signed(f0 or 0)}")
 
 
 def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
-    chance = PERCENT.show(estimate(tranche.current, "hit_probability", -1))
+    chance = percent(tranche.current, "hit_probability", -1)
     opening = (
         f"{start_words(scenario)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} is {chance}."
     )
-    bad, good = tranche.bad, tranche.good
-    # The ratio of two figures means little if the smaller is mostly error.
-    if good.hit_probability[-1] <= 3 * good.hit_probability_error[-1] or tranche.bond_pd_good <= 0:
+    if scenario.cycle.path:
+        return f"{opening} Pinned at 0, it is {percent(tranche.base, 'hit_probability', -1)}."
+    own, bond = estimate(tranche, "hit_ratio"), estimate(tranche, "bond_pd_ratio")
+    # A ratio that is mostly error is lopsided too, and its ± would mislead.
+    if not (own.value > 3 * own.error and bond.value > 3 * bond.error):
         return opening
-    own, bond = bad.hit_probability[-1] / good.hit_probability[-1], tranche.bond_pd_bad / tranche.bond_pd_good
     return (
         f"{opening} After a bad year it is {TIMES.show(own)} what it is after a good one; for a bond rated "
         f"{tranche.bond_rating}, {TIMES.show(bond)}."
@@ -56,14 +70,18 @@ def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
 
 
 def _table(scenario: Scenario, result: OutlookResult) -> Table:
+    base = [Column("Pinned at 0", PERCENT, "The base of the pinned years.")] if scenario.cycle.path else []
+    courses = ["current", *["base"] * len(base), *STARTS]
+
     def cells(index: int) -> list[Cell]:
         tranche = result.tranches[index]
-        chances = (estimate(getattr(tranche, start), "hit_probability", -1) for start in ("current", *STARTS))
-        return [*chances, tranche.single_period_hit_probability]
+        chances = (estimate(getattr(tranche, start), "hit_probability", -1) for start in courses)
+        return [*chances, estimate(tranche, "single_period_hit_probability")]
 
     helps = ["F₀ = −1", "F₀ = 0", "F₀ = +1", "Averaged over every start."]
     columns = [
         Column("As set", PERCENT, "With the start and any pinned years that are set on the left."),
+        *base,
         *(Column(name, PERCENT, text) for (name, _), text in zip(STARTS.values(), helps, strict=True)),
         Column("Single period", PERCENT, _TWO_MODELS),
     ]
@@ -72,7 +90,7 @@ def _table(scenario: Scenario, result: OutlookResult) -> Table:
 
 def _method(result: OutlookResult) -> str:
     along = (
-        f"{result.trials} simulated outcomes on each. A 0 means that none hit"
+        f"{result.trials} simulated outcomes on each. A 0 with an error means that none hit"
         if result.trials
         else "exact losses along each"
     )

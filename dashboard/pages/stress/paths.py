@@ -13,8 +13,8 @@ _PIN_NOTE = "To pin the first years, type their factors under “Pinned years”
 def view(context: Context) -> View:
     scenario = context.scenario
     result = fan(scenario, precision=precision(context))
-    median, worst = result.loss[-1, len(result.levels) // 2], result.loss[-1, -1]
-    reached = [tranche for tranche in scenario.tranches if worst > tranche.attach + 1e-12]
+    median, worst = (estimate(result, "loss", -1, level) for level in (len(result.levels) // 2, -1))
+    reached = [tranche for tranche in scenario.tranches if worst.value > tranche.attach + 1e-12]
     reach = f", which reaches {max(reached, key=lambda tranche: tranche.attach).label}" if reached else ""
     finding = (
         f"{start_words(scenario)}, the pool's median loss over {years(scenario.horizon)} is {PERCENT.show(median)}. "

@@ -51,8 +51,8 @@ def view(context: Context) -> View:
         return estimate(holder, measure, year - 1, result.factor.tolist().index(factor))
 
     def change(holder: YearlyRisk) -> str:
-        usual, bad = (at(holder, factor).value for factor in (0, _RECESSION))
-        return f"from {PERCENT.show(usual) if usual else 'next to nothing'} to {PERCENT.show(bad)}"
+        usual, bad = (at(holder, factor) for factor in (0, _RECESSION))
+        return f"from {PERCENT.show(usual) if usual.value else 'next to nothing'} to {PERCENT.show(bad)}"
 
     subject = name if name.startswith("LGD") else name.lower()
     finding = (

@@ -4,79 +4,88 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import SERIES
 from dashboard.charts.stress import replay_charts
-from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.kit import Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import years
-from dashboard.kit.view import Cell
-from dashboard.pages.stress._shared import ERRORS_NOTE, LIKE_BOND_NOTE, estimate, precision, rating_move
-from engine.analyses.replay import CRISES, TrancheReplays, crisis_path, replay
+from dashboard.pages.stress._shared import (
+    CHANGE_COLUMN,
+    ERRORS_NOTE,
+    MOVE_COLUMNS,
+    PINNED_NOTE,
+    estimate,
+    move_cells,
+    move_words,
+    precision,
+)
+from engine.analyses.replay import ALIASES, CRISES, TrancheReplays, crisis_factors, crisis_path, replay
 from engine.scenario import Scenario
 
-_NOTES = (
-    "A crisis pins the first years to the factor implied by speculative-grade default rates: Moody's for 1930–34, "
-    "S&P's for the rest. Later years run on, and years past the horizon are dropped. The pool keeps its own PDs and ρ.",
-    "A replay rules out worse years as well as better ones, so it can leave a senior tranche safer than before. "
-    "2007–11 opens with a boom and ends in a quick recovery; 2008–09 pins only its bad years, and takes no recovery "
-    "for granted.",
+_OFFERED = {key: f"{key}: {crisis.title}" for key, crisis in CRISES.items() if key not in ALIASES}
+_OTHER = "other"
+_NOTE = (
+    "A crisis pins the first years to the factor implied by speculative-grade default rates, from its first bad year "
+    "to its last: Moody's for 1930–34, S&P's for the rest. Later years run on, and years past the horizon are dropped. "
+    "The pool keeps its own PDs and ρ. A short crisis leaves more years open, so compare each with its own base."
 )
-_COLUMNS = [
-    Column("Replay"),
-    Column("Hitting probability", PERCENT),
-    Column("Expected loss", PERCENT),
-    Column("Implied rating"),
-    Column("Bond's rating", help="Where the same crisis takes a bond that started with the tranche's rating."),
-]
 
 
 def _pinned_crisis(scenario: Scenario) -> str:
-    path = scenario.cycle.path
-    return next((key for key in CRISES if path and crisis_path(scenario, key) == path), "")
+    """The key of the crisis that the deal pins, if it pins one."""
+    return next((key for key in _OFFERED if crisis_path(scenario, key) == scenario.cycle.path), "")
+
+
+def _pinned_alias(scenario: Scenario) -> str:
+    """Likewise for a deal or a link that pins all the years of an alias, the good ones too."""
+    return next((key for key in ALIASES if crisis_factors(key)[: scenario.horizon] == scenario.cycle.path), "")
 
 
 def controls(context: Context) -> Sequence[Control]:
-    def pin(key: str) -> Context:
-        return context.with_values({"cycle.path": crisis_path(context.scenario, key) if key else ()})
+    scenario = context.scenario
 
-    choices = {"": "None"} | {key: f"{key}: {crisis.title}" for key, crisis in CRISES.items()}
-    binding = Binding("stress.crisis", _pinned_crisis(context.scenario), pin)
+    def pin(key: str) -> Context:
+        return (
+            context if key == _OTHER else context.with_values({"cycle.path": crisis_path(scenario, key) if key else ()})
+        )
+
+    chosen = _pinned_crisis(scenario) or (_OTHER if scenario.cycle.path else "")
+    choices = {"": "None"} | _OFFERED | ({_OTHER: "Other pinned years"} if chosen == _OTHER else {})
     help_text = "Pins the first years to this crisis on every tab of this page."
-    return [*tranche_picker(context), Choice("Replay a crisis", binding, choices, help=help_text)]
+    crisis = Choice("Replay a crisis", Binding("stress.crisis", chosen, pin), choices, help=help_text)
+    return [*tranche_picker(context), crisis]
 
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = replay(scenario, precision=precision(context))
-    tranche = result.tranches[focus]
-    base = tranche.base
-    rows: list[Sequence[Cell]] = [
-        (
-            f"{key}: {CRISES[key].title}",
-            estimate(risk, "hit_probability"),
-            estimate(risk, "expected_loss"),
-            rating_move(risk.rating, risk.notches),
-            rating_move(risk.bond_rating, risk.bond_notches),
-        )
-        for key, risk in tranche.replays.items()
-    ]
-    rows.append(
-        ("No replay", estimate(base, "hit_probability"), estimate(base, "expected_loss"), base.rating, base.rating)
+    tranche, alias = result.tranches[focus], _pinned_alias(scenario)
+    replays = {title: tranche.replays[key] for key, title in _OFFERED.items()}
+    table = Table(
+        f"{tranche.name} over {years(scenario.horizon)}; losses are of the tranche",
+        [Column("Replay"), *MOVE_COLUMNS, CHANGE_COLUMN],
+        [(title, *move_cells(r.base, r), estimate(r, "expected_loss_change")) for title, r in replays.items()],
+        colours=SERIES[: len(replays)],
     )
-    title = f"{tranche.name} over {years(scenario.horizon)}; losses are of the tranche"
-    table = Table(title, _COLUMNS, rows, colours=SERIES[: len(CRISES)])
-    finding = _finding(tranche, _pinned_crisis(scenario))
-    return View(finding, [*replay_charts(result, focus), table], notes=[*_NOTES, LIKE_BOND_NOTE, ERRORS_NOTE])
+    return View(
+        _finding(tranche, ALIASES.get(alias) or _pinned_crisis(scenario)),
+        [*replay_charts(result, focus, list(_OFFERED)), table],
+        notes=[PINNED_NOTE, _NOTE, ERRORS_NOTE],
+        warning=alias
+        and f"The deal pins all of {alias}, good years included, and the other tabs follow that. This tab replays only "
+        f"the bad years: choose {ALIASES[alias]} to pin those.",
+    )
 
 
 def _finding(tranche: TrancheReplays, pinned: str) -> str:
-    key = pinned or max(tranche.replays, key=lambda key: tranche.replays[key].expected_loss)
-    risk, base = tranche.replays[key], tranche.base
-    opening = f"If {key} happens again," if pinned else f"The worst replay is {key}:"
-    milder = " It is safer than in the base, which allows for worse." if risk.expected_loss < base.expected_loss else ""
-    return (
-        f"{opening} the chance that {tranche.name} is hit goes from "
-        f"{PERCENT.show(base.hit_probability)} to {PERCENT.show(risk.hit_probability)}, and its expected loss from "
-        f"{PERCENT.show(base.expected_loss)} to {PERCENT.show(risk.expected_loss)}.{milder}"
+    key = pinned or max(_OFFERED, key=lambda key: tranche.replays[key].expected_loss_change)
+    risk = tranche.replays[key]
+    opening = (
+        f"If {key} happens again in place of average years,"
+        if pinned
+        else f"{key} adds the most loss. Against average years,"
     )
+    if not pinned and risk.expected_loss_change <= 0:
+        return f"No replay adds any loss to {tranche.name} that can be measured."
+    return f"{opening} it takes {move_words(tranche.name, risk.base, risk)}."
 
 
 PANEL = Panel(title="Replays", order=60, view=view, controls=controls, work={"cycle": 2})

@@ -25,7 +25,7 @@ from dashboard.kit import (
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
-from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, precision, tranche_table
+from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, tranche_table
 from engine.analyses.reverse import ReverseResult, TrancheReverse, reverse, with_lever
 from engine.errors import InputError
 from engine.scenario import Scenario
@@ -46,6 +46,11 @@ _LEVERS = {
     "held_factor": _Lever("Factor held in every year", "factor held in every year", NUMBER),
 }
 _NO_ANSWER = {"never": "None reaches it", "always": "Any reaches it"}
+_BASE_HELP = "A known start is compared with F₀ = 0, and held years with the same years at 0."
+_NO_RATING = (
+    "Pinned years carry no systematic risk, so the tranche has no rating here. The target is only the limit of the "
+    "rating above the one chosen."
+)
 _NOTES = (
     "The answer takes the place of that lever's present setting; the rest of the scenario and shock stay. Where names "
     "lose equal amounts, a hitting probability jumps as LGD rises, and can overshoot the target.",
@@ -92,10 +97,10 @@ def view(context: Context) -> View:
     def cells(index: int) -> list[Cell]:
         tranche = result.tranches[index]
         level = _NO_ANSWER.get(tranche.outcome) or estimate(tranche, "level")
-        return [estimate(tranche, "now"), level, estimate(tranche, "reached")]
+        return [estimate(tranche, "base"), level, estimate(tranche, "reached")]
 
     columns = [
-        Column(f"{measure} now", PERCENT),
+        Column(f"{measure} {_base_words(scenario)}", PERCENT, _BASE_HELP),
         Column(f"{lever.title} needed", lever.unit),
         Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the lever's range."),
     ]
@@ -106,19 +111,32 @@ def view(context: Context) -> View:
     table = tranche_table(
         scenario, f"Reverse stress over {years(scenario.horizon)}; losses are of the tranche", columns, cells
     )
-    return View(_finding(scenario, result, result.tranches[focus]), [*blocks, table], notes=_NOTES)
+    warning = _NO_RATING if scenario.cycle.reverse.measure == "rating" and _is_pinned(scenario) else ""
+    return View(_finding(scenario, result, result.tranches[focus]), [*blocks, table], notes=_NOTES, warning=warning)
+
+
+def _is_pinned(scenario: Scenario) -> bool:
+    return bool(scenario.cycle.path) or scenario.cycle.reverse.lever == "held_factor"
+
+
+def _base_words(scenario: Scenario) -> str:
+    lever = scenario.cycle.reverse.lever
+    if lever == "held_factor":
+        return "with every year at 0"
+    return "at F₀ = 0" if lever == "f0" and scenario.cycle.f0 is None else "now"
 
 
 def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse) -> str:
     asked, lever, measure = scenario.cycle.reverse, _LEVERS[result.lever], MEASURES[result.measure].lower()
-    goal = f"the {measure} of {tranche.name} to {PERCENT.entry(asked.target)}"
-    if asked.measure == "rating":
+    target = PERCENT.show(result.target) if asked.measure == "rating" else PERCENT.entry(asked.target)
+    goal = f"the {measure} of {tranche.name} to {target}"
+    if asked.measure == "rating" and not _is_pinned(scenario):
         goal = f"{tranche.name} down to {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
     if tranche.outcome == "never":
-        return f"No {lever.noun} takes {goal}. At the harshest, its {measure} is {PERCENT.show(tranche.reached)}."
+        return f"No {lever.noun} takes {goal}. At the harshest, its {measure} is {percent(tranche, 'reached')}."
     if tranche.outcome == "always":
         return f"Even the mildest {lever.noun} takes {goal} or beyond."
-    already = " It is there already." if tranche.already else ""
+    already = f" It is there {_base_words(scenario)}." if tranche.base >= result.target else ""
     return f"The {lever.noun} that takes {goal} is {lever.unit.show(estimate(tranche, 'level'))}.{already}"
 
 

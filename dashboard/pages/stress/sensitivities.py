@@ -8,7 +8,7 @@ from dashboard.charts.stress import heat_chart, tornado_chart
 from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import years
-from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, precision, signed
+from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, signed
 from engine import progress
 from engine.analyses.heatmap import heatmap
 from engine.analyses.sensitivity import Swing, sensitivity
@@ -24,7 +24,8 @@ _DRIVERS = {
 _SHORT_NAMES = {"pd": "PD", "lgd": "LGD", "rho": "ρ", "omega": "ω", "alpha": "α", "f0": "F₀"}
 _NOTE = (
     "The ranking depends on the size of each move, which the table gives. With one sector, a lower ω only weakens the "
-    "pool's link to the starting factor and to pinned years."
+    "pool's link to the starting factor and to pinned years. Through the cycle, a move in F₀ is measured from F₀ = 0, "
+    "because a known start also rules out far worse ones."
 )
 
 
@@ -59,17 +60,30 @@ def view(context: Context) -> View:
     labels = [f"{_SHORT_NAMES[swing.driver]} {' / '.join(_levels(swing))}" for swing in swings]
     table = Table(
         f"Change in the {name.lower()} of {tranche.name} over {years(scenario.horizon)}, in percentage points",
-        [*map(Column, ("Input", "Down to", "Up to")), Column("Input down", PERCENT), Column("Input up", PERCENT)],
-        [(_DRIVERS[s.driver], *_levels(s), estimate(s, measure, 0), estimate(s, measure, 1)) for s in swings],
+        [
+            *map(Column, ("Input", "Down to", "Up to")),
+            *(Column(x, PERCENT) for x in ("Base", "Input down", "Input up")),
+        ],
+        [
+            (
+                _DRIVERS[s.driver],
+                *_levels(s),
+                estimate(s.base, measure),
+                estimate(s, measure, 0),
+                estimate(s, measure, 1),
+            )
+            for s in swings
+        ],
     )
-    base, first = getattr(tranche.base, measure), swings[0]
-    low, high = (PERCENT.show(value) for value in base + getattr(first, measure))
+    first = swings[0]
+    base, low, high = (percent(risk, measure) for risk in (first.base, *first.moved))
+    start = " at F₀ = 0" if first.driver == "f0" and scenario.cycle.f0 is None else ""
     finding = (
-        f"The {name.lower()} of {tranche.name}, {PERCENT.show(base)}, moves most with {_SHORT_NAMES[first.driver]}: "
+        f"The {name.lower()} of {tranche.name}, {base}{start}, moves most with {_SHORT_NAMES[first.driver]}: "
         f"to {low} at {_levels(first)[0]} and {high} at {_levels(first)[1]}."
     )
     if not getattr(first, measure).any():
-        finding = f"None of these moves changes the {name.lower()} of {tranche.name}, which is {PERCENT.show(base)}."
+        finding = f"None of these moves changes the {name.lower()} of {tranche.name}, which is {base}."
     charts = [
         tornado_chart(swings, labels, measure, f"Change in {name.lower()}"),
         heat_chart(grid, focus, measure, _DRIVERS, f"{name} over two inputs"),

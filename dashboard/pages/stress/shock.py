@@ -4,25 +4,33 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.stress import notches_chart, stressed_chart
-from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Panel, View
+from dashboard.kit import Binding, Choice, Column, Context, Control, Panel, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.kit.shock_words import describe_shock
 from dashboard.kit.units import years
 from dashboard.kit.view import Cell
-from dashboard.pages.stress._shared import ERRORS_NOTE, LIKE_BOND_NOTE, estimate, precision, rating_move, tranche_table
+from dashboard.pages.stress._shared import (
+    CHANGE_COLUMN,
+    ERRORS_NOTE,
+    LIKE_BOND_NOTE,
+    MOVE_COLUMNS,
+    PINNED_NOTE,
+    estimate,
+    move_cells,
+    move_words,
+    percent,
+    precision,
+    tranche_table,
+)
 from dashboard.pages.stress._shock_controls import shock_controls
 from engine.analyses.stress import TrancheStress, stress
 
 _MODELS = {"cycle": "Credit cycle", "single_period": "Single period"}
 _BASE_NOTES = {
-    "cycle": "The base has the same starting factor, but no shock and no pinned years.",
+    "cycle": "The base has the same starting factor, and no shock.",
     "single_period": "This is the Tranching page's model, which has no starting factor and no pinned years.",
 }
-_COLUMNS = [
-    Column("Hit, base", PERCENT, "The hitting probability."),
-    Column("Hit, stressed", PERCENT),
-    Column("EL, base", PERCENT, "The expected loss."),
-    Column("EL, stressed", PERCENT),
+_RATING_COLUMNS = [
     Column("Rating, base"),
     Column("Rating, stressed"),
     Column("Bond, stressed", help="Where the same stress takes a bond that started with the tranche's rating."),
@@ -43,29 +51,42 @@ def view(context: Context) -> View:
     result = stress(scenario, model=model, precision=precision(context))
     order, colours = senior_first(scenario), tranche_colours(scenario)
     ranked = [result.tranches[index] for index in order], [colours[index] for index in order]
+    pinned = model == "cycle" and bool(scenario.cycle.path)
 
     def cells(index: int) -> list[Cell]:
         base, stressed = result.tranches[index].base, result.tranches[index].stressed
-        return [
-            *(estimate(side, measure) for measure in ("hit_probability", "expected_loss") for side in (base, stressed)),
-            base.rating,
-            rating_move(stressed.rating, stressed.notches),
-            rating_move(stressed.bond_rating, stressed.bond_notches),
-        ]
+        if pinned:
+            return [*move_cells(base, stressed), estimate(stressed, "expected_loss_change")]
+        moves = (
+            _rating_move(stressed.rating, stressed.notches),
+            _rating_move(stressed.bond_rating, stressed.bond_notches),
+        )
+        return [*move_cells(base, stressed), base.rating, *moves]
 
-    stressing = describe_shock(scenario.shock) or (model == "cycle" and scenario.cycle.path)
     title = f"Base and stressed over {years(scenario.horizon)}; losses are of the tranche"
+    columns = [*MOVE_COLUMNS, *([CHANGE_COLUMN] if pinned else _RATING_COLUMNS)]
+    beside = stressed_chart(*ranked, "expected_loss") if pinned else notches_chart(*ranked)
     return View(
         _finding(result.tranches[focus])
-        if stressing
+        if pinned or describe_shock(scenario.shock)
         else "No shock is set. Move a slider on the left: the shock then holds on every page until you clear it.",
-        [stressed_chart(*ranked), notches_chart(*ranked), tranche_table(scenario, title, _COLUMNS, cells)],
-        notes=[_BASE_NOTES[model], LIKE_BOND_NOTE, *([ERRORS_NOTE] if model == "cycle" else [])],
+        [stressed_chart(*ranked, "hit_probability"), beside, tranche_table(scenario, title, columns, cells)],
+        notes=[
+            _BASE_NOTES[model],
+            PINNED_NOTE if pinned else LIKE_BOND_NOTE,
+            *([ERRORS_NOTE] if model == "cycle" else []),
+        ],
     )
+
+
+def _rating_move(rating: str | None, notches: int | None) -> str | None:
+    return f"{rating} ({abs(notches)} {'down' if notches > 0 else 'up'})" if notches else rating
 
 
 def _finding(tranche: TrancheStress) -> str:
     base, stressed = tranche.base, tranche.stressed
+    if base.rating is None:
+        return f"Against average years and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
     own = (
         f"and its rating from {base.rating} to {stressed.rating}"
         if stressed.notches
@@ -73,8 +94,8 @@ def _finding(tranche: TrancheStress) -> str:
     )
     bond = f"goes to {stressed.bond_rating}" if stressed.bond_notches else "keeps its rating"
     return (
-        f"The stress takes the chance that {tranche.name} is hit from {PERCENT.show(base.hit_probability)} to "
-        f"{PERCENT.show(stressed.hit_probability)}, {own}. A bond that started at {base.rating} {bond}."
+        f"The stress takes the chance that {tranche.name} is hit from {percent(base, 'hit_probability')} to "
+        f"{percent(stressed, 'hit_probability')}, {own}. A bond that started at {base.rating} {bond}."
     )
 
 

@@ -6,7 +6,7 @@ from dashboard.kit import PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
 from dashboard.kit.units import one_in
 from dashboard.kit.view import Cell
-from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, start_words
+from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, percent, precision, start_words
 from engine.analyses.cycle import YearlyRisk, cycle
 
 _COLUMNS = {
@@ -34,10 +34,10 @@ def view(context: Context) -> View:
         "first_hit_lgd": ("LGD given a first hit", _LOSS),
     }
     finding = (
-        f"{start_words(scenario)}, {tranche.name} is expected to lose {PERCENT.show(tranche.expected_loss[-1])} by "
-        f"year {scenario.horizon}, and {PERCENT.show(tranche.marginal_var[-1])} if that year's factor is at its "
+        f"{start_words(scenario)}, {tranche.name} is expected to lose {percent(tranche, 'expected_loss', -1)} by "
+        f"year {scenario.horizon}, and {percent(tranche, 'marginal_var', -1)} if that year's factor is at its "
         f"{one_in(1 - scenario.confidence).replace(' ', '-')} worst. A bond rated {bond.rating} loses "
-        f"{PERCENT.show(bond.expected_loss[-1])} and {PERCENT.show(bond.marginal_var[-1])}."
+        f"{percent(bond, 'expected_loss', -1)} and {percent(bond, 'marginal_var', -1)}."
     )
     return View(
         finding,

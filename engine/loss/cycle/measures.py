@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Literal, TypeVar
 
 import numpy as np
+from scipy.special import ndtr
 
 from engine import progress
 from engine.arrays import Floats
@@ -11,7 +12,7 @@ from engine.cache import cached
 from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, Simulation, SingleBonds, best_estimator
 from engine.loss.cycle.factors import FactorLaw, factor_law, sector_count
 from engine.loss.cycle.run import REPLICATES, Run
-from engine.loss.cycle.sampling import BOTH_WAYS, Paths, Sample, leaving_one_out, ratio
+from engine.loss.cycle.sampling import BOTH_WAYS, Paths, Sample, leaving_one_out, ratio, with_error
 from engine.records import Record
 
 Chosen = TypeVar("Chosen", bound=Estimator)
@@ -43,6 +44,11 @@ class Tallies(Record):
     """E[tranche lossₜ; Lₜ₋₁ ≤ A]. NaN after a convolution."""
     paths: int
     trials: int
+
+    @property
+    def resolution(self) -> float:
+        """The share of one simulated outcome. An event that none of them shows may still be about this likely."""
+        return 1 / (self.paths * self.trials) if self.trials else 0.0
 
     @property
     def hazard_rate(self) -> Floats:
@@ -110,8 +116,8 @@ def factor_given_hit(run: Run) -> Floats:
 
 
 @cached
-def loss_quantiles(run: Run, levels: Floats) -> Floats:
-    """Estimates of the cumulative pool loss at each of `levels`, with the shape (1 + replicates, years, levels)."""
+def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
+    """The cumulative pool loss at each of `levels`, and its standard error, with the shape (years, levels)."""
     estimator, sample = _prepared(run, Simulation)
     shape = (REPLICATES, run.years, _FAN_BINS)
     lines = _FAN_BINS * np.arange(REPLICATES * run.years).reshape(REPLICATES, run.years, 1)
@@ -122,12 +128,19 @@ def loss_quantiles(run: Run, levels: Floats) -> Floats:
         # Bins are finest around the expected loss, and each remembers its mean, so an atom comes out exactly.
         bins = (lines + (_FAN_BINS * losses / (losses + scale)).astype(np.int64).clip(max=_FAN_BINS - 1)).ravel()
         weights = np.broadcast_to(paths.weights[:, :, None, None], losses.shape)
-        return np.array([np.bincount(bins, w.ravel(), np.prod(shape)) for w in (weights, weights * losses)])
+        return np.array([np.bincount(bins, (weights * losses**power).ravel(), np.prod(shape)) for power in range(3)])
 
-    mass, total = (leaving_one_out(sums.reshape(shape)) for sums in np.asarray(sum(sample.map(binned))))
-    below = np.cumsum(mass, axis=2)
-    chosen = np.stack([(below < level * below[..., -1:]).sum(axis=2) for level in levels], axis=2)
-    return np.take_along_axis(total, chosen, 2) / np.take_along_axis(mass, chosen, 2)
+    mass, *moments = (leaving_one_out(sums.reshape(shape)) for sums in np.asarray(sum(sample.map(binned))))
+    mean, square = (np.nan_to_num(ratio(moment[0], mass[0]))[:, None] for moment in moments)
+    below = with_error("share", np.cumsum(mass, axis=2) / mass.sum(axis=2, keepdims=True))
+    gap = below["share"][:, None] - levels[:, None]
+    value = np.take_along_axis(mean, (gap < 0).sum(axis=2, keepdims=True), 2)
+    # The jackknife misses a quantile's jumps. The error of the share below each bin gives the chance that the
+    # quantile lies in that bin, and so how far off it may be.
+    reached = np.maximum.accumulate(ndtr(gap / np.maximum(below["share_error"][:, None], 1e-15)), axis=2)
+    distance = np.maximum(square - mean**2, 0) + (mean - value) ** 2
+    error = np.sqrt((np.diff(reached, axis=2, prepend=0) * distance).sum(axis=2))
+    return value[..., 0], np.where(error < 1e-6 * value[..., 0], 0.0, error)
 
 
 def _prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, Sample]:

@@ -5,7 +5,7 @@ import math
 from typing import Any, Literal, Self
 
 from engine.arrays import Floats
-from engine.errors import InputError, NotApplicableError
+from engine.errors import NotApplicableError, check_choice
 from engine.loss.deal import edges
 from engine.records import Record
 from engine.scenario import Exposures, Scenario, exposures_of
@@ -58,8 +58,7 @@ class Run(Record):
 
 def run_of(scenario: Scenario, precision: Precision, share: float = 1.0) -> Run:
     """An analysis that makes many runs gives each a `share` of the effort. Small pools keep a quick run's paths."""
-    if precision not in _EFFORT:
-        raise InputError(f"precision must be one of {', '.join(_EFFORT)}, not {precision!r}.")
+    check_choice("precision", precision, Precision)
     if not scenario.pool.copula.is_gaussian:
         raise NotApplicableError(
             "The credit cycle is defined for the Gaussian model only, and this pool uses the double-t model."

@@ -136,8 +136,11 @@ def ratio(numerator: Floats, denominator: Floats, least: float = 0.0) -> Floats:
     return numerator / np.where(denominator > least, denominator, np.nan)
 
 
-def with_error(name: str, estimate: Floats) -> dict[str, Any]:
-    """A result's fields `name` and `name_error`. A ratio that rests on a single replicate is undefined."""
+def with_error(name: str, estimate: Floats, resolution: float = 0.0) -> dict[str, Any]:
+    """A result's fields `name` and `name_error`. A ratio that rests on a single replicate is undefined.
+
+    Replicates that all agree are exact, unless they were simulated: the error is then that of `Tallies.resolution`.
+    """
     error = np.sqrt((REPLICATES - 1) * np.var(estimate[1:], axis=0))
-    value, error = np.where(np.isnan(error), np.nan, estimate[0]), np.where(error < 1e-14, 0.0, error)
+    value, error = np.where(np.isnan(error), np.nan, estimate[0]), np.where(error < 1e-14, resolution, error)
     return {name: value if value.ndim else float(value), f"{name}_error": error if error.ndim else float(error)}

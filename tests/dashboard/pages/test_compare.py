@@ -60,3 +60,14 @@ def test_too_many_cases_are_refused():
     stresses = next(c for c in leaves(pages()["compare"].controls(context)) if c.key == "compare.stresses")
     with pytest.raises(InputError, match="9 cases, and the limit is 8"):
         stresses.apply(["=own", "=pd", "=lgd"])
+
+
+@pytest.mark.parametrize("known", [{"cycle.path": [-0.5, -0.5]}, {"cycle.f0": -0.5}])
+def test_a_case_that_knows_more_is_set_beside_a_base_of_its_own(known):
+    context = beside(preset().with_values(known | {"name": "Downturn"}))
+    hit = {case: row[2].value for case, row in tables(context, "cycle")[0].items()}
+    assert hit["Downturn: its base"] < hit["Downturn"] < hit[preset().name]
+    view = panels("compare")["cycle"].view(context)
+    assert view.finding.endswith("in its base.")
+    assert "rules out far worse years" in view.warning
+    assert not panels("compare")["cycle"].view(Context(preset().with_values(known))).warning

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from dashboard.frame.sync import Place
@@ -66,3 +68,26 @@ def test_a_reverse_stress_without_an_answer_says_so():
     assert finding.startswith("No starting factor takes the hitting probability of Tranche 1 to 50%.")
     with pytest.raises(InputError, match="no answer to apply"):
         edit(context, "reverse", "stress.apply")
+
+
+def test_one_2008_is_offered_and_a_deal_that_pins_2007_to_2011_is_recognised():
+    old = Context(preset().with_values({"cycle.path": [1.82, -0.18, -1.9, 0.14, 0.87]}))
+    view = panels("stress")["replays"].view(old)
+    assert [row[0] for row in view.blocks[-1].rows if "Financial" in row[0]] == ["2008–09: Financial crisis"]
+    assert view.finding.startswith("If 2008–09 happens again")
+    assert "pins all of 2007–11" in view.warning
+    assert edit(old, "replays", "stress.crisis", "=2008–09").scenario.cycle.path == (-0.18, -1.9)
+    assert edit(old, "replays", "stress.crisis", "=").scenario.cycle.path == ()
+
+
+@pytest.mark.parametrize("tab", ["outlook", "shock", "replays", "reverse", "sensitivities"])
+def test_pinned_years_show_no_rating(tab):
+    deal = preset().with_values({"cycle.path": [-1, -2], "cycle.reverse.measure": "rating"})
+    assert not re.search(r"\b(Aaa|(Aa|A|Baa|Ba|B|Caa)[123])\b", panels("stress")[tab].view(Context(deal)).to_json())
+
+
+@pytest.mark.parametrize("tab", ["outlook", "yearly", "shock", "paths", "replays", "sensitivities", "cases"])
+def test_every_simulated_figure_of_a_finding_shows_its_error(tab):
+    deal = preset("cycle").with_values({"cycle.lgd.model": "common", "shock.lgd_add": 0.05})
+    finding = panels("stress")[tab].view(Context(deal)).finding
+    assert len(re.findall(r"\d[%×]", finding)) == 2 * finding.count("±") > 0, finding

@@ -31,6 +31,10 @@ def test_the_cycle_moves_the_tranche_many_times_as_far():
     assert tranche > 5 * bond
 
 
+def test_any_bad_start_raises_the_tranches_risk():
+    assert number(CYCLE.scene(-0.1).finding.partition(" years is ")[2]) > 1
+
+
 def test_the_rating_is_enough_only_when_risk_is_free():
     assert np.diff(stats(PRICE, 0)) == 0
     # “Systematic Risk of CDOs and CDO Arbitrage”, tables 4 and 3.

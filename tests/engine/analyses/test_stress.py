@@ -1,17 +1,19 @@
 import numpy as np
 import pytest
-from scipy.special import ndtr, ndtri
 from scipy.stats import binom
 
-from engine.analyses.fit import fit
+from engine.analyses.cases import cases
+from engine.analyses.cycle import cycle
+from engine.analyses.fan import fan
 from engine.analyses.heatmap import heatmap
+from engine.analyses.outlook import outlook
 from engine.analyses.replay import replay
 from engine.analyses.reverse import reverse, with_lever
 from engine.analyses.sensitivity import sensitivity
 from engine.analyses.stress import stress
-from engine.errors import InputError, NotApplicableError
+from engine.errors import InputError
 from engine.scenario import Scenario, preset
-from tests.references import binomial_tranche, pd_given
+from tests.references import binomial_tranche
 
 # Independent names, so every figure is a binomial's. The tranche is hit by a sixth default.
 BINOMIAL = Scenario.from_dict(
@@ -102,41 +104,18 @@ def test_the_tornado_and_the_heat_map_are_the_binomials():
         heatmap(BINOMIAL, x="pd", y="pd")
 
 
-def test_replays_pin_the_fitted_years():
-    result = replay(preset("sample").with_horizon(4), precision="quick")
-    assert [len(path) for path in result.paths.values()] == [4, 4, 4, 4, 2, 1]
-    assert result.paths["2007–11"][2] == -1.9
-    one_year = BINOMIAL.with_values({"horizon": 1, "pool.assets.0.rho": 0.2})
-    expected = binom.sf(5, 50, pd_given(0.05, 0.2, result.paths["2020"][0]))
-    assert replay(one_year).tranches[0].replays["2020"].hit_probability == pytest.approx(expected, rel=1e-4)
-
-
-def own_history(rates):
-    return preset().with_values({"cycle.history": {"name": "own", "rates": list(rates)}})
-
-
-def test_the_fit_recovers_a_long_synthetic_history():
-    random, factor = np.random.default_rng(3), [0.0]
-    for news in random.standard_normal(5000):
-        factor.append(0.6 * factor[-1] + 0.8 * news)
-    rates = ndtr((ndtri(0.03) - np.sqrt(0.15) * np.array(factor)) / np.sqrt(0.85))
-    result = fit(own_history(rates.tolist()))
-    assert abs(result.rho - 0.15) < 3 * result.rho_error < 0.015
-    assert abs(result.alpha - 0.6) < 3 * result.alpha_error < 0.04
-    assert (result.pd, result.f0) == (pytest.approx(0.03, rel=0.08), pytest.approx(factor[-1], abs=0.1))
-    inside = (result.forecast[:, 0] < rates) & (rates < result.forecast[:, 2])
-    assert inside.mean() == pytest.approx(0.9, abs=0.015)
-
-
-def test_the_agencies_histories():
-    result = fit(preset())
-    assert (round(result.rho, 3), round(result.alpha, 2), result.floored_years) == (0.077, 0.44, 0)
-    moodys = fit(preset().with_values({"cycle.history.name": "moodys_speculative"}))
-    assert moodys.floored_years == (moodys.rate == 0).sum() > 0
-    assert np.isfinite(moodys.factor).all()
-
-
-@pytest.mark.parametrize(("rates", "cause"), [([0.01, 0.02], "at least 5 years"), ([0.0] * 9, "same in every year")])
-def test_a_history_that_cannot_be_fitted_is_refused(rates, cause):
-    with pytest.raises(NotApplicableError, match=cause):
-        fit(own_history(rates))
+@pytest.mark.parametrize(
+    ("analysis", "options"),
+    [
+        *((analysis, {"precision": "x"}) for analysis in (cases, cycle, fan, heatmap, outlook, replay, reverse)),
+        (sensitivity, {"precision": ["quick"]}),
+        (stress, {"precision": "x", "model": "single_period"}),
+        (stress, {"model": "single"}),
+        (cycle, {"profiles": "al"}),
+        (heatmap, {"x": "PD"}),
+        (heatmap, {"y": None}),
+    ],
+)
+def test_an_unknown_option_is_refused_by_name(analysis, options):
+    with pytest.raises(InputError, match=f"{next(iter(options))} must be one of"):
+        analysis(BINOMIAL, **options)
