@@ -2,12 +2,12 @@
 
 import heapq
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Table, View
+from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table, View
 from dashboard.kit.shared import senior_first
 from dashboard.kit.shock_words import describe_shock
 from dashboard.kit.view import Cell
@@ -33,6 +33,18 @@ class Contents:
     @property
     def byline(self) -> str:
         return f"TrancheLab {__version__}, {self.made_at.day} {self.made_at:%B %Y, %H:%M} UTC"
+
+    @property
+    def results(self) -> list[Chapter]:
+        """The chapters without the deal's notes, which both files give with the inputs."""
+
+        def is_notes(block: object) -> bool:
+            return isinstance(block, Prose) and tuple(block.paragraphs) == self.scenario.notes
+
+        return [
+            Chapter(title, replace(view, blocks=[block for block in view.blocks if not is_notes(block)]))
+            for title, view in self.chapters
+        ]
 
     @property
     def shock(self) -> str:

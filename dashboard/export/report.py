@@ -22,7 +22,7 @@ def report_html(contents: Contents) -> bytes:
         "byline": contents.byline,
         "shock": contents.shock,
         "cover": orjson.Fragment(contents.cover.to_json()),
-        "chapters": [_plain(chapter) for chapter in contents.chapters],
+        "chapters": [_plain(chapter) for chapter in contents.results],
         "appendix": _plain(_inputs(contents)),
     }
     # With no "<" left in it, nothing that a user wrote can end the script that holds it.

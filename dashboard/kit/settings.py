@@ -1,14 +1,20 @@
 """A scenario's settings as a flat list, for exports and comparisons. Rows of assets and tranches are not settings."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from dashboard.kit.units import COUNT, NUMBER, PERCENT, TIMES, Unit
 from engine.scenario import Scenario
 from engine.scenario.base import Part
+from engine.scenario.histories import HISTORY_TITLES
+
+UNGROUPED = Unit(decimals=0, whole=True, spreadsheet_format="0", axis_format="d")
+"""For a year or a seed, which takes no comma."""
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
 _NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}
+_ONLY_WITH = {"grades": "grades", "by_sector": "by_sector", "rates": "rates", "first_year": "rates"}
 _MOST_VALUES_SHOWN = 12
 
 
@@ -33,13 +39,58 @@ _MAIN = {
     "pricing.rate": _Wording("Risk-free rate", PERCENT),
     "pricing.sharpe": _Wording("Market Sharpe ratio δ"),
 }
+
+# Any other setting is labelled “Section: name”. What these tables lack is spelt out from its key.
+_SECTIONS = {
+    "pool.rating_scale.grades": "Names' own scale, grade",
+    "rating_scale.grades": "Tranches' own scale, grade",
+    "shock.by_sector": "Sector shock",
+    "cycle.lgd": "Random LGD",
+    "cycle.reverse": "Reverse stress",
+    "cycle.history": "Default history",
+    "pricing.circular": "Offering circular",
+    "pricing.capital": "Basel",
+    "pricing.experiments": "Experiments",
+    "diversification": "Bond-tranche ratio",
+    "diversification.study": "Parameter study",
+    "portfolio": "Investor's book",
+}
+_FROM_POOL = "From the pool"
+_NAMES = {
+    "pd": _Wording("PD", PERCENT),
+    "lgd": _Wording("LGD", PERCENT, _FROM_POOL),
+    "omega": _Wording("sector correlation ω", blank="The first deal's"),
+    "pd_multiplier": _Wording("PD multiplier", TIMES),
+    "lgd_add": _Wording("LGD add-on", PERCENT),
+    "rho_add": _Wording("correlation add-on"),
+    "downgrade": _Wording("notches down", COUNT),
+    "defaults": _Wording("names in default", blank="No names"),
+    "sigma": _Wording("volatility σ, in log-odds"),
+    "weight": _Wording("share of the variance due to the factor", PERCENT),
+    "alpha": _Wording("persistence of its factor"),
+    "correlation": _Wording("correlation of the factors"),
+    "g0": _Wording("start of its own factor", blank="As today's economy"),
+    "target": _Wording("target", PERCENT),
+    "first_year": _Wording("first year", UNGROUPED),
+    "rates": _Wording("yearly default rates", PERCENT),
+    "seed": _Wording("seed", UNGROUPED),
+    "wadp": _Wording("weighted PD", PERCENT, _FROM_POOL),
+    "diversity_score": _Wording("diversity score", blank=_FROM_POOL),
+    "k_sa": _Wording("pool's standardised capital", PERCENT, _FROM_POOL),
+    "k_irb": _Wording("pool's IRB capital", PERCENT, _FROM_POOL),
+    "delinquent": _Wording("delinquent share", PERCENT, _FROM_POOL),
+    "retail": _Wording("retail pool"),
+    "below_super_senior": _Wording("slice below the super senior", PERCENT),
+    "df": _Wording("degrees of freedom of the double t"),
+    "bond_rho": _Wording("correlation of bonds"),
+    "tranche_rho": _Wording("correlation of tranches"),
+    "bond_lgd": _Wording("LGD of bonds", PERCENT),
+    "tranche_lgd": _Wording("LGD of tranches", PERCENT),
+}
 _WORDING = _MAIN | {
-    "shock.pd_multiplier": _Wording("Shock: PD multiplier", TIMES),
-    "shock.lgd_add": _Wording("Shock: LGD add-on", PERCENT),
-    "shock.rho_add": _Wording("Shock: correlation add-on"),
-    "shock.downgrade": _Wording("Shock: notches down", COUNT),
-    "shock.defaults": _Wording("Shock: names in default", blank="No names"),
     "cycle.path": _Wording("Pinned path of the economy", blank="Not pinned"),
+    "cycle.normalised": _Wording("Cycle: normalised factor"),
+    "cycle.history.name": _Wording("Default history to fit"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),
@@ -47,28 +98,32 @@ _WORDING = _MAIN | {
     "pricing.convention": _Wording("Spread convention"),
     "pricing.capital.asset_class": _Wording("Basel: asset class", blank="Corporate, unless retail"),
     "pricing.capital.maturity": _Wording("Basel: tranche maturity in years", blank="The horizon"),
-    "diversification.pd": _Wording("Bond-tranche ratio: PD", PERCENT),
+    "pricing.within_sector": _Wording("Diversity score: default correlation within a sector"),
+    "pricing.across_sectors": _Wording("Diversity score: default correlation across sectors"),
+    "pricing.synthetic_senior": _Wording("Senior slice sold in a synthetic deal", PERCENT),
+    "diversification.shared_share": _Wording("Overlap: names in common", PERCENT),
+    "diversification.regions": _Wording("Regions: number", COUNT),
+    "diversification.regional_omega": _Wording("Regions: correlation between them"),
 }
-_WORDS = {
+_WORDS = HISTORY_TITLES | {
     "moodys": "Moody's idealised",
     "sp": "S&P observed",
     "own": "Your own",
-    "expected_loss": "Expected loss",
     "hit_probability": "Hitting probability",
-    "fixed": "Fixed",
     "common": "Random, on the default factor",
     "separate": "Random, on its own factor",
-    "textbook": "Textbook",
-    "market": "Market",
-    "corporate": "Corporate",
+    "f0": "Today's economy F₀",
+    "held_factor": "Factor held in every year",
+    "copula": "The deal's own",
+    "stc": "Simple, transparent, comparable",
+    "resecuritisation": "Re-securitisation",
     "mortgage": "Residential mortgages",
     "revolving": "Revolving retail",
-    "other_retail": "Other retail",
 }
 
 
 class Setting(NamedTuple):
-    """`key` is its place in the scenario file. One with no name in plain words has that as its `label` too."""
+    """`key` is its place in the scenario file."""
 
     key: str
     label: str
@@ -103,7 +158,7 @@ def notable_settings(scenario: Scenario) -> list[Setting]:
 def _leaves(part: Part, prefix: str) -> Iterator[tuple[str, Any]]:
     for name in type(part).model_fields:
         key, value = prefix + name, getattr(part, name)
-        if key in _NOT_SETTINGS or (name in ("grades", "by_sector") and not value):
+        if key in _NOT_SETTINGS or not getattr(part, _ONLY_WITH.get(name, ""), True):
             continue
         if isinstance(value, Part):
             yield from _leaves(value, f"{key}.")
@@ -115,11 +170,29 @@ def _leaves(part: Part, prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _setting(key: str, value: Any) -> Setting:
-    wording = _WORDING.get(key, _Wording(key, COUNT if type(value) is int else NUMBER))
+    wording = _WORDING.get(key) or _by_rule(key)
     if value is None or value == ():
         value = wording.blank
     elif isinstance(value, bool):
         value = "Yes" if value else "No"
-    elif isinstance(value, str) and key in _WORDING:
-        value = _WORDS.get(value, value)
+    elif isinstance(value, str):  # A choice or a rating. Users' own text is always in a list.
+        value = _WORDS.get(value) or _capitalised(_named(value).label)
     return Setting(key, wording.label, value if isinstance(value, tuple) else (value,), wording.unit)
+
+
+def _by_rule(key: str) -> _Wording:
+    """`shock.by_sector[0].lgd_add` is “Sector shock 1: LGD add-on”."""
+    path, _, name = key.rpartition(".")
+    plain_path = re.sub(r"\[\d+\]", "", path)
+    section = _SECTIONS.get(plain_path) or ", ".join(_named(step).label for step in plain_path.split("."))
+    numbers = "".join(f" {int(index) + 1}" for index in re.findall(r"\[(\d+)\]", path))
+    wording = _named(name)
+    return wording._replace(label=_capitalised(f"{section}{numbers}: {wording.label}" if path else wording.label))
+
+
+def _named(name: str) -> _Wording:
+    return _NAMES.get(name) or _Wording(name.replace("_", " "))
+
+
+def _capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]

@@ -7,11 +7,15 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from dashboard.kit import PERCENT
+from dashboard.export.report import report_html
+from dashboard.kit import PERCENT, Context
+from dashboard.pages.deals._chapters import contents
+from engine.scenario import preset
 from tests.browser.driver import number
 from tests.servers import serve
 
 MEASURES = "Tranche measures"
+TOO_WIDE = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).length"
 NAME = "</script><b>x</b> =1+1"
 
 
@@ -86,9 +90,25 @@ def test_from_a_messy_workbook_to_a_committees_files(new_lab, tape, tmp_path):
 
     reader.page.emulate_media(media="print")
     reader.page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    too_wide = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).length"
-    assert reader.page.locator(".card .content").evaluate_all(too_wide) == 0
+    assert reader.page.locator(".card .content").evaluate_all(TOO_WIDE) == 0
     expect(profiles.get_by_role("button", name="PNG")).to_be_hidden()
+
+
+def test_in_print_no_figure_is_broken_and_a_wide_table_goes_on_below(new_lab, tmp_path):
+    assets = [{"name": "W" * 300, "notional": 464_421e9, "hazards": [0.0123] * 30, "lgd": 0.5, "rho": 0.2}]
+    deal = preset().replace(horizon=30, pool={"assets": assets})
+    (tmp_path / "report.html").write_bytes(report_html(contents(Context(deal), ["collateral/makeup"])))
+    reader = new_lab(url=(tmp_path / "report.html").as_uri()).open("")
+    headers = reader.card("before any shock").locator("th:visible")
+    on_screen = headers.all_inner_texts()
+    reader.page.emulate_media(media="print")
+    reader.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert reader.page.locator(".card .content, .stat").evaluate_all(TOO_WIDE) == 0
+    assert [text for text in headers.all_inner_texts() if text != "Name"] == on_screen[1:]
+    assert reader.stat("Notional") == "464,421,000,000,000"
+    assert len(set(reader.page.locator(".stat .value").evaluate_all("all => all.map(box => box.offsetHeight)"))) == 1
+    reader.page.evaluate("dispatchEvent(new Event('afterprint'))")
+    assert headers.all_inner_texts() == on_screen
 
 
 def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):

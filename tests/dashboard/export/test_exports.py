@@ -19,7 +19,7 @@ from engine.scenario import Scenario, preset
 from tests.references import binomial_tranche
 
 EVERY_KEY = Path(__file__).parents[2] / "kept" / "format-1.json"
-AWKWARD = ["=1+1", "<b>x</b>", "</script><script>alert(1)</script>", "<!--<script>", "<r>&</r>", "{=A1}", "007"]
+AWKWARD = ["=1+1", "<b>x</b>", "</script><script>alert(1)</script>", "<!--<script>", "<r>&</r>", "{=A1}", "007", "P&G"]
 
 
 def workbook(scenario, *chapters):
@@ -38,7 +38,7 @@ def test_the_workbook_holds_inputs_and_unrounded_results_as_formatted_numbers():
     book = workbook(preset(), "tranching/profiles")
     assert [cell.value for cell in row(book["Pool"], "BBB bonds")][1:] == [100, 1, "BBB", 0.0325, 0.6, 0.1]
     assert [cell.value for cell in row(book["Tranches"], "Mezzanine")][1:] == [0.065, 0.115]
-    rate = row(book["Settings"], "Risk-free rate")[2]
+    rate = row(book["Settings"], "Risk-free rate")[1]
     hit, loss = row(book["Tranching EL profiles"], "Mezzanine")[4:6]
     assert rate.value == 0.04
     assert (hit.value, loss.value) == pytest.approx(binomial_tranche(100, 0.0325, 0.6, 0.1, 0.065, 0.115), rel=1e-5)
@@ -52,7 +52,40 @@ def test_the_workbook_holds_every_kind_of_input():
     assert [cell.value for cell in row(book["Pool"], "By hazards")][-3:] == [0.01, 0.02, 0.03]
     assert [cell.value for cell in row(book["Holdings"], "Inner")][:5] == ["Inner", "Junior", 0.05, 0.15, 4]
     assert row(book["Book"], "A bond")[2].value == 3
-    assert [cell.value for cell in row(book["Settings"], "Pinned path of the economy")][2:4] == [-2, -0.5]
+    assert [cell.value for cell in row(book["Settings"], "Pinned path of the economy")][1:3] == [-2, -0.5]
+
+
+def test_a_column_is_as_wide_as_its_numbers_and_long_text_gets_a_taller_row():
+    large = preset().with_values({"pool.assets.0.notional": 1e15 + 0.25, "pool.assets.0.name": "A long name " * 20})
+    pool = workbook(large)["Pool"]
+    assert pool["C2"].number_format == "#,##0.00"
+    assert pool.column_dimensions["C"].width > len("1,000,000,000,000,000.25")
+    assert pool.column_dimensions["A"].width < 60
+    assert pool.row_dimensions[2].height > 4 * 12
+
+
+def test_years_are_whole_and_a_tiny_chance_does_not_read_as_none():
+    book = workbook(preset("clo"), "tranching/profiles", "stress/outlook", "stress/fit")
+    assert row(book["Stress Outlook"], 1)[0].number_format == "#,##0"
+    assert row(book["Stress Fit"], 2008)[0].number_format == "0"
+    profiles = book["Tranching EL profiles"]
+    tiny = row(profiles, "Class A")[[cell.value for cell in row(profiles, "Tranche")].index("Loss at 1 in 100")]
+    assert 0 < tiny.value < 5e-7
+    assert tiny.number_format == '[<0.0000005]"<0.0001%";0.0000%'
+    assert profiles.print_area.endswith(f"${row(profiles, -5)[0].row - 6}")
+
+
+def test_the_settings_sheet_is_narrow_in_plain_words_and_holds_a_long_list_whole():
+    rates = [year / 1000 for year in range(1, 44)]
+    history = {"name": "own", "first_year": 1981, "rates": rates}
+    sheet = workbook(preset().with_values({"cycle.history": history, "confidence": 0.999999}))["Settings"]
+    assert sheet.max_column == 6
+    assert not [cell.value for cell in sheet["A"] if re.search(r"[._\[]", cell.value or "")]
+    assert row(sheet, "Default history: first year")[1].number_format == "0"
+    assert row(sheet, "Confidence level")[1].number_format == "0.0000%"
+    start = row(sheet, "Default history: yearly default rates")[0].row
+    listed = sheet.iter_rows(start, start + 8, min_col=2, values_only=True)
+    assert [rate for line in listed for rate in line if rate] == rates
 
 
 @pytest.mark.parametrize("text", AWKWARD)
