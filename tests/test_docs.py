@@ -39,7 +39,7 @@ def test_a_scenario_example_is_valid(code):
 
 
 @pytest.mark.parametrize(
-    "code", [e for e in examples("sh") if re.match(r"tranchelab (import|run|report|batch) ", e.values[0])]
+    "code", [e for e in examples("sh") if re.match(r"tranchelab (import|run|report|batch|deals) ", e.values[0])]
 )
 def test_a_command_example_runs(code, tmp_path, workbook):
     (tmp_path / "loans.xlsx").write_bytes(
