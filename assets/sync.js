@@ -44,8 +44,11 @@
     if (typeof value === "string" && new Blob([JSON.stringify(value)]).size > limit) {
       return lab.notify(`That text is larger than the limit of ${limit >> 20} MB. Upload it as a file. The deal is as it was.`);
     }
+    const alone = lab.controls.isAction(key);
+    // A button that is shown as at work, or as having failed, is pressed again out of impatience, not for a second result.
+    if (alone && typeof value === "number" && pending()[0]?.key === key && (halted || change.started)) return resume();
     if (dragged && queue.at(-1)?.dragged && queue.at(-1).key === key) queue.pop();
-    queue.push({ key, value, dragged, alone: lab.controls.isAction(key), path: place.path, tab: place.tab });
+    queue.push({ key, value, dragged, alone, path: place.path, tab: place.tab });
     show();
   };
   lab.isQueued = (key) => [...pending(), ...queue].some((edit) => edit.key === key);
@@ -196,7 +199,7 @@
     job = "";
     if (action !== "cancel") {
       Object.assign(change, { started: false, ticket: newTicket() });
-      return halt(status.reason || "The work was interrupted on the server.");
+      return halt("The work was interrupted on the server.");
     }
     change = null;
     lab.controls.restore();

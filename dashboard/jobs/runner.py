@@ -28,6 +28,7 @@ UNSHARED_WAIT_SECONDS = 20
 Work = Callable[[Watcher], str]
 
 _ID = re.compile(r"[0-9a-f]{48}")
+_USER_LENGTH = 16
 _TOO_MANY = (
     f"You have {MAX_JOBS_PER_USER} calculations running in other tabs, which is the limit. "
     "Wait for one of them, or cancel it."
@@ -44,7 +45,12 @@ _turns: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 
 def start(task: Task, wait: float) -> tuple[str, Status]:
     """Begin a view and wait a moment for it. Returns the job's id and status."""
-    return _launch(_job_id("view", task.context.deals.owner), partial(_draw, task), wait, wait)
+    job_id = _job_id("view", task.context.deals.owner)
+    board.post(job_id, "running", Status("running"))  # Before counting, so that two requests at once see each other.
+    if sum(map(_is_wanted, board.running(job_id[:_USER_LENGTH]))) > MAX_JOBS_PER_USER:
+        board.remove(job_id, "running")
+        return job_id, Status("refused", reason=_TOO_MANY)
+    return _launch(job_id, partial(_draw, task), wait)
 
 
 def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, Status]:
@@ -56,25 +62,24 @@ def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, 
         scratch.write(f"result/{job_id}", result.encode())  # Unlike the board, this outlasts a lunch break.
         return result
 
-    if ticket and (job_id in _jobs or board.read(job_id, "running") or _posted(job_id).state != "lost"):
-        return job_id, follow(job_id, wait)
+    if ticket:
+        if job_id in _jobs or board.read(job_id, "running") or _posted(job_id).state != "lost":
+            return job_id, follow(job_id, wait)
+        board.post(job_id, "running", Status("running"))
     return _launch(job_id, keeping_the_result if ticket else work, wait, UNSHARED_WAIT_SECONDS)
 
 
 def _job_id(kind: str, owner: str, ticket: str = "") -> str:
-    """Its start names the user. Each kind has its own limit, so that edits are made while views are refused."""
-    return hashlib.sha256(f"{kind}/{owner}".encode()).hexdigest()[:16] + (ticket or secrets.token_hex(16))
+    """Its start names the user. Each kind takes its own turns, so that edits are made while views are refused."""
+    return hashlib.sha256(f"{kind}/{owner}".encode()).hexdigest()[:_USER_LENGTH] + (ticket or secrets.token_hex(16))
 
 
-def _launch(job_id: str, work: Work, wait: float, unshared_wait: float) -> tuple[str, Status]:
-    user = job_id[:16]
-    # Before counting, so that two requests at once see each other.
-    shared = board.post(job_id, "running", Status("running"))
-    if sum(map(_is_wanted, board.running(user))) > MAX_JOBS_PER_USER:
-        board.remove(job_id, "running")
-        return job_id, Status("refused", reason=_TOO_MANY)
-    job = _Followed(partial(_in_turn, _turns.setdefault(user, threading.Semaphore(MAX_JOBS_PER_USER)), work))
-    if job.finished.wait(wait if shared else unshared_wait):
+def _launch(job_id: str, work: Work, wait: float, unshared_wait: float = 0) -> tuple[str, Status]:
+    turns = _turns.setdefault(job_id[:_USER_LENGTH], threading.Semaphore(MAX_JOBS_PER_USER))
+    job = _Followed(partial(_in_turn, turns, work))
+    if not job.finished.wait(wait) and not board.post(job_id, "running", Status("running")):
+        job.finished.wait(unshared_wait)
+    if job.finished.is_set():
         board.remove(job_id, "running")
     else:
         job.asked_at = time.monotonic()

@@ -139,6 +139,7 @@ def test_a_button_may_outlast_a_proxys_limit_and_edits_wait_behind_it(gunicorn, 
         lab = open_the_held_button(new_lab(proxy.url), gate).click("Add a year", wait=False)
         status(lab).to_contain_text("Working on “Add a year”")
         expect(lab.page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
+        lab.click("Add a year", wait=False)  # Out of impatience.
         lab.type("Confidence", "0.99", wait=False).page.wait_for_timeout(proxy.seconds * 1000)
         with lab.page.expect_download() as download:
             gate.open()
