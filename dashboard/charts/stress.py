@@ -61,7 +61,7 @@ def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list
     ]
     hits = [yearly(tranche.replays[key], "hit_by_year", key, colour) for key, colour in colours.items()]
     chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
-    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE)}
+    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE), "shapes": [rule(y=0, label="Base")]}
     return [
         Chart("The factor in each crisis", paths, factor, span=6, height=280),
         Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=280, log=False),

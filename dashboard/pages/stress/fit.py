@@ -73,7 +73,7 @@ def view(context: Context) -> View:
     shown = {name: NUMBER.show(estimate(result, f"{name}_corrected")) for name in _PARAMETERS}
     finding = (
         f"{result.history}, {first}–{last}, gives a correlation of {shown['rho']} and a persistence of "
-        f"{shown['alpha']}. By this measure {last} was worse than {ndtr(-result.f0):.0%} of years."
+        f"{shown['alpha']}. By this measure {last} was worse than about {ndtr(-result.f0):.0%} of years."
     )
     stats = [
         *(
@@ -105,7 +105,7 @@ def _estimates(result: FitResult) -> Table:
         (label, estimate(result, name), estimate(result, f"{name}_corrected"), _range(result, name))
         for name, label in _PARAMETERS.items()
     ]
-    return Table("Plain and corrected estimates", [*columns, Column(f"{result.confidence:.0%} range")], rows)
+    return Table("Plain and corrected estimates", [*columns, Column(f"{result.confidence:.0%} range", NUMBER)], rows)
 
 
 def _warning(result: FitResult) -> str:
