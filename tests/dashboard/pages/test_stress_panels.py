@@ -3,7 +3,7 @@ import re
 import pytest
 
 from dashboard.frame.sync import Place
-from dashboard.kit import Context
+from dashboard.kit import Context, Estimate, Unit
 from dashboard.kit.controls import leaves
 from dashboard.pages import panels
 from engine.errors import InputError
@@ -86,8 +86,8 @@ def test_pinned_years_show_no_rating(tab):
     assert not re.search(r"\b(Aaa|(Aa|A|Baa|Ba|B|Caa)[123])\b", panels("stress")[tab].view(Context(deal)).to_json())
 
 
-@pytest.mark.parametrize("tab", ["outlook", "yearly", "shock", "paths", "replays", "sensitivities", "cases"])
-def test_every_simulated_figure_of_a_finding_shows_its_error(tab):
-    deal = preset("cycle").with_values({"cycle.lgd.model": "common", "shock.lgd_add": 0.05})
-    finding = panels("stress")[tab].view(Context(deal)).finding
-    assert len(re.findall(r"\d[%×]", finding)) == 2 * finding.count("±") > 0, finding
+@pytest.mark.parametrize("tab", [tab for tab in panels("stress") if tab != "fit"])
+def test_every_figure_of_a_finding_comes_with_its_error(tab, monkeypatch):
+    monkeypatch.setattr(Unit, "show", lambda _, value: "<estimate>" if isinstance(value, Estimate) else "<bare>")
+    finding = panels("stress")[tab].view(Context(preset("cycle").replace(shock={"lgd_add": 0.05}))).finding
+    assert set(re.findall("<.*?>", finding)) == {"<estimate>"}, finding
