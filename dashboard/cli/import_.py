@@ -26,7 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--keep-rows", metavar="ROWS", help="positions that only look like totals")
 
     add = parser.add_argument_group("reading the columns").add_argument
-    fields = "name, id, notional, pd, rating (repeat for several), spread, lgd, recovery, sector, rho, count"
+    fields = "name, id, notional, pd, rating (repeat for several), spread, lgd, recovery, sector, rho, count, defaulted"
     add("--map", action="append", metavar="FIELD=COLUMN", help=f"a header, a letter or nothing for: {fields}")
     add("--unit", action="append", metavar="FIELD=UNIT", help="fraction, percent or bp; ones, thousands or millions")
     defaults = "rating, pd, lgd, recovery, rho, omega, notional, sector"

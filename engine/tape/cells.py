@@ -18,9 +18,10 @@ MAX_COLUMNS = 2_000
 MAX_SHEET_ROWS = MAX_ROWS + 1_000
 """Leaves room for titles and footers; the rows of data are counted exactly once they are known."""
 
+_ERROR = r"#(?:n/a|nv|n/d|value|wert|valeur|ref|bezug|div/0|name|nom|num|zahl|null|spill|calc|error|#+).*|err:\d+"
 _MISSING = re.compile(
-    r"|[-–—.?]+|n[./]?\s?[adv]\.?|k\.\s?a\.?|nd[1-5]|nan|null|none|nil|tb[ad]|unknown|not (?:available|applicable)"
-    r"|#(?:n/a|nv|n/d|value|wert|valeur|ref|bezug|div/0|name|nom|num|zahl|null|spill|calc|error|#+).*|err:\d+",
+    r"|[-–—.?]+|n[./]?\s?[adv]\.?|k\.\s?a\.?|nd[1-5]|nd4-[\d-]+|nan|null|none|nil|tb[ad]|unknown"
+    rf"|not (?:available|applicable)|{_ERROR}",
     re.IGNORECASE,
 )
 _UNRATED = re.compile(
@@ -46,7 +47,8 @@ class Sheet:
     knows_formats: bool = True
     hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()
-    remarks: tuple[str, ...] = ()
+    strays: tuple[str, ...] = ()
+    """The addresses of cells far outside the table, which `rows` leaves out."""
 
 
 def too_many_rows() -> TapeError:
@@ -85,6 +87,15 @@ def folded(label: str) -> str:
 def is_missing(cell: Cell) -> bool:
     """Blank, a placeholder such as n/a, or a spreadsheet error."""
     return isinstance(cell, str) and _MISSING.fullmatch(cell) is not None
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and re.fullmatch(_ERROR, cell, re.IGNORECASE) is not None
+
+
+def is_nil(cell: Cell) -> bool:
+    """How accounts write an amount of zero."""
+    return cell in ("-", "–", "—", "Nil", "NIL", "nil")
 
 
 def is_unrated(cell: Cell) -> bool:

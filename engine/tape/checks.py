@@ -5,6 +5,7 @@ from collections import Counter
 
 from engine.numbers import CURRENCY_CODES
 from engine.tape.cells import is_missing, rough_number, text_of
+from engine.tape.contents import are_uneven, holds_security_codes, implied_prices, is_quantity
 from engine.tape.headers import meanings
 from engine.tape.mapping import Mapping
 from engine.tape.notes import Notes, counted, listed, quoted, rows_named
@@ -55,6 +56,11 @@ def note_oddities(table: Table, mapping: Mapping, notes: Notes) -> None:
     kinds = {meanings(column.header)[0].field: column for column in reversed(table.columns) if not column.is_aside}
     if notional:
         _note_currencies(notional, kinds.get("currency"), notes)
+        _note_prices(notional, table, notes)
+    if "name" in mapping and "id" not in mapping and holds_security_codes(names := mapping["name"][0]):
+        notes.warn(
+            f"Each security in {names.label} counts as an obligor. If another column names the issuers, choose it."
+        )
     if (kind := kinds.get("kind")) and "side" not in mapping:
         _note_instruments(kind, notes)
     if (date := kinds.get("as of")) and len(dates := set(date.cells) - {""}) > 1:
@@ -73,6 +79,18 @@ def _note_currencies(notional: Column, currency: Column | None, notes: Notes) ->
         found = max(found, {text_of(cell).upper() for cell in set(currency.cells) if not is_missing(cell)}, key=len)
     if len(found) > 1:
         notes.warn(f"The tape has several currencies ({listed(sorted(found))}); amounts aren't converted.")
+
+
+def _note_prices(notional: Column, table: Table, notes: Notes) -> None:
+    """Market values show whether the notional is the amount that is held."""
+    found = None if notional.file else implied_prices(notional, table.columns)
+    if found and are_uneven(found[1]):
+        notes.warn(
+            f"The notionals in {notional.label} are out of proportion to {found[0].label}. They may count units, or "
+            "be in several currencies, or be the size of each issue."
+        )
+    elif not found and is_quantity(notional) and notional.meaning("notional").words & {"quantity", "qty", "shares"}:
+        notes.warn(f"The notional is {notional.label}. That is wrong if it counts units of different sizes.")
 
 
 def _note_instruments(kind: Column, notes: Notes) -> None:

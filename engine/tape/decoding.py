@@ -12,6 +12,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_FILES = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a gzip archive",
+    b"PAR1\x15": "in the Parquet format",
+    b"SQLite format": "a database",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+}
 _SAMPLE_BYTES = 1 << 20
 # What Excel writes for "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)" in the West, and for "CSV" in Central Europe.
 _LATIN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
@@ -27,7 +35,9 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
     if encoding:
         return _decode_as(data, encoding)
     sample = data[:4096]
-    if data.startswith((b"%PDF", b"\x1f\x8b")) or len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample)) > len(sample) / 50:
+    if kind := next((kind for start, kind in _OTHER_FILES.items() if data.startswith(start)), None):
+        raise TapeError(f"The file is {kind}, not a table that can be read. Use a CSV, TSV, xlsx or xls file.")
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample)) > len(sample) / 50:
         raise TapeError("The file is not a table. Use a CSV, TSV, xlsx or xls file.")
     try:
         return data.decode("utf-8-sig")

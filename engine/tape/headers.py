@@ -13,6 +13,9 @@ from engine.tape.cells import Cell
 GUESSED = 10_000
 """The rank of a header that only contains a keyword. Listed names rank below it, and lower is better."""
 
+DEFAULT_PROBABILITY_RATING = -2
+"""The rank of Moody's rating of that name, which a CLO's tests use before any other."""
+
 _UNIT_WORDS = {
     "percent": "percent percentage pct perc prozent",
     "bp": "bp bps basispoints",
@@ -30,14 +33,21 @@ _TERM = re.compile(
     r"|\b(?:y|yr|year) ?(\d\d?)\b"
 )
 _CAMEL_HUMP = r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z]{2})(?=[A-Z][a-z]{2})"
+_FIELD_CODE = re.compile(r"(?<![a-z])(?:(?:rre|cre|crp|est)[lc]|autl|cmrl|ccdl|lesl)\d+", re.IGNORECASE)
+_CODED = {code: name for name, codes in vocabulary.ESMA_FIELDS.items() for code in codes.split()}
+_OF_DEFAULT_PROBABILITY = re.compile(r"\b(?:dpr|pdr|(?:dp|pd|def\w* prob\w*|prob\w* (?:of )?def\w*) (?:rating|rtg))\b")
+_OF_OBLIGOR = frozenset(["issuer", "obligor", "borrower", "counterparty", "family", "cfr", "icr", "idr"])
+_OF_RATING = _OF_OBLIGOR | {"lt", "long", "senior", "sr", "sen", "unsecured", "derived"}
+_NOT_THE_OBLIGOR = frozenset(
+    ["first", "given", "middle", "family", "co", "contact", "city", "state", "region", "manager", "management", "bank"]
+)
 _REWRITES = (
-    (r"\bs ?(?:&|and|_) ?p\b|standard ?(?:&|and) ?poor'?s?", " sp "),
+    (r"(?<![a-z])s(?: ?(?:&|and|_) ?| )p(?![a-z])|standard ?(?:&|and) ?poor'?s?", " sp "),
     (r"moody'?s", " moodys "),
     (r"basis points?", " bp "),
     (r"%", " percent "),
     (r"#", " no "),
     (r"\bp\.a\.", " pa "),
-    (r"^(?:crpl|rrel|crel|autl|cmrl|lesl|ccdl)\d+(?=\W+\w)", ""),  # ESMA's field codes before the name.
     (r"(?<!\d)\.|\.(?!\d)|[^\w.]|_", " "),
 )
 
@@ -96,7 +106,10 @@ def rank_of(field: str, name: str) -> int:
 def meanings(header: str) -> tuple[Meaning, ...]:
     """Each field that the header may stand for; a single meaning without a field if it is unknown."""
     header = header[:150]
-    years, words = _term_and_words(header)
+    if code := _FIELD_CODE.search(header):
+        header = _CODED.get(code[0].lower()) or _FIELD_CODE.sub(" ", header)
+    # Reports number their columns, as in "Moody's Rating-21".
+    years, words = _term_and_words(re.sub(r"(?<=[a-z]{4})-\d\d?$", "", header))
     base = Meaning(
         unit=next((_UNITS[word] for word in words if word in _UNITS), None),
         years=years,
@@ -107,8 +120,12 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     if not fields:
         outside = _term_and_words(re.sub(r"\(.*?\)|\[.*?\]", " ", header))[1]
         fields = [] if (base.words - set(outside)) & _VETOES else _fields(outside, base)
-    if not fields and not base.words & _VETOES:
-        fields = _guessed(words)
+    if not fields and "/" in header:
+        fields = _alternatives(header)
+    # A rating may be for debt in local or in foreign currency.
+    is_rating = base.agency or base.words & {"rating", "rtg"}
+    if not fields and not (base.words - {"currency", "ccy"} if is_rating else base.words) & _VETOES:
+        fields = _guessed(words, base)
     # Of "Par (local)" and "Par (EUR)", only the second adds up.
     handicap = 0.5 * bool({"local", "implied"} & base.words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
     return tuple(replace(base, field=field, rank=rank + handicap) for field, rank in fields) or (base,)
@@ -124,8 +141,11 @@ def _term_and_words(header: str) -> tuple[float | None, list[str]]:
     return years or None, f"{text[: term.start()]} {text[term.end() :]}".split()
 
 
-def _fields(words: list[str], base: Meaning) -> list[tuple[str, int]]:
+def _fields(words: list[str], base: Meaning) -> Sequence[tuple[str, float]]:
     key = _key([word for word in words if word not in _AGENCIES])
+    if base.agency in ("moodys", None) and _OF_DEFAULT_PROBABILITY.search(" ".join(words)):
+        is_moodys = base.agency and not base.words & _VETOES
+        return [("rating", DEFAULT_PROBABILITY_RATING)] if is_moodys else _listed().get(key, [])
     if base.agency and key in _agency_ratings():
         return [("rating", _agency_ratings().index(key))]
     if not key:
@@ -133,16 +153,37 @@ def _fields(words: list[str], base: Meaning) -> list[tuple[str, int]]:
     return _listed().get(key, [])
 
 
-def _guessed(words: list[str]) -> list[tuple[str, int]]:
+def _alternatives(header: str) -> list[tuple[str, float]]:
+    """Of "Exposure/Market value" the less telling name counts. Under "Industry/Rating" the values decide."""
+    parts = [{meaning.field: meaning.rank for meaning in meanings(part)} for part in header.split("/")]
+    shared = [field for field in parts[0] if field and all(field in part for part in parts)]
+    if not shared and {field for part in parts for field in part} == {"sector", "rating"}:
+        return [("sector", GUESSED), ("rating", GUESSED)]
+    return [(field, max(part[field] for part in parts)) for field in shared]
+
+
+def _guessed(words: list[str], base: Meaning) -> list[tuple[str, float]]:
     text = " ".join(word for word in words if word not in _IGNORED)
     for phrase, keyword in vocabulary.PHRASES.items():
         text = text.replace(phrase, keyword)
     present = set(text.split())
-    if len(present) > 7:
+    if len(present) > (10 if base.agency else 7):
         return []
     if {"recovery", "rating"} <= present:  # An agency's grade such as RR3, which is neither.
         return []
-    return [(field, GUESSED) for field, keywords in vocabulary.KEYWORDS.items() if present & set(keywords.split())][:2]
+    found = [field for field, keywords in vocabulary.KEYWORDS.items() if present & set(keywords.split())][:2]
+    if "rating" in found or (base.agency and found in ([], ["defaulted"]) and present & _OF_RATING):
+        # An obligor's rating says more about default than a facility's, which is notched for recovery.
+        rating = ("rating", GUESSED - 0.3 * bool(present & _OF_OBLIGOR))
+        return [*((field, GUESSED) for field in found if field not in ("rating", "defaulted")), rating]
+    if not found and "name" in present and present & (_OF_OBLIGOR | {"company"}) and not present & _NOT_THE_OBLIGOR:
+        return [("name", rank_of("name", "account name"))]
+    return [(field, GUESSED) for field in found]
+
+
+def is_field_code(label: str) -> bool:
+    """Such as RREL30, in ESMA's templates."""
+    return _FIELD_CODE.fullmatch(label) is not None
 
 
 def header_score(row: Sequence[Cell]) -> float:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import islice, zip_longest
 
-from engine.tape.cells import Cell, Sheet, folded, is_missing, ratings_in, rough_number, text_of
-from engine.tape.headers import header_score, is_unit_label, meanings
+from engine.tape.cells import Cell, Sheet, folded, is_error, is_missing, ratings_in, rough_number, text_of
+from engine.tape.headers import header_score, is_field_code, is_unit_label, meanings
 from engine.tape.notes import Notes, listed, quoted
 from engine.tape.options import TapeError
 
@@ -30,20 +30,25 @@ def choose_sheet(sheets: list[Sheet], wanted: str | None, notes: Notes, flag: st
             rivals = listed(quoted(sheet.name) for sheet in best)
             raise TapeError(f"The sheets {rivals} could each be the one to read. Choose a sheet.", f"{flag} NAME")
         chosen = best[0]
+        # Holdings without ratings may stand beside a short list of swaps or largest names that has them.
         pairs = zip(shown, scores, strict=True)
-        if rivals := listed(quoted(s.name) for s, score in pairs if score[0] >= 3 and s is not chosen):
+        likely = (s for s, score in pairs if score[0] + (len(s.rows) > len(chosen.rows)) >= 3 and s is not chosen)
+        if rivals := listed(quoted(sheet.name) for sheet in likely):
             notes.warn(f"Only the sheet {quoted(chosen.name)} was read, but {rivals} may hold positions too.")
     if len(sheets) > 1:
         notes.add(f"Read the sheet {quoted(chosen.name)}, of {names}.")
-    for remark in chosen.remarks:
-        notes.add(remark)
+    if chosen.strays:
+        notes.warn(f"Ignored what lies far outside the table, in {listed(chosen.strays)}.")
     return chosen
 
 
 def _tape_score(sheet: Sheet) -> tuple[int, int, int]:
     """Which of the essentials the sheet has, how many other fields, and roughly how many rows."""
     header = find_header(sheet, ())
-    labels = sheet.rows[header - 1] if header else []
+    below = islice(filter(is_filled, sheet.rows[header:]), _ROWS_SEARCHED)
+    # A form with nothing in it but Nil or a total of zero has the headers all the same.
+    has_values = any(rough_number(cell) or ratings_in(cell) or is_error(cell) for row in below for cell in row)
+    labels = sheet.rows[header - 1] if header and has_values else []
     fields = {meanings(text_of(label))[0].field for label in labels}
     essentials = ({"name", "id"}, {"notional"}, {"pd", "rating", "spread"})
     found = sum(bool(fields & essential) for essential in essentials)
@@ -108,6 +113,10 @@ def _continues_header(headers: list[str], below: list[str]) -> bool:
     labels = [label for label in below if label]
     if below == headers or _values_in(labels) or not any(label.strip("-:=_") for label in labels):
         return False
+    if all(map(is_field_code, labels)):
+        return True
+    if all(map(is_field_code, filter(None, headers))):  # Their names may follow.
+        return header_score(labels) >= 2
     if all(map(is_unit_label, labels)):
         return labels[0].casefold() != "total"
     if header_score([" ".join(pair) for pair in zip(headers, below, strict=False)]) > header_score(headers) + 0.5:

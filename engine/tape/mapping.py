@@ -5,6 +5,19 @@ from collections.abc import Sequence
 from statistics import median
 
 from engine.tape.cells import folded, ratings_in, text_of
+from engine.tape.contents import (
+    LONG,
+    NO,
+    SHORT,
+    YES,
+    are_uneven,
+    defaulted_statuses,
+    holds_flags,
+    holds_security_codes,
+    implied_prices,
+    is_quantity,
+    objection,
+)
 from engine.tape.headers import GUESSED, meanings, rank_of
 from engine.tape.notes import Notes, listed, quoted
 from engine.tape.options import FIELDS, TapeError, TapeOptions
@@ -15,10 +28,7 @@ Mapping = dict[str, list[Column]]
 
 NUMERIC_FIELDS = ("notional", "pd", "spread", "lgd", "recovery", "rho", "count")
 RISK_FIELDS = ("pd", "rating", "spread")
-YES = frozenset(["y", "yes", "true", "1", "x", "j", "ja", "wahr", "oui", "vrai", "defaulted"])
-NO = frozenset(["n", "no", "false", "0", "nein", "falsch", "non", "faux", "performing"])
-LONG, SHORT = frozenset(["long", "l"]), frozenset(["short", "s"])
-_NOT_PAR = frozenset(["market", "mv", "original", "orig", "undrawn", "unfunded", "percent"])
+_NOT_PAR = frozenset(["market", "mv", "original", "undrawn", "unfunded", "percent"])
 
 
 def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions, notes: Notes) -> Mapping:
@@ -32,8 +42,13 @@ def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions
             settled.add(field)
             taken = [column for found in mapping.values() for column in found]
             free = [column for column in columns if column not in taken and _may_hold(column, field)]
+            if field == "notional":
+                free = [column for column in free if not _counts_units(column, columns, notes)]
             if best := _ratings(free) if field == "rating" else _best(free, field, options, notes):
                 mapping[field] = best
+    for field in FIELDS:
+        if field not in chosen and (doubt := passed_over(columns, mapping, field)):
+            notes.warn(doubt)
     if "id" in mapping and "name" in mapping and "name" not in chosen:
         is_of_loan = mapping["name"][0].meaning("name").rank >= rank_of("name", "loan id") - 0.5
         mapping["name"] = [] if is_of_loan else mapping["name"]
@@ -48,15 +63,35 @@ def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]
     return chosen
 
 
+def passed_over(columns: Sequence[Column], mapping: Mapping, *fields: str) -> str:
+    """A sentence on each column that its header would have made the field's, but for its values."""
+    taken = [column for found in mapping.values() for column in found]
+    said = []
+    for field in fields:
+        bar = min((column.meaning(field).rank for column in mapping.get(field, [])), default=2 * GUESSED)
+        for column in columns:
+            meaning = column.meaning(field)
+            # Each agency's ratings count, so none is made up for by another.
+            is_ahead = meaning.field == field and (meaning.rank < bar or (field == "rating" and meaning.agency))
+            if is_ahead and column not in taken and not column.is_aside and (holds := objection(column, field)):
+                said.append(f"The {FIELDS[field]} is not taken from {column.label}, which holds {holds}.")
+    return " ".join(said[:3])
+
+
 def _may_hold(column: Column, field: str) -> bool:
     meaning = column.meaning(field)
-    if meaning.field != field or column.is_aside or not column.sample:
+    if meaning.field != field or column.is_aside or not column.sample or objection(column, field):
         return False
-    if field in ("defaulted", "side"):
-        words = {folded(text_of(cell)) for cell in column.sample}
-        return 2 * len(words & (YES | NO if field == "defaulted" else LONG | SHORT)) > len(words)
+    if field == "side":
+        return holds_flags(column, LONG, SHORT)
+    if field == "defaulted":
+        if meaning.words & {"amount", "balance", "count", "number", "days", "not"}:
+            return False
+        # Under a plain Status, yes may as well mean active.
+        is_flag = meaning.rank < rank_of("defaulted", "account status") - 0.5 or meaning.rank > GUESSED - 1
+        return (is_flag and holds_flags(column, YES, NO)) or bool(defaulted_statuses(column))
     if field == "count" and meaning.rank >= rank_of("count", "loan count") - 0.5:
-        # A few loans to a row are one borrower's. Many are a band of a consumer pool.
+        # A few loans to a row are one borrower's. Many are a band of a consumer pool. So with co-borrowers.
         return bool(column.sample_numbers) and median(column.sample_numbers) >= 10
     if field in NUMERIC_FIELDS:
         # Words under a plain name such as "PD" are an error to report, not a reason to look elsewhere.
@@ -75,6 +110,20 @@ def _holds_kinds(column: Column) -> bool:
     return is_vague and len(column.cells) > 5 * len(set(column.cells))
 
 
+def _counts_units(column: Column, columns: Sequence[Column], notes: Notes) -> bool:
+    """A quantity is par if the market value puts its price near 1. If not, it counts bonds or shares.
+
+    Likewise an amount outstanding may be that of the whole issue.
+    """
+    is_of_issue = column.meaning("notional").words == {"amount", "outstanding"}
+    if not (is_quantity(column) or is_of_issue) or not (found := implied_prices(column, columns)):
+        return False
+    values, prices = found
+    if counts_units := median(prices) < 0.3 or (not is_of_issue and (median(prices) > 2 or are_uneven(prices))):
+        notes.add(f"Going by {values.label}, {column.label} is not the par amount held.")
+    return counts_units
+
+
 def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes) -> list[Column]:
     def merit(column: Column) -> tuple[bool, float, float]:
         meaning = column.meaning(field)
@@ -85,6 +134,10 @@ def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes)
         rank = meaning.rank
         if field == "notional" and rank > GUESSED - 1 and not meaning.words & _NOT_PAR:
             rank += rank_of("notional", "original face") - 0.5 - GUESSED  # "Ending balance" beats a market value.
+        if field == "name" and holds_security_codes(column):
+            rank = max(rank, rank_of("name", "isin"))
+        elif field == "name" and len(column.sample) >= 10 and len(set(column.sample)) == 1:  # The fund, or the lender.
+            rank = max(rank, rank_of("name", "loan id") - 0.6)
         return field in NUMERIC_FIELDS and not column.sample_numbers, distance, rank
 
     if not columns:
@@ -124,8 +177,14 @@ def looks_internal(column: Column) -> bool:
     """Grades such as 1 to 8, or A to D, where C and D can hardly be the agencies' marks of default."""
     if column.meaning("rating").agency:
         return False
-    grades = {text_of(cell).upper() for cell in set(column.cells) if ratings_in(cell) != ()}
-    is_lettered = all(re.fullmatch(r"[A-Z][1-9+-]?", grade) for grade in grades)
-    has_low_letters = any(grade[0] > "B" for grade in grades)
+    grades = letter_grades(column)
     is_called_so = column.meaning("rating").words & {"internal", "intern", "interne"}
-    return not holds_agency_ratings(column) or (is_lettered and bool(has_low_letters or is_called_so))
+    is_called_grade = column.meaning("rating").words & {"grade", "class", "band"} and grades >= {"A", "B"}
+    return not holds_agency_ratings(column) or bool(grades and (max(grades) > "B" or is_called_so or is_called_grade))
+
+
+def letter_grades(column: Column) -> set[str]:
+    """The first letters, if all grades are like a lender's: A to G, A1 to G5, or AA to HR."""
+    grades = {text_of(cell).upper() for cell in set(column.cells) if ratings_in(cell) != ()}
+    is_lettered = all(re.fullmatch(r"[A-Z][1-9+*-]?|AA|HR", grade) for grade in grades)
+    return {grade[0] for grade in grades} if is_lettered else set()

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats, Ints
 from engine.tape.cells import folded
+from engine.tape.facilities import LEGAL_FORMS, borrowers
 from engine.tape.fields import Fields
 from engine.tape.notes import Notes, counted, listed, quoted
 from engine.tape.risk import rated_pds
@@ -16,9 +17,6 @@ from engine.tape.risk import rated_pds
 _BOND = re.compile(r"([A-Z][A-Z0-9/&]*) (?:[\d.]+|Float|Var|[FV][\d.]*)(?: ?[¼-¾⅐-⅞]| \d/\d)? (?:\d\d/\d\d/\d\d|PERP)")
 _ANONYMOUS = frozenset(
     ["confidential", "undisclosed", "anonymous", "various", "other", "others", "private", "redacted"]
-)
-_LEGAL_FORMS = frozenset(
-    ["inc", "corp", "corporation", "co", "ltd", "limited", "plc", "llc", "lp", "ag", "gmbh", "sa", "nv", "bv", "144a"]
 )
 
 
@@ -47,6 +45,12 @@ def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
     if 2 * sum(map(bool, bonds)) > fields.size:
         names = [bond[1] if bond else name for bond, name in zip(bonds, names, strict=True)]
         fields.notes.add("The names describe bonds, so the ticker at the start of each is taken for the obligor.")
+    elif not all(ids) and (found := borrowers(names)):
+        example = next(iter(found))
+        fields.notes.add(
+            f"Names count without their facility or footnote: {quoted(example)} as {quoted(found[example])}."
+        )
+        names = [found.get(name, name) for name in names]
     keys = {name: folded(name) for name in set(names)}
     id_of = {keys[name]: code for name, code in zip(names, ids, strict=True) if code and name} if "" in ids else {}
     numbers: dict[object, int] = {}
@@ -73,7 +77,7 @@ def _note_near_twins(names: list[str], notes: Notes) -> None:
     twins = []
     for name in dict.fromkeys(names):
         stem = name.casefold().replace(",", "").replace(".", "")
-        while (parts := stem.rpartition(" "))[2] in _LEGAL_FORMS and parts[0]:
+        while (parts := stem.rpartition(" "))[2] in LEGAL_FORMS and parts[0]:
             stem = parts[0]
         if (first := stems.setdefault(stem, name)) != name and folded(first) != folded(name):
             twins.append(f"{quoted(first)} and {quoted(name)}")
@@ -132,9 +136,8 @@ def _note_merging(names: list[str], size: Ints, mixed: np.ndarray, notes: Notes)
     several = np.flatnonzero(size > 1)
     if not len(several):
         return
-    examples = listed(
-        (f"{quoted(names[i])} ({size[i]:,})" for i in several[np.argsort(-size[several], kind="stable")]), 3
-    )
+    largest = several[np.argsort(-size[several], kind="stable")[:3]]
+    examples = listed([f"{quoted(names[i])} ({size[i]:,})" for i in largest] + [""] * (len(several) - 3), 3)
     notes.add(
         f"Merged {size[several].sum():,} positions into {counted(len(several), 'obligor')}, because an obligor's "
         f"positions default together: {examples}. Notionals add up, and LGDs are weighted by notional.",

@@ -1,20 +1,25 @@
 """The mapped columns to a pool, with defaults for whatever the tape lacks."""
 
-import re
 from statistics import median
 
 import numpy as np
 
+from engine import progress
 from engine.arrays import Floats, Ints
 from engine.limits import MAX_NAMES, MAX_NOTIONAL, MAX_SECTORS
 from engine.scenario.pool import Pool
+from engine.tape.cells import is_nil
+from engine.tape.contents import LONG, SHORT, holds_zeros, objection
 from engine.tape.fields import Fields
-from engine.tape.headers import meanings, rank_of
-from engine.tape.mapping import LONG, SHORT
-from engine.tape.notes import amount, counted, percent, quoted
+from engine.tape.headers import is_field_code, meanings, rank_of
+from engine.tape.mapping import passed_over
+from engine.tape.notes import amount, counted, listed, percent, quoted
 from engine.tape.obligors import Positions, identify, merged_assets
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, TapeError
 from engine.tape.risk import default_risk
+from engine.tape.table import Column
+
+_CODE_WORDS = frozenset(["id", "no", "nr", "number", "code", "zip", "zipcode", "postcode", "msa", "year", "dt", "dte"])
 
 
 def notionals(fields: Fields) -> Floats:
@@ -30,7 +35,7 @@ def notionals(fields: Fields) -> Floats:
     else:
         column = fields.mapping["notional"][0]
         cells = column.aligned_cells()
-        values[np.array([cell in ("-", "–") for cell in cells])] = 0  # As accounting formats show it.
+        values[[index for index in np.flatnonzero(np.isnan(values)).tolist() if is_nil(cells[index])]] = 0
         if (blank := np.isnan(values)).any():
             index = int(blank.argmax())
             if default is None:
@@ -49,9 +54,11 @@ def notionals(fields: Fields) -> Floats:
             and "notional" not in options.columns
         ):
             notes.warn(f"No column is plainly the current par amount, so the notional is {column.label}.")
+        if not values.any():
+            raise _no_notional(fields, f"Every notional in {column.label} is zero.")
     values = np.where(fields.flags("side", SHORT, LONG), -np.abs(values), values)
     if (zero := values == 0).any():
-        notes.add(f"Skipped {fields.rows(zero)}: the notional is zero.")
+        notes.add(f"Skipped {fields.rows(zero)}: the notional is zero.", warn=bool(zero.mean() > 0.5))
     if (short := values < 0).any():
         if options.shorts is None:
             raise TapeError(
@@ -69,23 +76,38 @@ def notionals(fields: Fields) -> Floats:
 
 
 def _refuse_overlooked_amounts(fields: Fields) -> None:
-    """Equal weights must not quietly replace amounts under a header that isn't known."""
-    mapped = [column for found in fields.mapping.values() for column in found]
+    """Equal weights must not quietly replace amounts that are unreadable, or under a header that isn't known."""
+    if cause := passed_over(fields.table.columns, fields.mapping, "notional"):
+        raise _no_notional(fields, cause)
     for column in fields.table.columns:
-        field = meanings(column.header)[0].field
-        if field == "notional" and not column.sample:
-            raise TapeError(
-                f"There is no notional in {column.label}. Choose another column, or a default notional.",
-                "--map notional=COLUMN or --default notional=1",
-            )
-        is_code = re.search(r"date|\b(?:id|no|nr|number|code|zip|year)\b", column.header, re.IGNORECASE)
-        numbers = [] if field or is_code or column in mapped else column.sample_numbers
-        if numbers and median(numbers) >= 10_000:
-            raise TapeError(
-                f"No column was recognised as the notional, but {column.label} may hold amounts. Choose the "
-                "notional's column, or a default notional for equal weights.",
-                f"--map notional={column.letter} or --default notional=1",
-            )
+        if meanings(column.header)[0].field == "notional" and not column.sample:
+            raise _no_notional(fields, f"There is no notional in {column.label}.")
+    if any(median(column.sample_numbers) >= 10_000 for column in _possible_amounts(fields)):
+        raise _no_notional(fields, "No column was recognised as the notional.")
+
+
+def _possible_amounts(fields: Fields) -> list[Column]:
+    """Unused columns of numbers that are no dates or codes, the likeliest first."""
+    mapped = [column for found in fields.mapping.values() for column in found]
+
+    def may_hold(column: Column) -> bool:
+        meaning = column.meaning("notional")
+        if column in mapped or not column.sample_numbers or holds_zeros(column) or objection(column, "notional"):
+            return False
+        is_code = meaning.words & _CODE_WORDS or "date" in column.header.lower() or is_field_code(column.header)
+        is_large = median(column.sample_numbers) >= 1_000
+        return meaning.field == "notional" or (meaning.field is None and is_large and not is_code)
+
+    return sorted(filter(may_hold, fields.table.columns), key=lambda column: not column.meaning("notional").field)
+
+
+def _no_notional(fields: Fields, cause: str) -> TapeError:
+    others = _possible_amounts(fields)
+    hint = f" The {listed((column.label for column in others), 3)} may hold amounts." if others else ""
+    return TapeError(
+        f"{cause}{hint} Choose the notional's column, or no column and a default notional for equal weights.",
+        f"--map notional={others[0].letter if others else 'COLUMN'}, or --map notional= --default notional=1",
+    )
 
 
 def pool_of(fields: Fields, notional: Floats) -> Pool:
@@ -96,10 +118,12 @@ def pool_of(fields: Fields, notional: Floats) -> Pool:
     lgd = _lgds(fields)
     rho = _filled(fields, fields.numbers("rho"), "asset correlation", options.defaults.rho, DEFAULT_RHO)
     names, obligor = identify(fields, count)
+    progress.report(0.3)
     pd, ratings = default_risk(fields, lgd, obligor)
     sectors = fields.sectors()
     positions = Positions(names, obligor, count, notional, pd, ratings, lgd, rho, sectors)
     assets = merged_assets(positions, options.horizon, notes)
+    progress.report(0.7)
     if not assets:
         raise TapeError("No obligor is net long.")
     return Pool.from_dict({"assets": assets, "omega": _omega(fields, [asset["sector"] for asset in assets])})

@@ -10,19 +10,20 @@ from typing import Any
 
 import numpy as np
 
+from engine import progress
 from engine.arrays import Floats
 from engine.errors import InputError
 from engine.limits import MAX_ROWS
 from engine.scenario import Pool, Scenario
-from engine.tape.cells import too_many_rows
+from engine.tape.cells import Sheet, too_many_rows
 from engine.tape.checks import note_oddities
 from engine.tape.fields import Fields
 from engine.tape.headers import meanings
 from engine.tape.locating import choose_sheet
 from engine.tape.lookup import extended, join, second_table
 from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
-from engine.tape.notes import Notes, amount, counted, listed
-from engine.tape.options import FIELDS, TapeOptions
+from engine.tape.notes import Notes, amount, counted, listed, quoted
+from engine.tape.options import FIELDS, TapeError, TapeOptions
 from engine.tape.positions import notionals, pool_of
 from engine.tape.rows import positions
 from engine.tape.source import TapeFile
@@ -129,10 +130,27 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def _read(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, preview: Preview) -> Tape:
     notes = Notes()
+    progress.report(0)
     sheets = file.sheets(options, notes)
+    progress.report(0.3)
     preview.sheets = tuple(sheet.name for sheet in sheets if sheet.name)
+    sheet = choose_sheet(sheets, options.sheet, notes)
+    try:
+        return _read_sheet(file.title, sheet, lookup, options, preview, notes)
+    except TapeError as error:
+        others = [quoted(other.name) for other in sheets if other is not sheet and any(map(any, other.rows))]
+        if not others:
+            raise
+        where = f"That is in the sheet {quoted(sheet.name)}; the workbook also has {listed(others)}."
+        raise TapeError(f"{error} {where}", ", or ".join(filter(None, [error.fix, "--sheet NAME"]))) from None
+
+
+def _read_sheet(
+    title: str, sheet: Sheet, lookup: TapeFile | None, options: TapeOptions, preview: Preview, notes: Notes
+) -> Tape:
     named = [name for names in options.columns.values() for name in names]
-    table = preview.table = find_table(choose_sheet(sheets, options.sheet, notes), options.header_row, named, notes)
+    table = preview.table = find_table(sheet, options.header_row, named, notes)
+    progress.report(0.4)
     preview.columns = table.columns
     second = None
     if lookup:
@@ -148,16 +166,19 @@ def _read(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, preview
     table = positions(table, *_outline(fields_of(table, Notes())), options, notes)
     if len(table.rows) > MAX_ROWS:
         raise too_many_rows()
+    progress.report(0.55)
     preview.rows = frozenset(table.rows)
     notional = notionals(replace(fields_of(table, Notes()), notes=notes))
     table = table.keeping(np.flatnonzero(notional).tolist())
     preview.rows = frozenset(table.rows)
     fields = fields_of(table, notes)
-    pool = pool_of(fields, notional[notional != 0])
+    with progress.part(0.6, 0.95):
+        pool = pool_of(fields, notional[notional != 0])
+    progress.report(0.95)
     note_oddities(table, fields.mapping, notes)
     used, ignored = _columns_used_and_ignored(fields)
     assumptions = (used, *notes.assumptions, *ignored)
-    return Tape(file.title, pool, options.horizon, len(table.rows), tuple(notes.warnings), assumptions)
+    return Tape(title, pool, options.horizon, len(table.rows), tuple(notes.warnings), assumptions)
 
 
 def _fields(table: Table, second: Table | None, options: TapeOptions, notes: Notes) -> Fields:

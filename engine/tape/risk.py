@@ -7,9 +7,11 @@ import numpy as np
 from engine.arrays import Bools, Floats, Ints
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
 from engine.scenario.scales import ScaleChoice, rating_scale
-from engine.tape.cells import Cell, Percent, is_unrated, ratings_in
+from engine.tape.cells import Cell, Percent, folded, is_unrated, ratings_in, text_of
+from engine.tape.contents import NO, YES, defaulted_statuses, holds_flags
 from engine.tape.fields import Fields
-from engine.tape.mapping import NO, RISK_FIELDS, YES, holds_agency_ratings, looks_internal
+from engine.tape.headers import DEFAULT_PROBABILITY_RATING, meanings
+from engine.tape.mapping import RISK_FIELDS, holds_agency_ratings, letter_grades, looks_internal, passed_over
 from engine.tape.notes import counted, listed, percent, quoted
 from engine.tape.options import AGENCY_RULES, TapeError
 from engine.tape.table import Column
@@ -19,7 +21,7 @@ def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, li
     """PDs to the horizon, and ratings. Where the PD is NaN, the rating stands for it."""
     options, notes = fields.options, fields.notes
     pd = _given_pds(fields)
-    defaulted = fields.flags("defaulted", YES, NO)
+    defaulted = _defaulted(fields)
     if defaulted.any():
         pd[defaulted] = 1.0
         notes.warn(f"Flagged as defaulted, and so given a PD of 100%: {fields.rows(defaulted)}.")
@@ -63,6 +65,15 @@ def rated_pds(ratings: list[str], horizon: int) -> Floats:
     return np.array([known[rating] for rating in ratings])
 
 
+def _defaulted(fields: Fields) -> Bools:
+    """By a flag, or by a status."""
+    column = fields.mapping.get("defaulted", [None])[0]
+    if column and not holds_flags(column, YES, NO) and (statuses := defaulted_statuses(column)):
+        fields.columns("defaulted")
+        return np.array([cell in statuses or folded(text_of(cell)) in YES for cell in column.aligned_cells()])
+    return fields.flags("defaulted", YES, NO)
+
+
 def _given_pds(fields: Fields) -> Floats:
     horizon, pd = fields.options.horizon, np.full(fields.size, np.nan)
     for column in fields.columns("pd"):
@@ -103,9 +114,10 @@ def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
     options = fields.options
     ratings, unrated = [""] * fields.size, np.zeros(fields.size, bool)
     usable = [column for column in fields.mapping.get("rating", []) if _is_usable(fields, column, needed)]
-    fields.used += usable
-    for file in dict.fromkeys(column.file for column in usable):
-        columns = [column for column in usable if column.file == file]
+    for columns in _in_turn(fields, usable):
+        if all(ratings):
+            break
+        fields.used += columns
         rows = list(zip(*(column.aligned_cells() for column in columns), strict=True))
         found = {row: [ratings_in(cell) for cell in row] for row in set(rows)}
         if (unknown := needed & np.array([None in found[row] for row in rows])).any():
@@ -124,25 +136,45 @@ def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
     return ratings, unrated
 
 
+def _in_turn(fields: Fields, columns: list[Column]) -> list[list[Column]]:
+    """Groups of columns, each of which fills the gaps that those before it leave."""
+    files = [[column for column in columns if column.file == file] for file in dict.fromkeys(c.file for c in columns)]
+    if not files or fields.options.columns.get("rating") or fields.options.agency_rule != "second-best":
+        return files
+    first = [column for column in files[0] if column.meaning("rating").rank < DEFAULT_PROBABILITY_RATING + 1]
+    others = [column for column in files[0] if column not in first]
+    if not (first and others):
+        return files
+    fields.notes.add(f"Moody's default probability rating, in {first[0].label}, comes before any other rating.")
+    return [first, others, *files[1:]]
+
+
 def _order(symbol: str) -> tuple[int, str]:
     """Between Ba2 and BB, the order of the columns must not decide."""
     return notch_of(symbol), symbol
 
 
 def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
-    if fields.options.columns.get("rating") or not looks_internal(column):
+    if fields.options.columns.get("rating"):
+        return True
+    if not looks_internal(column):
+        if needed.any() and letter_grades(column) == {"A", "B"} and not column.meaning("rating").agency:
+            fields.notes.warn(
+                f"The grades in {column.label} are read as an agency's, though none lies between A and B. If they are "
+                "on a lender's own scale, give their PDs in a second file."
+            )
         return True
     graded = [i for i, cell in enumerate(column.aligned_cells()) if needed[i] and ratings_in(cell) != ()]
     has_fallback = "pd" in fields.mapping and (fields.options.defaults.rating or fields.options.defaults.pd is not None)
     if not graded or has_fallback or ("pd" in fields.mapping and len(graded) < fields.size):
         return False
-    if any(ratings_in(cell) is None for cell in set(column.aligned_cells())):
+    if not letter_grades(column) and any(ratings_in(cell) is None for cell in set(column.aligned_cells())):
         return True  # The first unreadable grade is reported with its row.
     grades = listed(sorted({quoted(cell) for cell in column.sample}))
     raise TapeError(
-        f"The grades in {column.label} ({grades}) look like an internal scale. Give their PDs in a second file, or "
-        "choose the column as the rating to confirm that they are an agency's.",
-        f"--lookup FILE or --map rating={column.letter}",
+        f"The grades in {column.label} ({grades}) look like an internal scale. Give their PDs in a second file, "
+        "leave the column out, or choose it as the rating to confirm that they are an agency's.",
+        f"--lookup FILE, --map rating= or --map rating={column.letter}",
     )
 
 
@@ -239,9 +271,15 @@ def _no_default_risk(fields: Fields, blank: Bools) -> TapeError:
     name = next((name for name in RISK_FIELDS if name in fields.mapping), None)
     if name is None:
         names = listed((quoted(column.name) for column in fields.table.columns), 12)
+        empty = [c for c in fields.table.columns if meanings(c.header)[0].field in RISK_FIELDS and not c.sample]
+        cause = (
+            passed_over(fields.table.columns, fields.mapping, *RISK_FIELDS)
+            or (empty and f"There are no values in {empty[0].label}.")
+            or f"No column was recognised as a PD, a rating or a spread among {names}."
+        )
         return TapeError(
-            f"No column was recognised as a PD, a rating or a spread among {names}. Choose one, add a second file "
-            "that has one, or choose a default rating.",
+            f"{cause} Choose a column with the default risk, add a second file that has one, or choose a default "
+            "rating.",
             "--map pd=COLUMN, --map rating=COLUMN, --map spread=COLUMN, --lookup FILE or --default rating=B2",
         )
     index, count = int(blank.argmax()), int(blank.sum())

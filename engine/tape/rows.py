@@ -8,21 +8,34 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import Floats
-from engine.tape.cells import Cell, folded, is_missing, is_unrated, ratings_in, rough_number, text_of
+from engine.tape.cells import Cell, folded, is_missing, is_nil, is_unrated, ratings_in, rough_number, text_of
 from engine.tape.checks import check_widths
+from engine.tape.facilities import LEGAL_FORMS
 from engine.tape.headers import header_score
 from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping
 from engine.tape.notes import Notes, amount, listed, quoted, rows_named
 from engine.tape.options import TapeError, TapeOptions, row_ranges
-from engine.tape.table import Table
+from engine.tape.table import Column, Table
+from engine.tape.totals import reconcile, totals_above
 
 _TOTAL = (
     r"(?:grand |sub[ -]?|sous[ -]|portfolio |pool )?tota(?:le?s?|al|ux)(?: général| general| portfolio| pool)?"
-    r"|sum|somme|(?:zwischen|gesamt|teil)?(?:summe|ergebnis)|(?:ins)?gesamt|portfolio|pool|overall"
+    r"|sum|somme|(?:zwischen|gesamt|teil)?(?:summe|ergebnis)|(?:ins)?gesamt|portfolio|pool|overall|net assets"
     r"|(?:weighted |wtd\.? )?(?:average|avg\.?|mean)|durchschnitt|mittelwert|moyenne|median|m(?:in|ax)imum"
 )
 _IS_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?:\s*[/&]\s*(?:{_TOTAL}))?\W*(?:\(.*\)\W*)?", re.IGNORECASE).fullmatch
 _STARTS_AS_TOTAL = re.compile(rf"\W*(?:{_TOTAL}|number of|count)\b").match
+_IS_STATISTIC = re.compile(
+    r"average|avg|\bmean\b|durchschnitt|mittelwert|moyenne|median|m(?:in|ax)imum|number of|\bcount\b", re.IGNORECASE
+).search
+_IS_PART = re.compile(r"sub|sous|zwischen|teil", re.IGNORECASE).search
+_IS_CASH = re.compile(
+    r"(?:net )?(?:cash(?: (?:and |& )?(?:cash |other )?(?:equiv|net |assets|at bank|balance|deposit).*)?"
+    r"|(?:other|current) (?:net )?(?:assets|liabilities).*|receivables.*payables|accrued (?:interest|income)"
+    r"|(?:principal|interest) (?:cash|proceeds))\W*",
+    re.IGNORECASE,
+).fullmatch
+_SUM, _SUMMARY, _CHOSEN = "a total of other rows", "a total or an average", "as you chose"
 _RULE = re.compile(r"[-=_*:`~ ]*").fullmatch
 _ROUNDING = 2e-4
 
@@ -39,11 +52,38 @@ def positions(table: Table, mapping: Mapping, notional: Floats | None, options: 
         notes.add(f"Skipped {'rows' if rows[1:] else 'row'} {listed(rows)}: {reason}.")
     if len(skipped) == len(table.rows):
         raise TapeError("No row below the header holds a position. Check the header row and the columns.")
-    table = table.keeping([index for index in range(len(table.rows)) if index not in skipped])
+    kept = [index for index in range(len(table.rows)) if index not in skipped]
+    if notional is not None:
+        _account(screen, mapping["notional"][0], notional, kept, notes)
+    table = table.keeping(kept)
     check_widths(table, notes)
     if hidden := [row for row in table.rows if row in table.sheet.hidden_rows]:
         notes.warn(f"The workbook hides or filters out {rows_named(hidden)}; hidden rows are in the pool too.")
     return table
+
+
+def _account(screen: "_Screen", column: Column, notional: Floats, kept: list[int], notes: Notes) -> None:
+    """Every amount that is left out is a total that proves right, the user's choice, or a warning."""
+    table, skipped = screen.table, screen.skipped
+    amounts = np.nan_to_num(notional)
+    labels = {index: screen.label(index) for index in sorted(skipped) if amounts[index]}
+    totals = [i for i, label in labels.items() if skipped[i] in (_SUM, _SUMMARY) and not _IS_STATISTIC(label)]
+    chosen = [index for index in labels if skipped[index] == _CHOSEN]
+    counted_in = [index for index in labels if index in screen.summed and index not in totals] + chosen
+    stated = {table.rows[index]: amounts[index] for index in totals} | totals_above(table, column, notes)
+    is_summed = screen.summed.issuperset(index for index in kept if amounts[index]) if screen.summed else False
+    nearest, agrees = reconcile(stated, amounts[kept], amounts[counted_in].sum(), is_summed, notes)
+    for index in totals:
+        if skipped[index] == _SUMMARY and amounts[index] != stated[nearest]:
+            notes.warn(f"Row {table.rows[index]} gives a total of {amount(amounts[index])}, which no rows add up to.")
+    # Unless the file's total bears it out, a sum that doesn't call itself one may be a position by chance.
+    proven = {i for i in totals if agrees or not labels[i] or _mentions_total(labels[i])} | set(chosen)
+    if lost := [index for index in labels if index not in proven]:
+        which = listed(f"{table.rows[index]} ({quoted(labels[index] or amount(amounts[index]))})" for index in lost)
+        notes.warn(
+            f"Left out {amount(amounts[lost].sum())} in {'rows' if lost[1:] else 'row'} {which}. "
+            "If any is a position, choose to keep it."
+        )
 
 
 def _mentions_total(label: str) -> bool:
@@ -64,10 +104,13 @@ class _Screen:
         self.risks = [column.cells for field in RISK_FIELDS for column in mapping.get(field, [])]
         self.ratings = [column.cells for column in mapping.get("rating", [])]
         self.numbers = [column.cells for field in NUMERIC_FIELDS for column in mapping.get(field, [])]
-        self.usual = [column for column in table.columns if 2 * column.cells.count("") <= self.size]
+        with_amount = self.size - (0 if notional is None else int(np.isnan(notional).sum()))
+        self.usual = [column for column in table.columns if 2 * (self.size - column.cells.count("")) >= with_amount]
         self.headers = {folded(column.header) for column in table.columns} - {""}
         self.after_gap = {index for index, (above, row) in enumerate(pairwise(table.rows), 1) if row > above + 1}
         self.skipped: dict[int, str] = {}
+        self.summed: set[int] = set()
+        """The rows that some total adds up."""
 
     def cells(self, index: int) -> list[Cell]:
         return [column.cells[index] for column in self.table.columns if column.cells[index] != ""]
@@ -88,7 +131,7 @@ class _Screen:
         return sum(not is_missing(cell) and rough_number(cell) is None for cell in self.cells(index)) > 1
 
     def sift(self, skip: set[int], keep: set[int], notes: Notes) -> dict[int, str]:
-        self.skipped = dict.fromkeys(skip, "as you chose")
+        self.skipped = dict.fromkeys(skip, _CHOSEN)
         suspects = sorted(self._suspects() - skip - keep)
         if (start := next(filter(self._starts_another_table, suspects), None)) is not None:
             notes.warn(f"Another table starts in row {self.table.rows[start]}; nothing from there on is in the pool.")
@@ -105,6 +148,9 @@ class _Screen:
                     self._find_sums(order, set(suspects), labelled)
         for index in sorted(labelled - set(self.skipped), reverse=True):
             self._judge_label(index, notes)
+        for index in suspects:
+            if _IS_CASH(self.label(index)) and not self.has_risk(index):
+                self.skipped.setdefault(index, "cash or an accounting balance")
         self._find_footers(set(suspects))
         if self.notional is not None:
             self._question_plain_sums(keep, notes)
@@ -120,7 +166,8 @@ class _Screen:
             is_label = is_name or column in (self.table.columns[0], *words[:2])
             texts = [cell for cell in set(column.cells) if type(cell) is str] if is_label or is_value else []
             if is_label:
-                odd.update(text for text in texts if _mentions_total(text))
+                labels = (text for text in texts if text.isalpha() or not text.isalnum())  # Codes are many.
+                odd.update(text for text in labels if _mentions_total(text) or _IS_CASH(text))
             if is_value:
                 wordy = (text for text in texts if not (text[:1].isdigit() or text[-1:].isdigit()))
                 odd.update((text for text in wordy if not ratings_in(text)), [column.header])
@@ -149,6 +196,8 @@ class _Screen:
         if self._echoes_header(index):
             self._check_repeated_header(index)
             return "the header again"
+        if sum(not (is_nil(cell) or cell in ("None", "NONE")) for cell in cells) < min(len(cells), 2):
+            return "nothing is held under it"
         values = [column[index] for column in self.numbers + self.ratings if column[index] != ""]
         if not self.numbers + self.ratings and self.gaps(index) == 0:
             return None
@@ -180,6 +229,7 @@ class _Screen:
         total, count, previous = 0.0, 0, -1
         breaks = [(total, count)]
         patterns = set()
+        added: list[int] = []
         for index in order:
             if previous >= 0 and (index if index > previous else previous) in self.after_gap:
                 breaks.append((total, count))
@@ -188,12 +238,14 @@ class _Screen:
                 sums = [count - n for at, n in starts if abs(total - at - value) <= _ROUNDING * abs(value)]
                 pattern = tuple(is_missing(column.cells[index]) for column in self.usual)
                 if sums and self._is_sum(index, previous, max(sums), index in labelled, pattern in patterns):
-                    self.skipped[index] = "a total of other rows"
+                    self.skipped[index] = _SUM
+                    self.summed.update(added[count - max(sums) :])
                     patterns.add(pattern)
             if index in self.skipped or (index in labelled and not self.is_described(index)):
                 breaks.append((total, count))
             if index not in self.skipped:
                 total, count, previous = total + amounts[index], count + 1, index
+                added.append(index)
                 if index in suspects and count == 1:  # It may be a grand total on top.
                     breaks.append((total, count))
 
@@ -201,7 +253,9 @@ class _Screen:
         gaps, label = self.gaps(index), self.label(index)
         if is_labelled:
             is_plain = bool(_IS_TOTAL(label)) and not self.is_described(index)
-            return is_plain or gaps > 0 or (rows > 2 and not self.is_described(index))
+            # Two round amounts add up to a third by chance, so Total SA needs more rows to be taken for their sum.
+            is_firm = self.has_risk(index) or label.lower().replace(".", "").split()[-1] in LEGAL_FORMS
+            return is_plain or gaps > 0 or (rows > (2 if is_firm else 1) and not self.is_described(index))
         if not gaps:
             return False
         is_nameless = any(is_missing(names[index]) and not is_missing(names[neighbour]) for names in self.names)
@@ -219,12 +273,10 @@ class _Screen:
         is_last = all(later in self.skipped for later in range(index + 1, self.size))
         is_bare = not self.is_described(index) and (self.gaps(index) > 0 or is_last)
         lacks_amount = self.notional is not None and np.isnan(value)
-        if _IS_TOTAL(label) and (is_bare or lacks_amount):
-            self.skipped[index] = "a total or an average"
-            if not np.isnan(value) and not re.search("av|me|imum|schnitt|wert|moy", label.lower()):
-                notes.warn(f"Row {row} gives a total of {amount(value)}, which the rows beside it don't add up to.")
+        if (_IS_TOTAL(label) and (is_bare or lacks_amount)) or (lacks_amount and is_bare):
+            self.skipped[index] = _SUMMARY
         elif is_bare and is_last and not self.has_risk(index) and self.gaps(index) > 1:
-            self.skipped[index] = "a total or an average"
+            self.skipped[index] = _SUMMARY
             notes.warn(f"Row {row}, {quoted(label)}, was taken for a summary, though it is not the sum of other rows.")
         elif _IS_TOTAL(label) and not self.is_described(index) and self.notional is not None:
             raise _total_or_position(row, f"is called {quoted(label)}, but is not the sum of other rows")
@@ -238,7 +290,8 @@ class _Screen:
             last -= 1
         below_total = set_apart = False
         for index in range(last + 1, self.size):
-            below_total |= "total" in self.skipped.get(index, "")
+            if self.skipped.get(index) in (_SUM, _SUMMARY):
+                below_total |= not _IS_PART(self.label(index))
             set_apart |= index in self.after_gap or index in self.skipped
             has_number = any(rough_number(cells[index]) is not None for cells in self.numbers)
             is_prose = bool(re.search(r":|^[#*©]|(?:\S+ ){4}", self.label(index)))
@@ -246,10 +299,13 @@ class _Screen:
                 self.skipped.setdefault(index, "a footer")
 
     def _could_be_footer(self, index: int) -> bool:
+        has_amount = self.notional is not None and not np.isnan(self.notional[index])
+        if has_amount and (self.is_described(index) or index in self.summed):
+            return False
         found = (cells[index] for cells in self.risks)
         has_risk = any(ratings_in(cell) or is_unrated(cell) or rough_number(cell) is not None for cell in found)
         has_number = any(rough_number(cells[index]) is not None for cells in self.numbers)
-        return not has_risk and (self.gaps(index) > 0 or not has_number)
+        return not has_risk and (self.gaps(index) > 0 or bool(self.risks) or not has_number)
 
     def _question_plain_sums(self, keep: set[int], notes: Notes) -> None:
         """Rows that look like any other, but each add up those before them, all the way to the end."""

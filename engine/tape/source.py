@@ -1,5 +1,6 @@
 """A tape's bytes, wherever they come from, and the sheets in them."""
 
+import re
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -14,6 +15,8 @@ from engine.tape.markup import is_markup, read_markup
 from engine.tape.notes import Notes
 from engine.tape.options import Layout, TapeError
 from engine.tape.workbook import is_workbook, read_workbook
+
+_STARTS_AS_JSON = re.compile(r"""\s*(?:\{\s*["'}]|\[\s*(?:[\[\]{]|"[^"]*"\s*,))""").match
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,11 @@ class TapeFile:
             sheets = read_workbook(self.data)
         else:
             text = decode(self.data, layout.encoding, notes)
-            if text.lstrip()[:2] in ('{"', "[{", "{\n", "{\r"):
-                raise TapeError("The file is JSON, not a table. A scenario file is opened as a deal, not as a tape.")
+            if _STARTS_AS_JSON(text):
+                raise TapeError(
+                    "The file is JSON, not a table. Save its records as CSV or xlsx, or, if it is a scenario file, "
+                    "open it as a deal."
+                )
             sheets = read_markup(text) if is_markup(text) else [split_text(text, layout.separator)]
         if not sheets:
             raise TapeError("The workbook has no worksheet.")

@@ -24,6 +24,8 @@ def rates(column: Column, numbers: Numbers, field: str, chosen: str | None, note
         if not chosen:
             unit, reason = _unit(column, numbers, bare, field, notes)
         notes.add(f"Read {column.label} as {_WORDS[unit]}, {reason}.")
+    elif field != "rho" and np.nanmax(np.abs(numbers.values), initial=-1) == 0:
+        notes.warn(f"Every {FIELDS[field]} in {column.label} is zero. If that means unknown, leave the column out.")
     values = numbers.values.copy()
     if unit != "fraction":
         # Scaling in decimal keeps 6.5% at exactly the float 0.065.
@@ -92,10 +94,13 @@ def _unit(column: Column, numbers: Numbers, bare: Bools, field: str, notes: Note
 
 def _spread_unit(column: Column, values: Floats, bare: Bools, notes: Notes) -> str:
     typical = np.median(values[bare])
-    if typical >= 20 or (typical > 1 and (values[bare] > 50).sum() >= max(2, 0.1 * bare.sum())):
-        return "bp"
-    if typical > 10 and (values[bare] > 30).sum() >= 2:
-        notes.warn(f"The spreads in {column.label} are taken to be in basis points: typically {typical:.0f} bp.")
+    is_wide = typical >= 20 or (typical > 1 and (values[bare] > 50).sum() >= max(2, 0.1 * bare.sum()))
+    if is_wide or (typical > 10 and (values[bare] > 30).sum() >= 2):
+        if not is_wide or (typical < 50 and values[bare].max() < 100):  # As in percent, for distressed debt.
+            notes.warn(
+                f"The spreads in {column.label} are taken to be in basis points: typically {typical:.0f} bp. If they "
+                "are in percent, change the unit."
+            )
         return "bp"
     if typical < 0.1:
         if values[bare].max() >= 1:

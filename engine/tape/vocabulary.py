@@ -11,6 +11,8 @@ _OBLIGORS = """obligor, borrower, issuer, counterparty, cp, cpty, reference enti
 # Beside a column called Name, one of these may as well be the lender.
 _FIRMS = "company, entity, firm, unternehmen, firma, société, entreprise"
 _NUMBERS = "id, identifier, number, no, nr, num, code, key, ref, nummer, identifiant"
+_FLAGS = ", flag, indicator, ind, status, y n, yes no, obligation, asset, loan, security"
+_STATUSES = "account, loan, performance, performing, credit, asset, "
 
 
 def _each(stems: str, endings: str) -> str:
@@ -20,28 +22,34 @@ def _each(stems: str, endings: str) -> str:
 NAMES = {
     "name": f"""{_each(_OBLIGORS, "name, , legal name, short name")}, {_each("name, nom, nombre", _OBLIGORS)},
         raison sociale, ragione sociale, legal name, name, names, nom, nombre, nome, naam, long name, short name,
-        {_each(_FIRMS, "name, ")}, account name, reference name, ticker, issuer ticker, security name, asset name,
-        holding name, holding, holdings, security, bond name, loan name, instrument name, security description,
-        asset description, security des, asset, bond, loan, investment, bezeichnung, libellé, description, symbol,
-        {_each("loan, asset, exposure, facility, contract, account", _NUMBERS)},
-        new underlying exposure identifier, original underlying exposure identifier, isin, cusip, id""",
+        {_each(_FIRMS, "name, ")}, {_each("name", _FIRMS)}, investee, account name, reference name, ticker,
+        issuer ticker, security name, asset name, holding name, holding, holdings, security, bond name, loan name,
+        instrument name, name instrument, name security, name holding, investment name, issue name, facility name,
+        security description, issue description, asset description, facility description, loan description,
+        investment description, instrument description, security des, asset, bond, loan, investment, bezeichnung,
+        libellé, description, symbol, {_each("loan, asset, exposure, facility, contract, account", _NUMBERS)}, id loan,
+        loan sequence number, loan seq no, new underlying exposure identifier, original underlying exposure identifier,
+        isin, isin code, cusip, security id, id""",
     "id": f"""new obligor identifier, original obligor identifier, {_each(_OBLIGORS, _NUMBERS)},
-        {_each("id, identifiant, code, numéro", _OBLIGORS)}, obligor lei, issuer lei, lei""",
+        {_each("id, identifiant, code, numéro", _OBLIGORS)}, member id, party id, obligor lei, issuer lei, lei""",
     "notional": """notional each, notional, notional amount, par, par amount, par value, par balance, par outstanding,
         principal balance, outstanding principal balance, outstanding principal, principal outstanding, face,
         face value, face amount, nominal, nominal amount, nominal value, nennwert, nennbetrag, nominalwert,
         nominalbetrag, nominale, nominalvolumen, montant nominal, valeur nominale, valor nominal, valore nominale,
         notionnel, nocional, ead, exposure at default, ead amount, exposure, exposure amount, exposure value,
-        credit exposure, net exposure, gross exposure, principal, principal amount, outstanding balance, balance,
-        outstanding, outstanding amount, amount outstanding, loan balance, unpaid principal balance, upb, actual upb,
-        collateral balance, out prncp, outstandings, restschuld, saldo, obligo, inanspruchnahme, forderung,
-        forderungsbetrag, encours, capital restant dû, crd, exposition, exposición, saldo vivo, esposizione,
-        debito residuo, hoofdsom, drawn, drawn amount, funded amount, funded balance, gross carrying amount, par held,
-        shares par, position, pos, position size, amount, holding amount, loan amount, loan amnt, loan size,
-        credit amount, betrag, kreditbetrag, darlehensbetrag, kreditvolumen, volumen, montant, importe, importo, bedrag,
-        size, quantity, qty, holding, holdings, original face, original balance, original principal balance,
-        original amount, commitment, commitment amount, book value, carrying value, buchwert, market value, mkt val,
-        mkt value, mv, fair value, marktwert, kurswert, valeur marché, notional value, value, weight, wgt, weighting,
+        credit exposure, net exposure, gross exposure, unpaid principal balance, upb, actual upb, investor loan upb,
+        principal, principal amount, principal remaining, remaining principal, outstanding balance, balance,
+        outstanding, outstanding amount, amount outstanding, loan balance, last upb, collateral balance, out prncp,
+        outstandings, restschuld, saldo, obligo, inanspruchnahme, forderung, forderungsbetrag, encours,
+        capital restant dû, crd, exposition, exposición, saldo vivo, esposizione, debito residuo, hoofdsom, drawn,
+        drawn amount, funded amount, funded balance, gross carrying amount, par held, shares par, position, pos,
+        position size, amount, holding amount, loan amount, loan size, credit amount, betrag, kreditbetrag,
+        darlehensbetrag, kreditvolumen, volumen, montant, importe, importo, bedrag, size, quantity, qty, holding,
+        holdings, original face, original balance, original principal balance, upb at issuance, issuance upb,
+        issuance investor loan upb, original upb, original unpaid principal balance, original amount,
+        original loan amount, loan original amount, mortgage loan amount, amount borrowed, amount financed, commitment,
+        commitment amount, book value, carrying value, buchwert, market value, mkt val, mkt value, mv, fair value,
+        market fair value, marktwert, kurswert, valeur marché, notional value, value, weight, wgt, weighting,
         portfolio weight, market weight, index weight, net assets, gewicht, gewichtung, poids, peso, loan value,
         gross loan, loan volume, volume""",
     "pd": """pd, probability default, default probability, default prob, prob default, def prob, edf,
@@ -50,9 +58,9 @@ NAMES = {
         probabilidad incumplimiento, probabilidad impago, probabilità default, wanbetalingskans""",
     "rating": """rating, ratings, credit rating, composite rating, issuer rating, obligor rating, long term rating,
         lt rating, external rating, agency rating, rtg, composite, bb composite, bb comp, index rating, bonität,
-        ratingklasse, ratingnote, bonitätsklasse, notation, calificación, credit quality, internal rating,
-        rating grade, rating class, risk rating, risk grade, internal grade, credit grade, pd grade, grade, risk class,
-        risikoklasse, note interne, initial rating""",
+        ratingklasse, ratingnote, bonitätsklasse, notation, calificación, credit quality, internal rating, rating grade,
+        rating class, risk rating, risk grade, internal grade, credit grade, pd grade, loan grade, grade, sub grade,
+        risk band, risk class, risikoklasse, note interne, initial rating""",
     "spread": """cds spread, cds, credit spread, par spread, oas, option adjusted spread, z spread, z sprd, z spd,
         asw, asset swap spread, spread, spreads, sprd, spd, i spread, i spd, g spread, discount margin, dm,
         risikoaufschlag, kreditspread, prime risque, diferencial""",
@@ -67,18 +75,20 @@ NAMES = {
         segment""",
     "rho": """rho, ρ, asset correlation, asset corr, correlation, corr, correl, rsq, r2, r squared, assetkorrelation,
         korrelation, corrélation, correlación, correlazione""",
-    "count": """count, obligor count, number obligors, no obligors, number names, number borrowers, obligors,
-        anzahl, anzahl schuldner, loan count, number loans, no loans, anzahl kredite, nombre prêts""",
-    "defaulted": "defaulted, is defaulted, defaulted flag, defaulted obligation, defaulted asset, ausgefallen",
+    "count": """count, obligor count, number obligors, no obligors, number names, obligors, anzahl, anzahl schuldner,
+        loan count, number borrowers, number loans, no loans, anzahl kredite, nombre prêts""",
+    "defaulted": f"""{_each("defaulted, default, is defaulted, is default, non performing, npl, npe", _FLAGS)},
+        ausgefallen, ausfall, ausfallkennzeichen, défaut, en défaut, {_each(_STATUSES, "status, stat")}""",
     "side": "long short, side, direction, position",
     # These are never part of the pool, but they prove a header row and some earn a note.
-    "maturity": """maturity, maturity date, mty, final maturity, stated maturity, legal maturity, remaining term,
-        term, tenor, wal, years to maturity, fälligkeit, endfälligkeit, laufzeit, restlaufzeit, échéance, maturité,
-        date échéance, vencimiento, scadenza""",
+    "maturity": """maturity, maturity date, mty, final maturity, stated maturity, legal maturity, remaining term, term,
+        tenor, wal, years to maturity, dt matr, matr dt, fälligkeit, endfälligkeit, laufzeit, restlaufzeit, échéance,
+        maturité, date échéance, vencimiento, scadenza""",
     "currency": "currency, ccy, crncy, currency code, currency denomination, währung, devise, moneda, valuta",
     "kind": "instrument type, asset type, asset class, security type, product type, type, instrument, product",
     "as of": """as date, asof, asof date, report date, snapshot date, valuation date, cut off date, data cut off date,
-        position date, period, stichtag, date arrêté""",
+        position date, period, monthly reporting period, reporting period, monthly rpt prd, act period, svcg cycle,
+        stichtag, date arrêté""",
     "other": "country, land, pays, region, coupon, kupon, price, yield, seniority, date, number, no, nr, zip, sedol",
 }
 
@@ -91,10 +101,35 @@ KEYWORDS = {
     "rating": "rating rtg notation",
     "notional": "notional par face ead nominal balance exposure principal",
     "maturity": "maturity",
+    "defaulted": "default defaulted",
 }
 """One of these marks a header that isn't listed, unless a word of `VETOES` is there too."""
 
-ABBREVIATIONS = {"amt": "amount", "bal": "balance", "cust": "customer", "prin": "principal", "os": "outstanding"}
+ABBREVIATIONS = {
+    "amt": "amount",
+    "amnt": "amount",
+    "bal": "balance",
+    "cust": "customer",
+    "orig": "original",
+    "os": "outstanding",
+    "prin": "principal",
+}
+
+ESMA_FIELDS = {
+    "original underlying exposure identifier": "rrel2 crel4 crpl2 autl2 cmrl2 ccdl2 lesl2 estl2",
+    "new underlying exposure identifier": "rrel3 crel5 crpl3 autl3 cmrl3 ccdl3 lesl3 estl3",
+    "original obligor identifier": "rrel4 crel2 crpl4 autl4 cmrl4 ccdl4 lesl4 estl4",
+    "new obligor identifier": "rrel5 crel3 crpl5 autl5 cmrl5 ccdl5 lesl5 estl5",
+    "data cut off date": "rrel6 crel6 crpl6 autl6 cmrl6 ccdl6 lesl6 estl6",
+    "nace industry code": "crpl14 lesl15",
+    "maturity date": "rrel24 crel18 crpl34 autl25",
+    "currency denomination": "rrel28 crel22 crpl37 autl28 ccdl21",
+    "original principal balance": "rrel29 crel24 crpl38 autl29 cmrl27 lesl27 estl27",
+    "current principal balance": "rrel30 crel23 crpl39 autl30 cmrl28 ccdl22 lesl28 estl28",
+    "account status": "rrel69 crel136 crpl79 autl70 cmrl55 ccdl37 lesl57 estl55",
+}
+"""The codes of Annexes II to IX of Regulation (EU) 2020/1225: residential and commercial property, corporate, auto,
+consumer, credit card, leasing and esoteric."""
 
 PHRASES = {"probability default": "pd", "default prob": "pd ", "default rate": "pd", "loss given default": "lgd"}
 
@@ -103,7 +138,7 @@ VETOES = """date dt change chg delta diff previous prev prior old last initial o
     method model duration dur correlation corr index limit min max floor cap stressed stress shocked id identifier
     score warf ctrb contribution price coupon interest arrears paid payment payments repayment frequency share ratio
     cost costs lag time status sheet short st band bucket description comment beta loading cumulative accrued
-    income collections"""
+    income collections fee fees code cross ever history"""
 
 FILLERS = """current curr cur total expected estimated estimate est assumed implied annual annualised annualized
     cumulative cum lifetime of the in de du des d la der di p disp port base local reporting mid pa aktuell aktueller
@@ -111,6 +146,5 @@ FILLERS = """current curr cur total expected estimated estimate est assumed impl
 
 AGENCIES = {"moodys": "moodys moody mdy mdys", "sp": "sp snp standardpoors", "fitch": "fitch", "dbrs": "dbrs"}
 AGENCY_RATINGS = """, rating, issuer rating, long term, lt, cfr, corporate family rating, icr, idr, issuer,
-    default probability rating, dp rating, pdr, facility rating, issue rating, equivalent, equivalent rating,
-    rating equivalent, mapping"""
+    facility rating, issue rating, equivalent, equivalent rating, rating equivalent, mapping"""
 """What may follow an agency's name in the header of its ratings."""

@@ -9,7 +9,9 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 
 from engine.tape.cells import Cell, Percent, Sheet
 from engine.tape.options import TapeError
-from engine.tape.xlsx import Survey, survey_xlsx
+from engine.tape.survey import Survey
+from engine.tape.xls import survey_xls
+from engine.tape.xlsx import survey_xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PLAIN_TYPES = frozenset([str, float])
@@ -21,11 +23,11 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes) -> list[Sheet]:
     with _readable():
-        data, surveys = survey_xlsx(data) if data.startswith(_ZIP) else (data, {})
+        data, surveys = survey_xlsx(data) if data.startswith(_ZIP) else survey_xls(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
-            _sheet(book.get_sheet_by_name(about.name), surveys.get(about.name), about.visible)
-            for about in book.sheets_metadata
+            _sheet(book.get_sheet_by_name(about.name), survey, about.visible)
+            for about, survey in zip(book.sheets_metadata, surveys, strict=True)
             if about.typ == SheetTypeEnum.WorkSheet
         ]
 
@@ -42,13 +44,12 @@ def _readable() -> Iterator[None]:
         raise TapeError("The file is damaged, or is not an Excel workbook. Save it again as xlsx or CSV.") from None
 
 
-def _sheet(source: CalamineSheet, survey: Survey | None, visibility: SheetVisibleEnum) -> Sheet:
+def _sheet(source: CalamineSheet, survey: Survey, visibility: SheetVisibleEnum) -> Sheet:
     rows: list[list[Any]] = source.to_python(skip_empty_area=False)
     for cells in rows:
         if not _PLAIN_TYPES.issuperset(map(type, cells)):
             cells[:] = map(_plain, cells)
     height, width = len(rows), len(rows[0]) if rows else 0
-    survey = survey or Survey(knows_formats=False)
     for row, column, divisor in survey.percentages:
         if row < height and column < width and isinstance(value := rows[row][column], float):
             rows[row][column] = Percent(value / divisor)
@@ -66,7 +67,7 @@ def _sheet(source: CalamineSheet, survey: Survey | None, visibility: SheetVisibl
         knows_formats=survey.knows_formats,
         hidden=visibility != SheetVisibleEnum.Visible,
         hidden_rows=survey.hidden_rows,
-        remarks=survey.remarks,
+        strays=survey.strays,
     )
 
 

@@ -1,15 +1,18 @@
 """Kinds of file, workbooks' quirks and the stated limits."""
 
 import io
+import struct
 import zipfile
 from pathlib import Path
 
 import pandas
 import pytest
 
+from engine import progress
 from engine.errors import InputError
 from engine.limits import MAX_FILE_BYTES, MAX_ROWS
 from engine.tape import read_tape
+from engine.tape.workbook import read_workbook
 from engine.tape.xlsx import MAX_UNPACKED_BYTES
 
 TEXT = "Name,Par,Rating\nAlpha,100,BB\nBeta,250,B\n"
@@ -112,6 +115,69 @@ def test_a_stray_cell_in_the_far_corner_is_ignored(workbook, declared):
     assert any("XFD1048576" in note for note in tape.notes)
 
 
+def xls_with(change):
+    """The synthetic xls file, with a change to the record of Beta's three numbers: kind, size, row, columns, values."""
+    data = Path(__file__).with_name("synthetic.xls").read_bytes()
+    start = data.index(struct.pack("<I", 250 << 2 | 2)) - 10
+    return data[:start] + change(data[start : start + 28]) + data[start + 28 :]
+
+
+def test_a_stray_cell_in_an_xls_file_is_gone_before_the_sheet_is_laid_out():
+    (sheet,) = read_workbook(xls_with(lambda run: run[:4] + struct.pack("<2H18sH", 65_535, 253, run[8:26], 255)))
+    assert sheet.strays == ("IT65536", "IU65536", "IV65536")
+    assert len(sheet.rows) * len(sheet.rows[0]) < 100
+
+
+def test_an_error_cell_in_an_xls_file_is_named():
+    data = xls_with(lambda run: struct.pack("<2H6s2B2H12x", 0x205, 8, run[4:10], 0x17, 1, 0x7FFF, 12))
+    with pytest.raises(InputError, match=r"there is no notional \(“#REF!”\)"):
+        read_tape(data)
+
+
+def test_many_cells_in_the_far_corner_are_refused(workbook):
+    data = workbook(lambda sheet: [sheet.cell(65_536 - row, 256, "x") for row in range(30)], Loans=ROWS)
+    with pytest.raises(InputError, match="as far out as row 65,536 and column IV"):
+        read_tape(data)
+
+
+@pytest.mark.parametrize(("part", "kind"), [("xl/workbook.bin", "xlsb"), ("content.xml", "ods"), ("a.csv", "zip")])
+def test_another_kind_of_archive_is_named(part, kind):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(part, TEXT)
+    with pytest.raises(InputError, match=kind):
+        read_tape(file.getvalue())
+
+
+def test_an_empty_form_is_not_the_sheet_with_positions(workbook):
+    data = workbook(Swaps=[[*ROWS[0], "Sector"], ["Nil"]], Holdings=[row[:2] for row in ROWS])
+    assert read_tape(data, defaults={"rating": "B"}).notional == 350
+
+
+def test_a_refusal_names_the_sheet_that_was_read(workbook):
+    with pytest.raises(InputError, match="in the sheet “Cover”; the workbook also has “Loans”"):
+        read_tape(workbook(Cover=[["Report"]], Loans=ROWS), sheet="Cover")
+
+
+def test_a_longer_sheet_without_ratings_is_a_warning(workbook):
+    tape = read_tape(workbook(Largest=ROWS[:2], Holdings=[row[:2] for row in ROWS]))
+    assert "“Holdings” may hold positions too" in tape.warnings[0]
+
+
+def test_reading_reports_its_progress_and_can_be_cancelled(workbook):
+    def cancel_halfway(done):
+        if done > 0.5:
+            raise progress.CancelledError
+
+    shares = []
+    with progress.listen(shares.append):
+        read_tape(TEXT.encode())
+    assert shares == sorted(shares)
+    assert len(set(shares)) > 5
+    with progress.listen(cancel_halfway), pytest.raises(progress.CancelledError):
+        read_tape(workbook(Loans=ROWS))
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
@@ -121,6 +187,10 @@ def test_a_stray_cell_in_the_far_corner_is_ignored(workbook, declared):
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b'{"format": 1}', "is JSON"),
+        (b'[\n  {\n    "Name": "Alpha",\n    "Par": 100\n  }\n]', "is JSON"),
+        (b'\xef\xbb\xbf{ "Name": "Alpha" }\n{ "Name": "Beta" }', "is JSON"),
+        (b'[["Name", "Par"], ["Alpha", 100]]', "is JSON"),
+        (b"PAR1\x15\x04", "Parquet"),
         (b'Name,Par,Rating\n"Alpha,100,BB\nBeta,250,B\nGamma,5,B\n', "Row 2 opens a quotation mark"),
     ],
 )

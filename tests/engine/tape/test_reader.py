@@ -6,16 +6,8 @@ import pytest
 
 from engine.errors import InputError
 from engine.scenario import Scenario
-from engine.tape import TEMPLATE_CSV, read_tape
-
-
-def read(text, lookup=None, horizon=1, **options):
-    files = (None if file is None else file.replace("¶", "\n").encode() for file in (text, lookup))
-    return read_tape(*files, horizon=horizon, **options)
-
-
-def column(tape, field):
-    return [getattr(asset, field) for asset in tape.pool.assets]
+from engine.tape import TEMPLATE_CSV
+from tests.engine.tape.tapes import column, read
 
 
 @pytest.mark.parametrize(
@@ -52,6 +44,7 @@ def test_the_notes_reconcile_and_list_what_was_left_out():
 
 def test_a_company_called_total_is_a_position():
     assert read("Name,Par,Rating¶A,100,BB¶B,250,B¶Total,120,AA-").notional == 470
+    assert read("Name,Par,PD¶A,100,1%¶B,100,2%¶Total SA,200,1%¶C,50,1%").notional == 450
 
 
 def test_a_table_beside_the_positions_is_left_out():
