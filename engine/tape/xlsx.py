@@ -3,8 +3,9 @@
 import io
 import posixpath
 import re
+from array import array
 from functools import cache
-from itertools import chain
+from operator import itemgetter
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
@@ -17,6 +18,7 @@ from engine.tape.survey import ROW_GAP, SPARE_CELLS, Survey, find_strays
 MAX_UNPACKED_BYTES = 300 * 2**20
 
 _BUILT_IN_PERCENT = {"9": "0%", "10": "0.00%"}
+_CHUNK_BYTES = 2**22
 _OTHER_ARCHIVES = {
     "xl/workbook.bin": "a binary workbook (xlsb)",
     "content.xml": "an OpenDocument file, such as ods",
@@ -116,13 +118,21 @@ def _is_compact(xml: bytes) -> bool:
 
 
 def _without_strays(xml: bytes, cell: bytes, tag: bytes) -> tuple[bytes, tuple[str, ...]]:
-    index_of = cache(lambda letters: column_index(letters.decode()))
-    filled = ((int(m[2]) - 1, index_of(m[1]), m.start()) for m in re.finditer(cell + rb"[^>]*(?<!/)>", xml))
-    rows, columns, starts = np.fromiter(chain.from_iterable(filled), np.int64).reshape(-1, 3).T
+    filled = re.compile(cell + rb"[^>]*(?<!/)>")
+    column_of = cache(lambda letters: column_index(letters.decode()))
+    rows, columns = array("q"), array("q")
+    start = 0
+    while start < len(xml):
+        end = xml.find(b">", start + _CHUNK_BYTES) + 1 or len(xml)
+        found = filled.findall(xml, start, end)
+        columns.extend(map(column_of, map(itemgetter(0), found)))
+        rows.extend(map(int, map(itemgetter(1), found)))
+        start = end
     if np.count_nonzero(np.diff(np.sort(rows))) >= MAX_SHEET_ROWS:
         raise too_many_rows()
-    strays = find_strays(rows, columns)
+    strays = find_strays(np.asarray(rows) - 1, np.asarray(columns))
+    starts = [match.start() for index, match in enumerate(filled.finditer(xml)) if index in strays] if strays else []
     closing = b"</" + tag[1:] + b"c>"
-    for start in starts[list(strays)][::-1].tolist():
+    for start in reversed(starts):
         xml = xml[:start] + xml[xml.index(closing, start) + len(closing) :]
     return xml, tuple(strays.values())
