@@ -1,6 +1,7 @@
 """What all parts of a scenario share: immutability, strict types and readable errors."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, get_args
 
@@ -43,32 +44,60 @@ class Part(BaseModel):
         """A validated copy with some fields changed."""
         return self.from_dict({name: getattr(self, name) for name in type(self).model_fields} | changes)
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """pydantic's own copy would skip the checks, and keep what was worked out from the old values."""
+        original = super().model_copy(deep=True) if deep else self
+        return original.replace(**(update or {}))
+
+    def copy(self, **options: Any) -> Self:
+        """pydantic's older name for `model_copy`."""
+        return self.model_copy(**options)
+
     def value_at(self, path: str) -> Any:
         """The value at a dotted path such as `cycle.alpha` or `tranches.0.attach`."""
         value: Any = self
-        for step in path.split("."):
-            value = value[int(step)] if isinstance(value, tuple) else getattr(value, step)
+        for step in _steps(path):
+            if isinstance(value, Part) and step not in type(value).model_fields:
+                raise InputError(f"{path[:200]} is not a known key.{_nearest_key(step, type(value))}")
+            value = getattr(value, step) if isinstance(value, Part) else value[_position(value, step, path)]
         return value
 
     def with_values(self, changes: Mapping[str, Any]) -> Self:
         """A validated copy with the values at some dotted paths changed together."""
         data: Any = self
         for path, value in changes.items():
-            data = _assign(data, path.split("."), value)
+            data = _assign(data, _steps(path), value, path)
         return self.from_dict(data)
 
 
-def _assign(holder: Any, steps: list[str], value: Any) -> Any:
+def _steps(path: str) -> list[str]:
+    if not isinstance(path, str) or not all(path.split(".")):
+        raise InputError(f"A path is keys joined by dots, such as cycle.alpha, not {repr(path)[:200]}.")
+    return path.split(".")
+
+
+def _position(holder: Any, step: str, path: str) -> int:
+    """As in Python, a negative one counts from the end."""
+    if not isinstance(holder, tuple | list):
+        raise InputError(f"{path[:200]} leads nowhere: what comes before “{step[:60]}” has no parts.")
+    if not re.fullmatch(r"-?[0-9]{1,9}", step) or not -len(holder) <= int(step) < len(holder):
+        entries = f"entries 0 to {len(holder) - 1:,}" if holder else "no entries"
+        raise InputError(f"{path[:200]} leads nowhere: the list has {entries}, and so no “{step[:60]}”.")
+    return int(step)
+
+
+def _assign(holder: Any, steps: list[str], value: Any, path: str) -> Any:
     if not steps:
         return value
-    if isinstance(holder, tuple | list):
-        items = list(holder)
-        items[int(steps[0])] = _assign(items[int(steps[0])], steps[1:], value)
-        return items
     if isinstance(holder, Part):
         holder = {name: getattr(holder, name) for name in type(holder).model_fields}
-    holder = holder or {}
-    return holder | {steps[0]: _assign(holder.get(steps[0]), steps[1:], value)}
+    if holder is None or isinstance(holder, dict):
+        holder = holder or {}
+        return holder | {steps[0]: _assign(holder.get(steps[0]), steps[1:], value, path)}
+    position = _position(holder, steps[0], path)
+    items = list(holder)
+    items[position] = _assign(items[position], steps[1:], value, path)
+    return items
 
 
 _REQUIREMENTS = {
@@ -118,9 +147,11 @@ def _suggestion(fault: ErrorDetails, root: type[Part]) -> str:
     for step in fault["loc"][:-1]:
         if owner and step in owner.model_fields:
             owner = _part_within(owner.model_fields[str(step)].annotation)
-    if owner is None:
-        return ""
-    close = difflib.get_close_matches(str(fault["loc"][-1]).lower(), owner.model_fields, n=1)
+    return _nearest_key(str(fault["loc"][-1]), owner) if owner else ""
+
+
+def _nearest_key(key: str, owner: type[Part]) -> str:
+    close = difflib.get_close_matches(key.lower(), owner.model_fields, n=1)
     return f" Did you mean {close[0]}?" if close else f" The keys here are {', '.join(owner.model_fields)}."
 
 

@@ -2,8 +2,9 @@ import json
 
 import pytest
 
+import engine
 from engine.errors import InputError
-from engine.scenario import Scenario, exposures_of, preset
+from engine.scenario import Asset, Scenario, exposures_of, preset
 from engine.scenario.presets import PRESET_TITLES
 
 ASSET = {"count": 100, "pd": 0.0325, "lgd": 0.6, "rho": 0.1}
@@ -71,3 +72,58 @@ def test_a_changed_pool_is_not_taken_for_the_old_one():
     deal = preset("sample")
     assert exposures_of(deal).pd[0] == 0.0325
     assert exposures_of(deal.with_values({"pool.assets.0.pd": 0.05})).pd[0] == 0.05
+
+
+@pytest.mark.parametrize("copy", ["model_copy", "copy"])
+@pytest.mark.parametrize("deep", [False, True])
+def test_a_copy_with_other_assets_gets_its_own_results(copy, deep):
+    scenario = preset()
+    before = engine.pool(scenario).pool.expected_loss
+    assets = [Asset(count=10, pd=0.5, lgd=0.4, rho=0.2, sector="New")]
+    pool = getattr(scenario.pool, copy)(update={"assets": assets}, deep=deep)
+    assert pool.sectors == ("New",)
+    assert engine.pool(scenario.model_copy(update={"pool": pool})).pool.expected_loss == pytest.approx(0.5 * 0.4)
+    assert engine.pool(scenario).pool.expected_loss == before
+
+
+def test_a_copy_is_checked():
+    with pytest.raises(InputError, match="omega must be at most 1"):
+        preset().pool.model_copy(update={"omega": 2})
+
+
+@pytest.mark.parametrize(
+    ("path", "message"),
+    [
+        ("tranches.9.attach", "entries 0 to 3"),
+        ("tranches.first.attach", "no “first”"),
+        ("cycle.path.0", "no entries"),
+        ("horizon.years", "has no parts"),
+        ("name.0", "has no parts"),
+        ("cycle.alpah", "Did you mean alpha"),
+        ("cycle..alpha", "keys joined by dots"),
+        ("", "keys joined by dots"),
+        (3, "keys joined by dots"),
+    ],
+)
+def test_a_bad_path_is_refused(path, message):
+    with pytest.raises(InputError, match=message):
+        preset().with_values({path: 0.5})
+    with pytest.raises(InputError, match=message):
+        preset().value_at(path)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "option"),
+    [
+        ("drivers", {"top": 2.5}),
+        ("drivers", {"top": "10"}),
+        ("equivalents", {"shared": 0.3}),
+        ("experiments", {"tranche": "Senior"}),
+        ("distress", {"overlaps": "al"}),
+        ("distress", {"pd_multiples": 2}),
+        ("deal_pair", {"other": "clo"}),
+    ],
+)
+def test_a_bad_option_is_refused(analysis, option):
+    with pytest.raises(InputError, match=next(iter(option))):
+        getattr(engine, analysis)(preset(), **option)
