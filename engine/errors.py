@@ -1,5 +1,6 @@
 """The errors that a user can cause, and therefore must be able to read."""
 
+import math
 from numbers import Integral
 from typing import Any, get_args
 
@@ -19,7 +20,8 @@ def check_choice(name: str, value: object, choices: Any) -> None:
         raise InputError(f"{name} must be one of {', '.join(map(str, allowed))}, not {repr(value)[:60]}.")
 
 
-def check_whole(name: str, value: object, lowest: int, highest: int) -> None:
+def check_whole(name: str, value: object, lowest: int, highest: float = math.inf) -> None:
     """Refuse anything but a whole number from `lowest` to `highest`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not lowest <= int(value) <= highest:
-        raise InputError(f"{name} must be a whole number from {lowest:,} to {highest:,}, not {repr(value)[:60]}.")
+        span = f"from {lowest:,} to {highest:,}" if highest < math.inf else f"of at least {lowest:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {repr(value)[:60]}.")

@@ -45,3 +45,27 @@ class Enumeration:
 
     def is_hit(self, attach):
         return self.loss > attach + 1e-12
+
+
+def inexact_deals():
+    """Small deals whose figures carry errors. The one with sampled sectors has a portfolio too."""
+    names = [
+        {"name": f"Name {i}", "pd": 0.08, "lgd": 0.6, "rho": 0.25, "notional": 1 + i % 3, "sector": "ABCD"[i % 4]}
+        for i in range(24)
+    ]
+    few_paths = {"simulation": {"paths": 1024}, "horizon": 2}
+    sectors = deal(names, 0.5, (0.05, 0.15), **few_paths)
+    deals = [{"name": name, "pool": {"assets": names[first : first + 16]}} for name, first in (("P", 0), ("Q", 8))]
+    holdings = [{"deal": name, "attach": 0.03, "detach": 0.2} for name in "PQ"]
+    held = deal(names, 1, (0.1, 0.4), **few_paths).replace(pool={"deals": deals, "holdings": holdings})
+    rounded = deal(
+        [{"pd": 0.05, "lgd": 0.5, "rho": 0.2, "notional": 100 + (i / 60) ** 0.5} for i in range(60)],
+        1,
+        (0.05, 0.15),
+        **few_paths,
+    )
+    return {
+        "simulated": held,
+        "rounded": rounded,
+        "sectors": sectors.replace(portfolio={"deals": deals, "positions": holdings}),
+    }

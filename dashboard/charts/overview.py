@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from dashboard.charts.colours import INK, MUTED
 from dashboard.charts.parts import axis, bars, factor_axis, line, points, rule
-from dashboard.kit import BP, PERCENT, Chart, Unit
-from dashboard.kit.units import years
+from dashboard.kit import BP, PERCENT, Chart, Estimate, Unit
+from dashboard.kit.units import measured, value_of, years
 from dashboard.kit.view import Figure
 from engine.analyses._prices import TranchePrices
 from engine.analyses.tranches import TrancheMeasures, TranchesResult
@@ -15,9 +15,9 @@ _GREY = "#9aa5b3"
 
 def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
     """`tranches` are senior first."""
-    series = {
+    series: dict[str, Sequence[float | Estimate]] = {
         "A bond with the same rating": [tranche.rated_bond.loss_1_in_100 for tranche in tranches],
-        "The tranche, in its colour": [tranche.loss_1_in_100 for tranche in tranches],
+        "The tranche, in its colour": [measured(tranche, "loss_1_in_100") for tranche in tranches],
     }
     names = [f"{tranche.name}\nrated {tranche.rating}" for tranche in tranches]
     data, layout = _pairs(names, series, colours, PERCENT, "Loss, of the tranche or bond")
@@ -27,21 +27,27 @@ def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[st
 
 def fair_yield_chart(tranches: Sequence[TranchePrices], colours: Sequence[str]) -> Chart:
     series = {
-        "What its rating suggests": [tranche.spread_rating for tranche in tranches],
-        "What its risk is worth, in its colour": [tranche.spread for tranche in tranches],
+        "What its rating suggests": [measured(tranche, "spread_rating") for tranche in tranches],
+        "What its risk is worth, in its colour": [measured(tranche, "spread") for tranche in tranches],
     }
     data, layout = _pairs([tranche.name for tranche in tranches], series, colours, BP, "Yield spread a year")
     return Chart("What each tranche should pay above the risk-free rate", data, layout)
 
 
 def _pairs(
-    names: Sequence[str], series: Mapping[str, Sequence[float]], colours: Sequence[str], unit: Unit, title: str
+    names: Sequence[str],
+    series: Mapping[str, Sequence[float | Estimate]],
+    colours: Sequence[str],
+    unit: Unit,
+    title: str,
 ) -> tuple[list[Figure], Figure]:
     """A grey bar beside a coloured one. They stand by position, since two tranches may share a name."""
     places, scale = list(range(len(names))), BP.scale if unit is BP else 1
     shades: tuple[str | list[str], ...] = (_GREY, list(colours))
     data = [
-        bars(places, [value * scale for value in values], label, colour, text=[_brief(unit, v) for v in values])
+        bars(
+            places, [value_of(value) * scale for value in values], label, colour, text=[_brief(unit, v) for v in values]
+        )
         | {"textposition": "outside", "cliponaxis": False, "textfont": {"color": INK, "size": 12}}
         | {"hovertext": [unit.show(value) for value in values], "hoverinfo": "text+name"}
         for (label, values), colour in zip(series.items(), shades, strict=True)
@@ -50,11 +56,12 @@ def _pairs(
     return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
 
 
-def _brief(unit: Unit, value: float) -> str:
+def _brief(unit: Unit, figure: float | Estimate) -> str:
     """Short enough to stand above a bar."""
+    value = value_of(figure)
     if unit is PERCENT and value > 0.9995:
         return "100%"
-    return f"<0.1{unit.suffix}" if 0 < value * unit.scale < 0.1 else unit.show(value)
+    return f"<0.1{unit.suffix}" if 0 < value * unit.scale < 0.1 else unit.show(figure).replace(" ± ", "\n± ")
 
 
 def one_economy_chart(result: TranchesResult, focus: int, colour: str, at: int) -> Chart:

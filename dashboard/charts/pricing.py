@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
 from dashboard.charts.parts import axis, bars, error_bars, line, points, rule
-from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Unit
-from dashboard.kit.units import years
+from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Estimate, Unit
+from dashboard.kit.units import measured, value_of, years
 from dashboard.kit.view import Figure
 from engine.analyses._prices import TranchePrices
 from engine.analyses.capital import TrancheCapital
@@ -33,11 +33,13 @@ def _names_axis(names: Sequence[str]) -> Figure:
     }
 
 
-def _by_tranche(names: Sequence[str], series: Mapping[str, Sequence[float]], unit: Unit, *, dots: bool) -> list[Figure]:
+def _by_tranche(
+    names: Sequence[str], series: Mapping[str, Sequence[float | Estimate]], unit: Unit, *, dots: bool
+) -> list[Figure]:
     """Dots, which suit a log axis, or bars. A series with no values is left out."""
     data, places = [], np.arange(len(names))
     for index, (label, values) in enumerate(series.items()):
-        heights = np.array(values, dtype=float) * (BP.scale if unit is BP else 1)
+        heights = np.array([value_of(value) for value in values], dtype=float) * (BP.scale if unit is BP else 1)
         hover = {
             "hovertext": [f"{n}: {unit.show(v)}" for n, v in zip(names, values, strict=True)],
             "hoverinfo": "text+name",
@@ -58,10 +60,10 @@ def _by_tranche(names: Sequence[str], series: Mapping[str, Sequence[float]], uni
 def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
     names = [tranche.name for tranche in tranches]
     series = {
-        "Exact": [tranche.spread for tranche in tranches],
-        "By rating alone": [tranche.spread_rating for tranche in tranches],
-        "As a bond": [tranche.spread_bond for tranche in tranches],
-        "Cheapest to supply": [tranche.spread_floor for tranche in tranches],
+        "Exact": [measured(tranche, "spread") for tranche in tranches],
+        "By rating alone": [measured(tranche, "spread_rating") for tranche in tranches],
+        "As a bond": [measured(tranche, "spread_bond") for tranche in tranches],
+        "Cheapest to supply": [measured(tranche, "spread_floor") for tranche in tranches],
     }
     layout = {"xaxis": _names_axis(names), "yaxis": axis("Yield spread a year", BP)}
     return Chart(
@@ -74,13 +76,23 @@ def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
     )
 
 
-def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], gain: float) -> Chart:
+def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total: float | Estimate) -> Chart:
     sold = [(tranche, colour) for tranche, colour in zip(tranches, colours, strict=True) if tranche.sold]
     names, steps = [*(tranche.name for tranche, _ in sold), "Total"], [tranche.gain for tranche, _ in sold]
     levels = list(accumulate(steps))
-    labels = {"text": [NUMBER.show(step) for step in (*steps, gain)], "textposition": "outside", "cliponaxis": False}
+    labels = {
+        "text": [NUMBER.show(step) for step in (*(measured(t, "gain") for t, _ in sold), total)],
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
     data = [
-        bars(list(range(len(names))), [*steps, gain], "Gain", [*(colour for _, colour in sold), MUTED], **labels)
+        bars(
+            list(range(len(names))),
+            [*steps, value_of(total)],
+            "Gain",
+            [*(colour for _, colour in sold), MUTED],
+            **labels,
+        )
         | {"base": [0, *levels[:-1], 0][: len(names)], "width": 0.6, "hovertext": names, "hoverinfo": "text"}
     ]
     links = [
@@ -93,7 +105,10 @@ def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], gain: 
 
 def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> Chart:
     names = [tranche.name for tranche in tranches]
-    series = {"Par spread": [t.par_spread for t in tranches], "Quote": [t.quoted_spread for t in tranches]}
+    series = {
+        "Par spread": [measured(t, "par_spread") for t in tranches],
+        "Quote": [measured(t, "quoted_spread") for t in tranches],
+    }
     pool = line(
         [-0.6, len(names)], [pool_spread * BP.scale] * 2, "Whole pool", MUTED, dash="dot", width=1.2, hoverinfo="skip"
     )
@@ -175,11 +190,13 @@ def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
 
 def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon: int) -> Chart:
     names = [tranche.name for tranche in tranches]
-    series = {
+    series: dict[str, Sequence[float | Estimate]] = {
         "SEC-SA capital": [tranche.sec_sa.capital for tranche in tranches],
         "SEC-IRBA capital": [tranche.sec_irba.capital for tranche in tranches],
         "SEC-ERBA capital": [tranche.sec_erba.capital for tranche in tranches],
-        f"Marginal VaR at {PERCENT.entry(confidence)} over {years(horizon)}": [t.marginal_var for t in tranches],
+        f"Marginal VaR at {PERCENT.entry(confidence)} over {years(horizon)}": [
+            measured(t, "marginal_var") for t in tranches
+        ],
     }
     data = _by_tranche(names, series, PERCENT, dots=False)
     if any(errors := [tranche.marginal_var_error for tranche in tranches]):

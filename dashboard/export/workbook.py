@@ -7,7 +7,8 @@ import numpy as np
 from dashboard.export.contents import Chapter, Contents, assets_table, holdings_table, tranches_table, underlying_tables
 from dashboard.export.sheets import Book, Sheet
 from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Column, Prose, Table, Unit
-from dashboard.kit.settings import UNGROUPED, settings
+from dashboard.kit.settings import settings
+from dashboard.kit.units import UNGROUPED
 from engine.scenario import Scenario
 
 

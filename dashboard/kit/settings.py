@@ -4,13 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from dashboard.kit.units import COUNT, NUMBER, PERCENT, TIMES, Unit
+from dashboard.kit.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
 from engine.scenario import Scenario
 from engine.scenario.base import Part
 from engine.scenario.histories import HISTORY_TITLES
-
-UNGROUPED = Unit(decimals=0, whole=True, spreadsheet_format="0", axis_format="d")
-"""For a year or a seed, which takes no comma."""
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
 _NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}

@@ -69,7 +69,7 @@ class Table:
     caption: str = ""
 
     def exported(self) -> tuple[list[Column], list[list[str | float | None]]]:
-        """The columns and plain values of a file, in which each standard error has a column of its own."""
+        """The columns and plain values of a file, in which each error has a column of its own."""
         columns: list[Column] = []
         values: list[list[str | float | None]] = []
         for index, column in enumerate(self.columns):

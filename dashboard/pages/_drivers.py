@@ -4,6 +4,7 @@ import math
 
 from dashboard.charts.drivers import ranking_chart
 from dashboard.kit import COUNT, PERCENT, TIMES, Binding, Chart, Choice, Column, Context, Table
+from dashboard.kit.units import measured
 from engine.analyses.drivers import Breakdown, DriversResult, Ranking, drivers
 
 _LENGTHS = {10: "10", 50: "50", 500: "500"}
@@ -29,12 +30,12 @@ def who_drives(breakdown: Breakdown) -> str:
     if len(names.top) == 1:
         return f"The {names.top[0].names:,} names are alike, and share it equally." if names.top[0].names > 1 else ""
     first = (sectors if len(sectors.top) > 1 else names).top[0]
-    share, weight = PERCENT.show(first.share), PERCENT.show(first.weight)
+    share, weight = PERCENT.of(first, "share"), PERCENT.show(first.weight)
     leader = f"The largest source is {first.name}: {share} of it, on {weight} of the notional"
     if names.rest is None:
         return f"{leader}."
     count = sum(driver.names for driver in names.top)
-    return f"{leader}. The top {count:,} names bring {PERCENT.show(names.top_share)}."
+    return f"{leader}. The top {count:,} names bring {PERCENT.of(names, 'top_share')}."
 
 
 def driver_blocks(breakdown: Breakdown, measure: str, basis: str, colour: str) -> list[Chart | Table]:
@@ -55,5 +56,8 @@ def _table(kind: str, ranking: Ranking, measure: str, basis: str) -> Table:
         Column("Against its size", TIMES, "Its share of the total over its share of the notional."),
     ]
     listed = (*ranking.top, ranking.rest) if ranking.rest else ranking.top
-    rows = [(d.name, d.names, d.weight, d.contribution, d.share, d.intensity) for d in listed]
+    rows = [
+        (d.name, d.names, d.weight, *(measured(d, name) for name in ("contribution", "share", "intensity")))
+        for d in listed
+    ]
     return Table(f"{measure}: contributions by {kind.lower()}", columns, rows)

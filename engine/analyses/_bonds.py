@@ -4,12 +4,12 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.errors import NotApplicableError
+from engine.estimate import standard_error
 from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_nest
 from engine.loss.distribution import LossDistribution
 from engine.loss.gaussian import conditional_pd
 from engine.loss.nest import tranche_loss
 from engine.loss.nest_losses import SimulatedLosses
-from engine.loss.nest_sample import standard_error
 from engine.records import Record
 from engine.scenario import Scenario
 
@@ -19,8 +19,7 @@ _NEGLIGIBLE = 1e-15
 class Bond(Record):
     """`rho` is the correlation with the economy, and is undefined for a bond whose fate is certain.
 
-    `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche. The errors
-    are zero unless the pool holds tranches and its loss had to be simulated.
+    `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche.
     """
 
     pd: float
@@ -29,7 +28,9 @@ class Bond(Record):
     rho: float
     rho_error: float
     misfit: float
+    misfit_error: float
     el_profile: Floats
+    el_profile_error: Floats
 
 
 def require_gaussian(scenario: Scenario, subject: str) -> None:
@@ -42,18 +43,33 @@ def bond_representations(distribution: LossDistribution, attach: Floats, detach:
     """LGD is the most that the tranche can lose, PD keeps its EL, and ρ fits its profile by least squares."""
     lgd = np.clip((distribution.overall.lattice.max_loss - attach) / (detach - attach), 0, 1)
     divisor = np.where(lgd > 0, lgd, 1.0)
-    pd = np.minimum(distribution.expected_loss(attach, detach) / divisor, 1.0)
-    profile = distribution.given.tranche_loss(attach, detach)[PROFILE]
+    loss, (profile, profile_error) = (
+        distribution.loss(attach, detach),
+        distribution.loss_given_factors(attach, detach).at(PROFILE),
+    )
+    pd = np.minimum(loss.value / divisor, 1.0)
     rho = _best_rho(pd, profile / divisor)
     fitted = lgd * conditional_pd(pd, rho, PROFILE_FACTORS[:, None])
     rho[(pd < _NEGLIGIBLE) | (pd > 1 - 1e-12) | (profile.max(axis=0, initial=0) < _NEGLIGIBLE)] = np.nan
     misfit = np.abs(fitted - profile).max(axis=0, initial=0)
-    errors = np.zeros((2, len(pd)))
+    pd_error, rho_error = loss.error / divisor, np.zeros(len(pd))
     if isinstance(distribution, SimulatedLosses):
-        errors = standard_error(fits_by_batch(distribution, attach, detach, divisor))
-    figures = {"pd": pd, "pd_error": errors[0], "lgd": lgd, "rho": rho, "rho_error": errors[1], "misfit": misfit}
+        rho_error = standard_error(fits_by_batch(distribution, attach, detach, divisor)[:, 1])
+    elif profile_error.any():
+        rho_error = _rho_bound(pd, rho, profile_error / divisor)
+    fitted_error = np.zeros_like(fitted)
+    if pd_error.any():
+        for moved_pd, moved_rho in ((pd + pd_error, rho), (pd, rho + rho_error)):
+            moved = conditional_pd(np.minimum(moved_pd, 1), np.minimum(moved_rho, 1), PROFILE_FACTORS[:, None])
+            fitted_error += np.nan_to_num(np.abs(lgd * moved - fitted))
+    figures = {"pd": pd, "pd_error": pd_error, "lgd": lgd, "rho": rho, "rho_error": rho_error, "misfit": misfit}
+    figures["misfit_error"] = (profile_error + fitted_error).max(axis=0, initial=0)
     return [
-        Bond(**{name: float(values[i]) for name, values in figures.items()}, el_profile=fitted[:, i])
+        Bond(
+            **{name: float(values[i]) for name, values in figures.items()},
+            el_profile=fitted[:, i],
+            el_profile_error=fitted_error[:, i],
+        )
         for i in range(len(pd))
     ]
 
@@ -64,6 +80,14 @@ def fits_by_batch(losses: SimulatedLosses, attach: Floats, detach: Floats, lgd: 
     given = np.array_split(losses.given_sample[PROFILE, :, None], len(pds), axis=1)
     profiles = (tranche_loss(paths, attach, detach).mean(axis=1) / lgd for paths in given)
     return np.array([(pd, _best_rho(pd, profile)) for pd, profile in zip(pds, profiles, strict=True)])
+
+
+def _rho_bound(pd: Floats, rho: Floats, errors: Floats) -> Floats:
+    """The most that `errors` in a profile can move its least-squares ρ, to the first order."""
+    low, high = np.clip(np.nan_to_num(rho) + np.array([[-1e-3], [1e-3]]), 0, 1)
+    above, below = (conditional_pd(pd, side, PROFILE_FACTORS[:, None]) for side in (high, low))
+    slope = (above - below) / (high - low)
+    return np.minimum((np.abs(slope) * errors).sum(axis=0) / np.maximum((slope**2).sum(axis=0), 1e-300), 1)
 
 
 def _best_rho(pd: Floats, conditional: Floats) -> Floats:

@@ -9,7 +9,7 @@ from engine import progress
 from engine.arrays import Floats
 from engine.loss.distribution import LossDistribution
 from engine.loss.nest import Layer, Nest
-from engine.loss.nest_losses import measure_errors, nest_losses
+from engine.loss.nest_losses import nest_losses
 from engine.records import Record
 from engine.scenario import Exposures, Holding, Scenario
 from engine.scenario.scales import IDEALISED_LGD, rating_scale
@@ -32,7 +32,7 @@ class Held(Record):
 
 
 class PoolRisk(Record):
-    """Losses are fractions of the pool. `exceedance` is P[L > loss]. With no `paths`, all is exact and errors are 0."""
+    """Losses are fractions of the pool. `exceedance` is P[L > loss]."""
 
     expected_loss: float
     expected_loss_error: float
@@ -60,9 +60,7 @@ def measure_holdings(
     """Each is rated as the scenario's own tranches are."""
     scale, measured = rating_scale(scenario.rating_scale), []
     for holding, weight, losses in zip(holdings, nest.top.weight, below, strict=True):
-        edges = np.array([holding.attach]), np.array([holding.detach])
-        hit, loss = float(losses.hit_probability(edges[0])[0]), float(losses.expected_loss(*edges)[0])
-        hit_error, loss_error = measure_errors(losses, *edges)
+        hit, loss = losses.hit(holding.attach).at(0), losses.loss(holding.attach, holding.detach).at(0)
         rated_on = loss if scenario.rating_measure == "expected_loss" else hit
         measured.append(
             Held(
@@ -72,11 +70,9 @@ def measure_holdings(
                 detach=holding.detach,
                 notional=holding.notional,
                 weight=float(weight),
-                rating=scale.implied(rated_on, scenario.rating_measure, scenario.horizon),
-                hit_probability=hit,
-                hit_probability_error=float(hit_error[0]),
-                expected_loss=loss,
-                expected_loss_error=float(loss_error[0]),
+                rating=scale.implied(rated_on.value, scenario.rating_measure, scenario.horizon),
+                **hit.named("hit_probability"),
+                **loss.named("expected_loss"),
             )
         )
     return tuple(measured)

@@ -5,8 +5,9 @@ each obligor's default threshold up by √(ρω)·δ·√T, so an exact price co
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -14,10 +15,10 @@ from scipy.special import ndtr, ndtri
 from engine import progress
 from engine.analyses._bonds import bond_representations, fits_by_batch, require_gaussian
 from engine.arrays import Floats
+from engine.estimate import Estimate, standard_error, total
 from engine.loss.deal import deal_factors, deal_losses, deal_nest, underlying_exposures
 from engine.loss.nest import Nest
 from engine.loss.nest_losses import SimulatedLosses, nest_losses
-from engine.loss.nest_sample import standard_error
 from engine.loss.single_period import loss_distribution
 from engine.records import Record
 from engine.scenario import Exposures, Scenario, Tranche
@@ -36,36 +37,35 @@ class TranchePrices(Record):
     detach: float
     sold: bool
     hit_probability: float
-    expected_loss: float
-    rho: float
-    price: float
-    price_bond: float
-    price_rating: float
-    price_floor: float
-    spread: float
-    spread_bond: float
-    spread_rating: float
-    spread_floor: float
-    overpricing: float
-    gain: float
-
-
-class SimulatedPrices(TranchePrices):
-    """Of a pool that holds tranches, where its loss had to be simulated."""
-
     hit_probability_error: float
+    expected_loss: float
     expected_loss_error: float
+    rho: float
     rho_error: float
+    price: float
     price_error: float
+    price_bond: float
     price_bond_error: float
+    price_rating: float
     price_rating_error: float
+    price_floor: float
     price_floor_error: float
+    spread: float
     spread_error: float
+    spread_bond: float
     spread_bond_error: float
+    spread_rating: float
     spread_rating_error: float
+    spread_floor: float
     spread_floor_error: float
+    overpricing: float
     overpricing_error: float
+    gain: float
     gain_error: float
+
+
+def total_gain(tranches: Sequence[TranchePrices]) -> Estimate[float]:
+    return total(*(Estimate(tranche.gain, tranche.gain_error) for tranche in tranches))
 
 
 class Pricer:
@@ -92,19 +92,21 @@ class Pricer:
         """Every tranche is sold except the first-loss piece, which attaches at 0."""
         attach, detach = np.array([t.attach for t in tranches]), np.array([t.detach for t in tranches])
         bonds = bond_representations(self.real, attach, detach)
-        pd, lgd, rho = np.array([(bond.pd, bond.lgd, bond.rho) for bond in bonds]).reshape(-1, 3).T
-        hit, exact = self.real.hit_probability(attach), self._priced.expected_loss(attach, detach)
-        size_sold = (detach - attach) * (attach > 0)
-        figures = self._figures(hit, exact, pd, lgd, rho, size_sold)
-        if isinstance(self.real, SimulatedLosses):
-            pd, rho = fits_by_batch(self.real, attach, detach, np.where(lgd > 0, lgd, 1.0)).swapaxes(0, 1)
-            if isinstance(self._priced, SimulatedLosses):
-                exact = self._priced.sample.tranche_loss(attach, detach)
-            batches = self._figures(self.real.sample.exceedance(attach), exact, pd, lgd, rho, size_sold)
-            figures |= {f"{name}_error": standard_error(values) for name, values in batches.items()}
-        kind = SimulatedPrices if "price_error" in figures else TranchePrices
+        terms = [(bond.pd, bond.pd_error, bond.lgd, bond.rho, bond.rho_error) for bond in bonds]
+        pd, pd_error, lgd, rho, rho_error = np.reshape(terms, (-1, 5)).T
+        hit, priced = self.real.hit(attach), self._priced.loss(attach, detach)
+        figures_of = partial(self._figures, lgd=lgd, size_sold=(detach - attach) * (attach > 0))
+        inputs = [hit, priced, Estimate(pd, pd_error), Estimate(rho, rho_error)]
+        figures = figures_of(*(term.value for term in inputs))
+        if isinstance(self.real, SimulatedLosses) and isinstance(self._priced, SimulatedLosses):
+            fits = fits_by_batch(self.real, attach, detach, np.where(lgd > 0, lgd, 1.0)).swapaxes(0, 1)
+            batches = self.real.sample.exceedance(attach), self._priced.sample.tranche_loss(attach, detach), *fits
+            errors = {name: standard_error(values) for name, values in figures_of(*batches).items()}
+        else:
+            errors = _carried(figures_of, inputs)
+        figures |= {f"{name}_error": error for name, error in errors.items()}
         return tuple(
-            kind(
+            TranchePrices(
                 **{name: float(values[i]) for name, values in figures.items()},
                 name=tranche.label,
                 attach=tranche.attach,
@@ -115,7 +117,7 @@ class Pricer:
         )
 
     def _figures(
-        self, hit: Floats, exact: Floats, pd: Floats, lgd: Floats, rho: Floats, size_sold: Floats
+        self, hit: Floats, exact: Floats, pd: Floats, rho: Floats, *, lgd: Floats, size_sold: Floats
     ) -> dict[str, Floats]:
         """From the expected loss under the pricing measure, `exact`, and the bond representation."""
         losses = {
@@ -136,3 +138,18 @@ class Pricer:
 
     def _risk_neutral(self, pd: Floats, rho: Floats | float) -> Floats:
         return ndtr(ndtri(pd) + np.sqrt(rho) * self._shift)
+
+
+def _carried(figures_of: Callable[..., dict[str, Floats]], inputs: Sequence[Estimate[Floats]]) -> dict[str, Floats]:
+    """What the errors of some fractions, each in turn, add to those of the figures that follow from them."""
+    values = [term.value for term in inputs]
+    figures = figures_of(*values)
+    errors = {name: np.zeros(len(figure)) for name, figure in figures.items()}
+    for index, (value, error) in enumerate(inputs):
+        if error.any():
+            moved = figures_of(
+                *values[:index], value + np.where(value + error < 1, error, -error), *values[index + 1 :]
+            )
+            for name, figure in figures.items():
+                errors[name] += np.nan_to_num(np.abs(moved[name] - figure))
+    return errors

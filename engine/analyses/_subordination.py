@@ -21,7 +21,7 @@ class Correlations(Record):
 def subordination_points(scenario: Scenario) -> Floats:
     """From nothing to the 1-in-10,000 loss or the highest tranche that can be hit."""
     losses, attach = deal_losses(scenario), edges(scenario)[0]
-    attach = attach[losses.hit_probability(attach) > 0]
+    attach = attach[losses.unrefined.hit_probability(attach) > 0]
     top, unit = attach.max(initial=losses.value_at_risk(0.9999)), losses.overall.lattice.unit
     # Between two possible losses nothing changes, and points there would draw uneven steps.
     return np.unique(np.rint(np.linspace(0, top, 41) / unit)) * unit

@@ -9,7 +9,6 @@ from engine.analyses import _basel
 from engine.arrays import Floats
 from engine.loss.deal import AT_CONFIDENCE, deal_losses, edges
 from engine.loss.distribution import LossDistribution
-from engine.loss.nest_losses import SimulatedLosses
 from engine.records import Record, Result
 from engine.scenario import Exposures, Pool, Scenario, Shock, Tranche, exposures_of
 from engine.scenario.exposures import own_exposures
@@ -95,9 +94,9 @@ def capital(scenario: Scenario) -> CapitalResult:
     settings, losses = scenario.pricing.capital, deal_losses(scenario)
     treatment = "resecuritisation" if scenario.pool.holdings else settings.treatment
     pool, maturity = _pool_capital(scenario, losses), _basel.held_maturity(settings.maturity or scenario.horizon)
-    stressed = losses.given.tranche_loss(*edges(scenario))[AT_CONFIDENCE].tolist()
+    stressed = losses.loss_given_factors(*edges(scenario)).at(AT_CONFIDENCE)
     tranches = []
-    for tranche, marginal_var in zip(scenario.tranches, stressed, strict=True):
+    for index, tranche in enumerate(scenario.tranches):
         senior, stc, irba, erba = tranche.detach == 1, treatment == "stc", _UNDEFINED, _UNDEFINED
         if treatment != "resecuritisation":
             terms = pool.k_irb, pool.effective_names, pool.lgd, maturity
@@ -116,8 +115,7 @@ def capital(scenario: Scenario) -> CapitalResult:
                 sec_sa=_sec_sa(tranche, pool.k_sa, pool.k_a, treatment),
                 sec_irba=irba,
                 sec_erba=erba,
-                marginal_var=marginal_var,
-                marginal_var_error=_error(losses, tranche.attach, tranche.detach),
+                **stressed.at(index).named("marginal_var"),
             )
         )
     return CapitalResult(
@@ -129,10 +127,6 @@ def capital(scenario: Scenario) -> CapitalResult:
         pool=pool,
         tranches=tuple(tranches),
     )
-
-
-def _error(losses: LossDistribution, attach: float, detach: float) -> float:
-    return float(losses.given_error(attach, detach)[AT_CONFIDENCE]) if isinstance(losses, SimulatedLosses) else 0.0
 
 
 def _sec_sa(tranche: Tranche, k_sa: float, k_a: float, treatment: Treatment) -> Charge:
@@ -171,8 +165,7 @@ def _pool_capital(scenario: Scenario, losses: LossDistribution) -> PoolCapital:
         effective_names=names,
         lgd=lgd,
         maturity=maturity,
-        marginal_var=float(losses.given.tranche_loss(0, 1)[AT_CONFIDENCE, 0]),
-        marginal_var_error=_error(losses, 0, 1),
+        **losses.loss_given_factors(np.zeros(1), np.ones(1)).at((AT_CONFIDENCE, 0)).named("marginal_var"),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.analyses._holdings import losses_below, measure_holdings
 from engine.arrays import Floats, Ints
+from engine.estimate import exact
 from engine.loss.deal import deal_factors, deal_nest, underlying_exposures
 from engine.records import Record, Result, scalars
 from engine.scenario import Asset, Exposures, Scenario, exposures_of
@@ -32,6 +33,7 @@ class Summary(Record):
     sectors: int
     notional: float
     expected_loss: float
+    expected_loss_error: float
     wadp: float
     lgd: float
     rho: float
@@ -49,6 +51,7 @@ class Bucket(Record):
     names: int
     weight: float
     expected_loss: float
+    expected_loss_error: float
 
 
 class Composition(Result):
@@ -77,6 +80,7 @@ class _Rows(NamedTuple):
     """The count, or 0 where the obligor is on an earlier row."""
     size: Floats
     expected_loss: Floats
+    expected_loss_error: Floats
 
 
 def composition(scenario: Scenario) -> Composition:
@@ -91,6 +95,7 @@ def composition(scenario: Scenario) -> Composition:
         sectors=len(scenario.pool.sectors),
         notional=exposures.total_notional,
         expected_loss=float(rows.expected_loss.sum()),
+        expected_loss_error=float(rows.expected_loss_error.sum()),
         wadp=float(exposures.weight @ exposures.pd),
         lgd=float(exposures.weight @ exposures.lgd),
         rho=exposures.average_rho,
@@ -111,24 +116,27 @@ def composition(scenario: Scenario) -> Composition:
 
 def _own(scenario: Scenario) -> _Rows:
     own = exposures_of(scenario)
-    return _Rows(scenario.pool.assets, own, own.count, own.notional / own.total_notional, own.weight * own.lgd * own.pd)
+    loss = exact(own.weight * own.lgd * own.pd)
+    return _Rows(scenario.pool.assets, own, own.count, own.notional / own.total_notional, *loss)
 
 
 def _looked_through(scenario: Scenario) -> _Rows:
     nest, assets, _ = deal_nest(scenario)
     lines, top = nest.underlying, nest.top
-    loss = np.zeros(len(assets))
+    loss, error = np.zeros((2, len(assets)))
     if top.assets:
         loss[nest.line_starts[-2] :] = top.own_share * top.assets.weight * top.assets.lgd * top.assets.pd
     held = measure_holdings(
         scenario, scenario.pool.holdings, nest, losses_below(scenario, nest, deal_factors(scenario))
     )
     of_layer = np.bincount(top.held, [holding.weight * holding.expected_loss for holding in held])
+    error_of_layer = np.bincount(top.held, [holding.weight * holding.expected_loss_error for holding in held])
     for layer in np.flatnonzero(of_layer).tolist():
         below = nest.spread(layer) * lines.lgd * lines.pd
         loss += of_layer[layer] * below / below.sum()
+        error += error_of_layer[layer] * below / below.sum()
     size = np.bincount(nest.obligor, lines.notional)[nest.obligor] / lines.total_notional
-    return _Rows(assets, lines, nest.distinct_count(), size, loss)
+    return _Rows(assets, lines, nest.distinct_count(), size, loss, error)
 
 
 def _notches(scenario: Scenario, assets: Sequence[Asset], exposures: Exposures) -> Ints:
@@ -141,8 +149,15 @@ def _notches(scenario: Scenario, assets: Sequence[Asset], exposures: Exposures) 
 
 
 def _buckets(rows: _Rows, index: Ints, labels: Sequence[str]) -> tuple[Bucket, ...]:
-    names, weight, loss = (np.bincount(index, x) for x in (rows.distinct, rows.exposures.weight, rows.expected_loss))
+    columns = rows.distinct, rows.exposures.weight, rows.expected_loss, rows.expected_loss_error
+    names, weight, loss, error = (np.bincount(index, column) for column in columns)
     return tuple(
-        Bucket(name=labels[i], names=int(names[i]), weight=float(weight[i]), expected_loss=float(loss[i]))
+        Bucket(
+            name=labels[i],
+            names=int(names[i]),
+            weight=float(weight[i]),
+            expected_loss=float(loss[i]),
+            expected_loss_error=float(error[i]),
+        )
         for i in np.unique(index).tolist()
     )

@@ -5,6 +5,7 @@ import numpy as np
 from engine import progress
 from engine.arrays import Floats
 from engine.errors import NotApplicableError
+from engine.estimate import Estimate, fields_at
 from engine.loss.deal import deal_losses, edges
 from engine.loss.factor_draws import with_error
 from engine.loss.gaussian import implied_correlation
@@ -18,9 +19,12 @@ class Comparable(Record):
     """An investment with the tranche's expected loss."""
 
     pd: float
+    pd_error: float
     lgd: float
     cel_variance: float
+    cel_variance_error: float
     implied_rho: float
+    implied_rho_error: float
 
 
 class TrancheConcentration(Comparable):
@@ -35,15 +39,12 @@ class TrancheConcentration(Comparable):
     attach: float
     detach: float
     expected_loss: float
-    cel_variance_error: float
-    implied_rho_error: float
+    expected_loss_error: float
     bond: Comparable
     pass_through: Comparable
 
 
 class ConcentrationResult(Result):
-    """The errors are zero for a single factor, which needs no sampling."""
-
     horizon: int
     rho: float
     """The pool's average."""
@@ -80,7 +81,7 @@ def concentration(scenario: Scenario) -> ConcentrationResult:
 def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[TrancheConcentration, ...]:
     exposures = exposures_of(scenario)
     with progress.part(0, 0.5):
-        loss, most = deal_losses(scenario).expected_loss(attach, detach), largest_loss(exposures, attach, detach)
+        (loss, loss_error), most = deal_losses(scenario).loss(attach, detach), largest_loss(exposures, attach, detach)
     with progress.part(0.5, 1):
         moments = conditional_loss_moments(exposures, attach, detach, scenario.simulation)
     pd = np.minimum(loss / np.maximum(most, 1e-100), 1)
@@ -90,15 +91,19 @@ def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[Tranc
     pool_lgd = float(exposures.weight @ exposures.lgd)
     bond_lgd = np.where(loss < pool_lgd * (1 - 1e-9), pool_lgd, most)
     bond_pd = np.minimum(loss / np.maximum(bond_lgd, 1e-100), 1)
-    both = _comparables(np.tile(bond_pd, 2), np.tile(bond_lgd, 2), np.concatenate(bond_variances(exposures, bond_pd)))
-    bonds, pass_throughs = both[: len(pd)], both[len(pd) :]
+    bond_pd_error = loss_error / np.maximum(bond_lgd, 1e-100)
+    pds = np.array([bond_pd, np.minimum(bond_pd + bond_pd_error, 1)])
+    variances = np.array([bond_variances(exposures, each) for each in (pds if loss_error.any() else pds[:1])])
+    bonds, pass_throughs = (_comparables(pds, bond_lgd, variances[:, kind]) for kind in (0, 1))
     return tuple(
         TrancheConcentration(
             name=tranche.label,
             attach=tranche.attach,
             detach=tranche.detach,
             expected_loss=float(loss[i]),
+            expected_loss_error=float(loss_error[i]),
             pd=float(pd[i]),
+            pd_error=float(loss_error[i] / max(most[i], 1e-100)),
             lgd=float(most[i]),
             cel_variance=float(variance[i]),
             cel_variance_error=float(variance_error[i]),
@@ -116,5 +121,7 @@ def _implied_rho(pd: Floats, variance: Floats) -> Floats:
 
 
 def _comparables(pd: Floats, lgd: Floats, variance: Floats) -> list[Comparable]:
-    columns = np.column_stack([pd, lgd, variance, _implied_rho(pd, variance)]).tolist()
-    return [Comparable(pd=p, lgd=loss, cel_variance=share, implied_rho=rho) for p, loss, share, rho in columns]
+    """The first line of `pd` and of `variance` is the estimate, and the last is moved by the error in the PD."""
+    figures = {"pd": pd, "cel_variance": variance, "implied_rho": _implied_rho(pd[: len(variance)], variance)}
+    estimates = {name: Estimate(values[0], np.abs(values[-1] - values[0])) for name, values in figures.items()}
+    return [Comparable(**fields_at(estimates, i), lgd=float(lgd[i])) for i in range(len(lgd))]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Floats, Ints
+from engine.errors import InputError
 from engine.loss.deal import edges
 from engine.loss.factor_draws import with_error
 from engine.loss.gaussian import implied_correlation
@@ -78,6 +79,8 @@ def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
 
     `other` is restated to this deal's horizon and keeps its own shock. By default it is the deal itself.
     """
+    if not isinstance(other, Scenario | None):
+        raise InputError(f"other must be a Scenario, not {repr(other)[:60]}.")
     other = other or scenario
     deals = scenario, other if other.horizon == scenario.horizon else other.with_horizon(scenario.horizon)
     pools, obligors = [exposures_of(deal) for deal in deals], [_obligors(deal) for deal in deals]

@@ -1,7 +1,8 @@
 """How the asset correlation implied by joint distress moves with subordination, pool PD and shared names."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,8 +68,8 @@ def distress(
 
     There is a curve for each multiple of the pool's PDs, and one for each share of names that the two pools share.
     """
-    if not all(multiple > 0 for multiple in pd_multiples) or not all(0 <= share <= 1 for share in overlaps):
-        raise InputError("pd_multiples must be above 0, and overlaps from 0 to 1.")
+    _check_numbers("pd_multiples", pd_multiples, "above 0", lambda multiple: 0 < multiple < math.inf)
+    _check_numbers("overlaps", overlaps, "from 0 to 1", lambda share: 0 <= share <= 1)
     pool, attach = exposures_of(scenario), edges(scenario)[0]
     with progress.part(0, 0.1):
         top = max(deal_losses(scenario).value_at_risk(0.9999), attach[attach < pool.max_loss].max(initial=0))
@@ -99,3 +100,8 @@ def distress(
         by_pd=tuple(curves[: len(pd_multiples)]),
         by_overlap=tuple(curves[len(pd_multiples) :]),
     )
+
+
+def _check_numbers(name: str, values: Any, span: str, fits: Callable[[Any], bool]) -> None:
+    if not isinstance(values, Collection) or not all(isinstance(value, Real) and fits(value) for value in values):
+        raise InputError(f"{name} must be a list of numbers {span}, not {repr(values)[:60]}.")

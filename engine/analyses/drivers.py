@@ -7,7 +7,8 @@ import numpy as np
 
 from engine import progress
 from engine.arrays import Floats, Ints
-from engine.errors import InputError
+from engine.errors import check_whole
+from engine.estimate import Estimate
 from engine.loss.contributions import loss_contributions
 from engine.loss.deal import deal_losses, edges
 from engine.records import Record, Result
@@ -15,6 +16,8 @@ from engine.scenario import Scenario, exposures_of
 
 # Of the pool. A smaller loss is lost in the transforms' rounding.
 _SMALLEST_TRACED = 1e-13
+_ARITHMETIC_NOISE = 1e-6
+_MISMATCH_MARGIN = 3
 
 
 class Driver(Record):
@@ -27,8 +30,11 @@ class Driver(Record):
     names: int
     weight: float
     contribution: float
+    contribution_error: float
     share: float
+    share_error: float
     intensity: float
+    intensity_error: float
 
 
 class Ranking(Record):
@@ -37,6 +43,7 @@ class Ranking(Record):
     top: tuple[Driver, ...]
     top_weight: float
     top_share: float
+    top_share_error: float
     rest: Driver | None
 
 
@@ -45,7 +52,9 @@ class Breakdown(Record):
 
     name: str
     total: float
+    total_error: float
     by_row: Floats
+    by_row_error: Floats
     names: Ranking
     sectors: Ranking
 
@@ -71,25 +80,35 @@ def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:
     A name contributes to the shortfall its mean loss in the tail. A tranche's loss is shared among the names that
     defaulted, in proportion to what each lost.
     """
-    if top < 1:
-        raise InputError(f"top must be at least 1, not {top}.")
+    check_whole("top", top, 1)
     pool, (attach, detach) = exposures_of(scenario), edges(scenario)
     with progress.part(0, 0.4):
         losses = deal_losses(scenario)
     with progress.part(0.4, 1):
-        found = loss_contributions(pool, attach, detach, scenario.confidence)
+        found, errors = loss_contributions(pool, attach, detach, scenario.confidence)
     # The contributions are worked out on a coarser lattice, so they are scaled to the totals shown everywhere else.
-    totals = np.append(losses.expected_shortfall(scenario.confidence), losses.expected_loss(attach, detach))
+    loss = losses.loss(attach, detach)
+    totals = np.append(losses.expected_shortfall(scenario.confidence), loss.value)
+    total_errors = np.append(losses.tail_errors(scenario.confidence)[1], loss.error)
     traced = np.minimum(totals, found.sum(axis=0)) * np.append(1, detach - attach) > _SMALLEST_TRACED
     scale = np.where(totals == 0, 0, totals / np.where(traced, found.sum(axis=0), np.nan))
+    # What the scaling has to make up shows how far the small names' approximation is out, with room for unevenness.
+    mismatch = np.abs(scale - 1) * (np.abs(scale - 1) > _ARITHMETIC_NOISE)
+    errors = errors + found * (_MISMATCH_MARGIN * mismatch + total_errors / np.maximum(totals, 1e-300))
     row_names = tuple(asset.name or f"Row {row + 1}" for row, asset in enumerate(scenario.pool.assets))
 
     def breakdown(name: str, column: int) -> Breakdown:
-        by_row, total = found[:, column] * scale[column], float(totals[column])
-        sums = (np.bincount(pool.sector, values) for values in (pool.count, pool.weight, by_row))
-        names = _ranking(row_names, np.array([pool.count, pool.weight, by_row]), total, top, "All other names")
-        sectors = _ranking(scenario.pool.sectors, np.array(list(sums)), total, top, "All other sectors")
-        return Breakdown(name=name, total=total, by_row=by_row, names=names, sectors=sectors)
+        by_row, total = Estimate(found[:, column], errors[:, column]).times(scale[column]), float(totals[column])
+        columns = np.array([pool.count, pool.weight, *by_row])
+        by_sector = np.array([np.bincount(pool.sector, values) for values in columns], dtype=float)
+        return Breakdown(
+            name=name,
+            total=total,
+            total_error=float(total_errors[column]),
+            **by_row.named("by_row"),
+            names=_ranking(row_names, columns, total, top, "All other names"),
+            sectors=_ranking(scenario.pool.sectors, by_sector, total, top, "All other sectors"),
+        )
 
     return DriversResult(
         horizon=scenario.horizon,
@@ -101,14 +120,18 @@ def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:
 
 
 def _ranking(labels: Sequence[str], columns: Floats, total: float, top: int, rest: str) -> Ranking:
-    """`columns` has a line each for the count, the weight and the contribution."""
+    """`columns` has a line each for the count, the weight, the contribution and its error."""
 
     def driver(name: str, members: Ints) -> Driver:
-        count, weight, contribution = columns[:, members].sum(axis=1).tolist()
-        share = contribution / total if total else np.nan
-        intensity = share / weight if weight else np.nan
+        count, weight, *contribution = columns[:, members].sum(axis=1).tolist()
+        share = Estimate(*contribution).times(1 / (total or np.nan))
         return Driver(
-            name=name, names=int(count), weight=weight, contribution=contribution, share=share, intensity=intensity
+            name=name,
+            names=int(count),
+            weight=weight,
+            **Estimate(*contribution).named("contribution"),
+            **share.named("share"),
+            **share.times(1 / (weight or np.nan)).named("intensity"),
         )
 
     order = np.argsort(-columns[2], kind="stable")
@@ -117,5 +140,6 @@ def _ranking(labels: Sequence[str], columns: Floats, total: float, top: int, res
         top=tuple(driver(labels[order[i]], order[i : i + 1]) for i in range(min(top, len(order)))),
         top_weight=together.weight,
         top_share=together.share,
+        top_share_error=together.share_error,
         rest=driver(rest, order[top:]) if len(order) > top else None,
     )

@@ -66,7 +66,7 @@ def _cut(deal: Scenario) -> CutPool:
         losses, pool = deal_losses(deal), exposures_of(deal)
 
     def attachment(target: float, detach: float) -> float:
-        return float(lowest_attachment(lambda attach: losses.expected_loss(attach, detach), target, detach)[0])
+        return lowest_attachment(losses, "expected_loss", target, detach).at(0).value
 
     senior = float(np.nan_to_num(attachment(_SENIOR_EL, 1.0), nan=1.0))
     solved = attachment(_MEZZANINE_EL, senior)

@@ -7,7 +7,7 @@ import numpy as np
 from engine import progress
 from engine.analyses._bonds import Bond, bond_representations, require_gaussian
 from engine.arrays import Floats
-from engine.errors import InputError
+from engine.errors import check_whole
 from engine.loss.deal import PROFILE, PROFILE_FACTORS, deal_losses, edges, underlying_exposures
 from engine.loss.gaussian import joint_pd
 from engine.loss.joint_distress import twins
@@ -16,7 +16,7 @@ from engine.scenario import Scenario, exposures_of
 
 
 class JointDistress(Record):
-    """Of a tranche and an equal one on the same factors. An error is zero unless sector factors had to be sampled.
+    """Of a tranche and an equal one on the same factors.
 
     `distress_rho` is the asset correlation at which two loans are both hit as often. `distress_correlation` is that of
     the two events themselves. `outside_r2` is the tranche's R² on the economy, as implied by one outside name.
@@ -35,7 +35,9 @@ class Equivalent(JointDistress):
     attach: float
     detach: float
     hit_probability: float
+    hit_probability_error: float
     el_profile: Floats
+    el_profile_error: Floats
     bond: Bond
 
 
@@ -55,20 +57,21 @@ def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
     The two tranches' pools have `shared` names in common. Joint distress is undefined for a pool of tranches.
     """
     require_gaussian(scenario, "Loan equivalents")
+    check_whole("shared", shared, 0, int(underlying_exposures(scenario).count.sum()))
     with progress.part(0, 0.3):
         distribution = deal_losses(scenario)
     attach, detach = edges(scenario)
-    hit, profiles = distribution.hit_probability(attach), distribution.given.tranche_loss(attach, detach)[PROFILE]
+    hit, profiles = distribution.hit(attach), distribution.loss_given_factors(attach, detach)
     with progress.part(0.3, 1):
-        distress = _joint_distress(scenario, attach, hit, shared)
+        distress = _joint_distress(scenario, attach, hit.value, shared)
     tranches = tuple(
         Equivalent(
             **distress[i].fields(),
             name=scenario.tranches[i].label,
             attach=float(attach[i]),
             detach=float(detach[i]),
-            hit_probability=float(hit[i]),
-            el_profile=profiles[:, i].copy(),
+            **hit.at(i).named("hit_probability"),
+            **profiles.at((PROFILE, i)).named("el_profile"),
             bond=bond,
         )
         for i, bond in enumerate(bond_representations(distribution, attach, detach))
@@ -87,8 +90,6 @@ def _joint_distress(scenario: Scenario, attach: Floats, hit: Floats, shared: int
     if scenario.pool.holdings or not len(attach):
         return [JointDistress(**dict.fromkeys(JointDistress.__dataclass_fields__, math.nan))] * len(attach)
     exposures = exposures_of(scenario)
-    if not 0 <= shared <= (names := int(exposures.count.sum())):
-        raise InputError(f"shared must be from 0 to the pool's {names:,} names, not {shared:,}.")
     pair = twins(exposures, shared, scenario.simulation)
     (rho, error), (outside, outside_error) = pair.correlation(attach), pair.outside_correlation(attach)
 

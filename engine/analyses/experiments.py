@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from engine import progress
-from engine.analyses._prices import Pricer, TranchePrices
-from engine.errors import InputError
+from engine.analyses._prices import Pricer, TranchePrices, total_gain
+from engine.errors import check_whole
+from engine.estimate import Estimate, exact, total
 from engine.limits import MAX_NAMES
-from engine.loss.attachments import lowest_attachment
+from engine.loss.attachments import quantiles
 from engine.records import Record, Result, scalars
 from engine.scenario import Exposures, Scenario, Tranche, exposures_of
 
@@ -28,8 +29,11 @@ class Variant(Record):
 
     count: int
     rho: float
+    rho_error: float
     gain: float
+    gain_error: float
     extra_gain: float
+    extra_gain_error: float
     tranches: tuple[TranchePrices, ...]
 
 
@@ -45,10 +49,15 @@ class SuperSenior(Record):
     lower: TranchePrices
     upper: TranchePrices
     overpayment: float
+    overpayment_error: float
     gain: float
+    gain_error: float
     extra_gain: float
+    extra_gain_error: float
     gain_on_old_rating: float
+    gain_on_old_rating_error: float
     extra_gain_on_old_rating: float
+    extra_gain_on_old_rating_error: float
 
 
 class ExperimentsResult(Result):
@@ -56,6 +65,7 @@ class ExperimentsResult(Result):
 
     horizon: int
     gain: float
+    gain_error: float
     pool_rho: float
     more_names: tuple[Variant, ...]
     tranchelets: tuple[Variant, ...]
@@ -75,18 +85,17 @@ def experiments(scenario: Scenario, *, tranche: int | None = None) -> Experiment
 
     `tranche` is the index of the one to cut into tranchelets; by default, the sold one that is overpriced by most.
     """
-    if tranche is not None and not 0 <= tranche < len(scenario.tranches):
-        raise InputError(f"There is no tranche {tranche}: the deal has {len(scenario.tranches)}, counted from 0.")
+    if tranche is not None:
+        check_whole("tranche", tranche, 0, len(scenario.tranches) - 1)
     pool = exposures_of(scenario)
     with progress.part(0, 0.2):
         pricer = Pricer(scenario)
     present = pricer.tranches(scenario.tranches)
-    gain = _gain(present)
     with progress.part(0.2, 1):
         more_names = _more_names(scenario, pool, present, pricer) if present else ()
     return ExperimentsResult(
         horizon=scenario.horizon,
-        gain=gain,
+        **total_gain(present).named("gain"),
         pool_rho=pricer.pool_rho,
         more_names=more_names,
         tranchelets=_tranchelets(present, tranche, pricer),
@@ -106,10 +115,8 @@ def _more_names(
 
     def split(multiple: int) -> Variant:
         finer = Pricer(scenario, pool.replace(count=pool.count * multiple))
-        unchanged = np.isclose(finer.real.hit_probability(points), hit, rtol=1e-6, atol=0)
-        solved = np.where(
-            stays | unchanged, points, np.nan_to_num(lowest_attachment(finer.real.hit_probability, hit), nan=1.0)
-        )
+        unchanged = np.isclose(finer.real.unrefined.hit_probability(points), hit, rtol=1e-6, atol=0)
+        solved = np.where(stays | unchanged, points, quantiles(finer.real, hit).value)
         moved = dict(zip(points.tolist(), solved.tolist(), strict=True))
         kept = [t for t in present if moved[t.attach] < moved[t.detach]]
         priced = finer.tranches([Tranche(name=t.name, attach=moved[t.attach], detach=moved[t.detach]) for t in kept])
@@ -142,26 +149,33 @@ def _super_senior(present: Sequence[TranchePrices], thickness: float, pricer: Pr
             Tranche(name="Super senior", attach=cut, detach=senior.detach),
         ]
     )
-    others, overpayment = _gain(present) - senior.gain, senior.price_rating - lower.price
+    others, given_up = (
+        total_gain([tranche for tranche in present if tranche is not senior]),
+        total_gain([senior]).times(-1),
+    )
+    overpayment = Estimate(senior.price_rating - lower.price, senior.price_rating_error + lower.price_error)
+    afresh, on_old_rating = total_gain([lower, upper]), total(overpayment.times(thickness), total_gain([upper]))
     return SuperSenior(
         whole=senior,
         lower=lower,
         upper=upper,
-        overpayment=overpayment,
-        gain=others + lower.gain + upper.gain,
-        extra_gain=lower.gain + upper.gain - senior.gain,
-        gain_on_old_rating=others + thickness * overpayment + upper.gain,
-        extra_gain_on_old_rating=thickness * overpayment + upper.gain - senior.gain,
+        **overpayment.named("overpayment"),
+        **total(others, afresh).named("gain"),
+        **total(afresh, given_up).named("extra_gain"),
+        **total(others, on_old_rating).named("gain_on_old_rating"),
+        **total(on_old_rating, given_up).named("extra_gain_on_old_rating"),
     )
 
 
 def _variant(
     count: int, new: Sequence[TranchePrices], replaced: Sequence[TranchePrices], present: Sequence[TranchePrices]
 ) -> Variant:
-    rhos = [tranche.rho for tranche in new if tranche.sold and not math.isnan(tranche.rho)]
-    rho, extra = sum(rhos) / len(rhos) if rhos else math.nan, _gain(new) - _gain(replaced)
-    return Variant(count=count, rho=rho, gain=_gain(present) + extra, extra_gain=extra, tranches=tuple(new))
-
-
-def _gain(tranches: Sequence[TranchePrices]) -> float:
-    return math.fsum(tranche.gain for tranche in tranches)
+    rhos = [Estimate(t.rho, t.rho_error) for t in new if t.sold and not math.isnan(t.rho)]
+    extra = total(total_gain(new), total_gain(replaced).times(-1))
+    return Variant(
+        count=count,
+        **(total(*rhos).times(1 / len(rhos)) if rhos else exact(math.nan)).named("rho"),
+        **total(total_gain(present), extra).named("gain"),
+        **extra.named("extra_gain"),
+        tranches=tuple(new),
+    )

@@ -21,7 +21,7 @@ from engine.errors import NotApplicableError
 from engine.loss.deal import deal_factors, deal_losses, deal_nest, edges
 from engine.loss.distribution import LossDistribution
 from engine.loss.nest import Nest
-from engine.loss.nest_losses import measure_errors, nest_losses, paths_of, shortfall_errors
+from engine.loss.nest_losses import nest_losses
 from engine.records import Record, Result
 from engine.scenario import Scenario
 from engine.scenario.scales import rating_scale
@@ -34,8 +34,10 @@ class HeldTranche(Held):
     """With the terms of its loan equivalent, which are undefined outside the Gaussian model."""
 
     equivalent_pd: float
+    equivalent_pd_error: float
     equivalent_lgd: float
     equivalent_rho: float
+    equivalent_rho_error: float
 
 
 class TrancheRisk(Record):
@@ -119,28 +121,25 @@ def _loan_equivalents(nest: Nest, below: Sequence[LossDistribution]) -> list[Bon
         return []
     tranches = list(zip(below, nest.top.attach.tolist(), nest.top.detach.tolist(), strict=True))
     # Equal deals come out of the cache as one object, and are fitted once.
-    distinct = {(id(losses), attach, detach): losses for losses, attach, detach in tranches}
+    distinct = {(id(losses.overall), attach, detach): losses for losses, attach, detach in tranches}
     fits = {key: bond_representations(x, np.array([key[1]]), np.array([key[2]]))[0] for key, x in distinct.items()}
-    return [fits[id(losses), attach, detach] for losses, attach, detach in tranches]
+    return [fits[id(losses.overall), attach, detach] for losses, attach, detach in tranches]
 
 
 def _terms(fit: Bond | None) -> dict[str, Any]:
-    return {f"equivalent_{term}": getattr(fit, term, np.nan) for term in ("pd", "lgd", "rho")}
+    return {f"equivalent_{term}": getattr(fit, term, np.nan) for term in ("pd", "pd_error", "lgd", "rho", "rho_error")}
 
 
 def _pool_risk(losses: LossDistribution, levels: Floats, confidence: float) -> PoolRisk:
-    var_error, es_error = shortfall_errors(losses, confidence)
-    hit_errors, loss_errors = measure_errors(losses, levels, levels + 1)
+    var_error, es_error = losses.tail_errors(confidence)
     return PoolRisk(
-        expected_loss=float(losses.expected_loss(0, 1)[0]),
-        expected_loss_error=float(loss_errors[0]),
+        **losses.loss(0, 1).at(0).named("expected_loss"),
         var=losses.value_at_risk(confidence),
         var_error=var_error,
         es=losses.expected_shortfall(confidence),
         es_error=es_error,
-        exceedance=losses.hit_probability(levels),
-        exceedance_error=hit_errors,
-        paths=paths_of(losses),
+        **losses.unrefined.hit(levels).named("exceedance"),
+        paths=losses.paths,
     )
 
 
@@ -163,16 +162,13 @@ def _outer_tranches(scenario: Scenario, views: Sequence[LossDistribution]) -> tu
 
 def _tranche_risks(scenario: Scenario, losses: LossDistribution) -> list[TrancheRisk]:
     attach, detach = edges(scenario)
-    hit, loss = losses.hit_probability(attach), losses.expected_loss(attach, detach)
-    hit_error, loss_error = measure_errors(losses, attach, detach)
+    hit, loss = losses.hit(attach), losses.loss(attach, detach)
     scale, rated_on = rating_scale(scenario.rating_scale), loss if scenario.rating_measure == "expected_loss" else hit
     return [
         TrancheRisk(
-            hit_probability=float(hit[i]),
-            hit_probability_error=float(hit_error[i]),
-            expected_loss=float(loss[i]),
-            expected_loss_error=float(loss_error[i]),
-            rating=scale.implied(rated_on[i], scenario.rating_measure, scenario.horizon),
+            **hit.at(i).named("hit_probability"),
+            **loss.at(i).named("expected_loss"),
+            rating=scale.implied(rated_on.value[i], scenario.rating_measure, scenario.horizon),
         )
         for i in range(len(attach))
     ]

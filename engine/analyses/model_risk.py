@@ -1,16 +1,16 @@
 """The same tranches under several models of the pool's loss."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from engine import progress
 from engine.arrays import Floats
-from engine.loss.attachments import LossModel, lowest_attachment, tranche_risk
+from engine.loss.attachments import quantiles, tranche_risk
 from engine.loss.deal import edges
 from engine.loss.large_pool import large_pool_loss
 from engine.loss.lognormal import LognormalLoss, pool_outline
+from engine.loss.model import LossModel
 from engine.loss.single_period import loss_distribution
 from engine.records import Record, Result, scalars
 from engine.scenario import Scenario, exposures_of
@@ -26,7 +26,9 @@ class Verdict(Record):
 
     model: str
     hit_probability: float
+    hit_probability_error: float
     expected_loss: float
+    expected_loss_error: float
     rating: str
 
 
@@ -48,7 +50,9 @@ class ModelTail(Record):
     model: str
     title: str
     var: float
+    var_error: float
     exceedance: Floats
+    exceedance_error: Floats
 
 
 class ModelRisk(Result):
@@ -70,23 +74,20 @@ def model_risk(scenario: Scenario) -> ModelRisk:
     """
     models, (attach, detach) = _models(scenario), edges(scenario)
     scale, measure = rating_scale(scenario.rating_scale), scenario.rating_measure
-    by_model = [
-        [
+
+    def verdicts_of(key: str, model: LossModel) -> list[Verdict]:
+        hit, loss = model.hit(attach), model.loss(attach, detach)
+        return [
             Verdict(
                 model=key,
-                hit_probability=hit,
-                expected_loss=loss,
+                **hit.at(i).named("hit_probability"),
+                **loss.at(i).named("expected_loss"),
                 rating=scale.implied(risk, measure, scenario.horizon),
             )
-            for hit, loss, risk in zip(
-                model.hit_probability(attach).tolist(),
-                model.expected_loss(attach, detach).tolist(),
-                tranche_risk(model, measure, attach, detach).tolist(),
-                strict=True,
-            )
+            for i, risk in enumerate(tranche_risk(model, measure, attach, detach))
         ]
-        for key, (_, model) in models.items()
-    ]
+
+    by_model = [verdicts_of(key, model) for key, (_, model) in models.items()]
     tranches = []
     for tranche, verdicts in zip(scenario.tranches, zip(*by_model, strict=True), strict=True):
         best, *_, worst = sorted(verdicts, key=lambda verdict: getattr(verdict, measure))
@@ -101,14 +102,14 @@ def model_risk(scenario: Scenario) -> ModelRisk:
                 notches=notch_of(worst.rating) - notch_of(best.rating),
             )
         )
-    reach = max(_quantile(models["gaussian"][1], _TAIL_SHOWN) * 1.5, attach.max(initial=0) * 1.1, 1e-4)
+    reach = max(quantiles(models["gaussian"][1], _TAIL_SHOWN).value[0] * 1.5, attach.max(initial=0) * 1.1, 1e-4)
     loss = np.linspace(0, min(reach, 1), _CURVE_POINTS)
     tails = tuple(
         ModelTail(
             model=key,
             title=title,
-            var=_quantile(model, 1 - scenario.confidence),
-            exceedance=model.hit_probability(loss),
+            **quantiles(model, 1 - scenario.confidence).at(0).named("var"),
+            **model.unrefined.hit(loss).named("exceedance"),
         )
         for key, (title, model) in models.items()
     )
@@ -131,8 +132,3 @@ def _models(scenario: Scenario) -> dict[str, tuple[str, LossModel]]:
         "lognormal_matched": ("Lognormal, same variance", LognormalLoss.with_variance(pool.expected_loss, variance)),
         "lognormal": ("Lognormal, diversity score", pool_outline(scenario).loss),
     }
-
-
-def _quantile(model: LossModel, tail: float) -> float:
-    loss = float(lowest_attachment(model.hit_probability, tail)[0])
-    return 1.0 if math.isnan(loss) else loss

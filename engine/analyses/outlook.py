@@ -9,7 +9,6 @@ from engine.loss.cycle.measures import Tallies, by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.loss.cycle.sampling import ratio, with_error
 from engine.loss.deal import deal_losses
-from engine.loss.nest_losses import measure_errors
 from engine.records import Record, Result
 from engine.scenario import Scenario
 
@@ -88,11 +87,7 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
     with progress.part(0.7, 0.8):
         ratings, bond_ratings, bonds = rated_bonds(scenario, run)
     with progress.part(0.8, 1):
-        losses = deal_losses(scenario)
-        single_period, (single_period_error, _) = (
-            losses.hit_probability(run.attach),
-            measure_errors(losses, run.attach, run.detach),
-        )
+        single_period = deal_losses(scenario).hit(run.attach)
     courses = {start: _courses(sides[start], tallies) for start, tallies in found.items()}
     hit = {start: tallies.hit[:, -1] for start, tallies in found.items()}
     bond = {start: bonds.by_year(runs[start]).hit[:, -1] for start in ("bad", "good", "current", "base")}
@@ -107,8 +102,7 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
             **with_error("bond_pd_ratio", ratio(bond["bad"], bond["good"])[:, i]),
             **with_error("hit_over_base", ratio(hit["current"], hit["base"])[:, i]),
             **with_error("bond_pd_over_base", ratio(bond["current"], bond["base"])[:, i]),
-            single_period_hit_probability=float(single_period[i]),
-            single_period_hit_probability_error=float(single_period_error[i]),
+            **single_period.at(i).named("single_period_hit_probability"),
             current=courses["current"][i],
             base=courses["base"][i],
             bad=courses["bad"][i],

@@ -10,11 +10,12 @@ import numpy as np
 from engine.analyses import _market
 from engine.analyses._legs import accrual, coupon_of
 from engine.analyses._market import MarketDeals, MarketPools
-from engine.loss.attachments import THINNEST, LossModel, reach_probability, tranche_risk
+from engine.estimate import Estimate, exact, quotient, total
+from engine.loss.attachments import reach_probability, tranche_risk
 from engine.loss.deal import deal_losses
 from engine.loss.distribution import LossDistribution
 from engine.loss.lognormal import Outline, circular_outline, moodys_diversity_score
-from engine.loss.nest_losses import measure_errors
+from engine.loss.model import LossModel
 from engine.records import Record, Result
 from engine.scenario import Scenario, Tranche, exposures_of
 from engine.scenario.ratings import notch_of
@@ -22,19 +23,16 @@ from engine.scenario.scales import rating_scale
 
 
 class Premium(Record):
-    """Per unit: `annual_loss` is EL/T, `annual_premium` the spread less that, `relative_premium` their ratio.
-
-    Neither model of the loss is simulated here, so the errors are 0.
-    """
+    """Per unit: `annual_loss` is EL/T, `annual_premium` the spread less that, `relative_premium` their ratio."""
 
     expected_loss: float
-    expected_loss_error: float = 0.0
+    expected_loss_error: float
     annual_loss: float
-    annual_loss_error: float = 0.0
+    annual_loss_error: float
     annual_premium: float
-    annual_premium_error: float = 0.0
+    annual_premium_error: float
     relative_premium: float
-    relative_premium_error: float = 0.0
+    relative_premium_error: float
 
 
 class Position(Record):
@@ -67,7 +65,7 @@ class FirstLoss(Record):
     loss_share: float
     exhausted: float
     copula_loss_share: float
-    copula_loss_share_error: float = 0.0
+    copula_loss_share_error: float
     copula_exhausted: float
     copula_exhausted_error: float
 
@@ -136,14 +134,16 @@ class _Valuer(NamedTuple):
 
     def premium(self, model: LossModel, legs: Sequence[_Leg], weights: Sequence[float]) -> Premium:
         attach, detach, spread = np.array(legs).reshape(-1, 3).T
-        loss = max(float(np.dot(weights, model.expected_loss(attach, detach))), 0.0) if legs else math.nan
-        annual_loss = loss / self.horizon
-        annual = float(np.dot(weights, spread)) - annual_loss
+        loss = exact(math.nan)
+        if legs:
+            values, errors = model.loss(attach, detach)
+            loss = Estimate(max(float(np.dot(weights, values)), 0.0), float(np.abs(weights) @ errors))
+        annual_loss, paid = loss.times(1 / self.horizon), exact(float(np.dot(weights, spread)))
         return Premium(
-            expected_loss=loss,
-            annual_loss=annual_loss,
-            annual_premium=annual,
-            relative_premium=_ratio(annual, annual_loss),
+            **loss.named("expected_loss"),
+            **annual_loss.named("annual_loss"),
+            **total(paid, annual_loss.times(-1)).named("annual_premium"),
+            **total(_ratio(paid, annual_loss), exact(-1.0)).named("relative_premium"),
         )
 
     def position(self, name: str, legs: Sequence[_Leg], weights: Sequence[float]) -> Position:
@@ -222,14 +222,13 @@ def _butterflies(tranches: Sequence[TranchePremium], valuer: _Valuer) -> tuple[P
 
 
 def _first_loss(size: float, valuer: _Valuer) -> FirstLoss:
-    copula, just_below = valuer.copula, np.array([max(size - THINNEST, 0)])
+    copula = valuer.copula
     return FirstLoss(
         size=size,
-        loss_share=_loss_share(valuer.lognormal, 0, size),
-        exhausted=reach_probability(valuer.lognormal, size),
-        copula_loss_share=_loss_share(copula, 0, size) if copula else math.nan,
-        copula_exhausted=reach_probability(copula, size) if copula else math.nan,
-        copula_exhausted_error=float(measure_errors(copula, just_below, np.ones(1))[0][0]) if copula else 0.0,
+        loss_share=_loss_share(valuer.lognormal, 0, size).value,
+        exhausted=reach_probability(valuer.lognormal, size).value,
+        **(_loss_share(copula, 0, size) if copula else exact(math.nan)).named("copula_loss_share"),
+        **(reach_probability(copula, size) if copula else exact(math.nan)).named("copula_exhausted"),
     )
 
 
@@ -239,7 +238,7 @@ def _transfer(sold: Sequence[_Leg], first_loss: float, valuer: _Valuer, market: 
     for leg in sorted(sold):
         if leg.detach > top:
             size += leg.detach - max(leg.attach, top)
-            loss_share += _loss_share(valuer.lognormal, max(leg.attach, top), leg.detach)
+            loss_share += _loss_share(valuer.lognormal, max(leg.attach, top), leg.detach).value
             top = leg.detach
     return Transfer(
         sold=size,
@@ -271,16 +270,14 @@ def _rating_spread(ratings: Sequence[str]) -> RatingSpread:
     )
 
 
-def _loss_share(model: LossModel, attach: float, detach: float) -> float:
-    return _ratio(
-        (detach - attach) * float(model.expected_loss(attach, detach)[0]), float(model.expected_loss(0, 1)[0])
-    )
+def _loss_share(model: LossModel, attach: float, detach: float) -> Estimate[float]:
+    return _ratio(model.loss(attach, detach).at(0).times(detach - attach), model.loss(0, 1).at(0))
 
 
 def _by_size(legs: Sequence[_Leg]) -> list[float]:
-    total = sum(leg.size for leg in legs)
-    return [leg.size / total for leg in legs]
+    size = sum(leg.size for leg in legs)
+    return [leg.size / size for leg in legs]
 
 
-def _ratio(part: float, whole: float) -> float:
-    return part / whole if whole > 1e-15 else math.nan
+def _ratio(part: Estimate[float], whole: Estimate[float]) -> Estimate[float]:
+    return quotient(part, whole) if whole.value > 1e-15 else exact(math.nan)

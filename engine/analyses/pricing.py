@@ -3,7 +3,8 @@
 import math
 from itertools import pairwise
 
-from engine.analyses._prices import Pricer, TranchePrices
+from engine.analyses._prices import Pricer, TranchePrices, total_gain
+from engine.estimate import Estimate, exact, total
 from engine.records import Record, Result
 from engine.scenario import Scenario, Tranche
 
@@ -14,6 +15,7 @@ class PoolPrice(Record):
     price: float
     price_error: float
     spread: float
+    spread_error: float
     rho: float
 
 
@@ -30,8 +32,8 @@ class Prices(Result):
     tranches: tuple[TranchePrices, ...]
     gain: float
     gain_error: float
-    """The sum of the tranches' standard errors, which bounds that of the gain. Zero unless they were simulated."""
     residual_price: float
+    residual_price_error: float
 
 
 def pricing(scenario: Scenario) -> Prices:
@@ -41,17 +43,23 @@ def pricing(scenario: Scenario) -> Prices:
     """
     pricer = Pricer(scenario)
     whole, *tranches = pricer.tranches([Tranche(attach=0, detach=1), *scenario.tranches])
-    gain = math.fsum(tranche.gain for tranche in tranches)
+    gain = total_gain(tranches)
     stacked = sorted(tranches, key=lambda tranche: tranche.attach)
     has_residual = stacked and not stacked[0].sold and all(a.detach <= b.attach for a, b in pairwise(stacked))
+    residual = exact(math.nan)
+    if has_residual:
+        residual = total(Estimate(stacked[0].price, stacked[0].price_error), gain.times(-1 / stacked[0].detach))
     return Prices(
         horizon=scenario.horizon,
         risk_free_price=pricer.risk_free_price,
         pool=PoolPrice(
-            price=whole.price, price_error=getattr(whole, "price_error", 0.0), spread=whole.spread, rho=pricer.pool_rho
+            price=whole.price,
+            price_error=whole.price_error,
+            spread=whole.spread,
+            spread_error=whole.spread_error,
+            rho=pricer.pool_rho,
         ),
         tranches=tuple(tranches),
-        gain=gain,
-        gain_error=math.fsum(getattr(tranche, "gain_error", 0.0) for tranche in tranches),
-        residual_price=stacked[0].price - gain / stacked[0].detach if has_residual else math.nan,
+        **gain.named("gain"),
+        **residual.named("residual_price"),
     )

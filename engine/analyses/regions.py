@@ -5,6 +5,7 @@ import numpy as np
 from engine import progress
 from engine.analyses._subordination import Correlations, correlations, subordination_points
 from engine.arrays import Floats
+from engine.estimate import fields_at
 from engine.loss.deal import edges
 from engine.loss.joint_distress import Twins, twins
 from engine.loss.parts import distinct_rows, take_rows
@@ -18,6 +19,7 @@ class TrancheRegions(Record):
     name: str
     attach: float
     rho_one_factor: float
+    rho_one_factor_error: float
     rho_regional: float
     rho_regional_error: float
 
@@ -46,7 +48,7 @@ def regions(scenario: Scenario) -> RegionsResult:
     with progress.part(0.3, 1):
         pools = together, _dealt_out(together, count).replace(omega=inputs.regional_omega)
         one, many = progress.each(lambda each: twins(each, 0, scenario.simulation), pools)
-    columns = np.array([one.correlation(attach)[0], *many.correlation(attach)]).T.tolist()
+    found = {"rho_one_factor": one.correlation(attach), "rho_regional": many.correlation(attach)}
     return RegionsResult(
         horizon=scenario.horizon,
         regions=count,
@@ -56,10 +58,8 @@ def regions(scenario: Scenario) -> RegionsResult:
         one_factor=correlations(one, Twins.correlation, points),
         regional=correlations(many, Twins.correlation, points),
         tranches=tuple(
-            TrancheRegions(
-                name=t.label, attach=t.attach, rho_one_factor=single, rho_regional=rho, rho_regional_error=error
-            )
-            for t, (single, rho, error) in zip(scenario.tranches, columns, strict=True)
+            TrancheRegions(name=t.label, attach=t.attach, **fields_at(found, i))
+            for i, t in enumerate(scenario.tranches)
         ),
     )
 

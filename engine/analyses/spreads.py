@@ -7,6 +7,7 @@ import numpy as np
 from engine import progress
 from engine.analyses._legs import coupon_of, legs, quarter_ends, tranche_legs
 from engine.arrays import Floats
+from engine.estimate import Estimate, exact, fields_at
 from engine.loss.deal import edges
 from engine.loss.single_period import loss_distribution
 from engine.records import Record, Result
@@ -17,26 +18,25 @@ class TrancheSpread(Record):
     """Legs and upfronts are fractions of the tranche. `upfront` is the fair one to go with `coupon`.
 
     `quote_value` is what the quote is worth to the seller of protection: positive if it pays more than the model asks.
-    Only pools of ordinary assets have spreads, so nothing is simulated and the errors are 0.
     """
 
     name: str
     attach: float
     detach: float
     par_spread: float
-    par_spread_error: float = 0.0
+    par_spread_error: float
     protection_leg: float
-    protection_leg_error: float = 0.0
+    protection_leg_error: float
     annuity: float
-    annuity_error: float = 0.0
+    annuity_error: float
     coupon: float
     upfront: float
-    upfront_error: float = 0.0
+    upfront_error: float
     quoted_spread: float
     """The quote as one running spread, with any upfront spread over the annuity."""
-    quoted_spread_error: float = 0.0
+    quoted_spread_error: float
     quote_value: float
-    quote_value_error: float = 0.0
+    quote_value_error: float
 
 
 class Spreads(Result):
@@ -45,7 +45,7 @@ class Spreads(Result):
     horizon: int
     convention: str
     pool_spread: float
-    pool_spread_error: float = 0.0
+    pool_spread_error: float
     tranches: tuple[TrancheSpread, ...]
 
 
@@ -54,35 +54,37 @@ def spreads(scenario: Scenario) -> Spreads:
     exposures, pricing, times = exposures_of(scenario), scenario.pricing, quarter_ends(scenario.horizon)
 
     def tranche_loss(pool: Exposures, attach: Floats, detach: Floats) -> Floats:
+        """By quarter: the estimate, and the same raised by its error."""
+
         def by(years: float) -> Floats:
-            return loss_distribution(pool.with_pd(pool.pd_at(years))).expected_loss(attach, detach)
+            loss, error = loss_distribution(pool.with_pd(pool.pd_at(years))).unrefined.loss(attach, detach)
+            return np.array([loss, np.minimum(loss + error, 1)])
 
         return np.array(progress.each(by, times))
 
-    protections, annuities = (leg.tolist() for leg in tranche_legs(tranche_loss, exposures, *edges(scenario), pricing))
-    tranches = []
-    for tranche, protection, annuity in zip(scenario.tranches, protections, annuities, strict=True):
-        coupon = coupon_of(tranche, scenario)
-        paid = (tranche.upfront or 0) + coupon * annuity if tranche.is_quoted else math.nan
-        tranches.append(
-            TrancheSpread(
-                name=tranche.label,
-                attach=tranche.attach,
-                detach=tranche.detach,
-                par_spread=protection / annuity,
-                protection_leg=protection,
-                annuity=annuity,
-                coupon=coupon,
-                upfront=protection - coupon * annuity,
-                quoted_spread=paid / annuity,
-                quote_value=paid - protection,
-            )
+    protection, annuity = tranche_legs(tranche_loss, exposures, *edges(scenario), pricing)
+    coupon = np.array([coupon_of(tranche, scenario) for tranche in scenario.tranches])
+    paid = np.array([(t.upfront or 0) if t.is_quoted else math.nan for t in scenario.tranches]) + coupon * annuity
+    figures = {
+        "par_spread": protection / annuity,
+        "protection_leg": protection,
+        "annuity": annuity,
+        "upfront": protection - coupon * annuity,
+        "quoted_spread": paid / annuity,
+        "quote_value": paid - protection,
+    }
+    estimates = {name: Estimate(value, np.abs(raised - value)) for name, (value, raised) in figures.items()}
+    tranches = tuple(
+        TrancheSpread(
+            **fields_at(estimates, i), name=t.label, attach=t.attach, detach=t.detach, coupon=float(coupon[i])
         )
+        for i, t in enumerate(scenario.tranches)
+    )
     defaulted = np.array([exposures.weight * exposures.pd_at(years) for years in times])
     pool_protection, pool_annuity = legs(defaulted @ exposures.lgd, defaulted.sum(axis=1), pricing)
     return Spreads(
         horizon=scenario.horizon,
         convention=pricing.convention,
-        pool_spread=float(pool_protection / pool_annuity),
-        tranches=tuple(tranches),
+        **exact(float(pool_protection / pool_annuity)).named("pool_spread"),
+        tranches=tranches,
     )

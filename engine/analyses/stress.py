@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
 from engine import progress
 from engine.analyses._cycle_risk import (
     EVERY_NOTCH,
@@ -16,11 +14,12 @@ from engine.analyses._cycle_risk import (
     stressed_risks,
     unpinned,
 )
-from engine.arrays import Floats
 from engine.errors import check_choice
+from engine.estimate import exact
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import by_year
-from engine.loss.cycle.run import REPLICATES, Precision, run_of
+from engine.loss.cycle.run import Precision, run_of
+from engine.loss.cycle.sampling import as_replicates
 from engine.loss.deal import deal_losses, edges
 from engine.records import Record, Result
 from engine.scenario import Scenario, Shock
@@ -50,13 +49,14 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
         if model == "cycle":
             return at_horizon(by_year(run_of(side, precision)))
         losses, (attach, detach) = deal_losses(side), edges(side)
-        return _exact(losses.hit_probability(attach), losses.expected_loss(attach, detach))
+        return AtHorizon(as_replicates(losses.hit(attach)), as_replicates(losses.loss(attach, detach)))
 
     def like_bonds(side: Scenario) -> AtHorizon:
         bonds = Bonds(side, EVERY_NOTCH)
         if model == "cycle":
             return at_horizon(bonds.by_year(run_of(side, precision)))
-        return _exact(bonds.mix(bonds.exposures.pd), bonds.mix(bonds.exposures.pd * bonds.exposures.lgd))
+        pd, lgd = bonds.exposures.pd, bonds.exposures.lgd
+        return AtHorizon(as_replicates(exact(bonds.mix(pd))), as_replicates(exact(bonds.mix(pd * lgd))))
 
     sides = [base_of(scenario, unpinned(scenario).replace(shock=Shock())), scenario]
     with progress.part(0, 0.2):
@@ -69,7 +69,3 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
         for tranche, (before, after) in zip(scenario.tranches, pairs, strict=True)
     )
     return StressResult(horizon=scenario.horizon, model=model, tranches=tranches)
-
-
-def _exact(hit: Floats, loss: Floats) -> AtHorizon:
-    return AtHorizon(np.tile(hit, (1 + REPLICATES, 1)), np.tile(loss, (1 + REPLICATES, 1)))

@@ -1,19 +1,17 @@
 """The stack that earns the wanted ratings with the least subordination."""
 
 import math
-from functools import partial
 from typing import Any
 
-import numpy as np
-
-from engine.loss.attachments import THINNEST, LossModel, lowest_attachment, reach_probability, tranche_risk
+from engine.estimate import exact
+from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability, tranche_risk
 from engine.loss.deal import deal_losses, edges
 from engine.loss.lognormal import circular_outline
-from engine.loss.nest_losses import SimulatedLosses, measure_errors
+from engine.loss.model import LossModel
 from engine.records import Record, Result, scalars
 from engine.scenario import Scenario, Tranche
 from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of
-from engine.scenario.scales import Measure, RatingScale, rating_scale
+from engine.scenario.scales import RatingScale, rating_scale
 
 
 class Solved(Record):
@@ -26,13 +24,17 @@ class Solved(Record):
     feasible: bool
     attach: float
     attach_error: float
-    """Zero unless the pool holds tranches and its loss had to be simulated."""
     detach: float
+    detach_error: float
     size: float
+    size_error: float
     hit_probability: float
+    hit_probability_error: float
     expected_loss: float
+    expected_loss_error: float
     best: float
     """P[L ≥ detach], which the thinnest tranche here loses: nothing below the tranche above can do better."""
+    best_error: float
     best_rating: str
 
 
@@ -42,7 +44,9 @@ class Hurdle(Record):
     rating: str
     pd: float
     pool_loss: float
+    pool_loss_error: float
     multiple: float
+    multiple_error: float
 
 
 class Structure(Result):
@@ -53,6 +57,7 @@ class Structure(Result):
     scale: str
     targets: tuple[Solved, ...]
     equity: float
+    equity_error: float
     hurdles: tuple[Hurdle, ...]
 
     def rows(self) -> list[dict[str, Any]]:
@@ -77,26 +82,32 @@ def structure(scenario: Scenario) -> Structure:
     measure, horizon, scale = scenario.targets.measure, scenario.horizon, rating_scale(scenario.rating_scale)
     model = deal_losses(scenario) if scenario.targets.model == "copula" else circular_outline(scenario).loss
     solved: list[Solved] = []
-    detach = 1.0
+    detach = exact(1.0)
     for target in scenario.targets.values or _present_ratings(scenario, model, scale):
         limit = scale.limit(target, measure, horizon) if isinstance(target, str) else target
-        risk = partial(tranche_risk, model, measure, detach=detach)
-        attach = float(lowest_attachment(risk, limit, detach)[0]) if limit > 0 else _out_of_reach(scenario, detach)
-        feasible, best = not math.isnan(attach), reach_probability(model, detach)
+        if limit > 0:
+            attach = lowest_attachment(model, measure, limit, detach.value).at(0)
+        else:
+            attach = exact(_out_of_reach(scenario, detach.value))
+        feasible, best, undefined = (
+            not math.isnan(attach.value),
+            reach_probability(model, detach.value),
+            exact(math.nan),
+        )
         solved.append(
             Solved(
                 name=_class_name(sum(earlier.feasible for earlier in solved)) if feasible else "",
                 target=target,
                 limit=limit,
                 feasible=feasible,
-                attach=attach,
-                attach_error=_attach_error(model, measure, limit, attach, detach),
-                detach=detach,
-                size=detach - attach,
-                hit_probability=float(model.hit_probability(attach)[0]) if feasible else math.nan,
-                expected_loss=float(model.expected_loss(attach, detach)[0]) if feasible else math.nan,
-                best=best,
-                best_rating=scale.implied(best, measure, horizon),
+                **attach.named("attach"),
+                **detach.named("detach"),
+                size=detach.value - attach.value,
+                size_error=math.hypot(attach.error, detach.error),
+                **(model.hit(attach.value).at(0) if feasible else undefined).named("hit_probability"),
+                **(model.loss(attach.value, detach.value).at(0) if feasible else undefined).named("expected_loss"),
+                **best.named("best"),
+                best_rating=scale.implied(best.value, measure, horizon),
             )
         )
         detach = attach if feasible else detach
@@ -105,7 +116,7 @@ def structure(scenario: Scenario) -> Structure:
         measure=measure,
         scale=scale.title,
         targets=tuple(solved),
-        equity=detach,
+        **detach.named("equity"),
         hurdles=_hurdles(model, scale, horizon),
     )
 
@@ -128,16 +139,6 @@ def _out_of_reach(scenario: Scenario, detach: float) -> float:
     return attach if attach < detach else math.nan
 
 
-def _attach_error(model: LossModel, measure: Measure, limit: float, attach: float, detach: float) -> float:
-    """How far the attachment moves when the target does by the standard error of its measure."""
-    if not isinstance(model, SimulatedLosses) or math.isnan(attach):
-        return 0.0
-    error = measure_errors(model, np.array([attach]), np.array([detach]))[measure == "expected_loss"][0]
-    risk = partial(tranche_risk, model, measure, detach=detach)
-    low, high = np.nan_to_num(lowest_attachment(risk, [limit + error, max(limit - error, 0)], detach), nan=detach)
-    return float(high - low) / 2
-
-
 def _class_name(rank: int) -> str:
     return f"Class {chr(ord('A') + rank) if rank < 26 else rank + 1}"
 
@@ -145,9 +146,16 @@ def _class_name(rank: int) -> str:
 def _hurdles(model: LossModel, scale: RatingScale, horizon: int) -> tuple[Hurdle, ...]:
     ratings = [scale.symbols[notch] for notch in scale.awarded if notch < DEFAULTED_NOTCH]
     pds = [scale.pd(rating, horizon) for rating in ratings]
-    losses = np.nan_to_num(lowest_attachment(model.hit_probability, pds), nan=1.0).tolist()
-    mean = float(model.expected_loss(0, 1)[0])
+    losses, errors = quantiles(model, pds)
+    mean = float(model.expected_loss(0, 1)[0]) or math.nan
     return tuple(
-        Hurdle(rating=rating, pd=pd, pool_loss=loss, multiple=loss / mean if mean > 0 else math.nan)
-        for rating, pd, loss in zip(ratings, pds, losses, strict=True)
+        Hurdle(
+            rating=rating,
+            pd=pd,
+            pool_loss=loss,
+            pool_loss_error=error,
+            multiple=loss / mean,
+            multiple_error=error / mean,
+        )
+        for rating, pd, loss, error in zip(ratings, pds, losses.tolist(), errors.tolist(), strict=True)
     )

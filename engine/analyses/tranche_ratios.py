@@ -15,9 +15,11 @@ class TrancheRatio(Record):
 
     name: str
     pd: float
+    pd_error: float
     implied_rho: float
     implied_rho_error: float
     ratio: float
+    ratio_error: float
     attainable: bool
 
 
@@ -47,16 +49,22 @@ def quick_concentration(scenario: Scenario) -> ConcentrationResult:
 
 
 def _ratio(implied: ConcentrationResult, index: int, settings: Diversification) -> TrancheRatio:
-    tranche, value, attainable = implied.tranches[index], np.nan, False
+    tranche, value, error, attainable = implied.tranches[index], np.nan, np.nan, False
     if not np.isnan(tranche.implied_rho):
         inputs = implied.ratio_inputs(index, settings)
         found = bond_tranche_ratio(*portfolio_variances(inputs, inputs.omega), inputs.bond_sectors)
         value, attainable = float(found[0]), bool(found[1])
+        # The ratio rises ever faster with the tranche's correlation, up to where no number of sectors is enough.
+        raised = inputs.replace(tranche_rho=min(inputs.tranche_rho + tranche.implied_rho_error, 1))
+        moved = bond_tranche_ratio(*portfolio_variances(raised, inputs.omega), inputs.bond_sectors)
+        error = abs(float(moved[0]) - value) if moved[1] else np.inf
     return TrancheRatio(
         name=tranche.name,
         pd=tranche.pd,
+        pd_error=tranche.pd_error,
         implied_rho=tranche.implied_rho,
         implied_rho_error=tranche.implied_rho_error,
         ratio=value if attainable else np.nan,
+        ratio_error=error if attainable else np.nan,
         attainable=attainable,
     )

@@ -1,47 +1,66 @@
 """Solving for attachment points under any model of the pool's loss."""
 
-from collections.abc import Callable
-from typing import Protocol
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
+from engine.estimate import TOLERANCE, Estimate, exact
+from engine.loss.model import LossModel
 from engine.scenario.scales import Measure
 
 _STEPS = 10**8
+_TRIED = 100
 THINNEST = 1 / _STEPS
 """Attachment points are multiples of this, so one that falls on a round loss comes out as exactly that number."""
 
 
-class LossModel(Protocol):
-    """What tranching needs to know of a pool's loss L."""
-
-    def hit_probability(self, attach: ArrayLike) -> Floats: ...
-
-    def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats: ...
-
-
 def tranche_risk(model: LossModel, measure: Measure, attach: ArrayLike, detach: ArrayLike) -> Floats:
     """The figure that a tranche is rated on."""
-    return model.expected_loss(attach, detach) if measure == "expected_loss" else model.hit_probability(attach)
+    return _risk(model, measure, attach, detach).value
 
 
-def reach_probability(model: LossModel, loss: float) -> float:
+def _risk(
+    model: LossModel, measure: Measure, attach: ArrayLike, detach: ArrayLike, limit: Floats | None = None
+) -> Estimate[Floats]:
+    return model.loss(attach, detach, limit) if measure == "expected_loss" else model.hit(attach, limit)
+
+
+def reach_probability(model: LossModel, loss: float) -> Estimate[float]:
     """P[L ≥ loss]: the chance that a tranche which detaches there is wiped out."""
-    return float(model.hit_probability(max(loss - THINNEST, 0))[0]) if loss > 0 else 1.0
+    return model.hit(max(loss - THINNEST, 0)).at(0) if loss > 0 else Estimate(1.0, 0.0)
 
 
-def lowest_attachment(measure: Callable[[Floats], Floats], limits: ArrayLike, below: float = 1.0) -> Floats:
-    """For each limit, the lowest point under `below` at which the falling `measure` meets it; NaN if there is none."""
-    limit = np.atleast_1d(limits)[:, None] * (1 + 1e-12)
-    top = round(below * _STEPS) - 1
-    found, step = np.zeros(len(limit), dtype=np.int64), _STEPS
-    if top < 0:
-        return np.full(len(limit), np.nan)
-    while step > 1:
-        step //= 100
-        tried = np.minimum(found[:, None] + step * np.arange(1, 101) - 1, top)
-        met = measure(tried.ravel() / _STEPS).reshape(tried.shape) <= limit
-        found += step * met.argmax(axis=1)
-    return np.where(met.any(axis=1), np.minimum(found, top) / _STEPS, np.nan)
+def lowest_attachment(model: LossModel, measure: Measure, limits: ArrayLike, detach: float = 1.0) -> Estimate[Floats]:
+    """For each limit, the lowest point under `detach` at which a tranche meets it; NaN if there is none.
+
+    A simulated measure is taken at its estimate. A rounded one must meet the limit wherever within its bound it lies.
+    """
+    limit = np.atleast_1d(limits) * (1 + 1e-12)
+    is_simulated = model.paths > 0
+
+    def lowest(errors: float) -> Floats:
+        """With the measure moved by so many times its error."""
+        top, found, step = round(detach * _STEPS) - 1, np.zeros(len(limit), dtype=np.int64), _STEPS
+        if top < 0:
+            return np.full(len(limit), np.nan)
+        while step > 1:
+            step //= _TRIED
+            tried = np.minimum(found[:, None] + step * np.arange(1, _TRIED + 1) - 1, top)
+            risk = _risk(model, measure, tried.ravel() / _STEPS, detach, np.repeat(limit, _TRIED))
+            doubt = risk.error if is_simulated else risk.error * (risk.error > TOLERANCE * risk.value)
+            met = (risk.value + errors * doubt).reshape(tried.shape) <= limit[:, None]
+            found += step * met.argmax(axis=1)
+        return np.where(met.any(axis=1), np.minimum(found, top) / _STEPS, np.nan)
+
+    safe = lowest(1)
+    if model.is_exact:
+        return exact(safe)
+    width = np.nan_to_num(safe, nan=detach) - np.nan_to_num(lowest(-1), nan=detach)
+    value = lowest(0) if is_simulated else safe
+    return Estimate(value, np.abs(width) / (2 if is_simulated else 1))
+
+
+def quantiles(model: LossModel, tails: ArrayLike) -> Estimate[Floats]:
+    """The least losses that are exceeded with at most these probabilities."""
+    loss, error = lowest_attachment(model.unrefined, "hit_probability", tails)
+    return Estimate(np.nan_to_num(loss, nan=1.0), error)

@@ -4,8 +4,9 @@ Both are E[Lᵢ·g(L)], for name i's loss Lᵢ and a weight g on the pool's loss
 shortfall g is the indicator of the tail (Euler's rule). For a tranche it is the tranche's loss divided by L, which
 shares every loss among the names that defaulted, pro rata.
 
-The work is done on transforms. A large name is divided out of the pool's exactly. For a small one with PD p and loss
-l, E[g(L) | it defaults] is taken as p·E[g(L)] + (1 − p)·E[g(L + l)], which errs only in the second order of l.
+A pool with few outcomes has them all listed, which is exact. Otherwise the work is done on transforms of a lattice.
+A large name is divided out of the pool's. For a small one with PD p and loss l, E[g(L) | it defaults] is taken as
+p·E[g(L)] + (1 − p)·E[g(L + l)], which errs only in the second order of l.
 """
 
 from collections.abc import Callable
@@ -18,15 +19,21 @@ from engine.arrays import Floats, Ints
 from engine.cache import cached
 from engine.kernels.transforms import Spectra, add_names, with_default
 from engine.loss.copula import pd_given_factor, thresholds
+from engine.loss.distribution import LossTable
 from engine.loss.factor_draws import without_idle_sectors
 from engine.loss.granular import SmallNames
-from engine.loss.lattice import choose_lattice
+from engine.loss.lattice import choose_lattice, make_book
+from engine.loss.nest import TIE, tranche_loss
+from engine.loss.outcomes import Outcomes, TooManyOutcomesError
 from engine.loss.parts import by_sector, distinct_rows, rows_at_risk
-from engine.loss.quadrature import Names, economy_rule, sector_rule
+from engine.loss.quadrature import Names, Quadrature, economy_rule, sector_rule
+from engine.loss.rounding import Rounding, rounding_of
 from engine.loss.sectors import resolved_omega, sector_factor_weights
 from engine.scenario import Exposures
 from engine.threads import chunks, run_threaded
 
+_MOST_LISTED_ROWS = 40
+_LISTING_BUDGET = 1e9
 _MOST_LARGE_ROWS = 300
 _SMALLEST_LARGE = 1 / 2000
 # The lattice can't resolve the loss of more names than this, so more needn't tighten the quadrature.
@@ -36,52 +43,94 @@ _KNOTS = np.array([0, 1 / 16, 1 / 4, 1 / 2, 1])
 
 @cached
 def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
-    """Each row's contribution, with shape (rows, 1 + tranches): to the shortfall, then to each tranche's EL."""
+    """Each row's contribution to the shortfall and then to each tranche's EL, and bounds on their rounding errors.
+
+    The shape is (2, rows, 1 + tranches).
+    """
     pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
-    per_name = np.zeros((len(pool.count), 1 + len(attach)))
+    per_name = np.zeros((2, len(pool.count), 1 + len(attach)))
     if len(rows_at_risk(pool)):
-        model = _Model(pool)
-        with progress.part(0, 0.2):
-            sectors = list(run_threaded(lambda members: _Sector(model, *members), model.members))
-        with progress.part(0.2, 0.5):
-            total = np.ones((len(model.economy), model.length // 2 + 1), dtype=complex)
-            for own in run_threaded(lambda sector: sector.given_economy(sector.spectra()), sectors):
-                total *= own
-                total[np.abs(total) < 1e-200] = 0
-        weight = _weights(model, fft.irfft(model.probability @ total, model.length), attach, detach, confidence)
-        with progress.part(0.5, 1):
-            for rows, expected in run_threaded(lambda sector: sector.expected_weights(total, weight), sectors):
-                per_name[rows] = pool.loss[rows, None] * np.maximum(expected, 0)
-    return exposures.count[:, None] * per_name[merged_row]
+        try:
+            per_name[0] = _listed(pool, attach, detach, confidence)
+        except TooManyOutcomesError:
+            per_name = _on_lattice(pool, attach, detach, confidence)
+    return exposures.count[:, None] * per_name[:, merged_row]
 
 
-def _weights(
-    model: "_Model", chances: Floats, attach: Floats, detach: Floats, confidence: float
-) -> Callable[[float], Floats]:
-    """g at each lattice point moved up by some units, with shape (points, 1 + tranches)."""
-    points, tail = np.arange(model.length), 1 - confidence
-    above = np.append(np.cumsum(chances[:0:-1])[::-1], 0)
-    at_var = int(np.argmax(above <= tail * (1 + 1e-9)))
-    # Only the needed part of the atom at the VaR is in the tail.
-    in_tail = np.where(points == at_var, np.clip((tail - above[at_var]) / chances[at_var], 0, 1), points > at_var)
+def _listed(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
+    rows = rows_at_risk(pool)
+    if len(rows) > _MOST_LISTED_ROWS:
+        raise TooManyOutcomesError
+    outcomes = Outcomes(pool, Quadrature.for_every_name(pool), _LISTING_BUDGET / len(rows))
+    weights = np.column_stack([_tail_weight(outcomes.chances(), confidence), _shared(outcomes.losses, attach, detach)])
+    per_name = np.zeros((len(pool.count), 1 + len(attach)))
+    per_name[rows] = progress.each(lambda row: outcomes.chances(counting=row) @ weights, rows.tolist())
+    return per_name * (pool.loss / pool.count)[:, None]
+
+
+def _on_lattice(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
+    model = _Model(pool)
+    with progress.part(0, 0.2):
+        sectors = list(run_threaded(lambda members: _Sector(model, *members), model.members))
+    with progress.part(0.2, 0.5):
+        total = np.ones((len(model.economy), model.length // 2 + 1), dtype=complex)
+        for own in run_threaded(lambda sector: sector.given_economy(sector.spectra()), sectors):
+            total *= own
+            total[np.abs(total) < 1e-200] = 0
+    chances, points = fft.irfft(model.probability @ total, model.length), np.arange(model.length)
+    in_tail, rounding = _tail_weight(chances, confidence), model.rounding
+    var = np.array([(in_tail > 0).argmax() * model.unit])
+    probes = rounding.probes(var)[:, 0] / model.unit if rounding else np.empty(0)
 
     def weight(shift: float) -> Floats:
-        loss = np.maximum(points + shift, 1e-9)[:, None] * model.unit
-        of_tranches = np.clip((loss - attach) / (detach - attach), 0, 1) / loss
-        return np.column_stack([np.interp(points + shift, points, in_tail) / tail, of_tranches])
+        """g at each lattice point moved up by some units, and whether the loss is above each probe."""
+        moved = points + shift
+        above = np.clip(moved[:, None] + 0.5 - probes, 0, 1)
+        return np.column_stack([np.interp(moved, points, in_tail), _shared(moved * model.unit, attach, detach), above])
 
-    return weight
+    found = np.zeros((len(pool.count), 1 + len(attach) + len(probes)))
+    with progress.part(0.5, 1):
+        for rows, expected in run_threaded(lambda sector: sector.expected_weights(total, weight), sectors):
+            found[rows] = pool.loss[rows, None] * np.maximum(expected, 0)
+    per_name, around = np.split(found, [1 + len(attach)], axis=1)
+    errors = np.zeros_like(per_name)
+    if rounding:
+        errors[:, 0] = rounding.uncorrected().from_probes(around[:, :, None], var).error[:, 0] / (1 - confidence)
+        table = LossTable.from_dense(model.lattice, np.maximum(chances, 0)[None], np.ones(1))
+        loss = table.loss(attach, detach, rounding.uncorrected())
+        errors[:, 1:] = per_name[:, 1:] * loss.error / np.maximum(loss.value, 1e-300)
+    return np.array([per_name, errors])
+
+
+def _tail_weight(chances: Floats, confidence: float) -> Floats:
+    """g for the shortfall, at each of some rising losses. Of the atom at the VaR, only the needed part counts."""
+    tail, above = 1 - confidence, np.append(np.cumsum(chances[:0:-1])[::-1], 0)
+    at_var = int(np.argmax(above <= tail * (1 + TIE)))
+    in_tail = (np.arange(len(chances)) > at_var).astype(float)
+    in_tail[at_var] = np.clip((tail - above[at_var]) / chances[at_var], 0, 1)
+    return in_tail / tail
+
+
+def _shared(losses: Floats, attach: Floats, detach: Floats) -> Floats:
+    """g for each tranche, with shape (losses, tranches)."""
+    loss = np.maximum(losses, 1e-15)[:, None]
+    return tranche_loss(loss, attach, detach) / loss
 
 
 class _Model:
     def __init__(self, pool: Exposures) -> None:
         self.pool, self.threshold, rows = pool, thresholds(pool), rows_at_risk(pool)
         names = int(pool.count[rows].sum())
-        self.unit = choose_lattice(pool, exact_points=4096, points=2048 if names <= 500 else 4096).unit
+        self.lattice = choose_lattice(pool, exact_points=4096, points=2048 if names <= 500 else 4096)
+        self.unit = self.lattice.unit
         self.size = np.round(pool.loss / self.unit, 8)
         largest = rows[np.argsort(-pool.loss[rows], kind="stable")[:_MOST_LARGE_ROWS]]
         self.is_large = np.isin(np.arange(len(pool.count)), largest) & (pool.loss >= _SMALLEST_LARGE * pool.max_loss)
         members = [rows[positions] for _, positions in by_sector(pool, rows)]
+        book = make_book(pool, self.lattice, np.flatnonzero(self.is_large))
+        self.rounding = rounding_of(pool, [book], self.lattice, long_run=np.inf)
+        if self.rounding is None and not self.is_large[rows].all():
+            self.rounding = Rounding.of_splits(self.lattice, len(members))
         # Room for rounding, so that no loss wraps round to the start.
         reach = pool.count[rows] @ np.where(self.is_large, np.ceil(self.size), 1.05 * self.size)[rows]
         self.length = fft.next_fast_len(int(reach) + 2 * len(members) + 32, real=True)

@@ -6,8 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats, Ints
+from engine.estimate import Estimate, exact, mean_of, quotient
 from engine.kernels.windows import upper_tails
 from engine.loss.lattice import Lattice
+from engine.loss.model import LossModel
+from engine.loss.nest_sample import Sample
+from engine.loss.rounding import Rounding
 from engine.records import Record
 
 # Ten losses of 0.5% must not hit a 5% attachment, whatever floating point makes of the sum.
@@ -76,6 +80,27 @@ class LossTable(Record):
         from_low, from_high = np.split(self.excess(np.concatenate([low, high])), 2, axis=1)
         return np.clip((from_low - from_high) / (high - low), 0, 1)
 
+    def hit(self, attach: ArrayLike, rounding: Rounding | None) -> Estimate[Floats]:
+        """`exceedance`, corrected for `rounding` and with a bound on what is left of it."""
+        return rounding.exceedance(self.exceedance, attach) if rounding else exact(self.exceedance(attach))
+
+    def loss(self, attach: ArrayLike, detach: ArrayLike, rounding: Rounding | None) -> Estimate[Floats]:
+        """`tranche_loss`, likewise."""
+        value = self.tranche_loss(attach, detach)
+        if rounding is None:
+            return exact(value)
+        low, high = np.broadcast_arrays(np.atleast_1d(attach), np.atleast_1d(detach))
+        added = rounding.added_excess(self.exceedance, np.concatenate([low, high]))
+        (at_low, at_high), errors = (np.split(each, 2, axis=1) for each in added)
+        # A tranche thinner than the noise is off by no more than the chance of reaching it is.
+        thin = (
+            rounding.exceedance(self.exceedance, low).error
+            + self.exceedance(np.maximum(low - rounding.unit, 0))
+            - self.exceedance(high + rounding.unit)
+        )
+        corrected = np.clip(value - (at_low - at_high) / (high - low), value / 2, 1)
+        return Estimate(corrected, np.minimum(sum(errors) / (high - low), thin))
+
     def _tails(self, points: Floats) -> Floats:
         distinct, which = np.unique(np.minimum(points, 2.0**40).astype(np.int64), return_inverse=True)
         starts, offsets, values = self.starts.view(), self.offsets.view(), self.values.view()
@@ -84,12 +109,16 @@ class LossTable(Record):
         return upper_tails(starts, offsets, values, distinct)[:, :, which]
 
 
-class LossDistribution(Record):
-    """The pool's loss as a fraction of its notional: `overall`, and `given` each of some `factors` of the economy."""
+class LossDistribution(LossModel):
+    """The pool's loss as a fraction of its notional: `overall`, and `given` each of some `factors` of the economy.
+
+    Without `rounding` the lattice holds every loss exactly.
+    """
 
     overall: LossTable
     factors: Floats
     given: LossTable
+    rounding: Rounding | None = None
 
     @property
     def probabilities(self) -> Floats:
@@ -100,11 +129,29 @@ class LossDistribution(Record):
         """The loss that each of `probabilities` belongs to."""
         return (self.overall.starts[0] + np.arange(len(self.probabilities))) * self.overall.lattice.unit
 
-    def hit_probability(self, attach: ArrayLike) -> Floats:
-        return self.overall.exceedance(attach)[0]
+    @property
+    def is_exact(self) -> bool:
+        return self.rounding is None
 
-    def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
-        return self.overall.tranche_loss(attach, detach)[0]
+    def hit(self, attach: ArrayLike, limit: Floats | None = None) -> Estimate[Floats]:
+        return self.overall.hit(attach, self.rounding).at(0)
+
+    def loss(self, attach: ArrayLike, detach: ArrayLike, limit: Floats | None = None) -> Estimate[Floats]:
+        return self.overall.loss(attach, detach, self.rounding).at(0)
+
+    def loss_given_factors(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
+        """Each tranche's expected loss given each of the `factors`, with shape (factors, tranches)."""
+        return self.given.loss(attach, detach, self.rounding)
+
+    def between(self, levels: Floats) -> Estimate[Floats]:
+        """The probability of a loss up to each of the rising `levels`, and above the one before."""
+        hit = self.unrefined.hit(levels)
+        return Estimate(np.maximum(-np.diff(hit.value, prepend=1.0), 0), hit.error + np.append(0, hit.error[:-1]))
+
+    def lgd(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
+        """Each tranche's expected loss given that it is hit."""
+        lgd, error = quotient(self.loss(attach, detach), self.hit(attach))
+        return Estimate(np.minimum(lgd, 1), error)
 
     def value_at_risk(self, confidence: float) -> float:
         """The smallest loss that is exceeded with probability at most 1 − `confidence`."""
@@ -116,3 +163,45 @@ class LossDistribution(Record):
         """The mean of the worst 1 − `confidence` of outcomes, with only the needed part of the atom at the VaR."""
         var = self.value_at_risk(confidence)
         return min(var + float(self.overall.excess(var)[0, 0]) / (1 - confidence), self.overall.lattice.max_loss)
+
+    def tail_errors(self, confidence: float) -> tuple[float, float]:
+        """The errors of the VaR and of the expected shortfall."""
+        if self.rounding is None:
+            return 0.0, 0.0
+        var, exceedance = self.value_at_risk(confidence), self.overall.exceedance
+        added = self.rounding.added_excess(exceedance, var).at((0, 0))
+        return self.rounding.quantile_error(exceedance, var), (added.value + added.error) / (1 - confidence)
+
+
+class ListedLosses(LossDistribution):
+    """Overall measures are read off a list of outcomes, so that no lattice blurs a tie."""
+
+    sample: Sample
+
+    @property
+    def is_exact(self) -> bool:
+        return self.paths == 0
+
+    def hit(self, attach: ArrayLike, limit: Floats | None = None) -> Estimate[Floats]:
+        return mean_of(self.sample.exceedance(attach))
+
+    def loss(self, attach: ArrayLike, detach: ArrayLike, limit: Floats | None = None) -> Estimate[Floats]:
+        return mean_of(self.sample.tranche_loss(attach, detach))
+
+    def between(self, levels: Floats) -> Estimate[Floats]:
+        return mean_of(np.maximum(-np.diff(self.sample.exceedance(levels), prepend=1.0), 0))
+
+    def lgd(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
+        lgd, hit = super().lgd(attach, detach).value, self.sample.exceedance(attach)
+        residual = mean_of(self.sample.tranche_loss(attach, detach) - lgd * hit)
+        return Estimate(lgd, residual.error / np.where(np.isnan(lgd), np.nan, hit.mean(axis=0)))
+
+    def value_at_risk(self, confidence: float) -> float:
+        return self.sample.value_at_risk(confidence)
+
+    def expected_shortfall(self, confidence: float) -> float:
+        return float(self.sample.expected_shortfall(confidence).mean())
+
+    def tail_errors(self, confidence: float) -> tuple[float, float]:
+        shortfall = mean_of(self.sample.expected_shortfall(confidence))
+        return self.sample.value_at_risk_error(confidence), float(shortfall.error)

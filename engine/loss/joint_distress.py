@@ -5,11 +5,14 @@ the attachment point, so one distribution serves every attachment point. See Yah
 Correlation of Structured Instruments in a Portfolio Setting".
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.cache import cached
+from engine.estimate import Estimate
 from engine.kernels.window_algebra import Windows, smaller_of_two, sum_windows
 from engine.kernels.windows import add_weighted
 from engine.loss.copula import factor_value
@@ -18,7 +21,9 @@ from engine.loss.distribution import LossTable
 from engine.loss.factor_draws import factor_draws, with_error, without_idle_sectors
 from engine.loss.gaussian import implied_correlation
 from engine.loss.given_factors import GivenFactors, lattice_for
+from engine.loss.lattice import make_book
 from engine.loss.parts import distinct_rows, only
+from engine.loss.rounding import Rounding, rounding_of
 from engine.records import Record
 from engine.scenario import Exposures
 from engine.scenario.cycle import Simulation
@@ -41,21 +46,34 @@ class Twins(Record):
     outside_pd: Floats
     outside_rho: float
     """The outside name's R² on the economy's factor."""
+    rounding: Rounding | None
 
-    def correlation(self, attach: ArrayLike) -> tuple[Floats, Floats]:
-        """The asset correlation implied by joint distress, and its standard error."""
-        totals = np.stack([self._hit(attach), self.smaller_loss.exceedance(attach)], axis=1)
-        return with_error(lambda hit, both: np.maximum(implied_correlation(hit, hit, both), 0), totals)
+    def correlation(self, attach: ArrayLike) -> Estimate[Floats]:
+        """The asset correlation implied by joint distress, and its error."""
+        return self._implied(lambda hit, both: implied_correlation(hit, hit, both), self.smaller_loss, attach)
 
-    def outside_correlation(self, attach: ArrayLike) -> tuple[Floats, Floats]:
+    def outside_correlation(self, attach: ArrayLike) -> Estimate[Floats]:
         """The same, between a tranche and the outside name."""
-        both = self.loss_with_outside_default.exceedance(attach)
-        totals = np.stack(np.broadcast_arrays(self._hit(attach), self.outside_pd[:, None], both), axis=1)
-        return with_error(lambda *chances: np.maximum(implied_correlation(*chances), 0), totals)
+        return self._implied(
+            lambda hit, both, outside: implied_correlation(hit, outside, both),
+            self.loss_with_outside_default,
+            attach,
+            self.outside_pd[:, None],
+        )
 
-    def _hit(self, attach: ArrayLike) -> Floats:
-        hit = self.loss.exceedance(attach)
-        return hit * (hit.mean(axis=0) > _RAREST_HIT)
+    def _implied(
+        self, correlation: Callable[..., Floats], joint: LossTable, attach: ArrayLike, *more: Floats
+    ) -> Estimate[Floats]:
+        hit, both = self.loss.hit(attach, self.rounding), joint.hit(attach, self.rounding)
+        seen = hit.value.mean(axis=0) > _RAREST_HIT
+        totals = np.stack(np.broadcast_arrays(hit.value * seen, both.value, *more), axis=1)
+        rho, error = with_error(lambda *chances: np.maximum(correlation(*chances), 0), totals)
+        if self.rounding:
+            # A loss on the wrong side of the attachment point is so for both chances, which therefore move together.
+            shift = np.stack(np.broadcast_arrays(hit.error, both.error, *(0 * extra for extra in more)), axis=1)
+            moved = np.clip(totals + np.where(hit.value + hit.error < 1, 1, -1)[:, None] * shift, 0, 1).mean(axis=0)
+            error = error + np.nan_to_num(np.abs(np.maximum(correlation(*moved), 0) - rho))
+        return Estimate(rho, error)
 
 
 def twins(exposures: Exposures, shared: int = 0, simulation: Simulation = _DEFAULT_SIMULATION) -> Twins:
@@ -93,10 +111,12 @@ def _twins(exposures: Exposures, shared: int, simulation: Simulation) -> Twins:
 
     totals = np.moveaxis(draws.totals(work), 1, 0)
     loss, smaller_loss, with_outside = (LossTable.from_dense(lattice, sums[:, :-1], sums[:, -1]) for sums in totals)
+    rounding = rounding_of(pool, [make_book(pool, lattice)], lattice)
     return Twins(
         loss=loss,
         smaller_loss=smaller_loss,
         loss_with_outside_default=with_outside,
         outside_pd=(draws.weights * outside).reshape(draws.replicates, -1).sum(axis=1),
         outside_rho=pool.average_rho * pool.omega,
+        rounding=rounding and rounding.uncorrected(),
     )

@@ -7,12 +7,12 @@ from scipy.special import ndtr, ndtri
 from engine.arrays import Floats, Ints
 from engine.cache import cached
 from engine.kernels.windows import add_weighted
-from engine.loss.attachments import LossModel
 from engine.loss.copula import pd_given_factor
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.lattice import Lattice
+from engine.loss.model import LossModel
+from engine.loss.rounding import Rounding
 from engine.loss.sectors import add_sectors, mix_over_sector_factor
-from engine.records import Record
 from engine.scenario import Exposures
 from engine.threads import chunks, run_threaded
 
@@ -21,20 +21,20 @@ _LATTICE_POINTS = 4096
 _TIE = 1e-9
 
 
-class FactorLoss(Record):
-    """A pool on one factor, which loses `loss[i]` when that factor is `factors[i]`. The factors fall."""
+class FactorLoss(LossModel):
+    """A pool on one factor, which loses `losses[i]` when that factor is `factors[i]`. The factors fall."""
 
     factors: Floats
-    loss: Floats
+    losses: Floats
 
     def hit_probability(self, attach: ArrayLike) -> Floats:
         levels = np.atleast_1d(attach) * (1 + _TIE)
-        return ndtr(np.interp(levels, self.loss, self.factors, left=np.inf)) * (levels < self.loss[-1])
+        return ndtr(np.interp(levels, self.losses, self.factors, left=np.inf)) * (levels < self.losses[-1])
 
     def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
         low, high = np.broadcast_arrays(np.atleast_1d(attach), np.atleast_1d(detach))
         # Between two factors the loss is taken as spread evenly, which keeps thin tranches accurate.
-        start, end = self.loss[:-1, None], self.loss[1:, None]
+        start, end = self.losses[:-1, None], self.losses[1:, None]
         first, last = np.clip(low, start, end), np.clip(high, start, end)
         width = np.maximum(end - start, 1e-300)
         certain = np.clip(start, low, high) - low
@@ -51,7 +51,7 @@ def large_pool_loss(exposures: Exposures) -> LossModel:
         jumps = jumps[np.abs(jumps) < _REACH]
         factors = np.unique(np.concatenate([np.linspace(-_REACH, _REACH, 3401), jumps - _TIE, jumps + _TIE]))[::-1]
         loss = _loss_given(exposures, np.concatenate(members), factors)
-        return FactorLoss(factors=factors, loss=np.maximum.accumulate(loss))
+        return FactorLoss(factors=factors, losses=np.maximum.accumulate(loss))
     return _across_sectors(exposures, members)
 
 
@@ -90,4 +90,7 @@ def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistributi
     probabilities = np.zeros(_LATTICE_POINTS + 2 * len(members) + 1)
     add_weighted(given.starts, given.offsets, given.values, weights, probabilities)
     overall = LossTable.from_dense(lattice, probabilities[None, :], np.array([weights @ given.any_loss]))
-    return LossDistribution(overall=overall, factors=np.empty(0), given=LossTable.joined(lattice, []))
+    rounding = Rounding.of_splits(lattice, len(members))
+    return LossDistribution(
+        overall=overall, factors=np.empty(0), given=LossTable.joined(lattice, []), rounding=rounding
+    )

@@ -41,8 +41,10 @@ class Book(Record):
     ) -> tuple[Ints, Ints, Floats, Floats]:
         """A loss distribution for each line of `pd`, whose shape is (cases, lines of the book); see `loss_windows`."""
         # However many names there are, their defaults spread over fewer than 30,000 counts.
-        width = max(self.reach, min(int(self.count.sum()), 30_000)) + 4
-        return loss_windows(pd, self.count, self.runs, self.size, width, self.reach if cap is None else cap, floor)
+        cap = self.reach if cap is None else cap
+        longest = min(self.reach, cap + int(self.size.max(initial=0)) + 4)
+        width = max(longest, min(int(self.count.sum()), 30_000)) + 4
+        return loss_windows(pd, self.count, self.runs, self.size, width, cap, floor)
 
 
 def choose_lattice(exposures: Exposures, *, exact_points: int, points: int) -> Lattice:
@@ -52,7 +54,7 @@ def choose_lattice(exposures: Exposures, *, exact_points: int, points: int) -> L
         return Lattice(unit=1.0, smooth=False, smallest_loss=1.0, max_loss=0.0)
     losses, which = np.unique(exposures.loss[at_risk], return_inverse=True)
     top = exposures.max_loss
-    unit, smooth = _common_unit(losses, top / exact_points), False
+    unit, smooth = common_unit(losses, top / exact_points), False
     if unit is None:
         unit = top / points
         names = np.bincount(which, exposures.count[at_risk])
@@ -65,7 +67,8 @@ def choose_lattice(exposures: Exposures, *, exact_points: int, points: int) -> L
     return Lattice(unit=unit, smooth=smooth, smallest_loss=float(losses[0]), max_loss=top)
 
 
-def _common_unit(losses: Floats, finest: float) -> float | None:
+def common_unit(losses: Floats, finest: float) -> float | None:
+    """The largest unit, down to `finest`, of which all the rising `losses` are whole multiples."""
     unit = float(losses[0])
     while unit >= finest * (1 - _TOLERANCE):
         multiples = losses / unit

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from engine.arrays import Floats
+from engine.loss.model import LossModel
 from engine.records import Record
 from engine.scenario import Exposures, Scenario, exposures_of
 
@@ -12,7 +13,7 @@ _SECTOR_UNITS = (0, 1, 3, 6, 10, 20)
 _SECTOR_SCORES = (0, 1, 2, 3, 4, 5)
 
 
-class LognormalLoss(Record):
+class LognormalLoss(LossModel):
     """`sigma` is the standard deviation of the loss's logarithm."""
 
     mean: float

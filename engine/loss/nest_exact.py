@@ -19,6 +19,7 @@ from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.lattice import Lattice
 from engine.loss.nest import Nest, merged, standalone, tranche_loss
 from engine.loss.nest_lattice import outer_lattice, placement
+from engine.loss.rounding import Rounding
 from engine.loss.sectors import add_sectors
 from engine.loss.single_period import economy_nodes, loss_distribution
 from engine.records import Record
@@ -84,7 +85,8 @@ def exact_losses(nest: Nest, factors: Floats) -> LossDistribution | None:
         return None
     economy = np.concatenate([nodes, values])
     with progress.part(0, 0.7):
-        tables = progress.each(lambda part: loss_distribution(part.alone, economy).given, distinct.values())
+        below = progress.each(lambda part: loss_distribution(part.alone, economy), distinct.values())
+    tables = [losses.given for losses in below]
     inner = list(zip(distinct.values(), tables, strict=True))
     smooth = any(table.lattice.smooth for table in tables)
     lattice = outer_lattice(nest, None if smooth else np.unique(np.concatenate([p.payoff(t) for p, t in inner])))
@@ -103,7 +105,21 @@ def exact_losses(nest: Nest, factors: Floats) -> LossDistribution | None:
         overall=LossTable.from_dense(lattice, overall[None, :], np.array([any_loss])),
         factors=factors,
         given=LossTable.joined(lattice, given),
+        rounding=_rounding(parts, dict(zip(distinct, below, strict=True)), lattice),
     )
+
+
+def _rounding(parts: list[_Part], below: dict[str, LossDistribution], lattice: Lattice) -> Rounding | None:
+    """Each part's loss is split once more, and a tranche magnifies the noise in its own pool."""
+    splits, variance = 0, 0.0
+    for part in parts:
+        inner = below[part.digest]
+        position = part.payoff(inner.given) / lattice.unit
+        splits += not np.allclose(position, np.rint(position), rtol=0, atol=1e-6)
+        if inner.rounding:
+            noise = np.interp(part.detach, inner.rounding.levels, inner.rounding.deviation)
+            variance += float((part.weight * noise / (part.detach - part.attach)).max()) ** 2
+    return Rounding.of_splits(lattice, splits, variance**0.5) if splits or variance else None
 
 
 def _independent_parts(nest: Nest) -> list[_Part] | None:

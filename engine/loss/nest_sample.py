@@ -6,15 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
+from engine.estimate import standard_error
 from engine.loss.nest import TIE
 from engine.records import Record
-
-
-def standard_error(by_batch: Floats) -> Floats:
-    """Of the mean over the first axis, along which the estimates are independent."""
-    spread = by_batch.std(axis=0, ddof=1)
-    # Estimates that differ only by rounding have no error.
-    return np.where(spread < 1e-12 * np.abs(by_batch[0]), 0, spread) / np.sqrt(len(by_batch))
 
 
 def shares(by_batch: Floats) -> tuple[Floats, Floats]:

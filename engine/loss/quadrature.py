@@ -6,13 +6,16 @@ nodes crowd where a large or highly correlated pool needs them, and nowhere else
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
 
-from engine.arrays import Floats
-from engine.loss.copula import factor_score, factor_value, pd_given_factor
+from engine.arrays import Floats, Ints
+from engine.loss.copula import factor_score, factor_value, pd_given_factor, thresholds
+from engine.loss.sectors import resolved_omega
 from engine.records import Record
+from engine.scenario import Exposures
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PROBES = np.linspace(-8.5, 8.5, 69)
@@ -44,6 +47,33 @@ class Names(Record):
         firsts = np.linspace(0, len(order), _MOST_SAMPLED, endpoint=False).astype(int)
         count = np.add.reduceat(self.count[order], firsts)
         return Names(threshold=self.threshold[order[firsts]], rho=self.rho[order[firsts]], count=count)
+
+
+class Quadrature:
+    """The `economy`'s nodes with their `weights`, and the nodes of each sector's own factor."""
+
+    def __init__(self, pool: Exposures, sectors: Sequence[Names]) -> None:
+        self.omega, self._sectors = resolved_omega(pool.omega), sectors
+        self._degrees = pool.factor_df, pool.idiosyncratic_df
+        self.economy, self.weights = economy_rule(sectors, self.omega, *self._degrees)
+
+    @classmethod
+    def for_every_name(cls, pool: Exposures) -> "Quadrature":
+        """Fine enough to tell each default from the next, however small the names."""
+        threshold, count = thresholds(pool), np.where(pool.loss * pool.pd > 0, pool.count, 0.0)
+        members = [rows[count[rows] > 0] for rows in rows_by_factor(pool)]
+        return cls(pool, [Names(threshold=threshold[rows], rho=pool.rho[rows], count=count[rows]) for rows in members])
+
+    @cached_property
+    def sector_rules(self) -> list[tuple[Floats, Floats]]:
+        """Empty if the economy is the only factor."""
+        return [sector_rule(names, self.omega, *self._degrees) for names in self._sectors if self.omega < 1]
+
+
+def rows_by_factor(pool: Exposures) -> list[Ints]:
+    """The sets of rows whose names are independent given one factor."""
+    labels = pool.sector if resolved_omega(pool.omega) < 1 else np.zeros_like(pool.sector)
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
 def economy_rule(

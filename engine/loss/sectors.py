@@ -49,19 +49,24 @@ def mix_over_sector_factor(
     return mixed, weights @ table.any_loss
 
 
-def add_sectors(lattice: Lattice, sectors: Sequence[tuple[Floats, Floats]], lines: slice) -> LossTable:
-    """The pool's distributions for some `lines` of the sectors' own, by fast convolution of a few at a time."""
+def add_sectors(
+    lattice: Lattice, sectors: Sequence[tuple[Floats, Floats]], lines: slice, cap: int | None = None
+) -> LossTable:
+    """The pool's distributions for some `lines` of the sectors' own, by fast convolution of a few at a time.
+
+    Lattice points beyond `cap` are dropped.
+    """
     parts = [_trimmed(0, probabilities[lines]) for probabilities, _ in sectors]
     while len(parts) > 1:
         parts.sort(key=lambda part: part[1].shape[1])
-        parts = [*parts[_GROUP:], _convolved(parts[:_GROUP])]
+        parts = [*parts[_GROUP:], _convolved(parts[:_GROUP], cap)]
     any_loss = np.zeros(len(parts[0][1]))
     for _, own in sectors:
         any_loss += (1 - any_loss) * own[lines]
     return LossTable.from_dense(lattice, parts[0][1], any_loss, start=parts[0][0])
 
 
-def _convolved(parts: Sequence[tuple[int, Floats]]) -> tuple[int, Floats]:
+def _convolved(parts: Sequence[tuple[int, Floats]], cap: int | None) -> tuple[int, Floats]:
     length = sum(probabilities.shape[1] - 1 for _, probabilities in parts) + 1
     padded = fft.next_fast_len(length, real=True)
     spectrum = fft.rfft(parts[0][1], padded)
@@ -69,9 +74,12 @@ def _convolved(parts: Sequence[tuple[int, Floats]]) -> tuple[int, Floats]:
         spectrum *= fft.rfft(probabilities, padded)
     total = fft.irfft(spectrum, padded)[:, :length]
     total *= total > _NOISE * total.max(axis=1, keepdims=True)
-    return _trimmed(sum(start for start, _ in parts), total)
+    start = sum(start for start, _ in parts)
+    return _trimmed(start, total if cap is None else total[:, : max(cap + 1 - start, 0)])
 
 
 def _trimmed(start: int, probabilities: Floats) -> tuple[int, Floats]:
     columns = np.flatnonzero(probabilities.max(axis=0) > PROBABILITY_FLOOR)
+    if not len(columns):
+        return 0, np.zeros((len(probabilities), 1))
     return start + int(columns[0]), probabilities[:, columns[0] : columns[-1] + 1]

@@ -10,7 +10,7 @@ def pool_finding(pool: Summary, horizon: int) -> str:
     sectors = f" in {pool.sectors} sectors" if pool.sectors > 1 else ""
     return (
         f"{names}{sectors}, rated {pool.rating} on average, with an expected loss of "
-        f"{PERCENT.show(pool.expected_loss)} of the pool over {years(horizon)}."
+        f"{PERCENT.of(pool, 'expected_loss')} of the pool over {years(horizon)}."
     )
 
 

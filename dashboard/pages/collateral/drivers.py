@@ -12,7 +12,7 @@ def view(context: Context) -> View:
     shortfall = result.shortfall
     return View(
         f"The pool's {PERCENT.entry(result.confidence)} expected shortfall over {years(result.horizon)} is "
-        f"{PERCENT.show(shortfall.total)}. {who_drives(shortfall)}",
+        f"{PERCENT.of(shortfall, 'total')}. {who_drives(shortfall)}",
         driver_blocks(shortfall, "Expected shortfall", "pool", BAD),
         notes=["A name contributes what it loses on average in the outcomes that make up the shortfall."],
     )

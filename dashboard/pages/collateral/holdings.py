@@ -27,7 +27,7 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import confidence_control, horizon_control, senior_first
-from dashboard.kit.units import one_in, years
+from dashboard.kit.units import measured, one_in, years
 from dashboard.kit.view import Cell
 from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
 from dashboard.pages._pool_controls import correlation_controls
@@ -119,9 +119,9 @@ def _holdings_table(result: LookThrough) -> Table:
             held.rating,
             Estimate(held.hit_probability, held.hit_probability_error),
             Estimate(held.expected_loss, held.expected_loss_error),
-            held.equivalent_pd,
+            measured(held, "equivalent_pd"),
             held.equivalent_lgd,
-            held.equivalent_rho,
+            measured(held, "equivalent_rho"),
         ]
         for held in result.holdings
     ]

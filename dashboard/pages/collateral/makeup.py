@@ -2,6 +2,7 @@
 
 from dashboard.charts.composition import bucket_chart
 from dashboard.kit import COUNT, PERCENT, Column, Context, Panel, Prose, Stat, Table, View
+from dashboard.kit.units import measured
 from dashboard.pages.collateral._summary import pool_finding, pool_stats
 from engine.analyses.composition import composition
 from engine.analyses.pool import pool
@@ -25,7 +26,8 @@ def view(context: Context) -> View:
     level = PERCENT.entry(scenario.confidence)
     many_sectors = len(result.by_sector) > 6
     span = 6 if many_sectors else 4
-    rows = [[row[key] for key in ("name", "by", "names", "weight", "expected_loss")] for row in result.rows()]
+    splits = {"rating": result.by_rating, "sector": result.by_sector, "size": result.by_size}
+    rows = [(b.name, by, b.names, b.weight, measured(b, "expected_loss")) for by, each in splits.items() for b in each]
     return View(
         pool_finding(result.pool, scenario.horizon),
         [
@@ -40,7 +42,11 @@ def view(context: Context) -> View:
         notes=[_NESTED] if scenario.pool.holdings else [],
         stats=[
             *pool_stats(result.pool, scenario.horizon),
-            Stat(f"VaR {level}", PERCENT.show(tail.var), f"ES {PERCENT.show(tail.es)}, of the pool"),
+            Stat(
+                f"VaR {level}",
+                PERCENT.of(tail, "var"),
+                f"ES {PERCENT.of(tail, 'es')}, of the pool",
+            ),
         ],
     )
 

@@ -53,8 +53,8 @@ def _finding(tranche: TrancheConcentration) -> str:
     if math.isnan(tranche.implied_rho):
         return f"The fate of {tranche.name} is all but certain, so it has no systematic risk to measure."
     return (
-        f"{tranche.name} behaves like a bond with an asset correlation of {NUMBER.show(tranche.implied_rho)}. With the "
-        f"same expected loss, a bond has {NUMBER.show(tranche.bond.implied_rho)} and a pass-through "
+        f"{tranche.name} behaves like a bond with an asset correlation of {NUMBER.of(tranche, 'implied_rho')}. "
+        f"With the same expected loss, a bond has {NUMBER.show(tranche.bond.implied_rho)} and a pass-through "
         f"{NUMBER.show(tranche.pass_through.implied_rho)}."
     )
 

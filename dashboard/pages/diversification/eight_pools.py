@@ -3,8 +3,8 @@
 import math
 
 from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.units import measured
+from dashboard.kit import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
+from dashboard.kit.units import measured, value_of
 from dashboard.kit.view import Cell
 from dashboard.pages.diversification._inputs import pool_section
 from engine.analyses.eight_pools import CutPool, EightPools, eight_pools
@@ -47,20 +47,18 @@ def view(context: Context) -> View:
     )
 
 
-def _mezzanine_rho(pool: CutPool) -> float:
-    return next((tranche.implied_rho for tranche in pool.tranches if tranche.name == "Mezzanine"), math.nan)
+def _mezzanine_rho(pool: CutPool | None) -> float | Estimate:
+    tranches = pool.tranches if pool else ()
+    return next((measured(tranche, "implied_rho") for tranche in tranches if tranche.name == "Mezzanine"), math.nan)
 
 
 def _finding(result: EightPools) -> str:
-    eight, own = (
-        [_mezzanine_rho(pool) for pool in result.pools],
-        _mezzanine_rho(result.deal) if result.deal else math.nan,
-    )
+    eight, own = sorted((_mezzanine_rho(pool) for pool in result.pools), key=value_of), _mezzanine_rho(result.deal)
     finding = (
-        f"However the pool is diversified, its mezzanine has an implied correlation of {NUMBER.show(min(eight))} to "
-        f"{NUMBER.show(max(eight))}."
+        f"However the pool is diversified, its mezzanine has an implied correlation of {NUMBER.show(eight[0])} to "
+        f"{NUMBER.show(eight[-1])}."
     )
-    return finding if math.isnan(own) else f"{finding} Cut the same way, this deal's has {NUMBER.show(own)}."
+    return finding if math.isnan(value_of(own)) else f"{finding} Cut the same way, this deal's has {NUMBER.show(own)}."
 
 
 def _row(label: str, pool: CutPool) -> list[Cell]:

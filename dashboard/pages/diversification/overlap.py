@@ -59,11 +59,11 @@ def _finding(result: OverlapResult, tranche: TrancheOverlap) -> str:
     if math.isnan(tranche.rho_apart):
         return f"Whether {tranche.name} is hit is all but certain, so it implies no correlation."
     finding = (
-        f"{tranche.name} and its like in another pool have a correlation of {NUMBER.show(tranche.rho_apart)} with no "
+        f"{tranche.name} and its like in another pool have a correlation of {NUMBER.of(tranche, 'rho_apart')} with no "
         "name in common"
     )
     if result.shared:
-        finding += f", and {NUMBER.show(tranche.rho_shared)} with {result.shared:,} of {result.names:,}"
+        finding += f", and {NUMBER.of(tranche, 'rho_shared')} with {result.shared:,} of {result.names:,}"
     return f"{finding}. Two names of one sector have {NUMBER.show(result.rho)}."
 
 

@@ -132,7 +132,7 @@ def _own_table(scenario: Scenario, own: TrancheRatios) -> Table:
             t.name,
             t.pd,
             measured(t, "implied_rho"),
-            t.ratio if t.attainable or math.isnan(t.implied_rho) else "Unattainable",
+            measured(t, "ratio") if t.attainable or math.isnan(t.implied_rho) else "Unattainable",
         )
         for t in (own.tranches[index] for index in order)
     ]

@@ -31,7 +31,8 @@ def view(context: Context) -> View:
         Column(regional_factors(result.regions), NUMBER),
     ]
     rows = [
-        (t.name, t.attach, t.rho_one_factor, measured(t, "rho_regional")) for t in (result.tranches[i] for i in order)
+        (t.name, t.attach, measured(t, "rho_one_factor"), measured(t, "rho_regional"))
+        for t in (result.tranches[i] for i in order)
     ]
     title = f"Implied asset correlation over {years(result.horizon)}"
     return View(
@@ -45,8 +46,8 @@ def _finding(result: RegionsResult, tranche: TrancheRegions) -> str:
     if math.isnan(tranche.rho_one_factor) or math.isnan(tranche.rho_regional):
         return f"Whether {tranche.name} is hit is all but certain, so it implies no correlation."
     return (
-        f"{tranche.name} and its like in another pool have a correlation of {NUMBER.show(tranche.rho_one_factor)} on "
-        f"one factor, and {NUMBER.show(tranche.rho_regional)} on {regional_factors(result.regions)}."
+        f"{tranche.name} and its like in another pool have a correlation of {NUMBER.of(tranche, 'rho_one_factor')} on "
+        f"one factor, and {NUMBER.of(tranche, 'rho_regional')} on {regional_factors(result.regions)}."
     )
 
 

@@ -108,9 +108,8 @@ def _closest(pairs: Sequence[TranchePair]) -> str:
     pair = max((pair for pair in pairs if not math.isnan(pair.rho)), key=lambda pair: pair.rho, default=None)
     if pair is None:
         return ""
-    return (
-        f" {pair.name} moves most with the other deal's {pair.other_name}, at a correlation of {NUMBER.show(pair.rho)}."
-    )
+    rho = NUMBER.of(pair, "rho")
+    return f" {pair.name} moves most with the other deal's {pair.other_name}, at a correlation of {rho}."
 
 
 PANEL = Panel(title="Two deals", order=70, view=view, controls=controls, work={"pool": 5, "other pools": 5})

@@ -21,8 +21,8 @@ LIMITS = {
 
 def view(context: Context) -> View:
     accuracy = [
-        "Single-period figures are computed, not simulated. Unequal losses that share no unit go on a fine grid that "
-        "keeps each name's mean.",
+        "Single-period figures are computed, not simulated. Where unequal losses share no unit they are rounded, and a "
+        "figure that this could move by more than 1 part in 2,000 shows a bound after ±.",
         "The cycle, an investor's book and some pools of tranches are simulated. Such a figure shows its standard "
         "error after ±. That error is small beside the doubt about the inputs.",
     ]

@@ -55,7 +55,7 @@ def _held_still(chart: Chart, top: float) -> Chart:
 def _same_rating(economy: float) -> Scene:
     result = tranches(preset())
     tranche, at = result.tranches[_MEZZANINE], int(abs(result.factor - economy).argmin())
-    own, bond = PERCENT.show(tranche.el_profile[at]), PERCENT.show(tranche.rated_bond.el_profile[at])
+    own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
     when = "an average economy" if result.factor[at] == 0 else "a good economy"
     if result.factor[at] < 0:
         when = f"a {one_in(result.factor_probability[at]).replace(' ', '-')} downturn"
@@ -63,7 +63,7 @@ def _same_rating(economy: float) -> Scene:
         f"Both are rated {tranche.rating}. In {when} the tranche loses {own} and the bond {bond}.",
         one_economy_chart(result, _MEZZANINE, _colour(), at),
         [
-            Stat("The tranche loses", own, f"{PERCENT.show(tranche.expected_loss)} over all economies"),
+            Stat("The tranche loses", own, f"{PERCENT.of(tranche, 'expected_loss')} over all economies"),
             Stat("The bond loses", bond, f"{PERCENT.show(tranche.rated_bond.expected_loss)} over all economies"),
         ],
     )
@@ -101,12 +101,12 @@ def _price(sharpe: float) -> Scene:
     result, colours = pricing(deal), tranche_colours(deal)
     tranche, sold = result.tranches[_MEZZANINE], senior_first(deal)[:-1]
     return Scene(
-        f"By its rating the tranche should pay {BP.show(tranche.spread_rating)} a year. Its risk is worth "
-        f"{BP.show(tranche.spread)}.",
+        f"By its rating the tranche should pay {BP.of(tranche, 'spread_rating')} a year. Its risk is worth "
+        f"{BP.of(tranche, 'spread')}.",
         _held_still(fair_yield_chart([result.tranches[i] for i in sold], [colours[i] for i in sold]), 950),
         [
-            Stat("A buyer by rating pays", PRICE.show(tranche.price_rating), "per 100"),
-            Stat("The tranche is worth", PRICE.show(tranche.price), "per 100"),
+            Stat("A buyer by rating pays", PRICE.of(tranche, "price_rating"), "per 100"),
+            Stat("The tranche is worth", PRICE.of(tranche, "price"), "per 100"),
         ],
     )
 

@@ -67,8 +67,8 @@ def _stats(losses: PoolResult) -> list[Stat]:
     return [
         Stat("Names in the pool", COUNT.show(summary.names), sectors),
         Stat("Their average rating", summary.rating, f"PD {PERCENT.show(summary.wadp)} {period}"),
-        Stat("Expected loss", PERCENT.show(summary.expected_loss), f"of the pool, {period}"),
-        Stat(f"Loss at {one_in(1 - losses.confidence)}", PERCENT.show(summary.var), f"of the pool, {period}"),
+        Stat("Expected loss", PERCENT.of(summary, "expected_loss"), f"of the pool, {period}"),
+        Stat(f"Loss at {one_in(1 - losses.confidence)}", PERCENT.of(summary, "var"), f"of the pool, {period}"),
     ]
 
 
@@ -77,7 +77,7 @@ def _chance(tranche: TrancheMeasures, horizon: int) -> Prose:
     if tranche.hit_probability > 0:
         words = (
             f"The chance that {tranche.name} is hit within {years(horizon)} is "
-            f"{PERCENT.show(tranche.hit_probability)}. If it is, it loses {PERCENT.show(tranche.lgd)} on average."
+            f"{PERCENT.of(tranche, 'hit_probability')}. If it is, it loses {PERCENT.of(tranche, 'lgd')} on average."
         )
     return Prose("How likely is a loss?", [words], link=("Stress it through a cycle", "/stress"))
 
@@ -90,13 +90,13 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     tranche, cards = result.tranches[focus], []
     if not math.isnan(tranche.spread + tranche.spread_rating):
         words = (
-            f"Its risk is worth {BP.show(tranche.spread)} a year above the risk-free rate. Its rating alone suggests "
-            f"{BP.show(tranche.spread_rating)}."
+            f"Its risk is worth {BP.of(tranche, 'spread')} a year above the risk-free rate. Its rating alone suggests "
+            f"{BP.of(tranche, 'spread_rating')}."
         )
         cards.append(Prose("What should it pay?", [words], link=("See the prices", "/pricing")))
     if not math.isnan(tranche.rho):
         words = (
-            f"Its correlation with the economy is {NUMBER.show(tranche.rho)}, against {NUMBER.show(result.pool.rho)} "
+            f"Its correlation with the economy is {NUMBER.of(tranche, 'rho')}, against {NUMBER.of(result.pool, 'rho')} "
             "for the names in its pool."
         )
         cards.append(

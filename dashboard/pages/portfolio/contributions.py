@@ -15,7 +15,7 @@ def draw(result: PortfolioResult) -> View:
     if not result.book.es:
         return View("No simulated outcome loses anything, so there is no tail to share out.", [table])
     finding = (
-        f"{name} adds most to the tail: {PERCENT.show(first.es_share)} of the expected shortfall, from "
+        f"{name} adds most to the tail: {PERCENT.of(first, 'es_share')} of the expected shortfall, from "
         f"{PERCENT.show(first.weight)} of the notional."
     )
     shares = [Share(name, p.weight, p.es_share, p.es_share_error) for name, p in ranked]

@@ -18,10 +18,12 @@ def draw(result: PortfolioResult) -> View:
         raise NotApplicableError("Correlation needs two positions whose losses are uncertain. Add another.")
     finding = (
         f"The losses of two positions over {years(result.horizon)} have a correlation of "
-        f"{NUMBER.show(result.book.average_correlation)} on average."
+        f"{NUMBER.of(result.book, 'average_correlation')} on average."
     )
     if any(position.deal for position in result.positions) and not math.isnan(result.as_bonds.average_correlation):
-        finding += f" Between bonds of the same ratings it would be {NUMBER.show(result.as_bonds.average_correlation)}."
+        finding += (
+            f" Between bonds of the same ratings it would be {NUMBER.of(result.as_bonds, 'average_correlation')}."
+        )
     names = titles(result)
     chart = correlation_chart(names, result.correlation, result.correlation_error, largest_first(result))
     note = "These are correlations between losses, and not asset correlations."

@@ -12,14 +12,14 @@ def draw(result: PortfolioResult) -> View:
     book, bonds, level = result.book, result.as_bonds, PERCENT.entry(result.confidence)
     finding = (
         f"In its worst {one_in(1 - result.confidence)} outcomes over {years(result.horizon)}, the book loses "
-        f"{PERCENT.show(book.es)} of its notional on average."
+        f"{PERCENT.of(book, 'es')} of its notional on average."
     )
     if any(position.deal for position in result.positions):
-        finding += f" Bonds of the same ratings would lose {PERCENT.show(bonds.es)}"
-        finding += f": the book loses {TIMES.show(result.es_multiple)} as much." if result.es_multiple > 1.05 else "."
+        finding += f" Bonds of the same ratings would lose {PERCENT.of(bonds, 'es')}"
+        finding += f": the book loses {TIMES.of(result, 'es_multiple')} as much." if result.es_multiple > 1.05 else "."
     labels = ("Expected loss", f"VaR {level}", f"Expected shortfall {level}")
     stats = [Stat("Notional", MONEY.show(result.notional), f"Positions: {len(result.positions)}")] + [
-        Stat(label, PERCENT.show(own), f"As bonds: {PERCENT.show(other.value)}")
+        Stat(label, PERCENT.show(own), f"As bonds: {PERCENT.show(other)}")
         for label, own, other in zip(labels, _measures(book), _measures(bonds), strict=True)
     ]
     columns = [Column("Held"), *(Column(label, PERCENT) for label in labels)]

@@ -24,9 +24,9 @@ def draw(result: PortfolioResult) -> View:
         return View(finding, tables)
     sector, name = result.sectors[0], result.largest_names[0]
     if len(result.sectors) > 1 and sector.name != NO_SECTOR:
-        finding += f" The sector {sector.name} causes {PERCENT.show(sector.es_share)} of the expected shortfall."
+        finding += f" The sector {sector.name} causes {PERCENT.of(sector, 'es_share')} of the expected shortfall."
     if name.names == 1:
-        finding += f" The largest name, {name.name}, causes {PERCENT.show(name.es_share)}."
+        finding += f" The largest name, {name.name}, causes {PERCENT.of(name, 'es_share')}."
     charts = [
         share_chart(f"{kind}s that drive the tail", [_share(part, kind) for part in parts[:_CHARTED]], span=6)
         for kind, parts in groups.items()

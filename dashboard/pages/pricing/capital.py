@@ -120,9 +120,7 @@ def view(context: Context) -> View:
     stats = [Stat("The pool under SEC-SA", PERCENT.show(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent")]
     if not math.isnan(pool.k_irb):
         stats.append(Stat("The pool under IRB", PERCENT.show(pool.k_irb), "including expected loss"))
-    stats.append(
-        Stat("The pool's marginal VaR", PERCENT.show(measured(pool, "marginal_var")), f"over {years(result.horizon)}")
-    )
+    stats.append(Stat("The pool's marginal VaR", PERCENT.of(pool, "marginal_var"), f"over {years(result.horizon)}"))
     return View(
         _finding(result.tranches[focus], result),
         [
@@ -154,7 +152,7 @@ def _finding(chosen: TrancheCapital, result: CapitalResult) -> str:
     return (
         f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "
         f"In a {one_in(1 - result.confidence).replace(' ', '-')} economy the model has it lose "
-        f"{PERCENT.show(measured(chosen, 'marginal_var'))} over {years(result.horizon)}."
+        f"{PERCENT.of(chosen, 'marginal_var')} over {years(result.horizon)}."
     )
 
 

@@ -72,7 +72,7 @@ def _cell(tranche: Implied, name: str, status: Status) -> Cell:
 def _solutions(tranche: Implied) -> list[str]:
     """The lowest and, if there is more than one, the highest."""
     names = ("compound", "second_compound")[: len(tranche.solutions)]
-    return [PERCENT.show(measured(tranche, name)) for name in names]
+    return [PERCENT.of(tranche, name) for name in names]
 
 
 def _finding(quoted: Sequence[Implied]) -> str:
@@ -81,7 +81,7 @@ def _finding(quoted: Sequence[Implied]) -> str:
         first, last = based[0], based[-1]
         flat = max(t.base for t in based) - min(t.base for t in based) < 0.01
         meaning = "One correlation explains these quotes." if flat else "No single correlation explains these quotes."
-        start, end = (f"{PERCENT.show(measured(t, 'base'))} at {PERCENT.entry(t.detach)}" for t in (first, last))
+        start, end = (f"{PERCENT.of(t, 'base')} at {PERCENT.entry(t.detach)}" for t in (first, last))
         return f"Base correlation goes from {start} of the pool to {end}. {meaning}"
     if implied := next((tranche for tranche in quoted if tranche.solutions), None):
         return f"The quote on {implied.name} implies a correlation of {' or '.join(_solutions(implied))}."
@@ -92,7 +92,7 @@ def _without_quotes(tranches: Sequence[Implied]) -> str:
     invitation = "Enter quotes below, or load the iTraxx example, to see the skew."
     if humped := next((tranche for tranche in tranches if 0.01 < tranche.peak_rho < 0.95), None):
         return (
-            f"{humped.name}'s spread peaks at a correlation of {PERCENT.show(humped.peak_rho)}, so a quote on it can "
+            f"{humped.name}'s spread peaks at a correlation of {PERCENT.of(humped, 'peak_rho')}, so a quote on it can "
             f"imply two correlations, or none. {invitation}"
         )
     return f"The deal has no quotes yet. {invitation}"

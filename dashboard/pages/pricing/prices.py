@@ -49,20 +49,34 @@ def view(context: Context) -> View:
             [measured(t, f"{figure}{way}") for figure in ("price", "spread") for way in _SUFFIXES]
             for t in result.tranches
         ],
-        ("Whole pool", measured(result.pool, "price"), None, None, None, result.pool.spread, None, None, None),
+        (
+            "Whole pool",
+            measured(result.pool, "price"),
+            None,
+            None,
+            None,
+            measured(result.pool, "spread"),
+            None,
+            None,
+            None,
+        ),
     )
     finding = (
-        f"{chosen.name} is worth {PRICE.show(chosen.price)} per 100, and its rating alone suggests "
-        f"{PRICE.show(chosen.price_rating)}."
+        f"{chosen.name} is worth {PRICE.of(chosen, 'price')} per 100, and its rating alone suggests "
+        f"{PRICE.of(chosen, 'price_rating')}."
     )
     if math.isfinite(chosen.spread) and math.isfinite(chosen.spread_rating):
         finding += (
-            f" It should yield {BP.show(chosen.spread)} over the risk-free rate, against "
-            f"{BP.show(chosen.spread_rating)} by rating."
+            f" It should yield {BP.of(chosen, 'spread')} over the risk-free rate, against "
+            f"{BP.of(chosen, 'spread_rating')} by rating."
         )
     return View(
         finding,
-        [yield_chart(stacked), gain_chart(stacked, [colours[index] for index in order], result.gain), table],
+        [
+            yield_chart(stacked),
+            gain_chart(stacked, [colours[index] for index in order], measured(result, "gain")),
+            table,
+        ],
         stats=_stats(result),
         notes=[
             "The arranger buys the pool at its exact price, sells all but the equity at their ratings' prices, and "
@@ -75,14 +89,20 @@ def view(context: Context) -> View:
 
 def _stats(result: Prices) -> list[Stat]:
     stats = [
-        Stat("The pool's price", PRICE.show(result.pool.price), f"risk-free: {PRICE.show(result.risk_free_price)}"),
-        Stat("Arranger's gain", NUMBER.show(measured(result, "gain")), "per 100 of the pool"),
+        Stat(
+            "The pool's price",
+            PRICE.of(result.pool, "price"),
+            f"risk-free: {PRICE.show(result.risk_free_price)}",
+        ),
+        Stat("Arranger's gain", NUMBER.of(result, "gain"), "per 100 of the pool"),
     ]
     if not math.isnan(result.residual_price):
-        worth = next(tranche.price for tranche in result.tranches if not tranche.sold)
+        worth = next(measured(tranche, "price") for tranche in result.tranches if not tranche.sold)
         stats.append(
             Stat(
-                "The equity costs the arranger", PRICE.show(result.residual_price), f"and is worth {PRICE.show(worth)}"
+                "The equity costs the arranger",
+                PRICE.of(result, "residual_price"),
+                f"and is worth {PRICE.show(worth)}",
             )
         )
     return stats

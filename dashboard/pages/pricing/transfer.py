@@ -23,7 +23,7 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import require_tranches
-from dashboard.kit.units import measured, years
+from dashboard.kit.units import years
 from dashboard.kit.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from engine.analyses.premiums import Premiums, Transfer, premiums
@@ -57,12 +57,12 @@ def view(context: Context) -> View:
         Stat(
             "First loss: share of expected loss",
             PERCENT.show(first.loss_share),
-            f"copula: {PERCENT.show(measured(first, 'copula_loss_share'))}",
+            f"copula: {PERCENT.of(first, 'copula_loss_share')}",
         ),
         Stat(
             f"Chance it is used up in {years(result.horizon)}",
             PERCENT.show(first.exhausted),
-            f"copula: {PERCENT.show(measured(first, 'copula_exhausted'))}",
+            f"copula: {PERCENT.of(first, 'copula_exhausted')}",
         ),
         Stat(
             "Sold in a synthetic deal",

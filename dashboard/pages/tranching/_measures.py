@@ -28,7 +28,12 @@ def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
     rows = [
         (
             *(t.name, t.attach, t.detach, t.rating, measured(t, "hit_probability"), measured(t, "expected_loss")),
-            *(t.lgd, t.loss_1_in_100, t.rated_bond.loss_1_in_100, t.marginal_var),
+            *(
+                measured(t, "lgd"),
+                measured(t, "loss_1_in_100"),
+                t.rated_bond.loss_1_in_100,
+                measured(t, "marginal_var"),
+            ),
         )
         for t in (result.tranches[index] for index in order)
     ]

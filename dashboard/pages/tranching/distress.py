@@ -6,7 +6,7 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import distress_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
+from dashboard.kit.units import measured, value_of, years
 from engine.analyses.distress import distress
 
 
@@ -32,13 +32,13 @@ def view(context: Context) -> View:
         colours=[colours[index] for index in order],
     )
     chosen = scenario.tranches[focus]
-    apart, together = (result.at(curve, chosen.attach).rho for curve in (own, most_shared))
+    apart, together = (measured(result.at(curve, chosen.attach), "rho") for curve in (own, most_shared))
     finding = (
         f"Two tranches like {chosen.label}, on pools with no name in common, are hit together like loans with a "
         f"correlation of {NUMBER.show(apart)}; their names have {NUMBER.show(result.pool_rho)}. "
         f"Sharing {most_shared.overlap:.0%} of the names makes it {NUMBER.show(together)}."
     )
-    if math.isnan(apart):
+    if math.isnan(value_of(apart)):
         finding = f"{chosen.label} is hit almost always or almost never, so joint distress implies no correlation."
     charts = [
         distress_chart("By the pool's PD", result, by_pd),

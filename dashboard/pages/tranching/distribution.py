@@ -16,8 +16,8 @@ def view(context: Context) -> View:
     hit = [tranche for tranche in result.tranches if losses.pool.var > tranche.attach + 1e-12]
     reach = f", which reaches {max(hit, key=lambda tranche: tranche.attach).name}" if hit else ""
     finding = (
-        f"Over {years(scenario.horizon)} the pool is expected to lose {PERCENT.show(losses.pool.expected_loss)}. "
-        f"At {one_in(1 - scenario.confidence)} it loses {PERCENT.show(losses.pool.var)}{reach}."
+        f"Over {years(scenario.horizon)} the pool is expected to lose {PERCENT.of(losses.pool, 'expected_loss')}. "
+        f"At {one_in(1 - scenario.confidence)} it loses {PERCENT.of(losses.pool, 'var')}{reach}."
     )
     if not scenario.tranches:
         return View(finding, [distribution_chart(losses, (), ())])

@@ -11,7 +11,7 @@ def view(context: Context) -> View:
     focus, result = chosen_tranche(context), chosen_drivers(context)
     tranche = result.tranches[focus]
     return View(
-        f"{tranche.name} has an expected loss of {PERCENT.show(tranche.total)} over {years(result.horizon)}. "
+        f"{tranche.name} has an expected loss of {PERCENT.of(tranche, 'total')} over {years(result.horizon)}. "
         f"{who_drives(tranche)}",
         driver_blocks(tranche, "Expected loss", "tranche", tranche_colours(context.scenario)[focus]),
         notes=["In every outcome, the tranche's loss is shared among the names in default by what each of them lost."],

@@ -39,7 +39,7 @@ def view(context: Context) -> View:
     result, order, colours = equivalents(scenario), senior_first(scenario), tranche_colours(scenario)
     rows = [
         (
-            *(t.name, measured(t.bond, "pd"), t.bond.lgd, measured(t.bond, "rho"), t.bond.misfit),
+            *(t.name, measured(t.bond, "pd"), t.bond.lgd, measured(t.bond, "rho"), measured(t.bond, "misfit")),
             *(measured(t, name) for name in ("distress_rho", "distress_correlation", "outside_r2")),
         )
         for t in (result.tranches[index] for index in order)
@@ -63,8 +63,8 @@ def _finding(tranche: Equivalent, pool_rho: float) -> str:
         fate = "lost" if bond.pd > 0.5 else "safe"
         return f"{tranche.name} is all but certain to be {fate}, so no correlation describes it."
     return (
-        f"{tranche.name} behaves like a bond with a PD of {PERCENT.show(bond.pd)} and a correlation with the economy "
-        f"of {NUMBER.show(bond.rho)}, against {NUMBER.show(pool_rho)} for the names in its pool."
+        f"{tranche.name} behaves like a bond with a PD of {PERCENT.of(bond, 'pd')} and a correlation with the economy "
+        f"of {NUMBER.of(bond, 'rho')}, against {NUMBER.show(pool_rho)} for the names in its pool."
     )
 
 

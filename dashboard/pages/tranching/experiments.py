@@ -14,6 +14,7 @@ from dashboard.kit import (
     Column,
     Context,
     Control,
+    Estimate,
     Number,
     Panel,
     Section,
@@ -23,6 +24,7 @@ from dashboard.kit import (
     View,
 )
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.kit.units import measured, value_of
 from dashboard.kit.view import Cell
 from engine.analyses.experiments import ExperimentsResult, SuperSenior, experiments
 
@@ -50,9 +52,13 @@ def view(context: Context) -> View:
         tranchelet_chart(result.tranchelets, colours[focus], result.pool_rho),
     ]
     stats = [
-        Stat("Arranger's gain now", NUMBER.show(result.gain), "per 100 of the pool"),
-        _stat(f"With {COUNT.show(names.count)} names", names.extra_gain, "at the same hitting probabilities"),
-        _stat(f"With {pieces.count} tranchelets", pieces.extra_gain, f"cut from {pieces.tranches[0].name}"),
+        Stat("Arranger's gain now", NUMBER.of(result, "gain"), "per 100 of the pool"),
+        _stat(
+            f"With {COUNT.show(names.count)} names", measured(names, "extra_gain"), "at the same hitting probabilities"
+        ),
+        _stat(
+            f"With {pieces.count} tranchelets", measured(pieces, "extra_gain"), f"cut from {pieces.tranches[0].name}"
+        ),
     ]
     notes = [
         "The gain comes from selling all but the equity at the price of a bond with the same expected loss.",
@@ -62,22 +68,24 @@ def view(context: Context) -> View:
     tables = [_table(result)]
     if split:
         charts.append(super_senior_chart(split, colours[order[0]], result.pool_rho))
-        stats.append(_stat("With a super senior", split.extra_gain_on_old_rating, "if the slice keeps its rating"))
+        stats.append(
+            _stat("With a super senior", measured(split, "extra_gain_on_old_rating"), "if the slice keeps its rating")
+        )
         tables.append(_split_table(split))
     else:
         notes.append("No super senior can be split off: the top tranche is the equity, or is thinner than the slice.")
     return View(_finding(result, scenario.tranches[focus].label), [*charts, *tables], stats=stats, notes=notes)
 
 
-def _stat(label: str, extra_gain: float, detail: str) -> Stat:
-    return Stat(label, ("+" if extra_gain >= 1e-4 else "") + NUMBER.show(extra_gain), detail)
+def _stat(label: str, extra_gain: float | Estimate, detail: str) -> Stat:
+    return Stat(label, ("+" if value_of(extra_gain) >= 1e-4 else "") + NUMBER.show(extra_gain), detail)
 
 
 def _finding(result: ExperimentsResult, name: str) -> str:
     present, most = result.more_names[0], result.more_names[-1]
-    first, last = (next((t.rho for t in v.tranches if t.name == name), math.nan) for v in (present, most))
+    first, last = (next((measured(t, "rho") for t in v.tranches if t.name == name), math.nan) for v in (present, most))
     sentences = []
-    if most is not present and math.isfinite(first + last):
+    if most is not present and math.isfinite(value_of(first) + value_of(last)):
         sentences.append(
             f"With {COUNT.show(most.count)} names, {name}'s correlation with the economy goes from "
             f"{NUMBER.show(first)} to {NUMBER.show(last)}."
@@ -85,32 +93,38 @@ def _finding(result: ExperimentsResult, name: str) -> str:
     if (split := result.super_senior) and split.lower.spread > split.whole.spread:
         sentences.append(
             f"The slice below a super senior is hit as often as {split.whole.name}, but deserves "
-            f"{BP.show(split.lower.spread)} a year against {BP.show(split.whole.spread)}."
+            f"{BP.of(split.lower, 'spread')} a year against {BP.of(split.whole, 'spread')}."
         )
     return " ".join(sentences) or f"The arranger gains {NUMBER.show(result.gain)} per 100 of the pool as it stands."
 
 
 def _table(result: ExperimentsResult) -> Table:
     rows: list[Sequence[Cell]] = [
-        (f"{COUNT.show(v.count)} names", v.rho, v.gain, v.extra_gain) for v in result.more_names
+        (f"{COUNT.show(v.count)} names", measured(v, "rho"), measured(v, "gain"), measured(v, "extra_gain"))
+        for v in result.more_names
     ]
     rows += [
         (
             f"{v.tranches[0].name} in {v.count} pieces" if v.count > 1 else f"{v.tranches[0].name} whole",
-            v.rho,
-            v.gain,
-            v.extra_gain,
+            measured(v, "rho"),
+            measured(v, "gain"),
+            measured(v, "extra_gain"),
         )
         for v in result.tranchelets
     ]
     if split := result.super_senior:
         rows += [
-            ("Super senior; the slice is rated afresh", split.lower.rho, split.gain, split.extra_gain),
+            (
+                "Super senior; the slice is rated afresh",
+                measured(split.lower, "rho"),
+                measured(split, "gain"),
+                measured(split, "extra_gain"),
+            ),
             (
                 "Super senior; the slice keeps its rating",
-                split.lower.rho,
-                split.gain_on_old_rating,
-                split.extra_gain_on_old_rating,
+                measured(split.lower, "rho"),
+                measured(split, "gain_on_old_rating"),
+                measured(split, "extra_gain_on_old_rating"),
             ),
         ]
     columns = [
@@ -133,10 +147,19 @@ def _split_table(split: SuperSenior) -> Table:
         Column("Fair spread", BP),
     ]
     rows = [
-        (t.name, t.attach, t.detach, t.hit_probability, t.expected_loss, t.rho, t.price, t.spread)
+        (
+            t.name,
+            t.attach,
+            t.detach,
+            measured(t, "hit_probability"),
+            measured(t, "expected_loss"),
+            measured(t, "rho"),
+            measured(t, "price"),
+            measured(t, "spread"),
+        )
         for t in (split.whole, split.upper, split.lower)
     ]
-    caption = f"Whoever buys the slice at the old rating's price overpays by {PRICE.show(split.overpayment)} per 100."
+    caption = f"Whoever buys the slice at the old rating's price overpays by {PRICE.of(split, 'overpayment')} per 100."
     return Table("The senior tranche, whole and split", columns, rows, caption=caption)
 
 

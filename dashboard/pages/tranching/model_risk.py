@@ -6,7 +6,7 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import model_tail_chart
 from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, Table, View
 from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
+from dashboard.kit.units import measured, years
 from dashboard.kit.view import Cell
 from engine.analyses.model_risk import ModelRisk, TrancheVerdicts, model_risk
 
@@ -40,7 +40,10 @@ def view(context: Context) -> View:
     for name, (label, unit) in _FIGURES.items():
         columns = [Column("Tranche"), *(Column(model.title, unit) for model in result.models)]
         rows: list[Sequence[Cell]] = [
-            (result.tranches[i].name, *(getattr(verdict, name) for verdict in result.tranches[i].verdicts))
+            (
+                result.tranches[i].name,
+                *(measured(verdict, name) if unit else verdict.rating for verdict in result.tranches[i].verdicts),
+            )
             for i in order
         ]
         tables.append(

@@ -2,8 +2,9 @@
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.tranches import profile_chart, stack_chart
-from dashboard.kit import PERCENT, TIMES, Context, Panel, View
+from dashboard.kit import PERCENT, TIMES, Context, Estimate, Panel, View
 from dashboard.kit.shared import chosen_tranche, tranche_picker
+from dashboard.kit.units import measured, value_of
 from dashboard.pages.tranching._measures import measures_table, rating_note
 from dashboard.pages.tranching._stack import tranche_grid
 from engine.analyses.tranches import TrancheMeasures, tranches
@@ -24,11 +25,12 @@ def view(context: Context) -> View:
 
 
 def finding(tranche: TrancheMeasures) -> str:
-    own, bond = tranche.loss_1_in_100, tranche.rated_bond.loss_1_in_100
+    own, bond = measured(tranche, "loss_1_in_100"), tranche.rated_bond.loss_1_in_100
     opening = f"In a 1-in-100 economy {tranche.name} loses {PERCENT.show(own)}"
     comparison = f"the {PERCENT.show(bond)} of a bond with its {tranche.rating} rating"
-    if bond > 0 and own / bond >= 1.1:
-        return f"{opening}: {TIMES.show(own / bond)} {comparison}."
+    if bond > 0 and value_of(own) / bond >= 1.1:
+        multiple = own.times(1 / bond) if isinstance(own, Estimate) else own / bond
+        return f"{opening}: {TIMES.show(multiple)} {comparison}."
     return f"{opening}, against {comparison}."
 
 

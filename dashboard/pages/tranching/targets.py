@@ -163,7 +163,10 @@ def view(context: Context) -> View:
             Column("Pool loss", PERCENT),
             Column("Times the pool's EL", TIMES),
         ],
-        [(hurdle.rating, hurdle.pd, hurdle.pool_loss, hurdle.multiple) for hurdle in result.hurdles],
+        [
+            (hurdle.rating, hurdle.pd, measured(hurdle, "pool_loss"), measured(hurdle, "multiple"))
+            for hurdle in result.hurdles
+        ],
     )
     return View(
         _finding(result),
@@ -183,8 +186,8 @@ def _finding(result: Structure) -> str:
     aims = [_shown(target.target) for target in met]
     listed = " and ".join(filter(None, [", ".join(aims[:-1]), aims[-1]])) if len(aims) < 7 else f"{len(aims)} targets"
     return (
-        f"{PERCENT.show(met[0].size)} of the pool can be sold at {aims[0]}. "
-        f"Meeting {listed} takes {PERCENT.show(result.equity)} of equity."
+        f"{PERCENT.of(met[0], 'size')} of the pool can be sold at {aims[0]}. "
+        f"Meeting {listed} takes {PERCENT.of(result, 'equity')} of equity."
     )
 
 
@@ -194,8 +197,9 @@ def _infeasible(target: Solved, result: Structure) -> str:
         return f"{opening}: the tranches above it already take the whole pool."
     harm = "loses" if result.measure == "expected_loss" else "is hit with probability"
     return (
-        f"{opening}: even the thinnest tranche below {PERCENT.show(target.detach)} {harm} {PERCENT.show(target.best)}, "
-        f"against a limit of {PERCENT.show(target.limit)}. The best to be had there is {target.best_rating}."
+        f"{opening}: even the thinnest tranche below {PERCENT.show(target.detach)} {harm} "
+        f"{PERCENT.of(target, 'best')}, against a limit of {PERCENT.show(target.limit)}. "
+        f"The best to be had there is {target.best_rating}."
     )
 
 
@@ -212,12 +216,12 @@ def _table(result: Structure, colours: dict[str, str]) -> Table:
     rows = [
         (
             *(t.name or "Infeasible", _shown(t.target), t.limit),
-            measured(t, "attach"),
-            *(t.detach, t.size, t.hit_probability, t.expected_loss, t.best),
+            *(measured(t, name) for name in ("attach", "detach", "size", "hit_probability", "expected_loss", "best")),
         )
         for t in result.targets
     ]
-    equity = [("Equity", None, None, 0.0, result.equity, result.equity, None, None, None)] if result.equity else []
+    top = measured(result, "equity")
+    equity = [("Equity", None, None, 0.0, top, top, None, None, None)] if result.equity else []
     title = f"The solved stack over {years(result.horizon)}; losses are of the tranche"
     return Table(title, columns, [*rows, *equity], colours=[colours.get(str(row[0])) for row in (*rows, *equity)])
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from engine.arrays import Floats, Ints
+from engine.estimate import Estimate
 from engine.kernels.sobol import DIMENSIONS, scrambled_sobol
 from engine.loss.cycle.factors import ECONOMY, RECOVERY, SECTORS, FactorLaw
 from engine.loss.cycle.run import REPLICATES
@@ -134,6 +135,12 @@ def leaving_one_out(sums: Floats) -> Floats:
 def ratio(numerator: Floats, denominator: Floats, least: float = 0.0) -> Floats:
     """NaN where the denominator is `least` or less."""
     return numerator / np.where(denominator > least, denominator, np.nan)
+
+
+def as_replicates(estimate: Estimate[Floats]) -> Floats:
+    """Another model's figures, laid out so that `with_error` gives back their values and errors."""
+    sides = np.append(0, (-1.0) ** np.arange(REPLICATES)) / np.sqrt(REPLICATES - 1)
+    return estimate.value + np.outer(sides, estimate.error)
 
 
 def with_error(name: str, estimate: Floats, resolution: float = 0.0) -> dict[str, Any]:

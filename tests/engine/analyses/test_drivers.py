@@ -58,7 +58,7 @@ def test_a_large_uneven_pool_adds_up_before_any_scaling(copula):
     assets = [{"notional": size, "pd": pd, "lgd": 0.5, "rho": 0.2, "sector": sector} for size, pd, sector in terms]
     scenario = deal(assets, 0.5).with_values({"pool.copula": copula})
     names = exposures_of(scenario)
-    found = loss_contributions(names, *edges(scenario), scenario.confidence)
+    found, _ = loss_contributions(names, *edges(scenario), scenario.confidence)
     assert found[:, 0].sum() == pytest.approx(pool(scenario).pool.es, rel=2e-3)
     # A name's part in the 0–100% tranche is its own expected loss.
     assert found[:, 1] == pytest.approx(names.loss * names.pd, rel=1e-4)

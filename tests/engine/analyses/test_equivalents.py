@@ -58,7 +58,7 @@ def test_distress_correlation_of_one_name_is_its_default_correlation():
 
 
 def test_pools_cannot_share_more_names_than_they_have():
-    with pytest.raises(InputError, match="100 names"):
+    with pytest.raises(InputError, match="shared must be a whole number from 0 to 100"):
         equivalents(deal(), shared=101)
 
 

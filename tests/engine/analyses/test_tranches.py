@@ -92,7 +92,7 @@ def test_a_tranche_that_cannot_be_hit_has_no_lgd():
 def test_moving_an_attachment_point_does_not_recompute_the_distribution(monkeypatch):
     deal = preset("sample").with_values({"pool.assets.0.count": 123})
     before = tranches(deal).tranches[2].expected_loss
-    monkeypatch.setattr(single_period, "_Model", None)
+    monkeypatch.setattr(single_period, "Convolution", None)
     assert tranches(deal.with_values({"tranches.2.attach": 0.07})).tranches[2].expected_loss < before
 
 

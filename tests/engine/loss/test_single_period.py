@@ -14,7 +14,7 @@ STACK = [(0, 0.03), (0.03, 0.07), (0.07, 0.15), (0.15, 0.3), (0.3, 1)]
 
 
 def distribution(assets, omega=1.0):
-    return loss_distribution.__wrapped__(exposures_of(Scenario(pool=Pool(assets=assets, omega=omega))))
+    return loss_distribution(exposures_of(Scenario(pool=Pool(assets=assets, omega=omega))))
 
 
 def figures(losses, attach, detach):
@@ -102,6 +102,7 @@ def test_expected_shortfall_counts_only_the_needed_part_of_the_atom():
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
+    monkeypatch.setenv("TRANCHELAB_CACHE", "off")
     random = np.random.default_rng(3)
     assets = named(random.uniform(1, 3, 60), random.uniform(0, 0.1, 60), np.full(60, 0.3), random.integers(0, 5, 60))
     results = []

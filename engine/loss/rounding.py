@@ -1,0 +1,169 @@
+"""How far a figure can be off when losses have been split between lattice points.
+
+Splitting keeps each loss's mean and adds noise of deviation σ. Where the distribution is smooth, P[L > x] then moves by
+about σ²/2 times its second derivative. A likely loss within a few σ of x moves it by far more, and shows as a bump in
+the higher differences. Losses that are nearly all multiples of a period below σ leave no such trace, so that period is
+looked for in the losses themselves. The constants leave room over the worst cases found against enumeration.
+"""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Floats
+from engine.estimate import Estimate
+from engine.kernels.convolution import SHORT_RUN
+from engine.loss.lattice import Book, Lattice, common_unit
+from engine.records import Record
+from engine.scenario import Exposures
+
+Exceedance = Callable[[Floats], Floats]
+"""P[L > x] of several distributions, with shape (distributions, points)."""
+
+_STEPS = np.arange(-3, 4)
+_STEP_IN_DEVIATIONS = 1.5
+_CURVATURE_MARGIN = 1.5
+_CORRECTED_MARGIN = 0.2
+# A loss that is exactly x makes a bump of 0.67 times its probability. It moves the exceedance by 0.5 times that
+# probability, and the excess by 0.4σ times it.
+_BUMP_MARGIN = 2.0
+_EXCESS_BUMP_MARGIN = 0.8
+_GRANULAR = 0.15
+_LEVELS = 24
+_SAMPLED_SIZES = 48
+_PERIODS = 128
+_FINEST_PERIOD = 1 / 512
+
+
+class Rounding(Record):
+    """The noise at each of some rising losses, `levels`, and the `period` of any comb that it hides.
+
+    Its deviation is at most `deviation`. The `known` part of its variance is corrected for.
+    """
+
+    unit: float
+    levels: Floats
+    deviation: Floats
+    known: Floats
+    period: Floats
+
+    @classmethod
+    def of_splits(cls, lattice: Lattice, splits: int, inherited: float = 0.0) -> "Rounding":
+        """Of a sum of so many losses, each split once, that already had noise of deviation `inherited`."""
+        deviation = np.hypot(lattice.unit * np.sqrt([splits / 4]), inherited)
+        period = np.array([lattice.unit * (not lattice.smooth)])
+        return cls(unit=lattice.unit, levels=np.zeros(1), deviation=deviation, known=np.zeros(1), period=period)
+
+    def uncorrected(self) -> "Rounding":
+        """For a model that splits fewer losses than this one counts."""
+        return dataclasses.replace(self, known=0 * self.known)
+
+    def probes(self, levels: Floats) -> Floats:
+        """The losses around each level whose exceedance shows its error, with shape (probes, levels)."""
+        return np.maximum(levels + self._step(levels) * _STEPS[:, None], 0)
+
+    def exceedance(self, on_lattice: Exceedance, losses: ArrayLike) -> Estimate[Floats]:
+        levels = np.atleast_1d(np.asarray(losses, dtype=float))
+        return self.from_probes(_at(on_lattice, self.probes(levels)), levels)
+
+    def from_probes(self, around: Floats, levels: Floats) -> Estimate[Floats]:
+        """P[L > level], from the lattice's exceedances with shape (distributions, probes, levels)."""
+        density, curvature, bump = self._shape(around, levels)
+        here, known = around[:, len(_STEPS) // 2], np.interp(levels, self.levels, self.known)
+        # Reading between lattice points adds noise of its own, as if spread evenly over a unit.
+        unknown = self._deviation(levels) ** 2 + self.unit**2 / 6 - known
+        smooth = np.abs(curvature) * (_CURVATURE_MARGIN * unknown + _CORRECTED_MARGIN * known) / 2
+        comb = density * np.interp(levels, self.levels, self.period) / 2
+        # Whether there is any loss at all is known exactly.
+        doubtful = (levels > 0) & (here > 0)
+        value = np.clip(here - doubtful * curvature * known / 2, here / 2, 1)
+        return Estimate(value, (smooth + _BUMP_MARGIN * bump + comb) * doubtful)
+
+    def added_excess(self, on_lattice: Exceedance, losses: ArrayLike) -> Estimate[Floats]:
+        """What the noise adds to E[(L − x)⁺]: σ²/2 times the density at x."""
+        levels = np.atleast_1d(np.asarray(losses, dtype=float))
+        density, _, bump = self._shape(_at(on_lattice, self.probes(levels)), levels)
+        deviation, known = self._deviation(levels), np.interp(levels, self.levels, self.known)
+        doubt = _CURVATURE_MARGIN * (deviation**2 - known) + _CORRECTED_MARGIN * known
+        doubt += np.interp(levels, self.levels, self.period) ** 2 / 4
+        error = density * doubt / 2 + _EXCESS_BUMP_MARGIN * deviation * bump
+        return Estimate(density * known / 2, error).times(levels > 0)
+
+    def quantile_error(self, on_lattice: Exceedance, loss: float) -> float:
+        """How far a quantile that is read off the lattice as `loss` may be from the true one."""
+        levels = np.array([loss])
+        around = _at(on_lattice, self.probes(levels))
+        error, density = self.uncorrected().from_probes(around, levels).error, self._shape(around, levels)[0]
+        return float(min(error.item() / max(density.item(), 1e-300), 3 * self._step(levels)[0]) + self.unit) * (
+            loss > 0
+        )
+
+    def _shape(self, around: Floats, levels: Floats) -> tuple[Floats, Floats, Floats]:
+        """The density, the exceedance's second derivative, and its largest fourth difference nearby."""
+        step, middle = self._step(levels), len(_STEPS) // 2
+        before, here, after = np.moveaxis(around[:, middle - 1 : middle + 2], 1, 0)
+        bump = np.abs(np.diff(around, 4, axis=1)).max(axis=1)
+        return (before - after) / (2 * step), (before - 2 * here + after) / step**2, bump
+
+    def _deviation(self, levels: Floats) -> Floats:
+        return np.interp(levels, self.levels, self.deviation)
+
+    def _step(self, levels: Floats) -> Floats:
+        return self.unit * np.ceil(np.maximum(_STEP_IN_DEVIATIONS * self._deviation(levels) / self.unit, 1))
+
+
+def _at(exceedance: Exceedance, losses: Floats) -> Floats:
+    """With the shape of `losses` for each distribution."""
+    chances = exceedance(np.maximum(losses, 0).ravel())
+    return chances.reshape(len(chances), *losses.shape)
+
+
+def rounding_of(
+    exposures: Exposures, books: Sequence[Book], lattice: Lattice, *, long_run: float = SHORT_RUN
+) -> Rounding | None:
+    """None if every loss is a whole number of units. More than `long_run` equal names are counted, then split once."""
+    size = np.concatenate([book.size for book in books])
+    split = (size % 1) * (1 - size % 1)
+    if not split.any():
+        return None
+    names, expected = (
+        np.concatenate([np.add.reduceat(weight(book), book.runs[:-1]) for book in books if len(book.rows)])
+        for weight in (lambda book: book.count, lambda book: book.count * exposures.pd[book.rows])
+    )
+    order = np.argsort(size, kind="stable")
+    size, split, names, expected = size[order], split[order], names[order], expected[order]
+    levels = np.geomspace(1, max(lattice.max_loss / lattice.unit, 2), _LEVELS)
+    counted = names > long_run
+    shared_unit = common_unit(np.unique(size[size <= size[0] + levels[-1]]), _FINEST_PERIOD) or 0.0
+
+    def noise(level: float, largest: float) -> tuple[float, float, Floats]:
+        """If the pool loses `level` through names up to the `largest`, which default in proportion to their PDs."""
+        some = slice(max(int(np.searchsorted(size, largest)), 1))
+        defaults = np.minimum(expected[some] * (level / (expected[some] @ size[some])), names[some])
+        singly = defaults @ (split[some] * ~counted[some])
+        deviation = np.sqrt(max(singly + np.minimum(defaults, 1) @ (counted[some] & (split[some] > 0)) / 4, 1 / 4))
+        # With a large name, the number of defaults behind a loss is too uncertain to correct for.
+        known = singly * (size[some][-1] <= _GRANULAR * level)
+        return deviation, known, defaults
+
+    found = []
+    for level in levels:
+        deviation, known, defaults = noise(level, 2 * level)
+        deviation = max(deviation, noise(level, _GRANULAR * level)[0])
+        period = max(_hidden_period(size[: len(defaults)], defaults, deviation), shared_unit)
+        # A lattice that isn't smooth is read as if it were a comb itself.
+        found.append((level, deviation, np.sqrt(known), period + (not lattice.smooth)))
+    levels, deviations, knowns, periods = lattice.unit * np.transpose(found)
+    return Rounding(unit=lattice.unit, levels=levels, deviation=deviations, known=knowns**2, period=periods)
+
+
+def _hidden_period(size: Floats, defaults: Floats, deviation: float) -> float:
+    """The longest period too short to show through the noise, times the share of the probability that keeps to it."""
+    total = np.cumsum(defaults)
+    typical = size[np.searchsorted(total, total[-1] * (np.arange(_SAMPLED_SIZES) + 0.5) / _SAMPLED_SIZES)]
+    anchor = size[defaults.argmax()]
+    periods = anchor / (np.ceil(anchor / (3 * deviation)) + np.arange(_PERIODS))
+    alignment = np.cos(2 * np.pi * typical / periods[:, None]).mean(axis=1)
+    return float((periods * np.exp(-total[-1] * (1 - alignment))).max())
