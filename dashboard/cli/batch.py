@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from dashboard.cli._files import scenario_files
 from engine.analyses import analysis_names, find_analysis
 from engine.errors import InputError
 
@@ -34,7 +35,7 @@ def execute(arguments: Namespace) -> None:
     from dashboard.jobs.batch import run_batch
 
     find_analysis(arguments.analysis)
-    files = [file for path in arguments.scenarios for file in _files_at(path)]
+    files = [file for path in arguments.scenarios for file in scenario_files(path)]
     if arguments.output:
         _check_output(arguments.output)
     outcomes: list[Outcome] = []
@@ -57,14 +58,6 @@ def execute(arguments: Namespace) -> None:
             _write(_table(outcomes, files[len(outcomes) :]), arguments.output)
     if failed := sum(bool(outcome.error) for outcome in outcomes):
         raise InputError(f"{failed} of {len(files)} scenarios failed. The table's error column says why.")
-
-
-def _files_at(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    if files := sorted(file for file in path.glob("*") if file.suffix.lower() == ".json"):
-        return files
-    raise InputError(f"The folder {path} has no .json files.")
 
 
 def _check_output(path: Path) -> None:
