@@ -13,12 +13,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from benchmarks.harness import Figure, peak_mebibytes, seconds
-from engine.arrays import Floats
+from engine.collateral.exposures import exposures_of
+from engine.core.arrays import Floats
+from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.cycle.sampling import with_error
-from engine.loss.cycle.thresholds import yearly_thresholds
-from engine.scenario import Scenario, exposures_of, preset
+from engine.scenario import Scenario, preset
 
 _NUMPY_BLOCKS, _NUMPY_BLOCK = 10, 20_000
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.harness import Figure, seconds
 from engine.analyses import find_analysis
-from engine.loss.deal import deal_losses
+from engine.loss.choice import deal_losses
 from engine.scenario import Asset, Pool, Scenario, preset
 
 

@@ -13,9 +13,9 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.harness import Figure, peak_mebibytes, seconds
-from engine.arrays import Floats
-from engine.loss.single_period import loss_distribution
-from engine.scenario import Exposures
+from engine.collateral.exposures import Exposures
+from engine.core.arrays import Floats
+from engine.loss.exact.single_period import loss_distribution
 
 PEER = Path(__file__).parent.parent / ".venv" / "peer" / "bin" / "python"
 

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.harness import Figure
 from dashboard.app import create_server
 from dashboard.store.drafts import save_draft
-from engine.cache import cached
+from engine.core.cache import cached
 from engine.scenario import preset
 from tests.dash_client import show
 

@@ -6,18 +6,18 @@ of paths, without and with importance sampling. The ABS CDO is the preset, which
 """
 
 from benchmarks.harness import Figure, peak_mebibytes, seconds
-from engine.analyses.look_through import look_through
-from engine.analyses.portfolio import portfolio
-from engine.loss.nest import nest_of
-from engine.loss.nest_simulation import Simulator
+from engine.analyses.held.look_through import look_through
+from engine.analyses.held.portfolio import portfolio
+from engine.collateral.deal_graph import deal_graph
+from engine.loss.look_through.simulation import Simulator
 from engine.scenario import Scenario, preset
 from engine.scenario.cycle import Simulation
 from engine.scenario.presets import sample_portfolio
 
 
 def _variance(scenario: Scenario, *, tilted: bool) -> float:
-    nest = nest_of(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).nest
-    sample = Simulator(nest, scenario.confidence, Simulation(paths=2**17), tilted=tilted).sample()
+    graph = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).graph
+    sample = Simulator(graph, scenario.confidence, Simulation(paths=2**17), tilted=tilted).sample()
     return float(sample.expected_shortfall(scenario.confidence).var())
 
 

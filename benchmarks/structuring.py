@@ -6,9 +6,9 @@ spreads, and its time includes the compound correlations.
 """
 
 from benchmarks.harness import Figure, seconds
-from engine.analyses.correlations import correlations
-from engine.analyses.spreads import spreads
-from engine.analyses.structure import structure
+from engine.analyses.pricing.correlations import correlations
+from engine.analyses.pricing.spreads import spreads
+from engine.analyses.structuring.structure import structure
 from engine.scenario import Asset, Scenario
 from engine.scenario.itraxx import itraxx_example
 

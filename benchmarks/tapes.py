@@ -16,7 +16,7 @@ import numpy as np
 import xlsxwriter
 
 from benchmarks.harness import Figure, seconds
-from engine.scenario.ratings import MOODYS_SYMBOLS
+from engine.ratings.symbols import MOODYS_SYMBOLS
 from engine.tape import read_tape
 
 ROWS = 100_000

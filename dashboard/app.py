@@ -5,15 +5,15 @@ import mimetypes
 import dash
 from flask import Flask
 
-from dashboard.frame.callbacks import add_callbacks
-from dashboard.frame.layout import layout
-from dashboard.frame.owner import add_owner_cookie
-from dashboard.frame.routes import add_routes
-from dashboard.frame.screening import add_screening
 from dashboard.jobs import team
 from dashboard.resources import assets_folder
 from dashboard.server.guards import add_guards
 from dashboard.server.settings import Settings
+from dashboard.shell.callbacks import add_callbacks
+from dashboard.shell.layout import layout
+from dashboard.shell.owner import add_owner_cookie
+from dashboard.shell.routes import add_routes
+from dashboard.shell.screening import add_screening
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en-GB">

@@ -9,42 +9,42 @@ from typing import TYPE_CHECKING, Any
 from engine.analyses import analysis_names, find_analysis
 
 if TYPE_CHECKING:
-    from engine.analyses.capital import capital as capital
-    from engine.analyses.cases import cases as cases
-    from engine.analyses.composition import composition as composition
-    from engine.analyses.concentration import concentration as concentration
-    from engine.analyses.correlations import correlations as correlations
-    from engine.analyses.cycle import cycle as cycle
-    from engine.analyses.deal_pair import deal_pair as deal_pair
-    from engine.analyses.distress import distress as distress
-    from engine.analyses.drivers import drivers as drivers
-    from engine.analyses.eight_pools import eight_pools as eight_pools
-    from engine.analyses.equivalents import equivalents as equivalents
-    from engine.analyses.experiments import experiments as experiments
-    from engine.analyses.fan import fan as fan
-    from engine.analyses.fit import fit as fit
-    from engine.analyses.heatmap import heatmap as heatmap
-    from engine.analyses.look_through import look_through as look_through
-    from engine.analyses.model_risk import model_risk as model_risk
-    from engine.analyses.outlook import outlook as outlook
-    from engine.analyses.overlap import overlap as overlap
-    from engine.analyses.pool import pool as pool
-    from engine.analyses.portfolio import portfolio as portfolio
-    from engine.analyses.premiums import premiums as premiums
-    from engine.analyses.pricing import pricing as pricing
-    from engine.analyses.ratio import ratio as ratio
-    from engine.analyses.regions import regions as regions
-    from engine.analyses.replay import replay as replay
-    from engine.analyses.reverse import reverse as reverse
-    from engine.analyses.sensitivity import sensitivity as sensitivity
-    from engine.analyses.spreads import spreads as spreads
-    from engine.analyses.stress import stress as stress
-    from engine.analyses.structure import structure as structure
-    from engine.analyses.study import study as study
-    from engine.analyses.tranche_ratios import tranche_ratios as tranche_ratios
-    from engine.analyses.tranches import tranches as tranches
-    from engine.errors import InputError as InputError
-    from engine.errors import NotApplicableError as NotApplicableError
+    from engine.analyses.cycle.cases import cases as cases
+    from engine.analyses.cycle.cycle import cycle as cycle
+    from engine.analyses.cycle.fan import fan as fan
+    from engine.analyses.cycle.fit import fit as fit
+    from engine.analyses.cycle.heatmap import heatmap as heatmap
+    from engine.analyses.cycle.outlook import outlook as outlook
+    from engine.analyses.cycle.replay import replay as replay
+    from engine.analyses.cycle.reverse import reverse as reverse
+    from engine.analyses.cycle.sensitivity import sensitivity as sensitivity
+    from engine.analyses.cycle.stress import stress as stress
+    from engine.analyses.diversification.concentration import concentration as concentration
+    from engine.analyses.diversification.deal_pair import deal_pair as deal_pair
+    from engine.analyses.diversification.drivers import drivers as drivers
+    from engine.analyses.diversification.eight_pools import eight_pools as eight_pools
+    from engine.analyses.diversification.overlap import overlap as overlap
+    from engine.analyses.diversification.ratio import ratio as ratio
+    from engine.analyses.diversification.regions import regions as regions
+    from engine.analyses.diversification.study import study as study
+    from engine.analyses.diversification.tranche_ratios import tranche_ratios as tranche_ratios
+    from engine.analyses.held.look_through import look_through as look_through
+    from engine.analyses.held.portfolio import portfolio as portfolio
+    from engine.analyses.pricing.capital import capital as capital
+    from engine.analyses.pricing.correlations import correlations as correlations
+    from engine.analyses.pricing.premiums import premiums as premiums
+    from engine.analyses.pricing.pricing import pricing as pricing
+    from engine.analyses.pricing.spreads import spreads as spreads
+    from engine.analyses.single_period.composition import composition as composition
+    from engine.analyses.single_period.pool import pool as pool
+    from engine.analyses.single_period.tranches import tranches as tranches
+    from engine.analyses.structuring.distress import distress as distress
+    from engine.analyses.structuring.equivalents import equivalents as equivalents
+    from engine.analyses.structuring.experiments import experiments as experiments
+    from engine.analyses.structuring.model_risk import model_risk as model_risk
+    from engine.analyses.structuring.structure import structure as structure
+    from engine.core.errors import InputError as InputError
+    from engine.core.errors import NotApplicableError as NotApplicableError
     from engine.scenario import Asset as Asset
     from engine.scenario import Pool as Pool
     from engine.scenario import Scenario as Scenario
@@ -58,7 +58,7 @@ if TYPE_CHECKING:
 __version__ = "1.0.0"
 
 _MODULES = {
-    **dict.fromkeys(("InputError", "NotApplicableError"), "engine.errors"),
+    **dict.fromkeys(("InputError", "NotApplicableError"), "engine.core.errors"),
     **dict.fromkeys(("Asset", "Pool", "Scenario", "Tranche", "preset"), "engine.scenario"),
     **dict.fromkeys(("add_bond", "add_holding", "add_position"), "engine.scenario.holdings"),
     "read_tape": "engine.tape",

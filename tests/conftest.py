@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
 
-from engine.folders import cache_folder
+from engine.core.folders import cache_folder
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=30, suppress_health_check=list(HealthCheck)

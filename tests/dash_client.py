@@ -20,7 +20,7 @@ class HttpClient(requests.Session):
 
 
 def call(**fields):
-    """The body that Dash sends for a `dashboard.frame.sync.Request` with these fields."""
+    """The body that Dash sends for a `dashboard.shell.sync.Request` with these fields."""
     return {
         "output": "response.data",
         "outputs": {"id": "response", "property": "data"},

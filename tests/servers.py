@@ -15,7 +15,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).parent.parent
 PATIENCE_SECONDS = 180
 TRANCHELAB = (sys.executable, "-m", "dashboard.cli")
-RIGGED = (sys.executable, "-m", "tests.rig")
+RIGGED = (sys.executable, "-m", "tests.gated_app")
 
 
 class Server(NamedTuple):
@@ -82,7 +82,7 @@ def _running(command, ready, environment):
 
 def _procfile(kind, rigged):
     line = dict(line.split(": ", 1) for line in (ROOT / "Procfile").read_text().splitlines())[kind]
-    return ["sh", "-c", "exec " + (re.sub(r"dashboard\.(app|cli)", "tests.rig", line) if rigged else line)]
+    return ["sh", "-c", "exec " + (re.sub(r"dashboard\.(app|cli)", "tests.gated_app", line) if rigged else line)]
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dashboard.kit.shared import senior_first
+from dashboard.elements.shared import senior_first
 from engine.scenario import Scenario
 
 INK = "@ink"

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from dashboard.charts.cycle import year_axis, yearly
-from dashboard.charts.parts import axis, factor_axis, line
-from dashboard.kit import PERCENT, Chart
-from engine.analyses.cycle import TrancheCycle
-from engine.analyses.pool import PoolResult
-from engine.analyses.tranches import TrancheMeasures
-from engine.loss.deal import PROFILE_FACTORS
+from dashboard.charts.traces import axis, factor_axis, line
+from dashboard.elements import PERCENT, Chart
+from engine.analyses.cycle.cycle import TrancheCycle
+from engine.analyses.single_period.pool import PoolResult
+from engine.analyses.single_period.tranches import TrancheMeasures
+from engine.loss.choice import PROFILE_FACTORS
 
 Colours = Mapping[str, str]
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import ACCENT, BAD
-from dashboard.charts.parts import axis, bars, category_axis
-from dashboard.kit import PERCENT, Chart
-from engine.analyses.composition import Bucket
+from dashboard.charts.traces import axis, bars, category_axis
+from dashboard.elements import PERCENT, Chart
+from engine.analyses.single_period.composition import Bucket
 
 MOST_BARS = 25
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import INK, MUTED, seniority_colours
-from dashboard.charts.parts import axis, bars, category_axis, points
-from dashboard.kit import NUMBER, PERCENT, Chart
-from engine.analyses.concentration import TrancheConcentration
-from engine.analyses.eight_pools import CutPool
+from dashboard.charts.traces import axis, bars, category_axis, points
+from dashboard.elements import NUMBER, PERCENT, Chart
+from engine.analyses.diversification.concentration import TrancheConcentration
+from engine.analyses.diversification.eight_pools import CutPool
 
 CLASS_COLOURS = dict(zip(("Equity", "Mezzanine", "Senior"), seniority_colours(3), strict=True))
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, SERIES, faded
-from dashboard.charts.parts import axis, band, error_bars, factor_axis, line, points, rule
-from dashboard.kit import PERCENT, Chart
-from dashboard.kit.view import Figure
-from engine.analyses.cases import TrancheCases
-from engine.analyses.cycle import CycleResult, TrancheCycle
-from engine.analyses.fan import FanResult
-from engine.analyses.fit import FitResult
-from engine.analyses.outlook import TrancheOutlook
-from engine.arrays import Floats
-from engine.records import Record
+from dashboard.charts.traces import axis, band, error_bars, factor_axis, line, points, rule
+from dashboard.elements import PERCENT, Chart
+from dashboard.elements.view import Figure
+from engine.analyses.cycle.cases import TrancheCases
+from engine.analyses.cycle.cycle import CycleResult, TrancheCycle
+from engine.analyses.cycle.fan import FanResult
+from engine.analyses.cycle.fit import FitResult
+from engine.analyses.cycle.outlook import TrancheOutlook
+from engine.core.arrays import Floats
+from engine.core.records import Record
 from engine.scenario import Scenario
 
 STARTS = {

@@ -2,9 +2,9 @@
 
 from dashboard.charts.colours import faded
 from dashboard.charts.concentration import shortened
-from dashboard.charts.parts import axis, bars, category_axis
-from dashboard.kit import PERCENT, Chart
-from engine.analyses.drivers import Ranking
+from dashboard.charts.traces import axis, bars, category_axis
+from dashboard.elements import PERCENT, Chart
+from engine.analyses.diversification.drivers import Ranking
 
 _MOST_BARS = 10
 

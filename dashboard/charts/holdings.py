@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
-from dashboard.charts.parts import axis, band, bars, category_axis, error_bars, line, points, rule
-from dashboard.kit import PERCENT, Chart
-from dashboard.kit.units import one_in, years
-from engine.analyses.look_through import LookThrough, PoolRisk, TrancheRisk
-from engine.analyses.portfolio import PortfolioResult
-from engine.arrays import Floats
+from dashboard.charts.traces import axis, band, bars, category_axis, error_bars, line, points, rule
+from dashboard.elements import PERCENT, Chart
+from dashboard.elements.units import one_in, years
+from engine.analyses.held.look_through import LookThrough, PoolRisk, TrancheRisk
+from engine.analyses.held.portfolio import PortfolioResult
+from engine.core.arrays import Floats
 
 LOOKED_THROUGH, AS_RATED_BONDS, AS_EQUIVALENTS = "Looked through", "As bonds of their ratings", "As loan equivalents"
 

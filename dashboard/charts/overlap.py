@@ -6,12 +6,12 @@ import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, faded
 from dashboard.charts.concentration import shortened
-from dashboard.charts.parts import axis, category_axis, line, rule
-from dashboard.kit import PERCENT, Chart
-from dashboard.kit.view import Figure
-from engine.analyses.deal_pair import DealPair
-from engine.analyses.overlap import OverlapResult
-from engine.analyses.regions import RegionsResult
+from dashboard.charts.traces import axis, category_axis, line, rule
+from dashboard.elements import PERCENT, Chart
+from dashboard.elements.view import Figure
+from engine.analyses.diversification.deal_pair import DealPair
+from engine.analyses.diversification.overlap import OverlapResult
+from engine.analyses.diversification.regions import RegionsResult
 
 
 def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequence[str], focus: int) -> Chart:

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from dashboard.charts.colours import INK, MUTED
-from dashboard.charts.parts import axis, bars, factor_axis, line, points, rule
-from dashboard.kit import BP, PERCENT, Chart, Estimate, Unit
-from dashboard.kit.units import measured, value_of, years
-from dashboard.kit.view import Figure
-from engine.analyses._prices import TranchePrices
-from engine.analyses.tranches import TrancheMeasures, TranchesResult
+from dashboard.charts.traces import axis, bars, factor_axis, line, points, rule
+from dashboard.elements import BP, PERCENT, Chart, Estimate, Unit
+from dashboard.elements.units import measured, value_of, years
+from dashboard.elements.view import Figure
+from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
+from engine.valuation.capm import TranchePrices
 
 _GREY = "#9aa5b3"
 

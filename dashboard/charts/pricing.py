@@ -6,15 +6,15 @@ from itertools import accumulate
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
-from dashboard.charts.parts import axis, bars, error_bars, line, points, rule
-from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Estimate, Unit
-from dashboard.kit.units import measured, value_of, years
-from dashboard.kit.view import Figure
-from engine.analyses._prices import TranchePrices
-from engine.analyses.capital import TrancheCapital
-from engine.analyses.correlations import Correlations, Implied
-from engine.analyses.premiums import TranchePremium
-from engine.analyses.spreads import TrancheSpread
+from dashboard.charts.traces import axis, bars, error_bars, line, points, rule
+from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Estimate, Unit
+from dashboard.elements.units import measured, value_of, years
+from dashboard.elements.view import Figure
+from engine.analyses.pricing.capital import TrancheCapital
+from engine.analyses.pricing.correlations import Correlations, Implied
+from engine.analyses.pricing.premiums import TranchePremium
+from engine.analyses.pricing.spreads import TrancheSpread
+from engine.valuation.capm import TranchePrices
 
 # Colours that no tranche of a usual stack has.
 _COLOURS = (SERIES[6], MUTED, SERIES[5], SERIES[4])

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, faded, seniority_colours
-from dashboard.charts.parts import axis, bars, category_axis, line, points, rule
-from dashboard.kit import COUNT, NUMBER, PERCENT, TIMES, Chart, Unit
-from dashboard.kit.view import Figure
-from engine.analyses.ratio import RatioCurve, RatioResult
-from engine.analyses.study import StudyOutcome, StudyResult
+from dashboard.charts.traces import axis, bars, category_axis, line, points, rule
+from dashboard.elements import COUNT, NUMBER, PERCENT, TIMES, Chart, Unit
+from dashboard.elements.view import Figure
+from engine.analyses.diversification.ratio import RatioCurve, RatioResult
+from engine.analyses.diversification.study import StudyOutcome, StudyResult
 
 VARIANCE = Unit(suffix=" %²", scale=10_000, spreadsheet_format="0.00E+00", axis_format=",.3~r")
 

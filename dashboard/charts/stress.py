@@ -7,15 +7,15 @@ from scipy.special import ndtr, ndtri
 
 from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES, faded
 from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly
-from dashboard.charts.parts import axis, bars, category_axis, error_bars, line, points, rule
-from dashboard.kit import PERCENT, TIMES, Chart, Estimate
-from dashboard.kit.view import Figure
-from engine.analyses.heatmap import HeatmapResult
-from engine.analyses.replay import ReplayResult
-from engine.analyses.reverse import ReverseResult
-from engine.analyses.sensitivity import Swing
-from engine.analyses.stress import TrancheStress
-from engine.arrays import Floats
+from dashboard.charts.traces import axis, bars, category_axis, error_bars, line, points, rule
+from dashboard.elements import PERCENT, TIMES, Chart, Estimate
+from dashboard.elements.view import Figure
+from engine.analyses.cycle.heatmap import HeatmapResult
+from engine.analyses.cycle.replay import ReplayResult
+from engine.analyses.cycle.reverse import ReverseResult
+from engine.analyses.cycle.sensitivity import Swing
+from engine.analyses.cycle.stress import TrancheStress
+from engine.core.arrays import Floats
 
 _BASE = "#a0a6ad"
 _STRESSED_TITLES = {

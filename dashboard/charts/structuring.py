@@ -4,28 +4,28 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dashboard.charts.colours import ACCENT, INK, MUTED, SERIES, faded
-from dashboard.charts.parts import axis, bars, category_axis, factor_axis, line, rule
-from dashboard.kit import COUNT, NUMBER, PERCENT, Chart
-from dashboard.kit.units import years
-from dashboard.kit.view import Figure
-from engine.analyses.distress import Distress, DistressCurve
-from engine.analyses.equivalents import Equivalents
-from engine.analyses.experiments import SuperSenior, Variant
-from engine.analyses.model_risk import ModelRisk
-from engine.analyses.structure import Structure
+from dashboard.charts.traces import axis, bars, category_axis, factor_axis, line, rule
+from dashboard.elements import COUNT, NUMBER, PERCENT, Chart
+from dashboard.elements.units import years
+from dashboard.elements.view import Figure
+from engine.analyses.structuring.distress import Distress, DistressCurve
+from engine.analyses.structuring.equivalents import Equivalents
+from engine.analyses.structuring.experiments import SuperSenior, Variant
+from engine.analyses.structuring.model_risk import ModelRisk
+from engine.analyses.structuring.structure import Structure
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "solid")
 _RHO_AXIS = axis("Correlation with the economy ρ", NUMBER, range=[0, 1.02])
 
 
-class Layer(NamedTuple):
+class Band(NamedTuple):
     name: str
     attach: float
     detach: float
     colour: str
 
 
-def stacks_chart(title: str, stacks: Mapping[str, Sequence[Layer]], span: int, height: int = 330) -> Chart:
+def stacks_chart(title: str, stacks: Mapping[str, Sequence[Band]], span: int, height: int = 330) -> Chart:
     """Stacks side by side. A tall senior tranche is cut short so that thin ones can be read."""
     inner = [edge for layers in stacks.values() for layer in layers for edge in layer[1:3] if edge < 1]
     top = min(1.0, 1.35 * max(inner, default=0)) or 1.0

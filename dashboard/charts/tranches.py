@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.charts.colours import INK, MUTED, faded
-from dashboard.charts.parts import axis, bars, factor_axis, line, rule
-from dashboard.kit import PERCENT, Chart
-from dashboard.kit.units import years
-from engine.analyses.pool import PoolResult
-from engine.analyses.tranches import TrancheMeasures, TranchesResult
+from dashboard.charts.traces import axis, bars, factor_axis, line, rule
+from dashboard.elements import PERCENT, Chart
+from dashboard.elements.units import years
+from engine.analyses.single_period.pool import PoolResult
+from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
 
 
 def profile_chart(result: TranchesResult, colours: Sequence[str], focus: int, span: int = 12) -> Chart:

@@ -14,7 +14,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from engine import __version__
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 BAD_INPUT = 2
 

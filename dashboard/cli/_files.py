@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import orjson
 
-from engine.errors import InputError
-from engine.limits import MAX_FILE_BYTES
+from engine.core.errors import InputError
+from engine.core.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
     from engine.scenario import Scenario

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from dashboard.cli._files import scenario_files
 from engine.analyses import analysis_names, find_analysis
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 if TYPE_CHECKING:
     from dashboard.jobs.batch import Outcome

@@ -4,7 +4,7 @@ import sys
 from argparse import SUPPRESS, ArgumentParser, Namespace
 
 from dashboard.cli._files import print_json
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 _DECIMAL_MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from dashboard.cli._files import read_scenario
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,10 +18,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(arguments: Namespace) -> None:
+    from dashboard.elements import Context
     from dashboard.export.names import file_name
     from dashboard.export.report import report_html
     from dashboard.export.workbook import workbook_bytes
-    from dashboard.kit import Context
     from dashboard.pages.deals._chapters import contents, offered_chapters, usual_chapters
 
     scenario = read_scenario(arguments.scenario)

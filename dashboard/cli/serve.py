@@ -8,8 +8,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from dashboard.server.settings import LOOPBACK, Settings, is_loopback
-from engine.errors import InputError
-from engine.limits import MAX_FILE_BYTES
+from engine.core.errors import InputError
+from engine.core.limits import MAX_FILE_BYTES
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 def configure(parser: ArgumentParser) -> None:

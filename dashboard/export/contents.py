@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table, View
-from dashboard.kit.shared import senior_first
-from dashboard.kit.shock_words import describe_shock
-from dashboard.kit.view import Cell
+from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table, View
+from dashboard.elements.shared import senior_first
+from dashboard.elements.shock_words import describe_shock
+from dashboard.elements.view import Cell
 from engine import __version__
 from engine.scenario import Asset, Deal, Holding, Scenario
 

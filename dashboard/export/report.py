@@ -6,9 +6,9 @@ from pathlib import Path
 
 import orjson
 
+from dashboard.elements import Column, Prose, Table, View
+from dashboard.elements.settings import notable_settings
 from dashboard.export.contents import Chapter, Contents, holdings_table, largest_assets_table, tranches_table
-from dashboard.kit import Column, Prose, Table, View
-from dashboard.kit.settings import notable_settings
 from dashboard.resources import assets_folder, plotly_script
 
 _MOST_ROWS = 25

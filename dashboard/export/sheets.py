@@ -12,8 +12,8 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import xl_pixel_width
 
-from dashboard.kit import NUMBER, Prose, Table, Unit
-from dashboard.kit.settings import Setting
+from dashboard.elements import NUMBER, Prose, Table, Unit
+from dashboard.elements.settings import Setting
 
 # Widths are in digits of the font, as in Excel.
 _NARROWEST = 9
@@ -43,7 +43,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 _DECIMALS = re.compile(r"\.(0*)#*")
 
 
-class Book:
+class Workbook:
     def __init__(self, title: str, byline: str) -> None:
         self._content = io.BytesIO()
         self._file = xlsxwriter.Workbook(self._content, {"in_memory": True, "default_format_properties": _FONT})
@@ -76,7 +76,7 @@ class Book:
 class Sheet:
     """Written from the top down. Paragraphs wait for `lay_out`, since the tables decide how wide they are."""
 
-    def __init__(self, book: Book, sheet: Any) -> None:
+    def __init__(self, book: Workbook, sheet: Any) -> None:
         self._book, self._sheet, self._row = book, sheet, 0
         self._widths: defaultdict[int, float] = defaultdict(lambda: _NARROWEST)
         self._paragraphs: list[tuple[int, str, str]] = []

@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Column, Prose, Table, Unit
+from dashboard.elements.settings import settings
+from dashboard.elements.units import UNGROUPED
 from dashboard.export.contents import Chapter, Contents, assets_table, holdings_table, tranches_table, underlying_tables
-from dashboard.export.sheets import Book, Sheet
-from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Chart, Column, Prose, Table, Unit
-from dashboard.kit.settings import settings
-from dashboard.kit.units import UNGROUPED
+from dashboard.export.sheets import Sheet, Workbook
 from engine.scenario import Scenario
 
 
 def workbook_bytes(contents: Contents) -> bytes:
-    book = Book(contents.scenario.name, contents.byline)
+    book = Workbook(contents.scenario.name, contents.byline)
     _summary(book.sheet("Summary"), contents)
     _inputs(book, contents.scenario)
     for chapter in contents.results:
@@ -31,7 +31,7 @@ def _summary(sheet: Sheet, contents: Contents) -> None:
     sheet.prose(Prose("Limits of the model", contents.limits))
 
 
-def _inputs(book: Book, scenario: Scenario) -> None:
+def _inputs(book: Workbook, scenario: Scenario) -> None:
     pool, portfolio, horizon = scenario.pool, scenario.portfolio, scenario.horizon
     for table in (assets_table("Pool", pool.assets, horizon), tranches_table(scenario)):
         if table.rows:

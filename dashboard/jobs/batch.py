@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import orjson
 
 from dashboard.jobs import team
-from dashboard.jobs.job import Parcel, Status
-from engine import progress
+from dashboard.jobs.job import Status, WorkOrder
 from engine.analyses import find_analysis
-from engine.errors import InputError
+from engine.core import progress
+from engine.core.errors import InputError
 from engine.scenario import Scenario
 
 QUEUE_SECONDS = 600
@@ -65,7 +65,7 @@ def run_batch(
             report(index, status.progress)
 
         if slots:
-            parcel = Parcel({"analysis": analysis, "scenario": scenario.to_dict()})
+            parcel = WorkOrder({"analysis": analysis, "scenario": scenario.to_dict()})
             if (table := team.delegate(parcel, watch, QUEUE_SECONDS)) is not None:
                 return table
         with one_at_a_time, progress.listen(lambda done: report(index, done)):

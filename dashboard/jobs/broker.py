@@ -19,10 +19,10 @@ from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from dashboard.jobs.job import SILENCE_SECONDS, Parcel, Status
+from dashboard.jobs.job import SILENCE_SECONDS, Status, WorkOrder
 from dashboard.jobs.redis_url import checked_url
 from dashboard.store import scratch
-from engine.cache import fingerprint, source_version
+from engine.core.cache import fingerprint, source_version
 
 TASK_NAME = "tranchelab.job"
 
@@ -87,7 +87,7 @@ class Broker:
         return seconds + microseconds / 1e6
 
     @contextmanager
-    def offer(self, parcel: Parcel) -> Iterator[str]:
+    def offer(self, parcel: WorkOrder) -> Iterator[str]:
         """Queue a job and yield its id. Leaving the block withdraws or cancels it."""
         job_id = secrets.token_hex(16)
         for entry in parcel.entries:
@@ -115,15 +115,15 @@ class Broker:
             return Status("running", waiting="queued")
         return Status(*orjson.loads(status)) if status else Status("lost")
 
-    def take(self, job_id: str) -> Parcel | None:
+    def take(self, job_id: str) -> WorkOrder | None:
         """None if the job was withdrawn, or another worker has it."""
         key = self._key("order", job_id)
         taking = self._redis.pipeline().get(key).delete(key)
         taking.set(self._key("status", job_id), orjson.dumps([*Status("running")]), ex=SILENCE_SECONDS, nx=True)
         order, _, _ = taking.execute()
-        return Parcel(*orjson.loads(order)) if order else None
+        return WorkOrder(*orjson.loads(order)) if order else None
 
-    def fetch_entries(self, parcel: Parcel) -> bool:
+    def fetch_entries(self, parcel: WorkOrder) -> bool:
         """Copy them to this machine's scratch store. Returns whether all are now there."""
 
         def fetch(entry: str) -> bool:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from engine import progress
+from engine.core import progress
 
 _log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ class Status(NamedTuple):
     reason: str = ""
 
 
-class Parcel(NamedTuple):
+class WorkOrder(NamedTuple):
     """All that a worker needs: an `order` in JSON, and the entries of the scratch store that it refers to."""
 
     order: dict[str, Any]

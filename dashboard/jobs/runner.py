@@ -9,15 +9,15 @@ from collections.abc import Callable
 from functools import partial
 from weakref import WeakValueDictionary
 
-from dashboard.jobs import board, team
+from dashboard.elements import View
+from dashboard.jobs import status_files, team
 from dashboard.jobs.job import SILENCE_SECONDS, Job, Status, Watcher
-from dashboard.jobs.shipping import pack_task
 from dashboard.jobs.task import Task
-from dashboard.kit import View
+from dashboard.jobs.work_orders import pack_task
 from dashboard.limits import MAX_JOBS_PER_USER
 from dashboard.store import scratch
-from engine import progress
-from engine.errors import InputError
+from engine.core import progress
+from engine.core.errors import InputError
 
 HEARTBEAT_SECONDS = 0.15
 ABANDONED_SECONDS = 120
@@ -46,9 +46,11 @@ _turns: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 def start(task: Task, wait: float) -> tuple[str, Status]:
     """Begin a view and wait a moment for it. Returns the job's id and status."""
     job_id = _job_id("view", task.context.deals.owner)
-    board.post(job_id, "running", Status("running"))  # Before counting, so that two requests at once see each other.
-    if sum(map(_is_wanted, board.running(job_id[:_USER_LENGTH]))) > MAX_JOBS_PER_USER:
-        board.remove(job_id, "running")
+    status_files.post(
+        job_id, "running", Status("running")
+    )  # Before counting, so that two requests at once see each other.
+    if sum(map(_is_wanted, status_files.running(job_id[:_USER_LENGTH]))) > MAX_JOBS_PER_USER:
+        status_files.remove(job_id, "running")
         return job_id, Status("refused", reason=_TOO_MANY)
     return _launch(job_id, partial(_draw, task), wait)
 
@@ -63,9 +65,9 @@ def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, 
         return result
 
     if ticket:
-        if job_id in _jobs or board.read(job_id, "running") or _posted(job_id).state != "lost":
+        if job_id in _jobs or status_files.read(job_id, "running") or _posted(job_id).state != "lost":
             return job_id, follow(job_id, wait)
-        board.post(job_id, "running", Status("running"))
+        status_files.post(job_id, "running", Status("running"))
     return _launch(job_id, keeping_the_result if ticket else work, wait, UNSHARED_WAIT_SECONDS)
 
 
@@ -77,10 +79,10 @@ def _job_id(kind: str, owner: str, ticket: str = "") -> str:
 def _launch(job_id: str, work: Work, wait: float, unshared_wait: float = 0) -> tuple[str, Status]:
     turns = _turns.setdefault(job_id[:_USER_LENGTH], threading.Semaphore(MAX_JOBS_PER_USER))
     job = _Followed(partial(_in_turn, turns, work))
-    if not job.finished.wait(wait) and not board.post(job_id, "running", Status("running")):
+    if not job.finished.wait(wait) and not status_files.post(job_id, "running", Status("running")):
         job.finished.wait(unshared_wait)
     if job.finished.is_set():
-        board.remove(job_id, "running")
+        status_files.remove(job_id, "running")
     else:
         job.asked_at = time.monotonic()
         _jobs[job_id] = job
@@ -100,7 +102,7 @@ def follow(job_id: str, wait: float) -> Status:
     while (status := _posted(job_id)).state == "running" and time.monotonic() < deadline:
         time.sleep(0.04)
     if status.state == "running":
-        board.post(job_id, "asked")
+        status_files.post(job_id, "asked")
     elif status.state == "lost":
         cancel(job_id)  # It may only have stalled, and nobody will ask for it again.
     return status
@@ -109,8 +111,8 @@ def follow(job_id: str, wait: float) -> Status:
 def cancel(job_id: str) -> None:
     if job := _jobs.get(job_id):
         job.cancelled = True
-    if _ID.fullmatch(job_id) and board.read(job_id, "running"):
-        board.post(job_id, "cancel")
+    if _ID.fullmatch(job_id) and status_files.read(job_id, "running"):
+        status_files.post(job_id, "cancel")
 
 
 def _in_turn(turns: threading.Semaphore, work: Work, watch: Watcher) -> str:
@@ -144,22 +146,22 @@ def _draw(task: Task, watch: Watcher) -> str:
 def _keep_posting(job_id: str, job: _Followed) -> None:
     while not job.finished.is_set():
         if (status := job.status()).state == "running":
-            board.post(job_id, "running", status)
-        idle = min(time.monotonic() - job.asked_at, board.age(job_id, "asked"))
+            status_files.post(job_id, "running", status)
+        idle = min(time.monotonic() - job.asked_at, status_files.age(job_id, "asked"))
         if idle > ABANDONED_SECONDS or _is_cancelled(job_id):
             job.cancelled = True
         job.finished.wait(HEARTBEAT_SECONDS)
-    board.post(job_id, "ended", job.status())
-    board.remove(job_id, "running")
-    board.sweep()
+    status_files.post(job_id, "ended", job.status())
+    status_files.remove(job_id, "running")
+    status_files.sweep()
     time.sleep(SILENCE_SECONDS)  # If the disk is full, only this process can hand over the result.
     _jobs.pop(job_id, None)
 
 
 def _posted(job_id: str) -> Status:
     # In this order, because a job posts that it has ended before it takes back that it is running.
-    running = board.read(job_id, "running") if _is_alive(job_id) else None
-    return board.read(job_id, "ended") or running or _kept(job_id)
+    running = status_files.read(job_id, "running") if _is_alive(job_id) else None
+    return status_files.read(job_id, "ended") or running or _kept(job_id)
 
 
 def _kept(job_id: str) -> Status:
@@ -168,11 +170,11 @@ def _kept(job_id: str) -> Status:
 
 
 def _is_alive(job_id: str) -> bool:
-    return board.age(job_id, "running") < SILENCE_SECONDS
+    return status_files.age(job_id, "running") < SILENCE_SECONDS
 
 
 def _is_cancelled(job_id: str) -> bool:
-    return board.age(job_id, "cancel") < ABANDONED_SECONDS
+    return status_files.age(job_id, "cancel") < ABANDONED_SECONDS
 
 
 def _is_wanted(job_id: str) -> bool:

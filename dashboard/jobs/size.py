@@ -5,8 +5,8 @@ The constants are seconds of one core, fitted to timings of every tab on pools o
 
 from collections.abc import Sequence
 
-from dashboard.kit import Context
-from dashboard.kit.page import Step, Work
+from dashboard.elements import Context
+from dashboard.elements.page import Step, Work
 from dashboard.store.references import stored_references
 from engine.scenario import Asset, Scenario
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import orjson
 
+from dashboard.elements import Button, Context, View
+from dashboard.elements.controls import leaves
 from dashboard.jobs.size import estimated_seconds
-from dashboard.kit import Button, Context, View
-from dashboard.kit.controls import leaves
 from dashboard.pages import pages, panels
 from dashboard.store.files import File
-from engine.errors import InputError, NotApplicableError
-from engine.progress import CancelledError
+from engine.core.errors import InputError, NotApplicableError
+from engine.core.progress import CancelledError
 
 LARGE_SECONDS = 0.5
 """Shorter work ends about as soon as a worker would have it."""

@@ -6,8 +6,8 @@ import time
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
-from dashboard.jobs.job import Parcel, Status, Watcher
-from engine.errors import InputError
+from dashboard.jobs.job import Status, Watcher, WorkOrder
+from engine.core.errors import InputError
 
 if TYPE_CHECKING:
     from dashboard.jobs.broker import Broker
@@ -47,7 +47,7 @@ def capacity() -> int:
     return 0
 
 
-def delegate(parcel: Parcel, watch: Watcher, patience: float) -> str | None:
+def delegate(parcel: WorkOrder, watch: Watcher, patience: float) -> str | None:
     """A worker's result, or None if none took the job within `patience` seconds or Redis failed."""
     broker = configured_broker()
     for _ in range(_ATTEMPTS):
@@ -65,7 +65,7 @@ def delegate(parcel: Parcel, watch: Watcher, patience: float) -> str | None:
     raise InputError("Two workers in turn stopped during this calculation. It may need more memory than they have.")
 
 
-def _attempt(broker: "Broker", parcel: Parcel, watch: Watcher, patience: float) -> Status:
+def _attempt(broker: "Broker", parcel: WorkOrder, watch: Watcher, patience: float) -> Status:
     started = sent = time.monotonic()
     with broker.offer(parcel) as job_id:
         while (status := broker.follow(job_id)).state == "running":

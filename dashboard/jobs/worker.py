@@ -10,8 +10,8 @@ from celery import signals
 
 from dashboard.jobs.batch import tabulate
 from dashboard.jobs.broker import TASK_NAME, Broker
-from dashboard.jobs.job import SILENCE_SECONDS, Job, Parcel
-from dashboard.jobs.shipping import NotShippedError, unpack_task
+from dashboard.jobs.job import SILENCE_SECONDS, Job, WorkOrder
+from dashboard.jobs.work_orders import NotShippedError, unpack_task
 from engine.scenario import Scenario
 
 _HEARTBEAT_SECONDS = 0.15
@@ -51,7 +51,7 @@ def run_worker(broker: Broker, concurrency: int) -> int:
     return worker.exitcode or 0
 
 
-def _perform(broker: Broker, parcel: Parcel) -> str:
+def _perform(broker: Broker, parcel: WorkOrder) -> str:
     if "analysis" in parcel.order:
         return tabulate(parcel.order["analysis"], Scenario.from_dict(parcel.order["scenario"]))
     if not broker.fetch_entries(parcel):

@@ -5,7 +5,7 @@ import pkgutil
 from functools import cache
 from pathlib import Path
 
-from dashboard.kit import Page, Panel
+from dashboard.elements import Page, Panel
 
 
 @cache

@@ -3,9 +3,9 @@
 import math
 
 from dashboard.charts.drivers import ranking_chart
-from dashboard.kit import COUNT, PERCENT, TIMES, Binding, Chart, Choice, Column, Context, Table
-from dashboard.kit.units import measured
-from engine.analyses.drivers import Breakdown, DriversResult, Ranking, drivers
+from dashboard.elements import COUNT, PERCENT, TIMES, Binding, Chart, Choice, Column, Context, Table
+from dashboard.elements.units import measured
+from engine.analyses.diversification.drivers import Breakdown, DriversResult, Ranking, drivers
 
 _LENGTHS = {10: "10", 50: "50", 500: "500"}
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dashboard.kit import MONEY, PERCENT, Button, Choice, Context, Control, Field, Grid, Number
-from dashboard.kit.shared import senior_first
-from engine.limits import MAX_NOTIONAL
+from dashboard.elements import MONEY, PERCENT, Button, Choice, Context, Control, Field, Grid, Number
+from dashboard.elements.shared import senior_first
+from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Holding, Scenario, Tranche
 
 SMALLEST_NOTIONAL = 0.000001

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import NUMBER, Binding, Context, Control, Number, Slider
+from dashboard.elements import NUMBER, Binding, Context, Control, Number, Slider
 
 
 def correlation_controls(context: Context) -> Sequence[Control]:

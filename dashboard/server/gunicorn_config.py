@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from dashboard.server.settings import LOOPBACK, Settings
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The kernels have their own threads.
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Self
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 

@@ -8,9 +8,9 @@ import time
 
 from flask import Flask, request
 
-from dashboard.kit import Context
+from dashboard.elements import Context
 from dashboard.pages import pages, panels
-from engine import progress
+from engine.core import progress
 from engine.scenario import Scenario, preset
 
 QUIET_SECONDS = 3

@@ -11,10 +11,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine.cache.memory import MemoryStore
-from engine.errors import InputError
-from engine.folders import data_folder, make_private
-from engine.limits import MAX_FILE_BYTES
+from engine.core.cache.memory import MemoryStore
+from engine.core.errors import InputError
+from engine.core.folders import data_folder, make_private
+from engine.core.limits import MAX_FILE_BYTES
 from engine.scenario import Scenario
 
 SCHEMA_VERSION = 1

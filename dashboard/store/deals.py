@@ -7,7 +7,7 @@ from dashboard.store.database import load_scenario
 from dashboard.store.library import Library
 from dashboard.store.links import linked_deal
 from dashboard.store.references import LINKED, PRESET, SAVED
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
 

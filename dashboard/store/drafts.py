@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from dashboard.store import scratch
-from engine.cache.memory import MemoryStore
+from engine.core.cache.memory import MemoryStore
 from engine.scenario import Pool, Scenario
 
 _ROWS_IN_MEMORY = 600_000

@@ -4,8 +4,8 @@ import secrets
 from typing import NamedTuple
 
 from dashboard.store import scratch
-from engine.cache.memory import MemoryStore
-from engine.errors import InputError
+from engine.core.cache.memory import MemoryStore
+from engine.core.errors import InputError
 
 _off_disk: MemoryStore["File"] = MemoryStore(capacity=256 * 2**20)
 

@@ -19,8 +19,8 @@ from dashboard.store.database import (
     transaction,
 )
 from dashboard.store.owners import Reach, reach_of
-from engine.errors import InputError
-from engine.limits import MAX_TEXT_LENGTH
+from engine.core.errors import InputError
+from engine.core.limits import MAX_TEXT_LENGTH
 from engine.scenario import Scenario
 
 MAX_SAVED_DEALS = 200

@@ -17,7 +17,7 @@ from dashboard.store.database import (
 )
 from dashboard.store.owners import reach_of
 from dashboard.store.references import LINKED, with_references
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import Scenario
 
 MAX_LINKS = 1000

@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from dashboard.store.database import owner_hash, select, transaction
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 _PERSONAL = "personal:"  # No cookie can start so.
 

@@ -5,8 +5,8 @@ import zlib
 from functools import lru_cache
 from pathlib import Path
 
-from engine.cache.disk import DiskStore
-from engine.folders import data_folder
+from engine.core.cache.disk import DiskStore
+from engine.core.folders import data_folder
 
 SCRATCH_BYTES = 4 * 2**30
 

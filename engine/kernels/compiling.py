@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core.caching import FunctionCache
 
-from engine.folders import cache_folder, make_private
+from engine.core.folders import cache_folder, make_private
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

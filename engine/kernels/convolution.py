@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 SHORT_RUN = 3

@@ -6,7 +6,7 @@ The layers' lines, and their holdings, lie one after the other: those of layer k
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 
@@ -19,9 +19,9 @@ def distances_to_default(economy: Floats, sectors: Floats, starts: Ints, terms: 
     """
     distance = np.empty((len(economy), len(sector)))
     for path in range(len(economy)):
-        for layer in range(len(starts) - 1):
-            factor = economy[path, layer]
-            for line in range(uint64(starts[layer]), uint64(starts[layer + 1])):
+        for node in range(len(starts) - 1):
+            factor = economy[path, node]
+            for line in range(uint64(starts[node]), uint64(starts[node + 1])):
                 systematic = terms[1, line] * factor + terms[2, line] * sectors[path, uint64(sector[line])]
                 distance[path, line] = terms[0, line] - systematic
     return distance
@@ -43,30 +43,30 @@ def pass_losses_up(
 
     `holdings` has three rows: attachment, detachment and share of the holder.
     """
-    layer_loss = np.empty((len(defaults), len(starts) - 1))
+    node_loss = np.empty((len(defaults), len(starts) - 1))
     holding_loss = np.zeros((len(defaults), len(held)))
     for path in range(len(defaults)):
-        for layer in range(len(starts) - 1):
+        for node in range(len(starts) - 1):
             total = 0.0
-            for line in range(uint64(starts[layer]), uint64(starts[layer + 1])):
+            for line in range(uint64(starts[node]), uint64(starts[node + 1])):
                 total += defaults[path, line] * loss[line]
-            for index in range(holding_starts[layer], holding_starts[layer + 1]):
-                below, attach, detach = layer_loss[path, held[index]], holdings[0, index], holdings[1, index]
+            for index in range(holding_starts[node], holding_starts[node + 1]):
+                below, attach, detach = node_loss[path, held[index]], holdings[0, index], holdings[1, index]
                 if below > attach * (1 + tie):
                     holding_loss[path, index] = holdings[2, index] * min((below - attach) / (detach - attach), 1.0)
                     total += holding_loss[path, index]
-            layer_loss[path, layer] = min(total, 1.0)
-    return layer_loss, holding_loss
+            node_loss[path, node] = min(total, 1.0)
+    return node_loss, holding_loss
 
 
 @kernel
-def pass_blame_down(
+def attribute_losses(
     defaults: Floats,
     starts: Ints,
     loss: Floats,
     holding_starts: Ints,
     held: Ints,
-    layer_loss: Floats,
+    node_loss: Floats,
     holding_loss: Floats,
     weights: Floats,
 ) -> Floats:
@@ -74,19 +74,19 @@ def pass_blame_down(
 
     On a path, a tranche's loss is shared among the losses in its pool in proportion to their size.
     """
-    blame = np.zeros((len(weights), len(loss)))
+    attributed = np.zeros((len(weights), len(loss)))
     passed_on = np.empty(len(starts) - 1)
     for path in range(len(defaults)):
         passed_on[:] = 0.0
         passed_on[-1] = 1.0
-        for layer in range(len(starts) - 2, -1, -1):
-            for index in range(holding_starts[layer], holding_starts[layer + 1]):
+        for node in range(len(starts) - 2, -1, -1):
+            for index in range(holding_starts[node], holding_starts[node + 1]):
                 if holding_loss[path, index] > 0:
-                    share = holding_loss[path, index] / layer_loss[path, held[index]]
-                    passed_on[held[index]] += passed_on[layer] * share
+                    share = holding_loss[path, index] / node_loss[path, held[index]]
+                    passed_on[held[index]] += passed_on[node] * share
             for row in range(len(weights)):
-                scale = weights[row, path] * passed_on[layer]
+                scale = weights[row, path] * passed_on[node]
                 if scale != 0:
-                    for line in range(uint64(starts[layer]), uint64(starts[layer + 1])):
-                        blame[row, line] += scale * defaults[path, line] * loss[line]
-    return blame
+                    for line in range(uint64(starts[node]), uint64(starts[node + 1])):
+                        attributed[row, line] += scale * defaults[path, line] * loss[line]
+    return attributed

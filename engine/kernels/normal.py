@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from engine.arrays import Floats
+from engine.core.arrays import Floats
 from engine.kernels.compiling import kernel
 
 _STEPS_PER_UNIT = 256

@@ -8,7 +8,7 @@ asked for are kept; the tail is what they leave over.
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 _LANES = 16

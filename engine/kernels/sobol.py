@@ -7,7 +7,7 @@ scatter between replicates heavy tails. The scrambling here is a hash of the Lai
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 # Joe and Kuo's primitive polynomials and first direction numbers, from the second dimension on.

@@ -7,7 +7,7 @@ Real and imaginary parts are kept on separate lines, which lets the loops be vec
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 Spectra = NDArray[np.complex128]

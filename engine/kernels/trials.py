@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 LGD_QUANTILES = 2**13
@@ -70,14 +70,14 @@ def yearly_losses(
 
 
 @kernel
-def tranche_tallies(losses: Floats, attach: Floats, detach: Floats, tie: float) -> Floats:
+def tranche_measures(losses: Floats, attach: Floats, detach: Floats, tie: float) -> Floats:
     """From yearly losses, each path's average over its trials, with shape (paths, years, tranches, 3).
 
     The three are: whether the tranche has been hit, its loss, and its loss if this is the year of the first hit.
     A pool loss must exceed the attachment by the share `tie` to hit it.
     """
     paths, years, trials = losses.shape
-    tallies = np.empty((paths, years, len(attach), 3))
+    measures = np.empty((paths, years, len(attach), 3))
     before, now = np.empty(trials), np.empty(trials)
     for path in range(paths):
         for trial in range(trials):
@@ -96,7 +96,7 @@ def tranche_tallies(losses: Floats, attach: Floats, detach: Floats, tie: float) 
                     hits += hit
                     lost += loss
                     fresh += loss if before[trial] <= edge else 0.0
-                tallies[path, year, tranche, 0] = hits / trials
-                tallies[path, year, tranche, 1] = lost / (trials * size)
-                tallies[path, year, tranche, 2] = fresh / (trials * size)
-    return tallies
+                measures[path, year, tranche, 0] = hits / trials
+                measures[path, year, tranche, 1] = lost / (trials * size)
+                measures[path, year, tranche, 2] = fresh / (trials * size)
+    return measures

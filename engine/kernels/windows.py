@@ -3,7 +3,7 @@
 import numpy as np
 from numpy import uint64
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
 

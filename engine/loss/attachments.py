@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
-from engine.estimate import TOLERANCE, Estimate, exact
+from engine.core.arrays import Floats
+from engine.core.estimate import TOLERANCE, Estimate, exact
 from engine.loss.model import LossModel
-from engine.scenario.scales import Measure
+from engine.ratings.scales import Measure
 
 _STEPS = 10**8
 _TRIED = 100

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats, Ints
-from engine.estimate import Estimate, exact, mean_of, quotient
+from engine.core.arrays import Floats, Ints
+from engine.core.estimate import Estimate, exact, mean_of, quotient
+from engine.core.records import Record
 from engine.kernels.windows import upper_tails
 from engine.loss.lattice import Lattice
 from engine.loss.model import LossModel
-from engine.loss.nest_sample import Sample
 from engine.loss.rounding import Rounding
-from engine.records import Record
+from engine.loss.weighted import WeightedLosses
 
 # Ten losses of 0.5% must not hit a 5% attachment, whatever floating point makes of the sum.
 _TIE = 1e-9
@@ -176,7 +176,7 @@ class LossDistribution(LossModel):
 class ListedLosses(LossDistribution):
     """Overall measures are read off a list of outcomes, so that no lattice blurs a tie."""
 
-    sample: Sample
+    sample: WeightedLosses
 
     @property
     def is_exact(self) -> bool:

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.collateral.exposures import Exposures
+from engine.core.arrays import Floats, Ints
+from engine.core.records import Record
 from engine.kernels.convolution import loss_windows
-from engine.records import Record
-from engine.scenario import Exposures
 
 PROBABILITY_FLOOR = 1e-18
 
@@ -24,7 +24,7 @@ class Lattice(Record):
     max_loss: float
 
 
-class Book(Record):
+class LatticeRows(Record):
     """Rows of a pool as the convolution kernel takes them: in runs that share a loss size."""
 
     rows: Ints
@@ -82,7 +82,7 @@ def common_unit(losses: Floats, finest: float) -> float | None:
     return None
 
 
-def make_book(exposures: Exposures, lattice: Lattice, rows: Ints | None = None) -> Book:
+def place_on_lattice(exposures: Exposures, lattice: Lattice, rows: Ints | None = None) -> LatticeRows:
     """The given rows (default: all) that can lose anything. Equal rows are merged, and their order doesn't matter."""
     rows = np.arange(len(exposures.count)) if rows is None else rows
     rows = rows[(exposures.loss[rows] > 0) & (exposures.pd[rows] > 0)]
@@ -99,4 +99,4 @@ def make_book(exposures: Exposures, lattice: Lattice, rows: Ints | None = None) 
     place_in_run = line - np.maximum.accumulate(np.where(np.diff(size, prepend=-1) != 0, line, 0))
     starts = np.flatnonzero(place_in_run % _LONGEST_RUN == 0)
     reach = int(np.ceil(count * size).sum()) + 1
-    return Book(rows=rows, count=count, runs=np.append(starts, len(rows)), size=size[starts], reach=reach)
+    return LatticeRows(rows=rows, count=count, runs=np.append(starts, len(rows)), size=size[starts], reach=reach)

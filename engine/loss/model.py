@@ -2,9 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
-from engine.estimate import Estimate, exact
-from engine.records import Record
+from engine.core.arrays import Floats
+from engine.core.estimate import Estimate, exact
+from engine.core.records import Record
 
 
 class LossModel(Record):

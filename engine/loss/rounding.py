@@ -12,12 +12,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Floats
-from engine.estimate import Estimate
+from engine.collateral.exposures import Exposures
+from engine.core.arrays import Floats
+from engine.core.estimate import Estimate
+from engine.core.records import Record
 from engine.kernels.convolution import SHORT_RUN
-from engine.loss.lattice import Book, Lattice, common_unit
-from engine.records import Record
-from engine.scenario import Exposures
+from engine.loss.lattice import Lattice, LatticeRows, common_unit
 
 Exceedance = Callable[[Floats], Floats]
 """P[L > x] of several distributions, with shape (distributions, points)."""
@@ -121,16 +121,18 @@ def _at(exceedance: Exceedance, losses: Floats) -> Floats:
 
 
 def rounding_of(
-    exposures: Exposures, books: Sequence[Book], lattice: Lattice, *, long_run: float = SHORT_RUN
+    exposures: Exposures, placed_rows: Sequence[LatticeRows], lattice: Lattice, *, long_run: float = SHORT_RUN
 ) -> Rounding | None:
     """None if every loss is a whole number of units. More than `long_run` equal names are counted, then split once."""
-    size = np.concatenate([book.size for book in books])
+    size = np.concatenate([placed.size for placed in placed_rows])
     split = (size % 1) * (1 - size % 1)
     if not split.any():
         return None
     names, expected = (
-        np.concatenate([np.add.reduceat(weight(book), book.runs[:-1]) for book in books if len(book.rows)])
-        for weight in (lambda book: book.count, lambda book: book.count * exposures.pd[book.rows])
+        np.concatenate(
+            [np.add.reduceat(weight(placed), placed.runs[:-1]) for placed in placed_rows if len(placed.rows)]
+        )
+        for weight in (lambda placed: placed.count, lambda placed: placed.count * exposures.pd[placed.rows])
     )
     order = np.argsort(size, kind="stable")
     size, split, names, expected = size[order], split[order], names[order], expected[order]

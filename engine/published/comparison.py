@@ -2,7 +2,7 @@
 
 import math
 
-from engine import progress
+from engine.core import progress
 from engine.published import collateral, diversification, single_period, structuring
 from engine.published.case import DYNAMIC_RISK, OTHERS, SOURCES, Case, Comparison
 from engine.published.cycle import cycle_comparisons

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine import progress
-from engine.arrays import Floats
+from engine.core import progress
+from engine.core.arrays import Floats
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.cycle.sampling import with_error
@@ -37,12 +37,12 @@ def _one_run(figures: Sequence[Published]) -> dict[Published, Comparison]:
     deal = (
         figures[0].scenario(preset("cycle")).replace(tranches=[{"attach": a, "detach": d} for a, d in edges + slices])
     )
-    tallies = by_year(run_of(deal, "standard", 1 / 4))
+    measures = by_year(run_of(deal, "standard", 1 / 4))
     found = {}
     for figure in figures:
         index, year, is_lgd = edges.index((figure.attach, figure.detach)), figure.year - 1, figure.measure == "lgd"
-        ours, error = with_error("ours", (tallies.lgd if is_lgd else tallies.hit)[:, year, index]).values()
-        hit, by_slice = float(tallies.hit[0, year, index]), tallies.loss[0, year, len(edges) :].reshape(-1, _SLICES)
+        ours, error = with_error("ours", (measures.lgd if is_lgd else measures.hit)[:, year, index]).values()
+        hit, by_slice = float(measures.hit[0, year, index]), measures.loss[0, year, len(edges) :].reshape(-1, _SLICES)
         start = "through the cycle" if figure.f0 is None else f"F₀ = {figure.f0:g}".replace("-", "−")
         shock = f", LGD {100 * figure.lgd_add:g} points up" if figure.lgd_add else ""
         found[figure] = Comparison(

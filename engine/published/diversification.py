@@ -1,6 +1,6 @@
 """Published figures on diversification, each with the deal that it belongs to, to compute beside our own."""
 
-from engine.analyses.eight_pools import experiment_pool
+from engine.analyses.diversification.eight_pools import experiment_pool
 from engine.published.case import DIVERSIFICATION, Case, Figure
 from engine.scenario.presets import stack
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from engine.analyses.equivalents import equivalents
-from engine.loss.deal import deal_losses
-from engine.loss.gaussian import joint_pd
+from engine.analyses.structuring.equivalents import equivalents
+from engine.factors.gaussian import joint_pd
+from engine.loss.choice import deal_losses
 from engine.scenario import Scenario, Tranche
 
 

@@ -1,6 +1,5 @@
 """Frozen, validated inputs."""
 
-from engine.scenario.exposures import Exposures, exposures_of
 from engine.scenario.pool import Asset, Copula, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio
 from engine.scenario.presets import preset
@@ -12,13 +11,11 @@ __all__ = [
     "Asset",
     "Copula",
     "Deal",
-    "Exposures",
     "Holding",
     "Pool",
     "Portfolio",
     "Scenario",
     "Shock",
     "Tranche",
-    "exposures_of",
     "preset",
 ]

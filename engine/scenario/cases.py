@@ -4,7 +4,7 @@ import csv
 from importlib.resources import files
 from typing import NamedTuple
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario.cycle import LgdModel
 from engine.scenario.scenario import Scenario
 
@@ -62,7 +62,7 @@ class Published(NamedTuple):
 
 def published_figures() -> list[Published]:
     """Tables 3 to 7. They were simulated, so expect them to be about 1% off, and more where hits are rare."""
-    lines = (files("engine.scenario") / "data" / "dynamic_risk_published.csv").read_text("utf-8").splitlines()
+    lines = (files("engine.scenario") / "dynamic_risk_published.csv").read_text("utf-8").splitlines()
     return [
         Published(
             int(table),

@@ -4,16 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from engine.limits import MAX_HORIZON, MAX_PATHS
-from engine.scenario.base import Flag, Fraction, Number, Part, Whole
-from engine.scenario.ratings import Rating
+from engine.core.limits import MAX_HORIZON, MAX_PATHS
+from engine.core.schema import Flag, Fraction, Number, Schema, Whole
+from engine.ratings.symbols import Rating
 
 FactorValue = Annotated[Number, Field(ge=-8, le=8)]
-Lever = Literal["f0", "held_factor", "pd_multiplier", "lgd_add"]
+ReverseInput = Literal["f0", "held_factor", "pd_multiplier", "lgd_add"]
 HistoryName = Literal["sp_speculative", "sp_all", "moodys_speculative", "moodys_all", "own"]
 
 
-class LgdModel(Part):
+class LgdModel(Schema):
     """LGD is `fixed`, or logistic in the default factor (`common`) or in a factor of its own (`separate`)."""
 
     model: Literal["fixed", "common", "separate"] = "fixed"
@@ -24,16 +24,16 @@ class LgdModel(Part):
     g0: FactorValue | None = None
 
 
-class Reverse(Part):
+class Reverse(Schema):
     """A reverse stress moves `lever` until `measure` reaches `target`, or the tranche falls to `rating`."""
 
-    lever: Lever = "pd_multiplier"
+    lever: ReverseInput = "pd_multiplier"
     measure: Literal["hit_probability", "expected_loss", "rating"] = "hit_probability"
     target: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     rating: Rating = "Ba1"
 
 
-class History(Part):
+class History(Schema):
     """Yearly default rates to fit the cycle to: an agency's, or the user's `own` `rates` from `first_year` on."""
 
     name: HistoryName = "sp_speculative"
@@ -41,7 +41,7 @@ class History(Part):
     rates: Annotated[tuple[Annotated[Number, Field(ge=0, lt=1)], ...], Field(max_length=10_000)] = ()
 
 
-class Cycle(Part):
+class Cycle(Schema):
     """The factor is an AR(1) with persistence `alpha`, from `f0` (None: through the cycle). `path` pins years."""
 
     alpha: Fraction = 0.8
@@ -53,7 +53,7 @@ class Cycle(Part):
     history: History = History()
 
 
-class Simulation(Part):
+class Simulation(Schema):
     """`paths` overrides the number that an analysis would choose for itself."""
 
     paths: Annotated[Whole, Field(ge=64, le=MAX_PATHS)] | None = None

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from engine.limits import MAX_NAMES, MAX_SECTORS
-from engine.scenario.base import Fraction, Number, Part, Whole
+from engine.core.limits import MAX_NAMES, MAX_SECTORS
+from engine.core.schema import Fraction, Number, Schema, Whole
 
 MAX_BOND_SECTORS = 100_000
 SMALLEST_LGD = 1e-6
@@ -26,7 +26,7 @@ def _percents(first: int, last: int, step: int = 1) -> tuple[float, ...]:
     return tuple(percent / 100 for percent in range(first, last + 1, step))
 
 
-class StudyGrid(Part):
+class StudyGrid(Schema):
     """The levels whose every combination is a case. The defaults are those of Hamerle and Plank, table 8."""
 
     bond_rho: FractionLevels = _percents(1, 20)
@@ -55,7 +55,7 @@ class StudyGrid(Part):
         return math.prod(map(len, (self.bond_rho, self.tranche_rho, self.omega, self.pd, self.names_per_sector)))
 
 
-class Diversification(Part):
+class Diversification(Schema):
     """Two stylised portfolios, of bonds and of tranches, that differ in asset correlation and may differ in LGD.
 
     The last three settings are for the deal's own pool: the share of its names that an equal pool also holds, and the

@@ -4,10 +4,10 @@ import json
 from collections.abc import Sequence
 from itertools import count
 
+from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario.names import obligor_key
 from engine.scenario.pool import Asset, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio
-from engine.scenario.scales import IDEALISED_LGD
 from engine.scenario.scenario import Scenario
 from engine.scenario.tranche import Tranche
 

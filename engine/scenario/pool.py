@@ -8,10 +8,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from engine.limits import MAX_HORIZON, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
-from engine.scenario.base import Flag, Fraction, Number, Part, Text, Whole
-from engine.scenario.ratings import Rating
-from engine.scenario.scales import Scale, ScaleChoice
+from engine.core.limits import MAX_HORIZON, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
+from engine.core.schema import Flag, Fraction, Number, Schema, Text, Whole
+from engine.ratings.scales import Scale, ScaleChoice
+from engine.ratings.symbols import Rating
 from engine.scenario.tranche import Tranche
 
 MAX_HOLDINGS = 250
@@ -24,7 +24,7 @@ NO_SECTOR = "Unassigned"
 DegreesOfFreedom = Annotated[Number, Field(gt=2)]
 
 
-class Asset(Part):
+class Asset(Schema):
     """`count` distinct obligors with the same terms; `notional` is that of each.
 
     Default risk is `pd` (to the horizon) or `hazards` (one a year); failing both, it comes from `rating`.
@@ -49,7 +49,7 @@ class Asset(Part):
         return self
 
 
-class Copula(Part):
+class Copula(Schema):
     """Degrees of freedom of the economy's factor and of each obligor's own; None is Gaussian."""
 
     factor_df: DegreesOfFreedom | None = None
@@ -67,7 +67,7 @@ class Holding(Tranche):
     notional: Annotated[Number, Field(gt=0, le=MAX_NOTIONAL)] = 1.0
 
 
-class Pool(Part):
+class Pool(Schema):
     """Ordinary `assets`, and `holdings` of tranches of `deals`.
 
     `omega` is the correlation between sector factors. `rating_scale` turns the assets' ratings into PDs.
@@ -137,7 +137,7 @@ class Pool(Part):
         return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 
-class Deal(Part):
+class Deal(Schema):
     """Another deal, some of whose tranches are held. Its `pd`s run to the horizon of the scenario that it is in.
 
     It keeps its pool's `omega` and `copula` unless it `inherits_factors` from the pool that holds it. With

@@ -4,14 +4,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from engine.scenario.base import Fraction, Part
+from engine.core.schema import Fraction, Schema
+from engine.ratings.scales import ScaleChoice
 from engine.scenario.pool import MAX_HOLDINGS, Asset, Copula, Deal, Holding, Pool, check_collateral
-from engine.scenario.scales import ScaleChoice
 
 MAX_BONDS = 250
 
 
-class Portfolio(Part):
+class Portfolio(Schema):
     """`positions` in tranches of `deals`, and `bonds`. Each row of either is one position of the book.
 
     The bonds follow the first deal's copula, and its `omega` unless one is given here.

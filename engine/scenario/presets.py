@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario.cycle import Cycle
 from engine.scenario.pool import Asset, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio

@@ -9,14 +9,14 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from engine.errors import InputError
-from engine.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_TRANCHES
-from engine.scenario.base import Number, Part, Text, Whole
+from engine.core.errors import InputError
+from engine.core.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_TRANCHES
+from engine.core.schema import Number, Schema, Text, Whole
+from engine.ratings.scales import Measure, Scale, ScaleChoice
 from engine.scenario.cycle import Cycle, Simulation
 from engine.scenario.diversification import Diversification
 from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
 from engine.scenario.portfolio import Portfolio
-from engine.scenario.scales import Measure, Scale, ScaleChoice
 from engine.scenario.shock import Shock
 from engine.scenario.structuring import Pricing, Targets
 from engine.scenario.tranche import Tranche
@@ -24,7 +24,7 @@ from engine.scenario.tranche import Tranche
 FORMAT = 1
 
 
-class Scenario(Part):
+class Scenario(Schema):
     """Rates, probabilities and attachment points are fractions; `horizon` is in whole years.
 
     Tranches are rated on `rating_scale` by `rating_measure`. `confidence` is the level of VaR, ES and marginal VaR.

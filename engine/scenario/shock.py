@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from engine.limits import MAX_SECTORS
-from engine.scenario.base import Number, Part, Text, Whole
+from engine.core.limits import MAX_SECTORS
+from engine.core.schema import Number, Schema, Text, Whole
 
 SignedFraction = Annotated[Number, Field(ge=-1, le=1)]
 
 
-class Move(Part):
+class Move(Schema):
     """The downgrade comes first; the multiplier then scales each year's cumulative PD. All are clipped to [0, 1]."""
 
     pd_multiplier: Annotated[Number, Field(ge=0, le=1e6)] = 1.0

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from engine.limits import MAX_NAMES, MAX_TRANCHES
-from engine.scenario.base import Flag, Fraction, Number, Part
+from engine.core.limits import MAX_NAMES, MAX_TRANCHES
+from engine.core.schema import Flag, Fraction, Number, Schema
+from engine.ratings.scales import Measure
+from engine.ratings.symbols import notch_of
 from engine.scenario.pool import DegreesOfFreedom
-from engine.scenario.ratings import notch_of
-from engine.scenario.scales import Measure
 
 AssetClass = Literal["corporate", "mortgage", "revolving", "other_retail"]
 Treatment = Literal["standard", "stc", "resecuritisation"]
@@ -23,7 +23,7 @@ def _number_or_rating(value: Any) -> float | str:
     return float(value)
 
 
-class Targets(Part):
+class Targets(Schema):
     """What each tranche should achieve, senior first, under the deal's copula or the lognormal loss."""
 
     measure: Measure = "expected_loss"
@@ -33,7 +33,7 @@ class Targets(Part):
     model: Literal["copula", "lognormal"] = "copula"
 
 
-class Circular(Part):
+class Circular(Schema):
     """An offering circular's figures, for the lognormal loss. Whichever is None is taken from the pool."""
 
     wadp: Fraction | None = None
@@ -45,7 +45,7 @@ class Circular(Part):
         return self.wadp is not None and self.diversity_score is not None
 
 
-class Capital(Part):
+class Capital(Schema):
     """Basel's inputs. `k_sa`, `k_irb` and the `delinquent` share are worked out from the pool if None.
 
     `maturity` is the tranches' own, in years, and the horizon if None. Without an `asset_class` the pool is corporate,
@@ -71,14 +71,14 @@ class Capital(Part):
         return self.asset_class or ("other_retail" if self.retail else "corporate")
 
 
-class Experiments(Part):
+class Experiments(Schema):
     """The share of the pool left below a super senior, and the `df` of the double t to compare a deal with."""
 
     below_super_senior: Annotated[Number, Field(gt=0, lt=1)] = 0.02
     df: DegreesOfFreedom = 5.0
 
 
-class Pricing(Part):
+class Pricing(Schema):
     """The continuous risk-free `rate`, the market's Sharpe ratio, and the running `coupon` that goes with an upfront.
 
     The adjusted diversity score takes defaults to be correlated by `within_sector` and `across_sectors`. A synthetic

@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from engine.scenario.base import Fraction, Number, Part, Text
-from engine.scenario.ratings import Rating
+from engine.core.schema import Fraction, Number, Schema, Text
+from engine.ratings.symbols import Rating
 
 
-class Tranche(Part):
+class Tranche(Schema):
     """Takes the pool's losses between `attach` and `detach`.
 
     Its quote is a yearly `spread`, an `upfront` as a fraction of the tranche, or both. `rating` is an agency's.

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from engine.errors import InputError
-from engine.limits import MAX_HORIZON, MAX_NOTIONAL
-from engine.numbers import DecimalMark, parse_number
-from engine.scenario.base import Flag, Fraction, Number, Part, Text, Whole
-from engine.scenario.ratings import Rating
+from engine.core.errors import InputError
+from engine.core.limits import MAX_HORIZON, MAX_NOTIONAL
+from engine.core.numbers import DecimalMark, parse_number
+from engine.core.schema import Flag, Fraction, Number, Schema, Text, Whole
+from engine.ratings.symbols import Rating
 
 FIELDS = {
     "name": "Obligor",
@@ -75,7 +75,7 @@ TypedRate = Annotated[Fraction | None, BeforeValidator(_typed)]
 RowList = Annotated[str, Field(strict=True, max_length=2000)]
 
 
-class Defaults(Part):
+class Defaults(Schema):
     """Values for blank cells and missing columns. `pd` has the same term as the tape's PDs."""
 
     rating: Rating | None = None
@@ -95,7 +95,7 @@ class Defaults(Part):
         return self
 
 
-class Layout(Part):
+class Layout(Schema):
     """Where the table is in a file. `header_row` counts from 1, and 0 means that there is none."""
 
     sheet: Text | None = None

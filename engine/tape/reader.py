@@ -10,26 +10,26 @@ from typing import Any
 
 import numpy as np
 
-from engine import progress
-from engine.arrays import Floats
-from engine.errors import InputError
-from engine.limits import MAX_ROWS
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.limits import MAX_ROWS
 from engine.scenario import Pool, Scenario
-from engine.tape.cells import Sheet, too_many_rows
-from engine.tape.checks import note_oddities
-from engine.tape.fields import Fields
-from engine.tape.headers import meanings
-from engine.tape.locating import choose_sheet
-from engine.tape.lookup import extended, join, second_table
-from engine.tape.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
+from engine.tape.files.cells import Sheet, too_many_rows
+from engine.tape.files.source import TapeFile
+from engine.tape.layout.checks import note_oddities
+from engine.tape.layout.headers import meanings
+from engine.tape.layout.locating import choose_sheet
+from engine.tape.layout.lookup import extended, join, second_table
+from engine.tape.layout.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
+from engine.tape.layout.rows import positions
+from engine.tape.layout.table import Column, Table, find_table
 from engine.tape.notes import Notes, amount, counted, listed, quoted
 from engine.tape.options import FIELDS, TapeError, TapeOptions
-from engine.tape.positions import notionals, pool_of
-from engine.tape.rows import positions
-from engine.tape.source import TapeFile
-from engine.tape.stack import starting_stack
-from engine.tape.table import Column, Table, find_table
-from engine.tape.values import NumberReader, parse_cells
+from engine.tape.pool.positions import notionals, pool_of
+from engine.tape.pool.stack import starting_stack
+from engine.tape.values.fields import Fields
+from engine.tape.values.numbers import NumberReader, parse_cells
 
 
 @dataclass(frozen=True)
@@ -172,7 +172,7 @@ def _read_sheet(
     table = table.keeping(np.flatnonzero(notional).tolist())
     preview.rows = frozenset(table.rows)
     fields = fields_of(table, notes)
-    with progress.part(0.6, 0.95):
+    with progress.stage(0.6, 0.95):
         pool = pool_of(fields, notional[notional != 0])
     progress.report(0.95)
     note_oddities(table, fields.mapping, notes)

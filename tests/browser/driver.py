@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from engine.numbers import parse_number
+from engine.core.numbers import parse_number
 
 PATIENCE_MS = 120_000  # A first run compiles the kernels.
 

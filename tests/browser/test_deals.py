@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from dashboard.elements import PERCENT, Context
 from dashboard.export.report import report_html
-from dashboard.kit import PERCENT, Context
 from dashboard.pages.deals._chapters import contents
 from engine.scenario import preset
 from tests.browser.driver import number

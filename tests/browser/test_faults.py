@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from dashboard.limits import MAX_JOBS_PER_USER
-from tests import rig
+from tests import gated_app
 from tests.browser.driver import number
 from tests.dash_client import CALLBACK, HttpClient, ask, exchange
 from tests.proxy import impatient_proxy
@@ -83,12 +83,12 @@ def gunicorn():
 
 @pytest.fixture
 def gate(tmp_path):
-    yield rig.Gate(tmp_path)
-    rig.Gate(tmp_path).open()
+    yield gated_app.Gate(tmp_path)
+    gated_app.Gate(tmp_path).open()
 
 
 def open_at_the_gate(lab, gate):
-    return lab.open(f"/tranching?tab={rig.TAB}").type("Deal name", str(gate.folder), wait=False)
+    return lab.open(f"/tranching?tab={gated_app.TAB}").type("Deal name", str(gate.folder), wait=False)
 
 
 def test_a_job_whose_web_process_is_killed_is_run_again_when_the_user_asks(gunicorn, new_lab, gate):
@@ -117,7 +117,9 @@ def test_a_job_can_be_cancelled_refused_at_the_limit_and_stopped_by_leaving(guni
     other_tabs = HttpClient(gunicorn)
     other_tabs.cookies.update({cookie["name"]: cookie["value"] for cookie in lab.page.context.cookies()})
     rename = {"key": "header.name", "value": str(gate.folder), "path": "/tranching"}
-    jobs = [exchange(other_tabs, path="/tranching", tab=rig.TAB, edits=[rename]) for _ in range(MAX_JOBS_PER_USER)]
+    jobs = [
+        exchange(other_tabs, path="/tranching", tab=gated_app.TAB, edits=[rename]) for _ in range(MAX_JOBS_PER_USER)
+    ]
     lab.click("Run again")
     status(lab).to_contain_text(f"You have {MAX_JOBS_PER_USER} calculations running")
     for answer in jobs:
@@ -131,7 +133,7 @@ def test_a_job_can_be_cancelled_refused_at_the_limit_and_stopped_by_leaving(guni
 
 
 def open_the_held_button(lab, gate):
-    return lab.open(f"/tranching?tab={rig.BUTTON_TAB}").type("Deal name", str(gate.folder))
+    return lab.open(f"/tranching?tab={gated_app.BUTTON_TAB}").type("Deal name", str(gate.folder))
 
 
 def test_a_button_may_outlast_a_proxys_limit_and_edits_wait_behind_it(gunicorn, new_lab, gate):

@@ -10,8 +10,8 @@ import pytest
 
 from dashboard.app import create_server
 from dashboard.store import drafts, scratch
-from engine import cache
-from engine.cache.memory import MemoryStore
+from engine.core import cache
+from engine.core.cache.memory import MemoryStore
 from tests.analysts import Analyst
 from tests.dash_client import exchange
 from tests.servers import ROOT

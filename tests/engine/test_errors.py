@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from engine.analyses import analysis_names, find_analysis
-from engine.errors import NotApplicableError
-from engine.loss.deal import deal_losses, edges
-from engine.records import Record
+from engine.core.errors import NotApplicableError
+from engine.core.records import Record
+from engine.loss.choice import deal_losses, edges
 from engine.scenario import preset
 from tests.enumeration import deal, inexact_deals
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import COUNT, PERCENT, Binding, Button, Context, Control, Hint, Number, Slider
-from dashboard.kit.units import years
-from engine.analyses.composition import composition
-from engine.errors import InputError
-from engine.limits import MAX_NAMES, MAX_SECTORS
+from dashboard.elements import COUNT, PERCENT, Binding, Button, Context, Control, Hint, Number, Slider
+from dashboard.elements.units import years
+from engine.analyses.single_period.composition import composition
+from engine.core.errors import InputError
+from engine.core.limits import MAX_NAMES, MAX_SECTORS
 from engine.scenario import Asset, Pool, Shock
 
 

@@ -1,8 +1,8 @@
 """The pool in a sentence and a few figures."""
 
-from dashboard.kit import COUNT, MONEY, PERCENT, Stat
-from dashboard.kit.units import years
-from engine.analyses.composition import Summary
+from dashboard.elements import COUNT, MONEY, PERCENT, Stat
+from dashboard.elements.units import years
+from engine.analyses.single_period.composition import Summary
 
 
 def pool_finding(pool: Summary, horizon: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     MONEY,
     NUMBER,
@@ -24,12 +24,12 @@ from dashboard.kit import (
     View,
 )
 from dashboard.pages.collateral._summary import pool_finding, pool_stats
-from engine.analyses.composition import composition
-from engine.errors import InputError
-from engine.limits import MAX_NAMES, MAX_NOTIONAL
+from engine.analyses.single_period.composition import composition
+from engine.core.errors import InputError
+from engine.core.limits import MAX_NAMES, MAX_NOTIONAL
+from engine.ratings.scales import rating_scale
+from engine.ratings.symbols import notch_of
 from engine.scenario import Asset, Scenario
-from engine.scenario.ratings import notch_of
-from engine.scenario.scales import rating_scale
 
 PAGE_ROWS = 100
 _ORDERS = {"file": "As entered", "name": "Name", "notional": "Largest first", "pd": "Riskiest first"}

@@ -1,9 +1,9 @@
 """Which names and sectors drive the pool's tail."""
 
 from dashboard.charts.colours import BAD
-from dashboard.kit import PERCENT, Context, Panel, View
-from dashboard.kit.shared import confidence_control
-from dashboard.kit.units import years
+from dashboard.elements import PERCENT, Context, Panel, View
+from dashboard.elements.shared import confidence_control
+from dashboard.elements.units import years
 from dashboard.pages._drivers import chosen_drivers, driver_blocks, length_picker, who_drives
 
 

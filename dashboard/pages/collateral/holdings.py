@@ -11,7 +11,7 @@ from dashboard.charts.holdings import (
     look_through_tail_chart,
     shortcut_chart,
 )
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     NUMBER,
     PERCENT,
@@ -26,12 +26,12 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import confidence_control, horizon_control, senior_first
-from dashboard.kit.units import measured, one_in, years
-from dashboard.kit.view import Cell
+from dashboard.elements.shared import confidence_control, horizon_control, senior_first
+from dashboard.elements.units import measured, one_in, years
+from dashboard.elements.view import Cell
 from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
 from dashboard.pages._pool_controls import correlation_controls
-from engine.analyses.look_through import LookThrough, TrancheRisk, look_through
+from engine.analyses.held.look_through import LookThrough, TrancheRisk, look_through
 from engine.scenario import Holding, Scenario, Tranche, preset
 from engine.scenario.holdings import add_holding, keeping_portfolio, pool_holding
 

@@ -1,11 +1,11 @@
 """The pool by rating, sector and size, and its tail."""
 
 from dashboard.charts.composition import bucket_chart
-from dashboard.kit import COUNT, PERCENT, Column, Context, Panel, Prose, Stat, Table, View
-from dashboard.kit.units import measured
+from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Prose, Stat, Table, View
+from dashboard.elements.units import measured
 from dashboard.pages.collateral._summary import pool_finding, pool_stats
-from engine.analyses.composition import composition
-from engine.analyses.pool import pool
+from engine.analyses.single_period.composition import composition
+from engine.analyses.single_period.pool import pool
 
 _COLUMNS = [
     Column("Group"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 from heapq import nlargest
 
-from dashboard.kit import (
+from dashboard.elements import (
     MONEY,
     PERCENT,
     Binding,
@@ -23,18 +23,19 @@ from dashboard.kit import (
     Upload,
     View,
 )
-from dashboard.kit.units import years
+from dashboard.elements.units import years
 from dashboard.pages.collateral.upload_controls import corrections
 from dashboard.pages.collateral.upload_state import Draft
 from dashboard.store.files import store_file
-from engine.analyses.composition import composition
-from engine.errors import InputError
-from engine.limits import MAX_FILE_BYTES, MAX_ROWS
-from engine.scenario import Scenario, Shock, Tranche, exposures_of, preset
+from engine.analyses.single_period.composition import composition
+from engine.collateral.exposures import exposures_of
+from engine.core.errors import InputError
+from engine.core.limits import MAX_FILE_BYTES, MAX_ROWS
+from engine.scenario import Scenario, Shock, Tranche, preset
 from engine.scenario.presets import PRESET_TITLES
 from engine.tape import TEMPLATE_CSV, Tape
 from engine.tape.notes import amount, counted
-from engine.tape.stack import starting_stack
+from engine.tape.pool.stack import starting_stack
 
 _WHAT_IS_READ = (
     "One row for each position, with a PD, a rating or a credit spread. A name, a notional, an LGD or recovery rate "

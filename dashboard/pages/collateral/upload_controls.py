@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     MONEY,
     NUMBER,
@@ -20,8 +20,8 @@ from dashboard.kit import (
     Upload,
 )
 from dashboard.pages.collateral.upload_state import Draft, Reading
-from engine.limits import MAX_NOTIONAL
-from engine.scenario.ratings import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS
+from engine.core.limits import MAX_NOTIONAL
+from engine.ratings.symbols import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, FIELDS, SEPARATORS, UNITS
 
 _MAIN_FIELDS = ("name", "notional", "pd", "rating", "spread", "lgd", "sector")

@@ -7,12 +7,12 @@ from typing import Any
 
 import orjson
 
-from dashboard.kit import Binding, Column, Context, Table
+from dashboard.elements import Binding, Column, Context, Table
 from dashboard.store.files import File, load_file
-from engine.cache.memory import MemoryStore
-from engine.errors import InputError
+from engine.core.cache.memory import MemoryStore
+from engine.core.errors import InputError
 from engine.tape import Preview, Tape, TapeFile, TapeOptions, preview_tape
-from engine.tape.cells import Cell, Percent, column_index, text_of
+from engine.tape.files.cells import Cell, Percent, column_index, text_of
 from engine.tape.notes import percent
 from engine.tape.options import FIELDS
 

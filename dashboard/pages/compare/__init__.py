@@ -1,6 +1,6 @@
 """Deals and stresses side by side."""
 
-from dashboard.kit import Page
+from dashboard.elements import Page
 from dashboard.pages.compare._cases import case_controls
 
 PAGE = Page(title="Compare", path="/compare", order=70, controls=case_controls)

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 from dashboard.charts.colours import SERIES
-from dashboard.kit import Binding, Choice, Context, Control, Hint, MultiChoice, Section
-from dashboard.kit.shared import chosen_tranche, senior_first
-from dashboard.kit.shock_words import describe_shock
+from dashboard.elements import Binding, Choice, Context, Control, Hint, MultiChoice, Section
+from dashboard.elements.shared import chosen_tranche, senior_first
+from dashboard.elements.shock_words import describe_shock
 from dashboard.store.deals import CURRENT
-from engine import progress
-from engine.errors import InputError, NotApplicableError
+from engine.core import progress
+from engine.core.errors import InputError, NotApplicableError
 from engine.scenario import Scenario, Shock
 
 Found = TypeVar("Found")

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table
-from dashboard.kit.settings import settings
-from dashboard.kit.shared import senior_first
-from dashboard.kit.shock_words import describe_shock
+from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table
+from dashboard.elements.settings import settings
+from dashboard.elements.shared import senior_first
+from dashboard.elements.shock_words import describe_shock
 from dashboard.pages.compare._cases import Case
-from engine.analyses.composition import composition
+from engine.analyses.single_period.composition import composition
 from engine.scenario import Scenario, Shock, Tranche
 
 _TITLE = "Inputs that differ"

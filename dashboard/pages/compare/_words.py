@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from dashboard.kit import PERCENT, Estimate
+from dashboard.elements import PERCENT, Estimate
 
 
 def subject(tranche_names: Sequence[str]) -> str:

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 
 from dashboard.charts.comparison import by_year_chart
-from dashboard.kit import COUNT, PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.shared import require_tranches
-from dashboard.kit.view import Cell
+from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.shared import require_tranches
+from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import Case, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
 from dashboard.pages.stress._shared import estimate, percent
-from engine import progress
-from engine.analyses._cycle_risk import base_of
-from engine.analyses.cycle import TrancheCycle, cycle
+from engine.analyses.cycle._risk import base_of
+from engine.analyses.cycle.cycle import TrancheCycle, cycle
+from engine.core import progress
 
 _MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss", "lgd": "LGD"}
 _UNLIKE = (
@@ -46,10 +46,10 @@ def _bases(chosen: Sequence[Case]) -> list[Case]:
 
 def view(context: Context) -> View:
     chosen = cases(context)
-    with progress.part(0, 0.6):
+    with progress.stage(0, 0.6):
         found, warning = analysed(chosen, _over_the_cycle)
     drawn, colours = [case for case in chosen if case.name in found], {case.name: case.colour for case in chosen}
-    with progress.part(0.6, 1):
+    with progress.stage(0.6, 1):
         bases = dict(progress.each(lambda case: (case.name, _over_the_cycle(case)), _bases(drawn)))
     return View(
         _finding(found, bases),

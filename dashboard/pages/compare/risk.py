@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from dashboard.charts.comparison import profiles_chart, tails_chart
-from dashboard.kit import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
-from dashboard.kit.units import measured
-from dashboard.kit.view import Cell
+from dashboard.elements import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
+from dashboard.elements.units import measured
+from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import Case, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
-from engine.analyses.pool import PoolResult, pool
-from engine.analyses.tranches import TrancheMeasures, tranches
+from engine.analyses.single_period.pool import PoolResult, pool
+from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 
 _COLUMNS = [
     Column("Case"),

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
+from dashboard.elements import Button, Context, Control, Hint, Page, Section, Upload
+from dashboard.elements.keeping import with_new_deal
 from dashboard.export.names import file_name
-from dashboard.kit import Button, Context, Control, Hint, Page, Section, Upload
-from dashboard.kit.keeping import with_new_deal
 from dashboard.store.files import File
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import Scenario
 
 

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dashboard.elements import Binding, Context, View
+from dashboard.elements.page import Step, Work
 from dashboard.export.contents import Chapter, Contents
-from dashboard.kit import Binding, Context, View
-from dashboard.kit.page import Step, Work
 from dashboard.pages import pages, panels
 from dashboard.pages.method.limits import LIMITS
-from engine import progress
-from engine.errors import InputError
+from engine.core import progress
+from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
 
 _COVER = "overview/glance"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
 
-from dashboard.kit import Button, Context, Control, Hint, Row
+from dashboard.elements import Button, Context, Control, Hint, Row
 
 _ASKING = "_deals.asking"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import Button, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements import Button, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.pages import pages
 from dashboard.pages.deals._parts import confirmed, moment
 from dashboard.store.links import Link, link_address, links_of, withdraw_link

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import Button, Column, Context, Control, MultiChoice, Panel, Row, Table, View
-from dashboard.kit.shared import tranche_picker
+from dashboard.elements import Button, Column, Context, Control, MultiChoice, Panel, Row, Table, View
+from dashboard.elements.shared import tranche_picker
 from dashboard.pages.deals._chapters import (
     chosen_chapters,
     contents,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     Binding,
     Button,
@@ -19,7 +19,7 @@ from dashboard.kit import (
     Text,
     View,
 )
-from dashboard.kit.keeping import open_deal, rename_saved_deal, save_deal
+from dashboard.elements.keeping import open_deal, rename_saved_deal, save_deal
 from dashboard.pages.deals._parts import confirmed, moment
 from dashboard.store.library import MAX_SAVED_DEALS, SavedDeal
 from dashboard.store.owners import is_personal, join, read_key

@@ -1,5 +1,5 @@
 """Whether holding many tranches spreads their risk."""
 
-from dashboard.kit import Page
+from dashboard.elements import Page
 
 PAGE = Page(title="Diversification", path="/diversification", order=50)

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import NUMBER, PERCENT, Context, Control, Number, Section, Slider
-from dashboard.kit.shared import tranche_picker
+from dashboard.elements import NUMBER, PERCENT, Context, Control, Number, Section, Slider
+from dashboard.elements.shared import tranche_picker
 from dashboard.pages._pool_controls import correlation_controls
 from engine.scenario.diversification import SMALLEST_LGD
 

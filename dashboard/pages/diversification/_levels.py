@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from dashboard.kit import Field, Unit
-from engine.errors import InputError
+from dashboard.elements import Field, Unit
+from engine.core.errors import InputError
 from engine.scenario.diversification import MAX_STUDY_LEVELS
 
 # A comma separates levels only before a space, so that 0,45 stays one number.

@@ -4,11 +4,11 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.concentration import concentration_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first
-from dashboard.kit.units import measured, years
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first
+from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import deal_controls
-from engine.analyses.concentration import TrancheConcentration, concentration
+from engine.analyses.diversification.concentration import TrancheConcentration, concentration
 
 _COLUMNS = [
     Column("Tranche"),

@@ -3,11 +3,11 @@
 import math
 
 from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
-from dashboard.kit.units import measured, value_of
-from dashboard.kit.view import Cell
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
+from dashboard.elements.units import measured, value_of
+from dashboard.elements.view import Cell
 from dashboard.pages.diversification._inputs import pool_section
-from engine.analyses.eight_pools import CutPool, EightPools, eight_pools
+from engine.analyses.diversification.eight_pools import CutPool, EightPools, eight_pools
 
 _UNBROKEN = "\N{NO-BREAK SPACE}"
 _COLUMNS = [

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import by_share_chart, by_subordination_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first
-from dashboard.kit.units import measured, years
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first
+from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls
-from engine.analyses.overlap import OverlapResult, TrancheOverlap, overlap
+from engine.analyses.diversification.overlap import OverlapResult, TrancheOverlap, overlap
 
 _MEASURES = {
     "rho_apart": Column("No names in common", NUMBER),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.ratio import VARIANCE, bond_sectors, ratio_by_omega_chart, ratio_by_sectors_chart, variance_chart
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     NUMBER,
     PERCENT,
@@ -22,12 +22,12 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured
 from dashboard.pages.diversification._inputs import correlation, lgd_section
-from engine.analyses.ratio import RatioResult, ratio
-from engine.analyses.tranche_ratios import TrancheRatios, quick_concentration, tranche_ratios
-from engine.limits import MAX_NAMES
+from engine.analyses.diversification.ratio import RatioResult, ratio
+from engine.analyses.diversification.tranche_ratios import TrancheRatios, quick_concentration, tranche_ratios
+from engine.core.limits import MAX_NAMES
 from engine.scenario import Scenario
 from engine.scenario.diversification import MAX_BOND_SECTORS, Diversification
 

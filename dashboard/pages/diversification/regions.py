@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import regional_factors, regions_chart
-from dashboard.kit import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
+from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation
-from engine.analyses.regions import RegionsResult, TrancheRegions, regions
-from engine.limits import MAX_SECTORS
+from engine.analyses.diversification.regions import RegionsResult, TrancheRegions, regions
+from engine.core.limits import MAX_SECTORS
 
 
 def controls(context: Context) -> Sequence[Control]:

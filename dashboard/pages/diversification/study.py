@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dashboard.charts.ratio import bond_sectors, by_input_chart, frequency_chart, unattainable_chart
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     NUMBER,
     PERCENT,
@@ -24,8 +24,8 @@ from dashboard.kit import (
 )
 from dashboard.pages.diversification._inputs import lgd_section
 from dashboard.pages.diversification._levels import read_levels, show_levels
-from engine.analyses.study import study
-from engine.limits import MAX_NAMES
+from engine.analyses.diversification.study import study
+from engine.core.limits import MAX_NAMES
 from engine.scenario.diversification import MAX_BOND_SECTORS, StudyGrid
 
 _INPUTS = {

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.overlap import pair_chart
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     NUMBER,
     PERCENT,
@@ -21,10 +21,10 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import measured, years
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS
-from engine.analyses.deal_pair import DealPair, TranchePair, deal_pair
+from engine.analyses.diversification.deal_pair import DealPair, TranchePair, deal_pair
 
 _PAIR_COLUMNS = [
     Column("Other deal's tranche"),

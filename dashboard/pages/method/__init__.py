@@ -1,5 +1,5 @@
 """How the figures are made, and how far to trust them."""
 
-from dashboard.kit import Page
+from dashboard.elements import Page
 
 PAGE = Page(title="Method", path="/method", order=90)

@@ -1,6 +1,6 @@
 """The formulas, each beside its meaning."""
 
-from dashboard.kit import Context, Formulas, Panel, View
+from dashboard.elements import Context, Formulas, Panel, View
 
 _ONE_PERIOD = Formulas(
     "One period: Collateral, Tranching and Portfolio",

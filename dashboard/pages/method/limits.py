@@ -1,7 +1,7 @@
 """What the model leaves out. The report and the workbook repeat it."""
 
-from dashboard.kit import Context, Panel, Prose, View
-from engine.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_NAMES, MAX_ROWS, MAX_SECTORS, MAX_TRANCHES
+from dashboard.elements import Context, Panel, Prose, View
+from engine.core.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_NAMES, MAX_ROWS, MAX_SECTORS, MAX_TRANCHES
 
 LIMITS = {
     "No cash flows": "Losses are written off from the bottom of the stack. There is no waterfall, excess spread, "

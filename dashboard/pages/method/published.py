@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.kit import (
+from dashboard.elements import (
     BP,
     NUMBER,
     PERCENT,
@@ -22,7 +22,7 @@ from dashboard.kit import (
     Unit,
     View,
 )
-from dashboard.kit.view import Cell
+from dashboard.elements.view import Cell
 from engine.published import cycle, single_period, structuring
 from engine.published.case import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Z_LIMIT, Comparison
 from engine.published.comparison import comparisons

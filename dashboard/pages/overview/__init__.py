@@ -1,5 +1,5 @@
 """The first page: the deal at a glance, and a guided tour."""
 
-from dashboard.kit import Page
+from dashboard.elements import Page
 
 PAGE = Page(title="Overview", path="/", order=0)

@@ -8,17 +8,17 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import beside_bond_chart
 from dashboard.charts.overview import fair_yield_chart, one_economy_chart
 from dashboard.charts.ratio import variance_chart
-from dashboard.kit import BP, NUMBER, PERCENT, PRICE, TIMES, Chart, Slider, Stat
-from dashboard.kit.shared import senior_first
-from dashboard.kit.units import one_in, years
+from dashboard.elements import BP, NUMBER, PERCENT, PRICE, TIMES, Chart, Slider, Stat
+from dashboard.elements.shared import senior_first
+from dashboard.elements.units import one_in, years
 from dashboard.pages.stress._shared import estimate, percent
-from engine.analyses._cycle_risk import base_of
-from engine.analyses.concentration import concentration
-from engine.analyses.cycle import cycle
-from engine.analyses.outlook import outlook
-from engine.analyses.pricing import pricing
-from engine.analyses.ratio import ratio
-from engine.analyses.tranches import tranches
+from engine.analyses.cycle._risk import base_of
+from engine.analyses.cycle.cycle import cycle
+from engine.analyses.cycle.outlook import outlook
+from engine.analyses.diversification.concentration import concentration
+from engine.analyses.diversification.ratio import ratio
+from engine.analyses.pricing.pricing import pricing
+from engine.analyses.single_period.tranches import tranches
 from engine.scenario import preset
 
 _MEZZANINE = 2

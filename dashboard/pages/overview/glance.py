@@ -7,18 +7,32 @@ from dataclasses import replace
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overview import beside_bonds_chart
 from dashboard.charts.tranches import distribution_chart, stack_chart
-from dashboard.kit import BP, COUNT, NUMBER, PERCENT, Button, Context, Control, Hint, Panel, Prose, Section, Stat, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import one_in, years
+from dashboard.elements import (
+    BP,
+    COUNT,
+    NUMBER,
+    PERCENT,
+    Button,
+    Context,
+    Control,
+    Hint,
+    Panel,
+    Prose,
+    Section,
+    Stat,
+    View,
+)
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import one_in, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
 from dashboard.pages.tranching._measures import rating_note
 from dashboard.pages.tranching.profiles import finding
-from engine import progress
-from engine.analyses.pool import PoolResult, pool
-from engine.analyses.pricing import pricing
-from engine.analyses.tranches import TrancheMeasures, tranches
-from engine.errors import NotApplicableError
+from engine.analyses.pricing.pricing import pricing
+from engine.analyses.single_period.pool import PoolResult, pool
+from engine.analyses.single_period.tranches import TrancheMeasures, tranches
+from engine.core import progress
+from engine.core.errors import NotApplicableError
 from engine.scenario import Scenario
 
 _WELCOME = "A tranche can carry a bond's rating and be far more exposed to the economy. TrancheLab shows by how much."
@@ -38,7 +52,7 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     scenario = context.scenario
-    with progress.part(0, 0.6):
+    with progress.stage(0, 0.6):
         losses = pool(scenario)
     if not scenario.tranches:
         words = "Cut the pool into tranches to see how each depends on the economy."
@@ -47,7 +61,7 @@ def view(context: Context) -> View:
         return View(pool_finding(losses.pool, scenario.horizon), [chart, onward], stats=_stats(losses))
     result, colours, order = tranches(scenario), tranche_colours(scenario), senior_first(scenario)
     focus = chosen_tranche(context)
-    with progress.part(0.6, 1):
+    with progress.stage(0.6, 1):
         findings = [_chance(result.tranches[focus], scenario.horizon), *_priced(scenario, focus)]
     return View(
         finding(result.tranches[focus]),

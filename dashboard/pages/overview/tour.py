@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.kit import NUMBER, Binding, Button, Context, Control, Number, Panel, Prose, Row, Section, View
+from dashboard.elements import NUMBER, Binding, Button, Context, Control, Number, Panel, Prose, Row, Section, View
 from dashboard.pages.overview._steps import STEPS
 
 _STEP = "tour.step"

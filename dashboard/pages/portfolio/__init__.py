@@ -1,15 +1,15 @@
 """An investor's book: how diversified it is, and what drives its tail."""
 
-from dashboard.kit import COUNT, MONEY, Button, Choice, Context, Control, Hint, Number, Page, Row, Section, Text
-from dashboard.kit.shared import confidence_control, horizon_control
+from dashboard.elements import COUNT, MONEY, Button, Choice, Context, Control, Hint, Number, Page, Row, Section, Text
+from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, tranche_adder
 from dashboard.pages.portfolio._book import CLEARED, changed, shows_sample, with_book
-from engine.limits import MAX_NOTIONAL
-from engine.loss.nest_simulation import FEWEST_PATHS, MOST_PATHS
+from engine.core.limits import MAX_NOTIONAL
+from engine.loss.look_through.simulation import FEWEST_PATHS, MOST_PATHS
+from engine.ratings.scales import rating_scale
+from engine.ratings.symbols import DEFAULTED_NOTCH
 from engine.scenario import Portfolio, Scenario, Tranche
 from engine.scenario.holdings import add_bond, add_position, known_issuer
-from engine.scenario.ratings import DEFAULTED_NOTCH
-from engine.scenario.scales import rating_scale
 
 _USUAL_NOTIONAL = 5_000_000.0
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.kit import COUNT, Context, View
+from dashboard.elements import COUNT, Context, View
 from dashboard.pages._holdings import holding_title
-from engine.analyses.portfolio import PortfolioResult, portfolio
-from engine.errors import NotApplicableError
+from engine.analyses.held.portfolio import PortfolioResult, portfolio
+from engine.core.errors import NotApplicableError
 from engine.scenario import Scenario
 from engine.scenario.presets import sample_portfolio
 

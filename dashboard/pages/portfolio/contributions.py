@@ -1,11 +1,11 @@
 """Each position's part in the book's expected loss, VaR and expected shortfall."""
 
 from dashboard.charts.holdings import Share, share_chart
-from dashboard.kit import PERCENT, Column, Estimate, Panel, Table, View
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements import PERCENT, Column, Estimate, Panel, Table, View
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._book import book_view, largest_first, titles
-from engine.analyses.portfolio import PortfolioResult
+from engine.analyses.held.portfolio import PortfolioResult
 
 
 def draw(result: PortfolioResult) -> View:

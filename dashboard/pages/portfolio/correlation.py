@@ -3,12 +3,12 @@
 import math
 
 from dashboard.charts.holdings import correlation_chart
-from dashboard.kit import NUMBER, Column, Estimate, Panel, Table, View
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements import NUMBER, Column, Estimate, Panel, Table, View
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._book import book_view, largest_first, titles
-from engine.analyses.portfolio import PortfolioResult
-from engine.errors import NotApplicableError
+from engine.analyses.held.portfolio import PortfolioResult
+from engine.core.errors import NotApplicableError
 
 _PAIRS_LISTED = 10
 

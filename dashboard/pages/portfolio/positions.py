@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
-from dashboard.kit.units import years
+from dashboard.elements import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
+from dashboard.elements.units import years
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
 from dashboard.pages.portfolio._book import book_view, changed, with_book
-from engine.analyses.portfolio import PortfolioResult
-from engine.limits import MAX_NOTIONAL
+from engine.analyses.held.portfolio import PortfolioResult
+from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Asset, Holding
 from engine.scenario.holdings import portfolio_holding
 

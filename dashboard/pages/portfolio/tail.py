@@ -1,11 +1,11 @@
 """The book's loss distribution, beside that of bonds with the same ratings."""
 
 from dashboard.charts.holdings import book_tail_chart
-from dashboard.kit import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
-from dashboard.kit.units import one_in, years
-from dashboard.kit.view import Cell
+from dashboard.elements import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
+from dashboard.elements.units import one_in, years
+from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._book import book_view, titles
-from engine.analyses.portfolio import PortfolioResult, Totals
+from engine.analyses.held.portfolio import PortfolioResult, Totals
 
 
 def draw(result: PortfolioResult) -> View:

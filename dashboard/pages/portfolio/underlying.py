@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from dashboard.charts.holdings import Share, share_chart
-from dashboard.kit import COUNT, PERCENT, Column, Estimate, Panel, Table, View
-from dashboard.kit.view import Cell
+from dashboard.elements import COUNT, PERCENT, Column, Estimate, Panel, Table, View
+from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._book import book_view
-from engine.analyses._underlying import Underlying
-from engine.analyses.portfolio import PortfolioResult
+from engine.analyses.held._underlying import Underlying
+from engine.analyses.held.portfolio import PortfolioResult
 from engine.scenario.pool import NO_SECTOR
 
 _CHARTED = 15

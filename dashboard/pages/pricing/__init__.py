@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import Button, Context, Control, Page, Section
-from dashboard.kit.shared import horizon_control
+from dashboard.elements import Button, Context, Control, Page, Section
+from dashboard.elements.shared import horizon_control
 from dashboard.pages._pool_controls import correlation_controls
 from engine.scenario.itraxx import itraxx_example
 

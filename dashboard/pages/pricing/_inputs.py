@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.kit import (
+from dashboard.elements import (
     BP,
     NUMBER,
     PERCENT,
@@ -19,7 +19,7 @@ from dashboard.kit import (
     Section,
     Slider,
 )
-from dashboard.kit.shared import senior_first
+from dashboard.elements.shared import senior_first
 from engine.scenario import Scenario
 from engine.scenario.pool import NO_SECTOR
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import Column, Table
-from dashboard.kit.shared import senior_first
-from dashboard.kit.units import UNDEFINED
-from dashboard.kit.view import Cell
+from dashboard.elements import Column, Table
+from dashboard.elements.shared import senior_first
+from dashboard.elements.units import UNDEFINED
+from dashboard.elements.view import Cell
 from engine.scenario import Scenario
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import capital_chart
-from dashboard.kit import (
+from dashboard.elements import (
     NUMBER,
     PERCENT,
     Binding,
@@ -20,11 +20,11 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, confidence_control, senior_first, tranche_picker
-from dashboard.kit.units import measured, one_in, years
+from dashboard.elements.shared import chosen_tranche, confidence_control, senior_first, tranche_picker
+from dashboard.elements.units import measured, one_in, years
 from dashboard.pages.pricing._inputs import tranche_grid
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.capital import CapitalResult, Charge, TrancheCapital, capital
+from engine.analyses.pricing.capital import CapitalResult, Charge, TrancheCapital, capital
 
 _TREATMENTS = {
     "standard": "Standard",

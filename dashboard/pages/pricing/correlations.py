@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import skew_chart, spread_by_rho_chart
-from dashboard.kit import BP, PERCENT, Column, Context, Control, Panel, Section, View
-from dashboard.kit.shared import require_tranches, senior_first
-from dashboard.kit.units import measured
-from dashboard.kit.view import Cell
+from dashboard.elements import BP, PERCENT, Column, Context, Control, Panel, Section, View
+from dashboard.elements.shared import require_tranches, senior_first
+from dashboard.elements.units import measured
+from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.correlations import Implied, Status, correlations
+from engine.analyses.pricing.correlations import Implied, Status, correlations
 
 _WITHOUT_A_VALUE = {
     "unquoted": "No quote",

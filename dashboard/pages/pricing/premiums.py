@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_parts_chart
-from dashboard.kit import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
-from dashboard.kit.shared import require_tranches, senior_first
-from dashboard.kit.units import measured, years
-from dashboard.kit.view import Cell
+from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
+from dashboard.elements.shared import require_tranches, senior_first
+from dashboard.elements.units import measured, years
+from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses._legs import accrual
-from engine.analyses.premiums import Position, Premiums, premiums
-from engine.analyses.pricing import pricing
+from engine.analyses.pricing.premiums import Position, Premiums, premiums
+from engine.analyses.pricing.pricing import pricing
+from engine.valuation.swap_legs import accrual
 
 _RATING_COLUMN = Column("Rating", help="The agency's if you gave one, or else the implied rating.")
 _POSITION_COLUMNS = [

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import gain_chart, yield_chart
-from dashboard.kit import BP, NUMBER, PRICE, Column, Context, Control, Number, Panel, Section, Slider, Stat, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
+from dashboard.elements import BP, NUMBER, PRICE, Column, Context, Control, Number, Panel, Section, Slider, Stat, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, years
 from dashboard.pages.pricing._inputs import rate_control
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.pricing import Prices, pricing
+from engine.analyses.pricing.pricing import Prices, pricing
 
 _WAYS = {
     "Exact": "The EL profile averaged over the economy, with bad states weighted as the market weights them.",

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import par_spread_chart
-from dashboard.kit import BP, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
+from dashboard.elements import BP, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, years
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.spreads import spreads
+from engine.analyses.pricing.spreads import spreads
 
 _COLUMNS = {
     "par_spread": Column("Par spread", BP, "The running spread at which the swap is worth nothing."),

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD
-from dashboard.charts.structuring import Layer, stacks_chart
-from dashboard.kit import (
+from dashboard.charts.structuring import Band, stacks_chart
+from dashboard.elements import (
     BP,
     COUNT,
     NUMBER,
@@ -22,11 +22,11 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import require_tranches
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements.shared import require_tranches
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
-from engine.analyses.premiums import Premiums, Transfer, premiums
+from engine.analyses.pricing.premiums import Premiums, Transfer, premiums
 
 
 def controls(context: Context) -> Sequence[Control]:
@@ -90,11 +90,11 @@ def view(context: Context) -> View:
     )
 
 
-def _layers(deal: Transfer) -> list[Layer]:
+def _layers(deal: Transfer) -> list[Band]:
     layers = [
-        Layer("First loss, kept", 0, deal.first_loss, BAD),
-        Layer("Sold", deal.first_loss, deal.sold_up_to, GOOD),
-        Layer("Super senior, kept", deal.sold_up_to, 1, ACCENT),
+        Band("First loss, kept", 0, deal.first_loss, BAD),
+        Band("Sold", deal.first_loss, deal.sold_up_to, GOOD),
+        Band("Super senior, kept", deal.sold_up_to, 1, ACCENT),
     ]
     return [layer for layer in layers if layer.attach < layer.detach]
 

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from dashboard.kit import NUMBER, Binding, Choice, Context, Control, Field, Number, Section, Slider, Switch, Text
-from dashboard.kit.shared import confidence_control, horizon_control
+from dashboard.elements import NUMBER, Binding, Choice, Context, Control, Field, Number, Section, Slider, Switch, Text
+from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import correlation_controls
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 _PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
 _LGD_MODELS = {"fixed": "Fixed", "common": "Random, on the default factor", "separate": "Random, on its own factor"}

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import PERCENT, Column, Context, Estimate, Table
-from dashboard.kit.shared import senior_first
-from dashboard.kit.view import Cell
+from dashboard.elements import PERCENT, Column, Context, Estimate, Table
+from dashboard.elements.shared import senior_first
+from dashboard.elements.view import Cell
 from dashboard.pages.stress._cycle_controls import precision_option
-from engine.analyses._cycle_risk import Risk
+from engine.analyses.cycle._risk import Risk
+from engine.core.records import Record
 from engine.loss.cycle.run import Precision
-from engine.records import Record
+from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
-from engine.scenario.scales import IDEALISED_LGD
 
 MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
 ERRORS_NOTE = (

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from dashboard.kit import (
+from dashboard.elements import (
     COUNT,
     NUMBER,
     PERCENT,

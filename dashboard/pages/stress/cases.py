@@ -5,7 +5,7 @@ from functools import partial
 
 from dashboard.charts.colours import SERIES
 from dashboard.charts.cycle import cases_chart
-from dashboard.kit import (
+from dashboard.elements import (
     PERCENT,
     Binding,
     Button,
@@ -19,10 +19,10 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import years
 from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, percent, precision, signed
-from engine.analyses.cases import cases
+from engine.analyses.cycle.cases import cases
 from engine.scenario import preset
 from engine.scenario.cases import CASES, with_case
 

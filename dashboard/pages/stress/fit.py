@@ -6,7 +6,7 @@ from functools import partial
 from scipy.special import ndtr
 
 from dashboard.charts.cycle import fit_charts
-from dashboard.kit import (
+from dashboard.elements import (
     NUMBER,
     PERCENT,
     Binding,
@@ -23,8 +23,8 @@ from dashboard.kit import (
     View,
 )
 from dashboard.pages.stress._shared import estimate, percent, signed
-from engine.analyses.fit import FitResult, fit
-from engine.scenario.histories import HISTORY_TITLES, read_history
+from engine.analyses.cycle.fit import FitResult, fit
+from engine.factors.histories import HISTORY_TITLES, read_history
 
 _METHOD = (
     "The fit takes all of a default rate's movement as the factor's, which overstates ρ for a small portfolio. ± is "

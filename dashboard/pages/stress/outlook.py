@@ -1,10 +1,10 @@
 """Where the cycle starts, and what that does to each tranche."""
 
 from dashboard.charts.cycle import PINNED, STARTS, starts_chart
-from dashboard.kit import PERCENT, TIMES, Column, Context, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import (
     BOND_NOTE,
     PINNED_NOTE,
@@ -15,8 +15,8 @@ from dashboard.pages.stress._shared import (
     start_words,
     tranche_table,
 )
-from engine.analyses.outlook import STARTS as START_FACTORS
-from engine.analyses.outlook import OutlookResult, TrancheOutlook, outlook
+from engine.analyses.cycle.outlook import STARTS as START_FACTORS
+from engine.analyses.cycle.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.scenario import Scenario
 
 _TWO_MODELS = (

@@ -2,10 +2,10 @@
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_fan_chart, loss_fan_chart
-from dashboard.kit import PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.units import years
+from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.units import years
 from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, precision, start_words
-from engine.analyses.fan import fan
+from engine.analyses.cycle.fan import fan
 
 _PIN_NOTE = "To pin the first years, type their factors under “Pinned years”. The later years run on from there."
 

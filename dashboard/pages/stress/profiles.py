@@ -7,11 +7,11 @@ from scipy.special import ndtr
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_profile_chart
-from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Estimate, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import one_in
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Estimate, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import one_in
 from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, signed
-from engine.analyses.cycle import YearlyRisk, cycle
+from engine.analyses.cycle.cycle import YearlyRisk, cycle
 
 _MEASURES = {
     "hazard_profile": ("Hazard rate", "Chance of a first hit"),

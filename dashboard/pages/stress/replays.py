@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import SERIES
 from dashboard.charts.stress import replay_charts
-from dashboard.kit import Binding, Choice, Column, Context, Control, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
+from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import years
 from dashboard.pages.stress._shared import (
     CHANGE_COLUMN,
     ERRORS_NOTE,
@@ -17,7 +17,7 @@ from dashboard.pages.stress._shared import (
     move_words,
     precision,
 )
-from engine.analyses.replay import ALIASES, CRISES, TrancheReplays, crisis_factors, crisis_path, replay
+from engine.analyses.cycle.replay import ALIASES, CRISES, TrancheReplays, crisis_factors, crisis_path, replay
 from engine.scenario import Scenario
 
 _OFFERED = {key: f"{key}: {crisis.title}" for key, crisis in CRISES.items() if key not in ALIASES}

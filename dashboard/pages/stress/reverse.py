@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.stress import given_hit_chart, reverse_chart
-from dashboard.kit import (
+from dashboard.elements import (
     NUMBER,
     PERCENT,
     TIMES,
@@ -22,15 +22,15 @@ from dashboard.kit import (
     Unit,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, tranche_table
-from engine.analyses.reverse import ReverseResult, TrancheReverse, reverse, with_lever
-from engine.errors import InputError
+from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_lever
+from engine.core.errors import InputError
+from engine.ratings.scales import rating_scale
+from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
-from engine.scenario.ratings import notch_of
-from engine.scenario.scales import rating_scale
 
 
 class _Lever(NamedTuple):

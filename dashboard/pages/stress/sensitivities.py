@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.charts.stress import heat_chart, tornado_chart
-from dashboard.kit import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import years
 from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, signed
-from engine import progress
-from engine.analyses.heatmap import heatmap
-from engine.analyses.sensitivity import Swing, sensitivity
+from engine.analyses.cycle.heatmap import heatmap
+from engine.analyses.cycle.sensitivity import Swing, sensitivity
+from engine.core import progress
 
 _DRIVERS = {
     "pd": "PD multiplier",
@@ -52,9 +52,9 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     scenario, focus, measure = context.scenario, chosen_tranche(context), _measure(context).value
     (across, up), name = _axes(context), MEASURES[measure]
-    with progress.part(0, 0.2):
+    with progress.stage(0, 0.2):
         tranche = sensitivity(scenario, precision=precision(context)).tranches[focus]
-    with progress.part(0.2, 1):
+    with progress.stage(0.2, 1):
         grid = heatmap(scenario, x=across.value, y=up.value, precision=precision(context))
     swings = sorted(tranche.swings, key=lambda swing: -np.abs(getattr(swing, measure)).max())
     labels = [f"{_SHORT_NAMES[swing.driver]} {' / '.join(_levels(swing))}" for swing in swings]

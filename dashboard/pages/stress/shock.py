@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.stress import notches_chart, stressed_chart
-from dashboard.kit import Binding, Choice, Column, Context, Control, Panel, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.shock_words import describe_shock
-from dashboard.kit.units import years
-from dashboard.kit.view import Cell
+from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shock_words import describe_shock
+from dashboard.elements.units import years
+from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import (
     CHANGE_COLUMN,
     ERRORS_NOTE,
@@ -23,7 +23,7 @@ from dashboard.pages.stress._shared import (
     tranche_table,
 )
 from dashboard.pages.stress._shock_controls import shock_controls
-from engine.analyses.stress import TrancheStress, stress
+from engine.analyses.cycle.stress import TrancheStress, stress
 
 _MODELS = {"cycle": "Credit cycle", "single_period": "Single period"}
 _BASE_NOTES = {

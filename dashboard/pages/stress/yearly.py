@@ -2,12 +2,12 @@
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import beside_bond_chart
-from dashboard.kit import PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import one_in
-from dashboard.kit.view import Cell
+from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import one_in
+from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, percent, precision, start_words
-from engine.analyses.cycle import YearlyRisk, cycle
+from engine.analyses.cycle.cycle import YearlyRisk, cycle
 
 _COLUMNS = {
     "hit_probability": Column("Hit so far", PERCENT, "The chance of having been hit by the end of the year."),

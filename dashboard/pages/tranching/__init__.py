@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import Context, Control, Page, Section
-from dashboard.kit.shared import confidence_control, horizon_control
+from dashboard.elements import Context, Control, Page, Section
+from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import copula_controls, correlation_controls
 from dashboard.pages.tranching._stack import attachment_sliders
 

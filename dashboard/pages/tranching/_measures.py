@@ -1,12 +1,12 @@
 """The table of tranche measures."""
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import PERCENT, Column, Table
-from dashboard.kit.shared import senior_first
-from dashboard.kit.units import measured, years
-from engine.analyses.tranches import TranchesResult
+from dashboard.elements import PERCENT, Column, Table
+from dashboard.elements.shared import senior_first
+from dashboard.elements.units import measured, years
+from engine.analyses.single_period.tranches import TranchesResult
+from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
-from engine.scenario.scales import IDEALISED_LGD, rating_scale
 
 
 def measures_table(scenario: Scenario, result: TranchesResult) -> Table:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dashboard.kit import Binding, Button, Choice, Context, Control, Hint, Text
-from engine.scenario.scale_text import own_copy, read_scale, write_scale
+from dashboard.elements import Binding, Button, Choice, Context, Control, Hint, Text
+from engine.ratings.scale_text import own_copy, read_scale, write_scale
 
 _SCALES = {"moodys": "Moody's", "sp": "S&P", "own": "Your own"}
 

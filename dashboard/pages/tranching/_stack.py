@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from dashboard.kit import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
-from dashboard.kit.shared import senior_first
-from engine.errors import InputError
+from dashboard.elements import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
+from dashboard.elements.shared import senior_first
+from engine.core.errors import InputError
 from engine.scenario import Tranche
 
 _STEP = 0.001

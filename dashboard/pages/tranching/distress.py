@@ -4,10 +4,10 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import distress_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, value_of, years
-from engine.analyses.distress import distress
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, value_of, years
+from engine.analyses.structuring.distress import distress
 
 
 def view(context: Context) -> View:

@@ -2,12 +2,12 @@
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.tranches import distribution_chart, stack_chart
-from dashboard.kit import PERCENT, Context, Panel, View
-from dashboard.kit.units import one_in, years
+from dashboard.elements import PERCENT, Context, Panel, View
+from dashboard.elements.units import one_in, years
 from dashboard.pages.tranching._measures import measures_table, rating_note
 from dashboard.pages.tranching._stack import tranche_grid
-from engine.analyses.pool import pool
-from engine.analyses.tranches import tranches
+from engine.analyses.single_period.pool import pool
+from engine.analyses.single_period.tranches import tranches
 
 
 def view(context: Context) -> View:

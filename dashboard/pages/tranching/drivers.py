@@ -1,9 +1,9 @@
 """Which names and sectors drive a tranche's expected loss."""
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.kit import PERCENT, Context, Panel, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import years
+from dashboard.elements import PERCENT, Context, Panel, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import years
 from dashboard.pages._drivers import chosen_drivers, driver_blocks, length_picker, who_drives
 
 

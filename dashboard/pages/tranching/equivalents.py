@@ -4,10 +4,10 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import bond_fit_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
-from engine.analyses.equivalents import Equivalent, equivalents
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, years
+from engine.analyses.structuring.equivalents import Equivalent, equivalents
 
 _COLUMNS = [
     Column("Tranche"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import more_names_chart, super_senior_chart, tranchelet_chart
-from dashboard.kit import (
+from dashboard.elements import (
     BP,
     COUNT,
     NUMBER,
@@ -23,10 +23,10 @@ from dashboard.kit import (
     Table,
     View,
 )
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, value_of
-from dashboard.kit.view import Cell
-from engine.analyses.experiments import ExperimentsResult, SuperSenior, experiments
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, value_of
+from dashboard.elements.view import Cell
+from engine.analyses.structuring.experiments import ExperimentsResult, SuperSenior, experiments
 
 
 def controls(context: Context) -> Sequence[Control]:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import model_tail_chart
-from dashboard.kit import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, Table, View
-from dashboard.kit.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.kit.units import measured, years
-from dashboard.kit.view import Cell
-from engine.analyses.model_risk import ModelRisk, TrancheVerdicts, model_risk
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, Table, View
+from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.units import measured, years
+from dashboard.elements.view import Cell
+from engine.analyses.structuring.model_risk import ModelRisk, TrancheVerdicts, model_risk
 
 _FIGURES = {
     "rating": ("Implied rating", None),

@@ -2,12 +2,12 @@
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.tranches import profile_chart, stack_chart
-from dashboard.kit import PERCENT, TIMES, Context, Estimate, Panel, View
-from dashboard.kit.shared import chosen_tranche, tranche_picker
-from dashboard.kit.units import measured, value_of
+from dashboard.elements import PERCENT, TIMES, Context, Estimate, Panel, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import measured, value_of
 from dashboard.pages.tranching._measures import measures_table, rating_note
 from dashboard.pages.tranching._stack import tranche_grid
-from engine.analyses.tranches import TrancheMeasures, tranches
+from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 
 
 def view(context: Context) -> View:

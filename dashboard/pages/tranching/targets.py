@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from dashboard.charts.colours import seniority_colours, tranche_colours
-from dashboard.charts.structuring import Layer, hurdle_chart, stacks_chart
-from dashboard.kit import (
+from dashboard.charts.structuring import Band, hurdle_chart, stacks_chart
+from dashboard.elements import (
     PERCENT,
     TIMES,
     Binding,
@@ -22,15 +22,15 @@ from dashboard.kit import (
     Text,
     View,
 )
-from dashboard.kit.shared import horizon_control
-from dashboard.kit.units import measured, years
+from dashboard.elements.shared import horizon_control
+from dashboard.elements.units import measured, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
-from engine.analyses.structure import Solved, Structure, structure
-from engine.errors import InputError
+from engine.analyses.structuring.structure import Solved, Structure, structure
+from engine.core.errors import InputError
+from engine.ratings.scales import rating_scale
+from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario import Scenario
-from engine.scenario.ratings import DEFAULTED_NOTCH, notch_of, symbol_of
-from engine.scenario.scales import rating_scale
 
 _MEASURES = {"expected_loss": "Expected loss", "hit_probability": "Hitting probability"}
 _MODELS = {"copula": "The deal's own", "lognormal": "Lognormal"}
@@ -150,10 +150,10 @@ def view(context: Context) -> View:
     aims = {target.name: f" · {_shown(target.target)}" for target in result.targets if target.feasible}
     stacks = {
         "Now": [
-            Layer(t.label, t.attach, t.detach, c)
+            Band(t.label, t.attach, t.detach, c)
             for t, c in zip(scenario.tranches, tranche_colours(scenario), strict=True)
         ],
-        "Solved": [Layer(t.name + aims.get(t.name, ""), t.attach, t.detach, colours[t.name]) for t in stack],
+        "Solved": [Band(t.name + aims.get(t.name, ""), t.attach, t.detach, colours[t.name]) for t in stack],
     }
     hurdles = Table(
         f"Pool loss to withstand over {years(result.horizon)} (scale: {result.scale})",

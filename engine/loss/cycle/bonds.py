@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.loss.cycle.measures import Tallies, by_year, given_factor
+from engine.collateral.exposures import exposures_of
+from engine.core.arrays import Floats
+from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
 from engine.loss.cycle.run import Run
-from engine.scenario import Asset, Pool, Scenario, Shock, exposures_of
-from engine.scenario.ratings import MOODYS_SYMBOLS
-from engine.scenario.scales import IDEALISED_LGD
+from engine.ratings.scales import IDEALISED_LGD
+from engine.ratings.symbols import MOODYS_SYMBOLS
+from engine.scenario import Asset, Pool, Scenario, Shock
 
 
 class Bonds:
@@ -44,11 +45,11 @@ class Bonds:
         self.exposures = exposures_of(bonds).replace(sector=np.zeros(len(assets), dtype=np.int64))
         self._shares = np.array(list(shares.values())) / sum(shares.values())
 
-    def by_year(self, run: Run) -> Tallies:
+    def by_year(self, run: Run) -> CycleMeasures:
         """In the cycle of `run`; the last axis is the bond."""
         return self._mixed(by_year(self._own(run), "bonds"))
 
-    def given_factor(self, run: Run, factors: Floats) -> Tallies:
+    def given_factor(self, run: Run, factors: Floats) -> CycleMeasures:
         return self._mixed(given_factor(self._own(run), factors, "bonds"))
 
     def mix(self, by_row: Floats) -> Floats:
@@ -58,6 +59,6 @@ class Bonds:
     def _own(self, run: Run) -> Run:
         return run.replace(exposures=self.exposures, attach=np.empty(0), detach=np.empty(0))
 
-    def _mixed(self, tallies: Tallies) -> Tallies:
-        arrays = {name: value for name, value in tallies.fields().items() if isinstance(value, np.ndarray)}
-        return dataclasses.replace(tallies, **{name: self.mix(value) for name, value in arrays.items()})  # type: ignore[arg-type]
+    def _mixed(self, measures: CycleMeasures) -> CycleMeasures:
+        arrays = {name: value for name, value in measures.fields().items() if isinstance(value, np.ndarray)}
+        return dataclasses.replace(measures, **{name: self.mix(value) for name, value in arrays.items()})  # type: ignore[arg-type]

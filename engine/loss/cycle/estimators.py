@@ -9,18 +9,18 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.arrays import Bools, Floats, Ints
+from engine.core.arrays import Bools, Floats, Ints
+from engine.core.threads import chunks
+from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.kernels.path_pd import cumulative_pd_by_path
 from engine.kernels.small_pool import small_pool_tails
-from engine.kernels.trials import tranche_tallies, yearly_losses
+from engine.kernels.trials import tranche_measures, yearly_losses
 from engine.loss.cycle.factors import sector_count
-from engine.loss.cycle.recovery import RandomLgd
 from engine.loss.cycle.run import Run
 from engine.loss.cycle.sampling import Paths
-from engine.loss.cycle.thresholds import yearly_thresholds
 from engine.loss.distribution import LossTable
-from engine.loss.lattice import Book, Lattice, choose_lattice, make_book
-from engine.threads import chunks
+from engine.loss.lattice import Lattice, LatticeRows, choose_lattice, place_on_lattice
+from engine.paths.random_lgd import RandomLgd
 
 HIT, LOSS, FIRST_LOSS = range(3)
 
@@ -40,7 +40,7 @@ class Estimator(Protocol):
     trials: int
     """Simulated outcomes on each path; 0 if the names are integrated out exactly."""
 
-    def tallies(self, paths: Paths, last_years: int) -> Floats: ...
+    def measures(self, paths: Paths, last_years: int) -> Floats: ...
 
 
 def _path_cost(run: Run, rows: int) -> float:
@@ -62,8 +62,8 @@ class _Names:
     def cumulative_pd(self, paths: Paths) -> Iterator[tuple[slice, Floats]]:
         """With shape (paths, years, rows), for as many paths at a time as stay in the processor's cache."""
         count, years, _ = paths.sectors.shape
-        for part in chunks(count, max(_MOST_CELLS // (years * len(self._rho) + 1), 1)):
-            yield part, cumulative_pd_by_path(self._threshold, self._rho, self._sector, paths.sectors[part])
+        for chunk in chunks(count, max(_MOST_CELLS // (years * len(self._rho) + 1), 1)):
+            yield chunk, cumulative_pd_by_path(self._threshold, self._rho, self._sector, paths.sectors[chunk])
 
 
 class Convolution:
@@ -71,31 +71,31 @@ class Convolution:
 
     trials = 0
 
-    def __init__(self, run: Run, lattice: Lattice, book: Book) -> None:
+    def __init__(self, run: Run, lattice: Lattice, placed: LatticeRows) -> None:
         self.quick_paths = 1024 if run.effort > 1 else 512  # A quick run has to keep up with a slider.
-        self._run, self._lattice, self._book, self._names = run, lattice, book, _Names(run, book.rows)
-        a_case, self._is_small = _convolution_cost(run, lattice, book)
+        self._run, self._lattice, self._placed, self._names = run, lattice, placed, _Names(run, placed.rows)
+        a_case, self._is_small = _convolution_cost(run, lattice, placed)
         self.cost = self._names.cost + run.years * (a_case + 100 * len(run.attach))
 
-    def tallies(self, paths: Paths, last_years: int) -> Floats:
+    def measures(self, paths: Paths, last_years: int) -> Floats:
         found = np.full((len(paths.keys), last_years, len(self._run.attach), 3), np.nan)
-        for part, cumulative in self._names.cumulative_pd(paths):
+        for chunk, cumulative in self._names.cumulative_pd(paths):
             cases = len(cumulative) * last_years
-            pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(cases, len(self._book.rows))
+            pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(cases, len(self._placed.rows))
             hit, loss = self._up_to_the_edges(pd) if self._is_small else self._in_full(pd)
-            found[part, :, :, HIT], found[part, :, :, LOSS] = np.reshape([hit, loss], (2, *found[part].shape[:3]))
+            found[chunk, :, :, HIT], found[chunk, :, :, LOSS] = np.reshape([hit, loss], (2, *found[chunk].shape[:3]))
         return found
 
     def _in_full(self, pd: Floats) -> tuple[Floats, Floats]:
-        starts, offsets, values, any_loss = self._book.windows(pd, floor=_FLOOR)
+        starts, offsets, values, any_loss = self._placed.windows(pd, floor=_FLOOR)
         table = LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
         return table.exceedance(self._run.attach), table.tranche_loss(self._run.attach, self._run.detach)
 
     def _up_to_the_edges(self, pd: Floats) -> tuple[Floats, Floats]:
-        run, book, (levels, reachable) = self._run, self._book, _levels(self._run, self._lattice)
-        size = np.rint(np.repeat(book.size, np.diff(book.runs))).astype(np.int64)
+        run, placed, (levels, reachable) = self._run, self._placed, _levels(self._run, self._lattice)
+        size = np.rint(np.repeat(placed.size, np.diff(placed.runs))).astype(np.int64)
         (hit, _), (over_attach, over_detach) = (
-            np.split(tails * reachable, 2, axis=1) for tails in small_pool_tails(pd, book.count, size, levels)
+            np.split(tails * reachable, 2, axis=1) for tails in small_pool_tails(pd, placed.count, size, levels)
         )
         return hit, (over_attach - over_detach) * self._lattice.unit / (run.detach - run.attach)
 
@@ -108,12 +108,12 @@ def _levels(run: Run, lattice: Lattice) -> tuple[Floats, Bools]:
     return levels * reachable, reachable
 
 
-def _convolution_cost(run: Run, lattice: Lattice, book: Book) -> tuple[float, bool]:
+def _convolution_cost(run: Run, lattice: Lattice, placed: LatticeRows) -> tuple[float, bool]:
     """Of one distribution, and whether it is cheapest to add the names one by one, only up to the highest edge."""
-    window = min(book.reach, 4 * np.sqrt(book.count @ np.repeat(book.size, np.diff(book.runs)) ** 2) + 4)
-    taps = np.minimum(book.count + 1, 4 * np.sqrt(book.count))
+    window = min(placed.reach, 4 * np.sqrt(placed.count @ np.repeat(placed.size, np.diff(placed.runs)) ** 2) + 4)
+    taps = np.minimum(placed.count + 1, 4 * np.sqrt(placed.count))
     in_full = float(600 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
-    up_to_edges = float((0.4 * book.count.sum() + 0.7 * len(taps)) * (_levels(run, lattice)[0].max(initial=0) + 2))
+    up_to_edges = float((0.4 * placed.count.sum() + 0.7 * len(taps)) * (_levels(run, lattice)[0].max(initial=0) + 2))
     return min(in_full, up_to_edges), up_to_edges < in_full
 
 
@@ -136,22 +136,22 @@ class Simulation:
         a_trial = names * (2.0 if run.lgd else 1.2) + run.years * (large_rows * (300 if run.lgd else 120) + 6)
         self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
 
-    def tallies(self, paths: Paths, last_years: int) -> Floats:
-        return tranche_tallies(self.losses(paths), self._run.attach, self._run.detach, _TIE)[:, -last_years:]
+    def measures(self, paths: Paths, last_years: int) -> Floats:
+        return tranche_measures(self.losses(paths), self._run.attach, self._run.detach, _TIE)[:, -last_years:]
 
     def losses(self, paths: Paths) -> Floats:
         """The pool's loss within each year, with shape (paths, years, trials)."""
         names, parts = self._single, []
         odds, own_odds = (names.lgd.odds, names.lgd.own_odds) if names.lgd else (np.empty(0), np.empty(0))
         path_odds = names.lgd.path_odds(paths.recovery) if names.lgd else np.ones(paths.recovery.shape)
-        for part, cumulative in names.cumulative_pd(paths):
-            terms = (names.count, self._first_name, names.amount, odds, path_odds[part], own_odds, paths.keys[part])
+        for chunk, cumulative in names.cumulative_pd(paths):
+            terms = (names.count, self._first_name, names.amount, odds, path_odds[chunk], own_odds, paths.keys[chunk])
             parts.append(yearly_losses(cumulative, *terms, self.trials))
         losses = parts[0] if len(parts) == 1 else np.concatenate(parts)
         if self._large:
             random = np.random.default_rng(paths.keys[0])
-            for part, cumulative in self._large.cumulative_pd(paths):
-                losses[part] += self._counted(self._large, cumulative, paths.recovery[part], random)
+            for chunk, cumulative in self._large.cumulative_pd(paths):
+                losses[chunk] += self._counted(self._large, cumulative, paths.recovery[chunk], random)
         return losses
 
     def _counted(self, names: _Names, cumulative: Floats, recovery: Floats, random: np.random.Generator) -> Floats:
@@ -183,11 +183,11 @@ class SingleBonds:
         self._names = _Names(run, np.arange(len(self._lgd)))
         self.cost = self._names.cost + run.years * len(self._lgd) * (80 if run.lgd else 20)
 
-    def tallies(self, paths: Paths, last_years: int) -> Floats:
+    def measures(self, paths: Paths, last_years: int) -> Floats:
         cumulative = np.concatenate([pd for _, pd in self._names.cumulative_pd(paths)])
         lgd = self._names.lgd.moments(paths.recovery)[0] if self._names.lgd else self._lgd
         first = np.diff(cumulative, axis=1, prepend=0) * lgd
-        return np.stack([part[:, -last_years:] for part in (cumulative, np.cumsum(first, axis=1), first)], axis=-1)
+        return np.stack([chunk[:, -last_years:] for chunk in (cumulative, np.cumsum(first, axis=1), first)], axis=-1)
 
 
 def best_estimator(run: Run) -> Estimator:
@@ -197,7 +197,7 @@ def best_estimator(run: Run) -> Estimator:
         lattice = choose_lattice(pool, exact_points=_MOST_LATTICE_POINTS, points=_MOST_LATTICE_POINTS)
         units = pool.loss[pool.pd > 0] / lattice.unit
         if np.allclose(units, np.rint(units), rtol=_TIE, atol=0):
-            book = make_book(pool, lattice)
-            if _convolution_cost(run, lattice, book)[0] <= _DEAREST_CONVOLUTION:
-                return Convolution(run, lattice, book)
+            placed = place_on_lattice(pool, lattice)
+            if _convolution_cost(run, lattice, placed)[0] <= _DEAREST_CONVOLUTION:
+                return Convolution(run, lattice, placed)
     return Simulation(run)

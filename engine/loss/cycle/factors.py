@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.loss.cycle.run import Run
 
 ECONOMY, RECOVERY, SECTORS = range(3)

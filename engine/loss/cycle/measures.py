@@ -6,14 +6,14 @@ from typing import Literal, TypeVar
 import numpy as np
 from scipy.special import ndtr
 
-from engine import progress
-from engine.arrays import Floats
-from engine.cache import cached
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.cache import cached
+from engine.core.records import Record
 from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, Simulation, SingleBonds, best_estimator
 from engine.loss.cycle.factors import FactorLaw, factor_law, sector_count
 from engine.loss.cycle.run import REPLICATES, Run
-from engine.loss.cycle.sampling import BOTH_WAYS, Paths, Sample, leaving_one_out, ratio, with_error
-from engine.records import Record
+from engine.loss.cycle.sampling import BOTH_WAYS, Paths, PathSampler, leaving_one_out, ratio, with_error
 
 Chosen = TypeVar("Chosen", bound=Estimator)
 Method = Literal["best", "simulation", "bonds"]
@@ -33,7 +33,7 @@ _LEAST_SURVIVAL = 1e-8
 _LEAST_HAZARD = 1e-13
 
 
-class Tallies(Record):
+class CycleMeasures(Record):
     """Estimates whose second axis is the year and whose last is the tranche. `loss` is a fraction of the tranche."""
 
     hit_before: Floats
@@ -68,23 +68,23 @@ class Tallies(Record):
 
 
 @cached
-def by_year(run: Run, method: Method = "best") -> Tallies:
+def by_year(run: Run, method: Method = "best") -> CycleMeasures:
     """Estimates with the shape (1 + replicates, years, tranches)."""
     estimator, sample = _prepared(run, _ESTIMATORS[method])
-    with progress.part(0.1, 1):
-        found = sample.average(lambda paths: estimator.tallies(paths, run.years))[:, 0].clip(0, 1)
+    with progress.stage(0.1, 1):
+        found = sample.average(lambda paths: estimator.measures(paths, run.years))[:, 0].clip(0, 1)
     hit = np.maximum.accumulate(found[..., HIT], axis=1)
     before = np.concatenate([np.zeros_like(hit[:, :1]), hit[:, :-1]], axis=1)
     return _tallies(before, hit, found, sample.paths, estimator)
 
 
 @cached
-def given_factor(run: Run, factors: Floats, method: Method = "best") -> Tallies:
+def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMeasures:
     """Estimates given Fₜ, with the shape (1 + replicates, years, values, tranches); `factors` is (years, values).
 
     Earlier years are drawn from the bridge to each value, so the tails have as many paths as the middle.
     """
-    with progress.part(0, 0.05):
+    with progress.stage(0, 0.05):
         estimator = _ESTIMATORS[method](run)
     share = min(_PROFILE_SHARE * 100 / factors.shape[1], 1 / 4)
     work = estimator.cost * factors.shape[1] * (run.years + 1) / 2
@@ -92,11 +92,11 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> Tallies:
 
     def in_year(year: int) -> Floats:
         sample = _sample(run, estimator, factor_law(run, year, factors[year - 1]), count)._replace(tilt=BOTH_WAYS)
-        with progress.part(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
-            found = sample.average(lambda paths: estimator.tallies(paths, min(year, 2)))
+        with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
+            found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))
         return found if year > 1 else np.concatenate([np.zeros_like(found), found], axis=2)
 
-    with progress.part(0.05, 1):
+    with progress.stage(0.05, 1):
         found = np.stack([in_year(year) for year in range(1, run.years + 1)], axis=1).clip(0, 1)
     before, now = found[:, :, :, 0], found[:, :, :, 1]
     return _tallies(before[..., HIT], now[..., HIT], now, count, estimator)
@@ -108,7 +108,7 @@ def factor_given_hit(run: Run) -> Floats:
     estimator, sample = _prepared(run, best_estimator)
 
     def tally(paths: Paths) -> Floats:
-        hit = estimator.tallies(paths, 1)[..., HIT]
+        hit = estimator.measures(paths, 1)[..., HIT]
         return np.concatenate([hit, hit * paths.economy[:, :, None]], axis=1)
 
     found = sample.average(tally)[:, 0]
@@ -143,20 +143,20 @@ def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
     return value[..., 0], np.where(error < 1e-6 * value[..., 0], 0.0, error)
 
 
-def _prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, Sample]:
-    with progress.part(0, 0.1):
+def _prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, PathSampler]:
+    with progress.stage(0, 0.1):
         estimator = choose(run)
     # However dear a path is, a headline figure needs a few hundred.
     cost = min(estimator.cost, _DEAREST_PATH)
     return estimator, _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, cost))
 
 
-def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> Sample:
+def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> PathSampler:
     cells = run.years * max(sector_count(run), estimator.trials, 3 * len(run.attach), 16)
     batch = min(_BATCH_NANOSECONDS / estimator.cost, _BATCH_CELLS / cells)
-    return Sample(law, paths, 2 ** int(np.log2(max(batch, 1))), run.seed)
+    return PathSampler(law, paths, 2 ** int(np.log2(max(batch, 1))), run.seed)
 
 
-def _tallies(before: Floats, hit: Floats, found: Floats, paths: int, estimator: Estimator) -> Tallies:
+def _tallies(before: Floats, hit: Floats, found: Floats, paths: int, estimator: Estimator) -> CycleMeasures:
     loss, first = np.minimum(found[..., LOSS], hit), found[..., FIRST_LOSS]
-    return Tallies(hit_before=before, hit=hit, loss=loss, first_loss=first, paths=paths, trials=estimator.trials)
+    return CycleMeasures(hit_before=before, hit=hit, loss=loss, first_loss=first, paths=paths, trials=estimator.trials)

@@ -4,11 +4,12 @@ import dataclasses
 import math
 from typing import Any, Literal, Self
 
-from engine.arrays import Floats
-from engine.errors import NotApplicableError, check_choice
-from engine.loss.deal import edges
-from engine.records import Record
-from engine.scenario import Exposures, Scenario, exposures_of
+from engine.collateral.exposures import Exposures, exposures_of
+from engine.core.arrays import Floats
+from engine.core.errors import NotApplicableError, check_choice
+from engine.core.records import Record
+from engine.loss.choice import edges
+from engine.scenario import Scenario
 from engine.scenario.cycle import LgdModel
 
 Precision = Literal["quick", "standard", "high"]

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy.special import ndtri
 
-from engine.arrays import Floats, Ints
-from engine.estimate import Estimate
+from engine.core.arrays import Floats, Ints
+from engine.core.estimate import Estimate
+from engine.core.threads import chunks, run_threaded
 from engine.kernels.sobol import DIMENSIONS, scrambled_sobol
 from engine.loss.cycle.factors import ECONOMY, RECOVERY, SECTORS, FactorLaw
 from engine.loss.cycle.run import REPLICATES
-from engine.threads import chunks, run_threaded
 
 Outcome = TypeVar("Outcome")
 
@@ -48,7 +48,7 @@ class Paths(NamedTuple):
     variants: slice
 
 
-class Sample(NamedTuple):
+class PathSampler(NamedTuple):
     law: FactorLaw
     paths: int
     batch: int

@@ -7,7 +7,7 @@ from dashboard.app import create_server
 from dashboard.cli import main
 from dashboard.store.library import Library
 from engine.scenario import preset
-from tests import rig
+from tests import gated_app
 from tests.dash_client import HttpClient, exchange
 from tests.servers import PATIENCE_SECONDS, RIGGED, ROOT, serve
 
@@ -30,8 +30,8 @@ def test_ctrl_c_stops_it_quietly_in_the_middle_of_a_job_and_of_warming_up(tmp_pa
             assert client.get("/").status_code == 401
             client.auth = ("", "secret")
             rename = {"key": "header.name", "value": str(tmp_path), "path": "/tranching"}
-            exchange(client, path="/tranching", tab=rig.TAB, edits=[rename])
-            rig.Gate(tmp_path).next_process()
+            exchange(client, path="/tranching", tab=gated_app.TAB, edits=[rename])
+            gated_app.Gate(tmp_path).next_process()
             server.process.send_signal(signal.SIGINT)
             assert server.process.wait(PATIENCE_SECONDS) == 0
     finally:

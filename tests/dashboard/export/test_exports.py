@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dashboard.cli import main
+from dashboard.elements import Context
 from dashboard.export.names import file_name
 from dashboard.export.report import report_html
 from dashboard.export.workbook import workbook_bytes
-from dashboard.kit import Context
 from dashboard.pages.deals._chapters import contents, offered_chapters, usual_chapters
 from engine import __version__
 from engine.scenario import Scenario, preset

@@ -8,14 +8,14 @@ import time
 
 import pytest
 
-from dashboard.frame import sync
 from dashboard.jobs import runner
 from dashboard.pages.collateral import upload_state
+from dashboard.shell import sync
 from dashboard.store.drafts import load_draft, save_draft
 from dashboard.store.files import store_file
-from engine import progress
-from engine.folders import data_folder
-from tests import rig
+from engine.core import progress
+from engine.core.folders import data_folder
+from tests import gated_app
 from tests.servers import PATIENCE_SECONDS, eventually
 
 
@@ -32,7 +32,7 @@ def end(job):
     return eventually(lambda: (status := ask(action="follow", job=job["id"]))["state"] != "running" and status)
 
 
-def editing(key, value=1, path="/tranching", tab=rig.BUTTON_TAB, **more):
+def editing(key, value=1, path="/tranching", tab=gated_app.BUTTON_TAB, **more):
     edit = {"key": key, "value": value, "path": path, "tab": tab}
     return {"path": path, "tab": tab, "edits": [edit], "ticket": secrets.token_hex(16)} | more
 

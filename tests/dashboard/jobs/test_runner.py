@@ -11,13 +11,13 @@ from dashboard.jobs.task import Task
 from dashboard.limits import MAX_JOBS_PER_USER
 from dashboard.pages import panels
 from dashboard.store.deals import Deals
-from engine.folders import data_folder
-from tests import rig
+from engine.core.folders import data_folder
+from tests import gated_app
 from tests.servers import eventually
 
 
 def start(gate, owner="analyst"):
-    return runner.start(Task(rig.PAGE, rig.TAB, gate.context(deals=Deals(owner))), wait=0)
+    return runner.start(Task(gated_app.PAGE, gated_app.TAB, gate.context(deals=Deals(owner))), wait=0)
 
 
 def end(job_id):
@@ -39,7 +39,7 @@ def test_another_process_sees_progress_and_the_result(gate, elsewhere):
     job_id, _ = start(gate)
     eventually(lambda: runner.follow(job_id, 0).progress == 0.25)
     gate.open()
-    assert rig.findings(end(job_id).result)["deal"] == str(gate.folder)
+    assert gated_app.findings(end(job_id).result)["deal"] == str(gate.folder)
 
 
 def test_another_process_can_cancel(gate, elsewhere):
@@ -75,9 +75,9 @@ def test_cancelled_jobs_that_cannot_stop_yet_neither_pile_up_nor_block_the_next(
     def stuck(context):
         entered.append(context)
         release.wait()
-        return rig.View("Done")
+        return gated_app.View("Done")
 
-    monkeypatch.setitem(panels(rig.PAGE), rig.TAB, rig.Panel(title="", order=0, view=stuck))
+    monkeypatch.setitem(panels(gated_app.PAGE), gated_app.TAB, gated_app.Panel(title="", order=0, view=stuck))
     dragged = []
     for _ in range(3 * MAX_JOBS_PER_USER):
         dragged.append(start(gate, "dragging")[0])
@@ -118,7 +118,7 @@ def test_a_job_outlives_the_loss_of_the_board(gate):
     eventually(block)
     later, _ = start(gate)
     gate.open()
-    assert [rig.findings(end(job).result)["process"] for job in (job_id, later)] == [os.getpid()] * 2
+    assert [gated_app.findings(end(job).result)["process"] for job in (job_id, later)] == [os.getpid()] * 2
 
 
 @pytest.mark.parametrize("job_id", ["", "0" * 48, "../deals", "\0"])

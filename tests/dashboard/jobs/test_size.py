@@ -2,8 +2,8 @@
 
 import pytest
 
+from dashboard.elements import Context
 from dashboard.jobs.task import Task
-from dashboard.kit import Context
 from dashboard.pages import pages, panels
 from dashboard.store.deals import Deals
 from engine.scenario import preset

@@ -11,27 +11,27 @@ import pytest
 import redis
 
 from dashboard.app import create_server
+from dashboard.elements import Context
 from dashboard.jobs import broker, runner, team
-from dashboard.jobs.shipping import pack_task
 from dashboard.jobs.task import Task, exported_file
-from dashboard.kit import Context
+from dashboard.jobs.work_orders import pack_task
 from dashboard.pages import panels
 from dashboard.store.deals import Deals
 from dashboard.store.files import store_file
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import preset
-from tests import rig
+from tests import gated_app
 from tests.servers import PATIENCE_SECONDS, eventually, free_port, procfile_worker, redis_server
 
 COOKIE = "the-secret-in-the-cookie"
 
 
 def start(context):
-    return runner.start(Task(rig.PAGE, rig.TAB, context), wait=0)[0]
+    return runner.start(Task(gated_app.PAGE, gated_app.TAB, context), wait=0)[0]
 
 
 def draw(context):
-    return rig.findings(runner.start(Task(rig.PAGE, rig.TAB, context), PATIENCE_SECONDS)[1].result)
+    return gated_app.findings(runner.start(Task(gated_app.PAGE, gated_app.TAB, context), PATIENCE_SECONDS)[1].result)
 
 
 def result(job_id):
@@ -41,7 +41,7 @@ def result(job_id):
 
 
 def process_of(job_id):
-    return rig.findings(result(job_id))["process"]
+    return gated_app.findings(result(job_id))["process"]
 
 
 @pytest.fixture(scope="module")
@@ -64,14 +64,14 @@ def test_a_worker_with_no_common_disk_gets_the_deals_and_files_that_the_options_
     job_id = start(context)
     eventually(lambda: runner.follow(job_id, 0.1).progress == 0.25)
     gate.open()
-    assert rig.findings(result(job_id)) == {
+    assert gated_app.findings(result(job_id)) == {
         "process": worker.pid,
         "deal": str(gate.folder),
         "choices": context.deal_choices(),
         "other": other.to_dict(),
         "file": "é,1",
     }
-    assert COOKIE not in repr(pack_task(Task(rig.PAGE, rig.TAB, context)))
+    assert COOKIE not in repr(pack_task(Task(gated_app.PAGE, gated_app.TAB, context)))
 
 
 def test_a_real_panel_is_the_same_from_a_worker(worker):
@@ -84,7 +84,7 @@ def test_a_real_panel_is_the_same_from_a_worker(worker):
 
 
 def test_one_tab_stays_on_the_web_server_for_a_small_deal_and_goes_to_a_worker_for_a_large(gate, worker, monkeypatch):
-    monkeypatch.setitem(panels(rig.PAGE), rig.TAB, replace(rig.PANEL, slow=False))
+    monkeypatch.setitem(panels(gated_app.PAGE), gated_app.TAB, replace(gated_app.PANEL, slow=False))
     gate.open()
     assert draw(gate.context())["process"] == os.getpid()
     assert draw(gate.context().with_values({"pool.assets": [{"pd": 0.1, "lgd": 1, "rho": 0}] * 20_000}))["process"] == (

@@ -1,10 +1,10 @@
 import pytest
 
-from dashboard.kit import Context
-from dashboard.kit.controls import leaves
+from dashboard.elements import Context
+from dashboard.elements.controls import leaves
 from dashboard.pages import pages, panels
 from dashboard.store.deals import Deals
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import preset
 from tests.references import binomial_tranche
 

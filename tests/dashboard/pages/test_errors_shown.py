@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import pytest
 
-from dashboard.kit import Context, Unit
+from dashboard.elements import Context, Unit
 from dashboard.pages import pages, panels
-from engine.errors import NotApplicableError
-from engine.estimate import TOLERANCE
-from engine.records import Record
+from engine.core.errors import NotApplicableError
+from engine.core.estimate import TOLERANCE
+from engine.core.records import Record
 from tests.enumeration import inexact_deals
 
 

@@ -5,12 +5,12 @@ import re
 
 import pytest
 
-from dashboard.frame import widgets
-from dashboard.frame.sync import Place
-from dashboard.kit import Context
-from dashboard.kit.controls import leaves
+from dashboard.elements import Context
+from dashboard.elements.controls import leaves
 from dashboard.pages import pages, panels
-from engine.errors import InputError
+from dashboard.shell import widgets
+from dashboard.shell.sync import Place
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
 

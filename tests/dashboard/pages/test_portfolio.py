@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from dashboard.kit import Context
-from dashboard.kit.controls import leaves
+from dashboard.elements import Context
+from dashboard.elements.controls import leaves
 from dashboard.pages import pages, panels
-from engine.errors import InputError, NotApplicableError
+from engine.core.errors import InputError, NotApplicableError
 from engine.scenario import preset
 from engine.scenario.presets import sample_portfolio
 

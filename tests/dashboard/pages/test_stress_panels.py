@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from dashboard.frame.sync import Place
-from dashboard.kit import Context, Estimate, Unit
-from dashboard.kit.controls import leaves
+from dashboard.elements import Context, Estimate, Unit
+from dashboard.elements.controls import leaves
 from dashboard.pages import panels
-from engine.errors import InputError
+from dashboard.shell.sync import Place
+from engine.core.errors import InputError
 from engine.scenario import preset
 from engine.scenario.cycle import LgdModel
 

@@ -1,9 +1,9 @@
 import pytest
 
-from dashboard.kit import Context
-from dashboard.kit.controls import leaves
+from dashboard.elements import Context
+from dashboard.elements.controls import leaves
 from dashboard.pages import panels
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.itraxx import itraxx_example
 

@@ -7,9 +7,9 @@ import re
 import pytest
 
 from dashboard.app import create_server
-from dashboard.frame import routes
 from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.server.settings import Settings
+from dashboard.shell import routes
 from dashboard.store.files import store_file
 from tests.dash_client import CALLBACK, call, exchange
 

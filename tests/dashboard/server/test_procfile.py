@@ -1,6 +1,6 @@
 """The Procfile's `web` line, with nothing set but the port."""
 
-from tests import rig
+from tests import gated_app
 from tests.analysts import work_at_once
 from tests.dash_client import HttpClient, ask, ended, exchange
 from tests.servers import eventually, procfile_web
@@ -14,20 +14,20 @@ def test_twenty_analysts_at_once_each_get_their_own_results():
 
 
 def test_its_processes_share_deals_and_jobs(tmp_path):
-    gate, rename = rig.Gate(tmp_path), {"key": "header.name", "value": str(tmp_path), "path": "/tranching"}
+    gate, rename = gated_app.Gate(tmp_path), {"key": "header.name", "value": str(tmp_path), "path": "/tranching"}
     with procfile_web(rigged=True) as server:
-        first = exchange(HttpClient(server.url), path="/tranching", tab=rig.TAB, edits=[rename])
+        first = exchange(HttpClient(server.url), path="/tranching", tab=gated_app.TAB, edits=[rename])
         owner = gate.next_process()
 
         def reach_the_other_process():
             """A connection stays with the process that took it."""
             client = HttpClient(server.url)
-            job = ended(client, exchange(client, path="/tranching", tab=rig.TAB)["job"])
-            return rig.findings(job["result"])["process"] != owner and client
+            job = ended(client, exchange(client, path="/tranching", tab=gated_app.TAB)["job"])
+            return gated_app.findings(job["result"])["process"] != owner and client
 
         other = eventually(reach_the_other_process)
         assert ask(other, action="follow", job=first["job"]["id"])["state"] == "running"
-        second = exchange(other, path="/tranching", tab=rig.TAB, deal=first["deal"], job=first["job"]["id"])
+        second = exchange(other, path="/tranching", tab=gated_app.TAB, deal=first["deal"], job=first["job"]["id"])
         eventually(lambda: gate.waiting() and owner not in gate.waiting())
         gate.open()
-        assert rig.findings(ended(other, second["job"])["result"])["deal"] == str(tmp_path)
+        assert gated_app.findings(ended(other, second["job"])["result"])["deal"] == str(tmp_path)

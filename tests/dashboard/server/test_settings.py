@@ -9,7 +9,7 @@ import pytest
 
 from dashboard.cli import main
 from dashboard.server.settings import Settings
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 
 @pytest.fixture

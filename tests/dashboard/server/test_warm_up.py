@@ -1,6 +1,6 @@
 import threading
 
-from dashboard.kit import Panel, View
+from dashboard.elements import Panel, View
 from dashboard.server import warm_up
 from engine.scenario import preset
 from tests.servers import eventually

@@ -13,14 +13,14 @@ from dashboard.store import database, library
 from dashboard.store.database import database_path
 from dashboard.store.deals import Deals
 from dashboard.store.library import Library
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import preset
 
 MINE, THEIRS = Library("my cookie"), Library("their cookie")
 PRELUDE = """
 import sys, time
 from dashboard.store import library
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import preset
 mine = library.Library("my cookie")
 def large(name):

@@ -11,7 +11,7 @@ from dashboard.store.database import database_path
 from dashboard.store.library import Library
 from dashboard.store.links import Snapshot, links_of, make_link, withdraw_link
 from dashboard.store.owners import join, personal, read_key
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import preset
 
 A, B, C, D = (letter * 43 for letter in "abcd")

@@ -4,9 +4,9 @@ import random
 import pytest
 from scipy import integrate, stats
 
-from engine.analyses.capital import capital
-from engine.analyses.tranches import tranches
-from engine.errors import InputError
+from engine.analyses.pricing.capital import capital
+from engine.analyses.single_period.tranches import tranches
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal, norm
 
-from engine.analyses.concentration import concentration
-from engine.analyses.eight_pools import eight_pools, experiment_pool
-from engine.analyses.ratio import ratio
-from engine.errors import NotApplicableError
+from engine.analyses.diversification.concentration import concentration
+from engine.analyses.diversification.eight_pools import eight_pools, experiment_pool
+from engine.analyses.diversification.ratio import ratio
+from engine.core.errors import NotApplicableError
 from engine.scenario import preset
 from engine.scenario.presets import stack
 from tests.enumeration import Enumeration, deal, uneven_names

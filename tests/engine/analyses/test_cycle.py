@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.analyses.cases import cases
-from engine.analyses.cycle import cycle
-from engine.analyses.fan import fan
-from engine.analyses.outlook import outlook
-from engine.analyses.reverse import reverse
-from engine.errors import InputError, NotApplicableError
+from engine.analyses.cycle.cases import cases
+from engine.analyses.cycle.cycle import cycle
+from engine.analyses.cycle.fan import fan
+from engine.analyses.cycle.outlook import outlook
+from engine.analyses.cycle.reverse import reverse
+from engine.core.errors import InputError, NotApplicableError
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
+from engine.ratings.scales import rating_scale
 from engine.scenario import Scenario, preset
 from engine.scenario.cases import published_figures
-from engine.scenario.scales import rating_scale
 from tests import cycle_reference as reference
 from tests.references import binomial_tranche, pd_given
 
@@ -116,14 +116,14 @@ def test_tables_3_to_7_of_the_paper(figures):
     """The paper doesn't say how many paths it drew. Its two printings of case 1 differ as if it were about 50,000."""
     edges = sorted({(figure.attach, figure.detach) for figure in figures})
     scenario = figures[0].scenario(preset("cycle")).replace(tranches=[{"attach": a, "detach": b} for a, b in edges])
-    tallies = by_year(run_of(scenario.replace(simulation={"paths": 4096}), "quick"))
+    measures = by_year(run_of(scenario.replace(simulation={"paths": 4096}), "quick"))
     for figure in figures:
         at = 0, figure.year - 1, edges.index((figure.attach, figure.detach))
-        hit = tallies.hit[at]
+        hit = measures.hit[at]
         if figure.measure == "hit_probability":
             assert hit == pytest.approx(figure.value, abs=3 * np.sqrt(hit * (1 - hit) / 50_000) + 1e-4), figure
         elif hit > 1e-4:
-            assert tallies.lgd[at] == pytest.approx(figure.value, abs=3 * 0.35 / np.sqrt(50_000 * hit) + 0.002), figure
+            assert measures.lgd[at] == pytest.approx(figure.value, abs=3 * 0.35 / np.sqrt(50_000 * hit) + 0.002), figure
 
 
 def test_the_starts_and_the_cases_are_the_papers():

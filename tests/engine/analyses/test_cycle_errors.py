@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from engine.analyses.cycle import cycle
-from engine.analyses.fan import fan
-from engine.analyses.outlook import outlook
-from engine.analyses.replay import replay
-from engine.analyses.reverse import reverse
-from engine.analyses.sensitivity import sensitivity
+from engine.analyses.cycle.cycle import cycle
+from engine.analyses.cycle.fan import fan
+from engine.analyses.cycle.outlook import outlook
+from engine.analyses.cycle.replay import replay
+from engine.analyses.cycle.reverse import reverse
+from engine.analyses.cycle.sensitivity import sensitivity
 from engine.scenario import Scenario, preset
 
 SHORT = preset().with_horizon(3)

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom, norm
 
-from engine.analyses.drivers import drivers
-from engine.analyses.pool import pool
-from engine.analyses.tranches import tranches
-from engine.loss.contributions import loss_contributions
-from engine.loss.deal import edges
-from engine.scenario import exposures_of
+from engine.analyses.diversification.drivers import drivers
+from engine.analyses.single_period.pool import pool
+from engine.analyses.single_period.tranches import tranches
+from engine.collateral.exposures import exposures_of
+from engine.loss.choice import edges
+from engine.loss.exact.contributions import loss_contributions
 from tests.enumeration import Enumeration, deal, uneven_names
 
 

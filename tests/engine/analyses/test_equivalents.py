@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.analyses.distress import distress
-from engine.analyses.equivalents import equivalents
-from engine.errors import InputError
+from engine.analyses.structuring.distress import distress
+from engine.analyses.structuring.equivalents import equivalents
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 
 

@@ -3,8 +3,8 @@ import pytest
 from scipy.linalg import toeplitz
 from scipy.special import ndtr, ndtri
 
-from engine.analyses.fit import fit
-from engine.errors import NotApplicableError
+from engine.analyses.cycle.fit import fit
+from engine.core.errors import NotApplicableError
 from engine.scenario import preset
 from tests.references import pd_given
 

@@ -5,12 +5,12 @@ import pytest
 from scipy.special import ndtr, ndtri
 from scipy.stats import binom
 
-from engine.analyses.heatmap import heatmap
-from engine.analyses.outlook import outlook
-from engine.analyses.replay import CRISES, crisis_path, replay
-from engine.analyses.reverse import reverse
-from engine.analyses.sensitivity import sensitivity
-from engine.analyses.stress import stress
+from engine.analyses.cycle.heatmap import heatmap
+from engine.analyses.cycle.outlook import outlook
+from engine.analyses.cycle.replay import CRISES, crisis_path, replay
+from engine.analyses.cycle.reverse import reverse
+from engine.analyses.cycle.sensitivity import sensitivity
+from engine.analyses.cycle.stress import stress
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
 from tests.references import binomial_tranche, pd_given

@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine.analyses.composition import composition
-from engine.analyses.look_through import look_through
-from engine.analyses.pool import pool
-from engine.analyses.tranches import tranches
-from engine.errors import NotApplicableError
-from engine.loss.deal import deal_losses, deal_nest
-from engine.loss.nest_losses import simulated_losses
+from engine.analyses.held.look_through import look_through
+from engine.analyses.single_period.composition import composition
+from engine.analyses.single_period.pool import pool
+from engine.analyses.single_period.tranches import tranches
+from engine.core.errors import NotApplicableError
+from engine.loss.choice import deal_losses, graph_of
+from engine.loss.look_through.losses import simulated_losses
 from engine.published.collateral import cdo_squared, published_cases
 from engine.scenario import Scenario, preset
 
@@ -44,7 +44,7 @@ def test_the_independent_figures_for_a_cdo_squared_hold(case):
 
 def test_simulation_finds_the_independent_figures_too():
     scenario = cdo_squared(0.2, 0.5)
-    losses = simulated_losses(deal_nest(scenario).nest, np.empty(0), 0.999, scenario.simulation)
+    losses = simulated_losses(graph_of(scenario).graph, np.empty(0), 0.999, scenario.simulation)
     attach, detach = [0, 0.06, 0.12], [0.06, 0.12, 1]
     assert losses.hit_probability(attach) == pytest.approx([0.64187, 0.21552, 0.11101], rel=0.04)
     assert losses.expected_loss(attach, detach) == pytest.approx([0.363425, 0.154343, 0.014966], rel=0.03)
@@ -140,7 +140,7 @@ def test_unequal_deals_are_convolved_to_what_simulation_finds():
     scenario = holder({f"Deal {i}": loans(i) for i in range(4)}, edges=(0.04, 0.11), own=named("XY")["assets"])
     scenario = scenario.with_values({f"pool.holdings.{i}.notional": 3 + i**0.5 for i in range(4)})
     exact = deal_losses(scenario)
-    sample = simulated_losses(deal_nest(scenario).nest, np.empty(0), 0.999, scenario.simulation)
+    sample = simulated_losses(graph_of(scenario).graph, np.empty(0), 0.999, scenario.simulation)
     assert tranches(scenario).paths == 0
     assert exact.hit_probability([0, 0.1, 0.5]) == pytest.approx(sample.hit_probability([0, 0.1, 0.5]), rel=0.03)
     assert exact.expected_shortfall(0.999) == pytest.approx(sample.expected_shortfall(0.999), rel=0.02)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine.analyses.model_risk import model_risk
+from engine.analyses.structuring.model_risk import model_risk
 from engine.scenario import preset
 
 

@@ -2,20 +2,20 @@ import numpy as np
 import pytest
 from scipy.stats import binom, norm
 
-from engine.analyses.deal_pair import deal_pair
-from engine.analyses.overlap import overlap
-from engine.analyses.regions import regions
-from engine.loss.gaussian import implied_correlation, joint_pd
-from engine.loss.joint_distress import twins
-from engine.loss.single_period import loss_distribution
-from engine.scenario import exposures_of
+from engine.analyses.diversification.deal_pair import deal_pair
+from engine.analyses.diversification.overlap import overlap
+from engine.analyses.diversification.regions import regions
+from engine.collateral.exposures import exposures_of
+from engine.factors.gaussian import implied_correlation, joint_pd
+from engine.loss.dependence.equal_pools import equal_pools
+from engine.loss.exact.single_period import loss_distribution
 from tests.enumeration import Enumeration, deal, uneven_names
 
 HIGH_YIELD = deal([{"count": 100, "pd": 0.02, "lgd": 0.7, "rho": 0.25}], points=(0.03, 0.08))
 
 
 def joint_hit_probability(pool, attach, shared=0):
-    correlation, _ = twins(pool, shared).correlation(attach)
+    correlation, _ = equal_pools(pool, shared).correlation(attach)
     return joint_pd(loss_distribution(pool).hit_probability(attach), np.nan_to_num(correlation))
 
 
@@ -56,7 +56,7 @@ def test_with_independent_names_only_the_overlap_correlates():
     shared = np.arange(11)
     expected = binom.pmf(shared, 10, 0.1) @ binom.sf(4 - shared, 30, 0.1) ** 2
     assert joint_hit_probability(pool, 0.1, shared=10) == pytest.approx([expected])
-    assert twins(pool).correlation(0.1)[0] == pytest.approx([0], abs=1e-6)
+    assert equal_pools(pool).correlation(0.1)[0] == pytest.approx([0], abs=1e-6)
 
 
 def test_regions_against_the_first_default_in_closed_form():

@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine import progress
-from engine.analyses.portfolio import portfolio
-from engine.errors import NotApplicableError
-from engine.loss.deal import deal_losses
-from engine.loss.nest import nest_of
-from engine.loss.nest_sample import standard_error
-from engine.loss.nest_simulation import Simulator
+from engine.analyses.held.portfolio import portfolio
+from engine.collateral.deal_graph import deal_graph
+from engine.core import progress
+from engine.core.errors import NotApplicableError
+from engine.loss.choice import deal_losses
+from engine.loss.look_through.simulation import Simulator
+from engine.loss.weighted import standard_error
 from engine.scenario import Tranche, preset
 from engine.scenario.cycle import Simulation
 from engine.scenario.holdings import add_position, portfolio_holding
@@ -30,8 +30,8 @@ def named(numbers, **terms):
     return {"assets": [{"name": f"Name {i}", "pd": 0.05, "lgd": 0.5, "rho": 0.2} | terms for i in numbers]}
 
 
-def nest(scenario):
-    return nest_of(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).nest
+def graph(scenario):
+    return deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).graph
 
 
 def assert_adds_up(result):
@@ -131,7 +131,7 @@ def test_a_tranche_of_the_abs_cdo_is_looked_through_twice():
 
 def test_importance_sampling_agrees_with_plain_simulation_and_is_more_precise(three_clos):
     tilted, plain = (
-        Simulator(nest(three_clos), 0.99, Simulation(paths=paths), tilted=tilted).sample()
+        Simulator(graph(three_clos), 0.99, Simulation(paths=paths), tilted=tilted).sample()
         for tilted, paths in ((True, 2**13), (False, 2**16))
     )
     for measure in (lambda s: s.expected_shortfall(0.99), lambda s: s.exceedance([0, 0.1, 0.5]), lambda s: s.excess(0)):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.analyses.premiums import premiums
+from engine.analyses.pricing.premiums import premiums
 from engine.scenario import Scenario
 
 SIGMA = math.sqrt(math.log(1 + (1 / 0.06 - 1) * 0.046))

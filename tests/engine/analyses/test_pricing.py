@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from engine.analyses import find_analysis
-from engine.analyses.experiments import experiments
-from engine.analyses.pricing import pricing
-from engine.errors import NotApplicableError
-from engine.loss.lattice import Book
+from engine.analyses.pricing.pricing import pricing
+from engine.analyses.structuring.experiments import experiments
+from engine.core.errors import NotApplicableError
+from engine.loss.lattice import LatticeRows
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import stack
 
@@ -154,7 +154,7 @@ ANALYSES = "structure equivalents distress pricing spreads correlations premiums
 def test_moving_an_attachment_point_convolves_nothing(analysis, monkeypatch):
     scenario = preset("sample").with_horizon(1)
     before = find_analysis(analysis)(scenario).to_dict()
-    monkeypatch.delattr(Book, "windows")
+    monkeypatch.delattr(LatticeRows, "windows")
     moved = scenario.with_values({"tranches.1.detach": 0.05, "tranches.2.attach": 0.05})
     assert find_analysis(analysis)(moved).to_dict() != before
 

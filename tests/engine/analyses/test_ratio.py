@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.analyses.ratio import ratio
-from engine.analyses.study import study
-from engine.analyses.tranche_ratios import tranche_ratios
-from engine.errors import InputError
+from engine.analyses.diversification.ratio import ratio
+from engine.analyses.diversification.study import study
+from engine.analyses.diversification.tranche_ratios import tranche_ratios
+from engine.core.errors import InputError
 from engine.scenario import preset
 from tests.enumeration import Enumeration, deal
 from tests.references import FACTOR, WEIGHT, pd_given

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from engine.analyses.correlations import correlations
-from engine.analyses.premiums import premiums
-from engine.analyses.spreads import spreads
+from engine.analyses.pricing.correlations import correlations
+from engine.analyses.pricing.premiums import premiums
+from engine.analyses.pricing.spreads import spreads
 from engine.scenario import Scenario
 from engine.scenario.itraxx import itraxx_example
 from engine.scenario.presets import stack

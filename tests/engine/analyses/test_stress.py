@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from engine.analyses.cases import cases
-from engine.analyses.cycle import cycle
-from engine.analyses.fan import fan
-from engine.analyses.heatmap import heatmap
-from engine.analyses.outlook import outlook
-from engine.analyses.replay import replay
-from engine.analyses.reverse import reverse, with_lever
-from engine.analyses.sensitivity import sensitivity
-from engine.analyses.stress import stress
-from engine.errors import InputError
+from engine.analyses.cycle.cases import cases
+from engine.analyses.cycle.cycle import cycle
+from engine.analyses.cycle.fan import fan
+from engine.analyses.cycle.heatmap import heatmap
+from engine.analyses.cycle.outlook import outlook
+from engine.analyses.cycle.replay import replay
+from engine.analyses.cycle.reverse import reverse, with_lever
+from engine.analyses.cycle.sensitivity import sensitivity
+from engine.analyses.cycle.stress import stress
+from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from tests.references import binomial_tranche
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from engine.analyses.structure import structure
-from engine.analyses.tranches import tranches
+from engine.analyses.single_period.tranches import tranches
+from engine.analyses.structuring.structure import structure
 from engine.scenario import Scenario, preset
 
 

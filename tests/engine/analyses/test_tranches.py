@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom, norm
 
-from engine.analyses.pool import pool
-from engine.analyses.tranches import tranches
-from engine.loss import single_period
-from engine.loss.deal import deal_losses
+from engine.analyses.single_period.pool import pool
+from engine.analyses.single_period.tranches import tranches
+from engine.loss.choice import deal_losses
+from engine.loss.exact import single_period
 from engine.scenario import Asset, Pool, Scenario, preset
 from engine.scenario.presets import stack
 from tests.references import pd_given, tranche_figures

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
+from engine.collateral.exposures import Exposures
 from engine.kernels.normal import gaussian_conditional_pd
-from engine.loss.lattice import choose_lattice, make_book
-from engine.scenario import Exposures
+from engine.loss.lattice import choose_lattice, place_on_lattice
 from tests.references import independent_losses, pd_given
 
 
@@ -21,8 +21,8 @@ def windows_of(units, count, pd, **options):
         cumulative_pd=pd[:, None],
     )
     lattice = choose_lattice(exposures, exact_points=2**16, points=2**16)
-    book = make_book(exposures, lattice)
-    starts, _, values, any_default = book.windows(pd[book.rows][None, :], **options)
+    placed = place_on_lattice(exposures, lattice)
+    starts, _, values, any_default = placed.windows(pd[placed.rows][None, :], **options)
     step = round(lattice.unit * (units @ count))
     dense = np.zeros(units @ count + 1)
     dense[step * (starts[0] + np.arange(len(values)))] = values

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import binom, norm
 
 from engine import drivers, structure, tranches
-from engine.loss.deal import deal_losses
+from engine.loss.choice import deal_losses
 from tests.enumeration import deal
 from tests.references import FACTOR, WEIGHT, independent_losses, pd_given, sector_losses
 

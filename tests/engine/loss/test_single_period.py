@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.stats import binom, norm
 
-from engine.loss.single_period import loss_distribution
-from engine.scenario import Asset, Pool, Scenario, exposures_of
+from engine.collateral.exposures import exposures_of
+from engine.loss.exact.single_period import loss_distribution
+from engine.scenario import Asset, Pool, Scenario
 from tests.references import FACTOR, WEIGHT, binomial_tranche, pd_given, sector_losses, tranche_figures
 
 STACK = [(0, 0.03), (0.03, 0.07), (0.07, 0.15), (0.15, 0.3), (0.3, 1)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom, lognorm, norm
 
-from engine.analyses.tranches import tranches
+from engine.analyses.single_period.tranches import tranches
 from engine.published.comparison import all_cases
 from tests.references import FACTOR, WEIGHT, pd_given
 

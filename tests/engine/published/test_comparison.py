@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.loss.gaussian import implied_correlation
+from engine.factors.gaussian import implied_correlation
 from engine.published.case import DIVERSIFICATION, DYNAMIC_RISK, OTHERS, SYSTEMATIC_RISK, Comparison, Figure
 from engine.published.comparison import comparisons
 from engine.scenario import preset

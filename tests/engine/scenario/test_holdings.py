@@ -1,7 +1,8 @@
 import pytest
 
-from engine.errors import InputError, NotApplicableError
-from engine.scenario import Scenario, Tranche, exposures_of, preset
+from engine.collateral.exposures import exposures_of
+from engine.core.errors import InputError, NotApplicableError
+from engine.scenario import Scenario, Tranche, preset
 from engine.scenario.holdings import (
     add_bond,
     add_holding,

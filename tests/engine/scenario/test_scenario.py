@@ -3,8 +3,9 @@ import json
 import pytest
 
 import engine
-from engine.errors import InputError
-from engine.scenario import Asset, Scenario, exposures_of, preset
+from engine.collateral.exposures import exposures_of
+from engine.core.errors import InputError
+from engine.scenario import Asset, Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
 
 ASSET = {"count": 100, "pd": 0.0325, "lgd": 0.6, "rho": 0.1}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from tests.engine.tape.tapes import column, read
 
 B2 = {"rating": "B2"}

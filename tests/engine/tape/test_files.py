@@ -8,12 +8,12 @@ from pathlib import Path
 import pandas
 import pytest
 
-from engine import progress
-from engine.errors import InputError
-from engine.limits import MAX_FILE_BYTES, MAX_ROWS
+from engine.core import progress
+from engine.core.errors import InputError
+from engine.core.limits import MAX_FILE_BYTES, MAX_ROWS
 from engine.tape import read_tape
-from engine.tape.workbook import read_workbook
-from engine.tape.xlsx import MAX_UNPACKED_BYTES
+from engine.tape.files.workbook import read_workbook
+from engine.tape.files.xlsx import MAX_UNPACKED_BYTES
 
 TEXT = "Name,Par,Rating\nAlpha,100,BB\nBeta,250,B\n"
 ROWS = [["Name", "Par", "Rating"], ["Alpha", 100, "BB"], ["Beta", 250, "B"]]

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from engine.errors import InputError
+from engine.core.errors import InputError
 from engine.scenario import Scenario
 from engine.tape import TEMPLATE_CSV
 from tests.engine.tape.tapes import column, read

@@ -1,8 +1,8 @@
 import pytest
 
-from engine.analyses.tranches import tranches
+from engine.analyses.single_period.tranches import tranches
 from engine.scenario import Asset, Pool, Scenario
-from engine.tape.stack import starting_stack
+from engine.tape.pool.stack import starting_stack
 
 
 def deal(**terms):

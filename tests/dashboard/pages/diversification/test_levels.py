@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard.kit import COUNT, PERCENT, Field
+from dashboard.elements import COUNT, PERCENT, Field
 from dashboard.pages.diversification._levels import read_levels, show_levels
-from engine.errors import InputError
+from engine.core.errors import InputError
 
 RATE = Field("Rate", PERCENT, 0, 1)
 

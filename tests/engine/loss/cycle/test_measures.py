@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
 
-from engine import progress
+from engine.collateral.exposures import exposures_of
+from engine.core import progress
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.cycle.sampling import with_error
-from engine.scenario import Scenario, exposures_of, preset
+from engine.scenario import Scenario, preset
 from tests.references import binomial_tranche
 
 
@@ -51,8 +52,8 @@ def test_the_normalised_factor_restores_the_correlation_that_a_frozen_one_loses(
 def test_reported_errors_match_the_scatter_across_seeds(name, changes):
     scenario, found = preset(name).with_values(changes), []
     for seed in range(40):
-        tallies = by_year(run_of(scenario.replace(simulation={"paths": 256, "seed": seed}), "quick"))
-        estimates = np.stack([tallies.hit, tallies.loss, tallies.hazard_rate, tallies.lgd], axis=-1)[:, -1, 1]
+        measures = by_year(run_of(scenario.replace(simulation={"paths": 256, "seed": seed}), "quick"))
+        estimates = np.stack([measures.hit, measures.loss, measures.hazard_rate, measures.lgd], axis=-1)[:, -1, 1]
         found.append(list(with_error("x", estimates).values()))
     values, errors = np.swapaxes(found, 0, 1)
     # The scatter of 40 values is itself known to about 11%.
@@ -90,12 +91,12 @@ def test_a_full_stack_shares_out_the_pools_expected_loss(rows, omega, alpha, hor
             "cycle": {"alpha": alpha, "lgd": {"model": model, "correlation": 0, "alpha": 0, "sigma": 1}},
         }
     )
-    tallies, pool = by_year(run_of(scenario, "quick")), exposures_of(scenario)
-    found = with_error("loss", tallies.loss @ np.diff(edges))
+    measures, pool = by_year(run_of(scenario, "quick")), exposures_of(scenario)
+    found = with_error("loss", measures.loss @ np.diff(edges))
     expected = (pool.weight * pool.lgd) @ pool.cumulative_pd
     assert (np.abs(found["loss"] - expected) <= 5 * found["loss_error"] + 1e-4).all()
-    assert (np.diff(tallies.hit, axis=2) <= 1e-12).all()
-    assert (np.diff(tallies.loss, axis=1) >= -1e-12).all()
+    assert (np.diff(measures.hit, axis=2) <= 1e-12).all()
+    assert (np.diff(measures.loss, axis=1) >= -1e-12).all()
 
 
 def test_the_order_of_names_does_not_matter():

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 from scipy.stats import binom
 
-from engine.analyses.cycle import cycle
+from engine.analyses.cycle.cycle import cycle
 from engine.scenario import Scenario
 
 FACTOR, WEIGHTS = np.polynomial.hermite_e.hermegauss(80)

@@ -1,0 +1,71 @@
+"""Traces, axes and marks. Extra keywords are plotly's own attributes."""
+
+from typing import Any
+
+from scipy.special import ndtr
+
+from dashboard.charts.colours import MUTED, faded
+from dashboard.elements import NUMBER, Unit
+from dashboard.elements.units import one_in
+from dashboard.elements.view import Figure
+
+
+def line(x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", width: float = 2.2, **more: Any) -> Figure:
+    style = {"color": colour, "dash": dash, "width": width}
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name, "line": style} | more
+
+
+def points(x: Any, y: Any, name: str, colour: str, *, symbol: str = "circle", size: int = 9, **more: Any) -> Figure:
+    marker = {"color": colour, "symbol": symbol, "size": size}
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name, "marker": marker} | more
+
+
+def bars(x: Any, y: Any, name: str, colour: str | list[str], **more: Any) -> Figure:
+    return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}} | more
+
+
+def band(x: Any, low: Any, high: Any, name: str, colour: str, *, opacity: float = 0.18, **more: Any) -> Figure:
+    """The area between two curves."""
+    outline = line([*x, *x[::-1]], [*high, *low[::-1]], name, colour, width=0, hoverinfo="skip")
+    return outline | {"fill": "toself", "fillcolor": faded(colour, opacity)} | more
+
+
+def error_bars(errors: Any) -> Figure:
+    """For a trace's `error_y` or `error_x`."""
+    return {"type": "data", "array": errors, "thickness": 1, "width": 3}
+
+
+def axis(title: str, unit: Unit = NUMBER, **more: Any) -> Figure:
+    """Percentages are given as fractions. For basis points, multiply the data by `BP.scale`."""
+    suffix = "" if unit.suffix == "%" else unit.suffix
+    return {"title": {"text": title}, "tickformat": unit.axis_format, "ticksuffix": suffix} | more
+
+
+def category_axis(title: str = "", **more: Any) -> Figure:
+    """For names, which plotly would otherwise take for numbers or dates when they look like them."""
+    return {"title": {"text": title}, "type": "category", "showgrid": False} | more
+
+
+def factor_axis(title: str = "State of the economy M (low is bad)", probability: Any = ndtr, **more: Any) -> Figure:
+    """Bad economies also read as "1 in N". `probability(m)` is the chance of one at least as bad as m."""
+    ticks = list(range(-5, 6))
+    labels = [f"−{-m}\n{one_in(probability(m))}" if -5 < m < 0 else f"{m}".replace("-", "−") for m in ticks]
+    return axis(title, tickvals=ticks, ticktext=labels, tickangle=0, zeroline=False) | more
+
+
+def rule(
+    *, x: float | None = None, y: float | None = None, label: str = "", colour: str = MUTED, dash: str = "dot"
+) -> Figure:
+    """For `layout["shapes"]`: a labelled line across the plot at `x` or at `y`."""
+    across, along, at = ("x", "y", x) if y is None else ("y", "x", y)
+    placing = {"xanchor": "left", "yanchor": "top"} if y is None else {"xanchor": "right", "yanchor": "bottom"}
+    return {
+        "type": "line",
+        f"{across}0": at,
+        f"{across}1": at,
+        f"{along}ref": "paper",
+        f"{along}0": 0,
+        f"{along}1": 1,
+        "line": {"color": colour, "width": 1.2, "dash": dash},
+        "label": {"text": label, "textposition": "end", "textangle": 0, "font": {"size": 11, "color": MUTED}} | placing,
+    }

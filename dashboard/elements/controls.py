@@ -1,0 +1,251 @@
+"""Controls as data. `apply` turns what the browser sent into a new context, or raises an `InputError`."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, NamedTuple
+
+from dashboard.elements.context import Binding, Context
+from dashboard.elements.units import NUMBER, Unit
+from dashboard.store.files import File, load_file
+from engine.core.errors import InputError
+
+
+class Field(NamedTuple):
+    """A typed value: a grid's column, or the box of a `Number`. Without a `unit` it holds text."""
+
+    label: str
+    unit: Unit | None = None
+    low: float = -math.inf
+    high: float = math.inf
+    optional: bool = False
+    """Whether it may be left blank, which reads as None."""
+    editable: bool = True
+    choices: Sequence[str] = ()
+    help: str = ""
+
+    def entry(self, value: Any) -> str:
+        return self.unit.entry(value) if self.unit and not isinstance(value, str) else str(value or "")
+
+    def read(self, text: str) -> Any:
+        if not text.strip():
+            if self.optional:
+                return None
+            raise InputError(f"{self.label} can't be blank.")
+        if self.choices and text not in self.choices:
+            raise InputError(f"{self.label} must be one of {', '.join(self.choices)}.")
+        if self.unit is None:
+            return text.strip()
+        value = self.unit.read(text)
+        if not self.low <= value <= self.high:
+            raise InputError(self._out_of_range(value, self.unit, bare=text.strip()[-1].isdigit()))
+        return value
+
+    def _out_of_range(self, value: float, unit: Unit, bare: bool) -> str:
+        low, high = unit.entry(self.low), unit.entry(self.high)
+        allowed = f"from {low} to {high}"
+        if math.isinf(self.low) or math.isinf(self.high):
+            allowed = f"at most {high}" if math.isinf(self.low) else f"at least {low}"
+        message = f"{self.label} must be {allowed}, not {unit.entry(value)}."
+        if bare and self.low <= value / unit.scale <= self.high:
+            message += f" For {unit.entry(value / unit.scale)}, type the “{unit.suffix.strip()}” too."
+        return message
+
+
+class Slider(NamedTuple):
+    """With `log`, the ends are still values, and `step` is in powers of ten. A drag is held within `stops`."""
+
+    low: float
+    high: float
+    step: float
+    log: bool = False
+    stops: tuple[float, float] | None = None
+    resting: float = 0.0
+    """Where the thumb stands while the value is None."""
+
+    def position(self, value: float) -> float:
+        inside = min(max(value, self.low), self.high)
+        return math.log10(inside) if self.log else inside
+
+    def value(self, position: float) -> float:
+        value = float(f"{10**position:.2g}") if self.log else round(position, 10)
+        low, high = self.stops or (self.low, self.high)
+        return min(max(value, low), high)
+
+
+@dataclass(frozen=True)
+class _Bound:
+    label: str
+    binding: Binding
+    _: KW_ONLY
+    help: str = ""
+    disabled: bool = False
+
+    @property
+    def key(self) -> str:
+        return self.binding.key
+
+
+@dataclass(frozen=True)
+class Number(_Bound):
+    """A text box, over a slider if given one. With a `blank` to show in its place, the value may be None."""
+
+    unit: Unit = NUMBER
+    low: float = -math.inf
+    high: float = math.inf
+    _: KW_ONLY
+    slider: Slider | None = None
+    blank: str = ""
+
+    def apply(self, sent: str | float) -> Context:
+        if self.slider and not isinstance(sent, str):
+            value = self.slider.value(sent)
+            return self.binding.set(round(value) if self.unit.whole else value)
+        return self.binding.set(Field(self.label, self.unit, self.low, self.high, bool(self.blank)).read(str(sent)))
+
+
+@dataclass(frozen=True)
+class _Choosing(_Bound):
+    choices: Mapping[Any, str]
+    """Each value, which may be any simple one, with its label."""
+
+    def _chosen(self, sent: str) -> Any:
+        for value in self.choices:
+            if self.token(value) == sent:
+                return value
+        raise InputError(f"That choice of {self.label} is no longer there.")
+
+    @staticmethod
+    def token(value: Any) -> str:
+        return f"={value}"
+
+
+@dataclass(frozen=True)
+class Choice(_Choosing):
+    """A drop-down list, or with `segmented` a row of two to four short labels."""
+
+    _: KW_ONLY
+    segmented: bool = False
+    placeholder: str = ""
+
+    def apply(self, sent: str) -> Context:
+        return self.binding.set(self._chosen(sent))
+
+
+@dataclass(frozen=True)
+class MultiChoice(_Choosing):
+    _: KW_ONLY
+    placeholder: str = ""
+
+    def apply(self, sent: Sequence[str]) -> Context:
+        return self.binding.set([self._chosen(token) for token in sent])
+
+
+@dataclass(frozen=True)
+class Switch(_Bound):
+    def apply(self, sent: bool) -> Context:
+        return self.binding.set(bool(sent))
+
+
+@dataclass(frozen=True)
+class Text(_Bound):
+    """Sent on Enter or on leaving the box. A box of several `lines` is also sent on a paste."""
+
+    _: KW_ONLY
+    placeholder: str = ""
+    lines: int = 1
+
+    def apply(self, sent: str) -> Context:
+        return self.binding.set(str(sent))
+
+
+@dataclass(frozen=True)
+class Button:
+    label: str
+    key: str
+    action: Callable[[], Context]
+    _: KW_ONLY
+    primary: bool = False
+    disabled: bool = False
+    help: str = ""
+
+    def apply(self, sent: object) -> Context:
+        return self.action()
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A place to drop a file. Keep `file.key` in an option to read the file again with `load_file`."""
+
+    label: str
+    key: str
+    action: Callable[[File], Context]
+
+    def apply(self, sent: str) -> Context:
+        return self.action(load_file(sent))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """An editable table of up to a few hundred rows. Its actions take the index of a row, and a key of `fields`."""
+
+    label: str
+    key: str
+    fields: Mapping[str, Field]
+    rows: Sequence[Mapping[str, Any]]
+    edit: Callable[[int, str, Any], Context]
+    _: KW_ONLY
+    remove: Callable[[int], Context] | None = None
+
+    def apply(self, sent: Mapping[str, Any]) -> Context:
+        row, name = sent["row"], sent.get("field", "")
+        first_key, first_field = next(iter(self.fields.items()))
+        title = first_field.entry(self.rows[row].get(first_key)) if 0 <= row < len(self.rows) else None
+        # An earlier edit, still on its way when this one was made, may have changed the order of the rows.
+        if title is None or sent.get("seen", {}).get(first_key, title) != title:
+            raise InputError("The rows had moved, so that change was not made. Make it again.")
+        if self.remove and not name:
+            return self.remove(row)
+        if name not in self.fields or not self.fields[name].editable:
+            raise InputError("That column can't be edited.")
+        try:
+            return self.edit(row, name, self.fields[name].read(str(sent["text"] or "")))
+        except InputError as error:
+            raise InputError(f"{title or f'Row {row + 1}'}: {error} The cell is as it was.") from None
+
+
+@dataclass(frozen=True)
+class Hint:
+    """A line of explanation among controls. `key` lets its text change without redrawing its neighbours."""
+
+    text: str
+    key: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Controls under a heading. A `folded` section opens on a click."""
+
+    title: str
+    controls: Sequence["Control"]
+    _: KW_ONLY
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Row:
+    """Controls side by side; they wrap where there is no room."""
+
+    controls: Sequence["Control"]
+
+
+Input = Number | Choice | MultiChoice | Switch | Text | Button | Upload | Grid
+Control = Input | Hint | Section | Row
+
+
+def leaves(controls: Sequence[Control]) -> Iterator[Input | Hint]:
+    for control in controls:
+        if isinstance(control, Section | Row):
+            yield from leaves(control.controls)
+        else:
+            yield control

@@ -1,0 +1,195 @@
+"""A scenario's settings as a flat list, for exports and comparisons. Rows of assets and tranches are not settings."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
+from engine.core.schema import Schema
+from engine.factors.histories import HISTORY_TITLES
+from engine.scenario import Scenario
+
+_ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
+_NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}
+_ONLY_WITH = {"grades": "grades", "by_sector": "by_sector", "rates": "rates", "first_year": "rates"}
+_MOST_VALUES_SHOWN = 12
+
+
+class _Wording(NamedTuple):
+    label: str
+    unit: Unit = NUMBER
+    blank: str = "Not set"
+
+
+_MAIN = {
+    "horizon": _Wording("Horizon in years", COUNT),
+    "pool.omega": _Wording("Sector correlation ω"),
+    "pool.copula.factor_df": _Wording("Degrees of freedom of the economy", blank="Gaussian"),
+    "pool.copula.idiosyncratic_df": _Wording("Degrees of freedom of each name", blank="Gaussian"),
+    "pool.rating_scale.name": _Wording("Rating scale of the names"),
+    "confidence": _Wording("Confidence level", PERCENT),
+    "rating_scale.name": _Wording("Rating scale of the tranches"),
+    "rating_measure": _Wording("Tranches are rated by"),
+    "cycle.alpha": _Wording("Cycle persistence α"),
+    "cycle.f0": _Wording("Today's economy F₀", blank="Through the cycle"),
+    "cycle.lgd.model": _Wording("LGD model in the cycle"),
+    "pricing.rate": _Wording("Risk-free rate", PERCENT),
+    "pricing.sharpe": _Wording("Market Sharpe ratio δ"),
+}
+
+# Any other setting is labelled “Section: name”. What these tables lack is spelt out from its key.
+_SECTIONS = {
+    "pool.rating_scale.grades": "Names' own scale, grade",
+    "rating_scale.grades": "Tranches' own scale, grade",
+    "shock.by_sector": "Sector shock",
+    "cycle.lgd": "Random LGD",
+    "cycle.reverse": "Reverse stress",
+    "cycle.history": "Default history",
+    "pricing.circular": "Offering circular",
+    "pricing.capital": "Basel",
+    "pricing.experiments": "Experiments",
+    "diversification": "Bond-tranche ratio",
+    "diversification.study": "Parameter study",
+    "portfolio": "Investor's book",
+}
+_FROM_POOL = "From the pool"
+_NAMES = {
+    "pd": _Wording("PD", PERCENT),
+    "lgd": _Wording("LGD", PERCENT, _FROM_POOL),
+    "omega": _Wording("sector correlation ω", blank="The first deal's"),
+    "pd_multiplier": _Wording("PD multiplier", TIMES),
+    "lgd_add": _Wording("LGD add-on", PERCENT),
+    "rho_add": _Wording("correlation add-on"),
+    "downgrade": _Wording("notches down", COUNT),
+    "defaults": _Wording("names in default", blank="No names"),
+    "sigma": _Wording("volatility σ, in log-odds"),
+    "weight": _Wording("share of the variance due to the factor", PERCENT),
+    "alpha": _Wording("persistence of its factor"),
+    "correlation": _Wording("correlation of the factors"),
+    "g0": _Wording("start of its own factor", blank="As today's economy"),
+    "target": _Wording("target", PERCENT),
+    "first_year": _Wording("first year", UNGROUPED),
+    "rates": _Wording("yearly default rates", PERCENT),
+    "seed": _Wording("seed", UNGROUPED),
+    "wadp": _Wording("weighted PD", PERCENT, _FROM_POOL),
+    "diversity_score": _Wording("diversity score", blank=_FROM_POOL),
+    "k_sa": _Wording("pool's standardised capital", PERCENT, _FROM_POOL),
+    "k_irb": _Wording("pool's IRB capital", PERCENT, _FROM_POOL),
+    "delinquent": _Wording("delinquent share", PERCENT, _FROM_POOL),
+    "retail": _Wording("retail pool"),
+    "below_super_senior": _Wording("slice below the super senior", PERCENT),
+    "df": _Wording("degrees of freedom of the double t"),
+    "bond_rho": _Wording("correlation of bonds"),
+    "tranche_rho": _Wording("correlation of tranches"),
+    "bond_lgd": _Wording("LGD of bonds", PERCENT),
+    "tranche_lgd": _Wording("LGD of tranches", PERCENT),
+}
+_WORDING = _MAIN | {
+    "cycle.path": _Wording("Pinned path of the economy", blank="Not pinned"),
+    "cycle.normalised": _Wording("Cycle: normalised factor"),
+    "cycle.history.name": _Wording("Default history to fit"),
+    "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
+    "targets.values": _Wording("Targets, senior first", PERCENT),
+    "targets.measure": _Wording("Targets are for"),
+    "pricing.coupon": _Wording("Running coupon beside an upfront", PERCENT),
+    "pricing.convention": _Wording("Spread convention"),
+    "pricing.capital.asset_class": _Wording("Basel: asset class", blank="Corporate, unless retail"),
+    "pricing.capital.maturity": _Wording("Basel: tranche maturity in years", blank="The horizon"),
+    "pricing.within_sector": _Wording("Diversity score: default correlation within a sector"),
+    "pricing.across_sectors": _Wording("Diversity score: default correlation across sectors"),
+    "pricing.synthetic_senior": _Wording("Senior slice sold in a synthetic deal", PERCENT),
+    "diversification.shared_share": _Wording("Overlap: names in common", PERCENT),
+    "diversification.regions": _Wording("Regions: number", COUNT),
+    "diversification.regional_omega": _Wording("Regions: correlation between them"),
+}
+_WORDS = HISTORY_TITLES | {
+    "moodys": "Moody's idealised",
+    "sp": "S&P observed",
+    "own": "Your own",
+    "hit_probability": "Hitting probability",
+    "common": "Random, on the default factor",
+    "separate": "Random, on its own factor",
+    "f0": "Today's economy F₀",
+    "held_factor": "Factor held in every year",
+    "copula": "The deal's own",
+    "stc": "Simple, transparent, comparable",
+    "resecuritisation": "Re-securitisation",
+    "mortgage": "Residential mortgages",
+    "revolving": "Revolving retail",
+}
+
+
+class Setting(NamedTuple):
+    """`key` is its place in the scenario file."""
+
+    key: str
+    label: str
+    values: tuple[str | float, ...]
+    unit: Unit
+
+    @property
+    def is_main(self) -> bool:
+        return self.key in _MAIN
+
+    @property
+    def text(self) -> str:
+        shown = [v if isinstance(v, str) else self.unit.entry(v) for v in self.values[:_MOST_VALUES_SHOWN]]
+        more = len(self.values) - len(shown)
+        return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def settings(scenario: Scenario) -> dict[str, Setting]:
+    """By key, the main ones first."""
+    found = [_setting(key, value) for key, value in _leaves(scenario, "")]
+    return {setting.key: setting for setting in sorted(found, key=lambda setting: not setting.is_main)}
+
+
+def notable_settings(scenario: Scenario) -> list[Setting]:
+    """The main ones, and any other that is not at its default."""
+    defaults = settings(Scenario(pool=scenario.pool))
+    return [
+        s for key, s in settings(scenario).items() if s.is_main or key.startswith("pool.") or s != defaults.get(key)
+    ]
+
+
+def _leaves(part: Schema, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name in type(part).model_fields:
+        key, value = prefix + name, getattr(part, name)
+        if key in _NOT_SETTINGS or not getattr(part, _ONLY_WITH.get(name, ""), True):
+            continue
+        if isinstance(value, Schema):
+            yield from _leaves(value, f"{key}.")
+        elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
+            for index, item in enumerate(value):
+                yield from _leaves(item, f"{key}[{index}].")
+        else:
+            yield key, value
+
+
+def _setting(key: str, value: Any) -> Setting:
+    wording = _WORDING.get(key) or _by_rule(key)
+    if value is None or value == ():
+        value = wording.blank
+    elif isinstance(value, bool):
+        value = "Yes" if value else "No"
+    elif isinstance(value, str):  # A choice or a rating. Users' own text is always in a list.
+        value = _WORDS.get(value) or _capitalised(_named(value).label)
+    return Setting(key, wording.label, value if isinstance(value, tuple) else (value,), wording.unit)
+
+
+def _by_rule(key: str) -> _Wording:
+    """`shock.by_sector[0].lgd_add` is “Sector shock 1: LGD add-on”."""
+    path, _, name = key.rpartition(".")
+    plain_path = re.sub(r"\[\d+\]", "", path)
+    section = _SECTIONS.get(plain_path) or ", ".join(_named(step).label for step in plain_path.split("."))
+    numbers = "".join(f" {int(index) + 1}" for index in re.findall(r"\[(\d+)\]", path))
+    wording = _named(name)
+    return wording._replace(label=_capitalised(f"{section}{numbers}: {wording.label}" if path else wording.label))
+
+
+def _named(name: str) -> _Wording:
+    return _NAMES.get(name) or _Wording(name.replace("_", " "))
+
+
+def _capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]

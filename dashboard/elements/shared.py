@@ -1,0 +1,64 @@
+"""Controls and wording that several pages use."""
+
+from collections.abc import Sequence
+
+from dashboard.elements.context import Binding, Context
+from dashboard.elements.controls import Choice, Control, Number, Slider
+from dashboard.elements.units import COUNT, PERCENT
+from engine.core.errors import NotApplicableError
+from engine.core.limits import MAX_HORIZON
+from engine.scenario import Scenario
+
+
+def senior_first(scenario: Scenario) -> list[int]:
+    """The indices of the tranches, in the order in which tables list them."""
+    tranches = scenario.tranches
+    return sorted(range(len(tranches)), key=lambda i: (tranches[i].attach, tranches[i].detach), reverse=True)
+
+
+def require_tranches(scenario: Scenario) -> None:
+    if not scenario.tranches:
+        raise NotApplicableError("This deal has no tranches yet. Add some on the Tranching page.")
+
+
+def _focus(context: Context) -> Binding:
+    order = senior_first(context.scenario)
+    # The middle of the stack is where ratings hide the most.
+    middle = min(max((len(order) - 1) // 2, 1), len(order) - 1)
+    return context.option("tranche", order[middle] if order else None, among=order)
+
+
+def chosen_tranche(context: Context) -> int:
+    """The index of the tranche in focus, which all pages share."""
+    require_tranches(context.scenario)
+    return int(_focus(context).value)
+
+
+def tranche_picker(context: Context) -> Sequence[Control]:
+    scenario = context.scenario
+    choices = {index: scenario.tranches[index].label for index in senior_first(scenario)}
+    return [Choice("Tranche in focus", _focus(context), choices)] if choices else []
+
+
+def horizon_control(context: Context) -> Number:
+    scenario = context.scenario
+    return Number(
+        "Horizon in years",
+        Binding("horizon", scenario.horizon, lambda years: context.with_scenario(scenario.with_horizon(years))),
+        COUNT,
+        1,
+        MAX_HORIZON,
+        slider=Slider(1, 15, 1),
+        help="Every name keeps its yearly default rate, so its PD to the horizon moves with this.",
+    )
+
+
+def confidence_control(context: Context) -> Number:
+    return Number(
+        "Confidence level",
+        context.at("confidence"),
+        PERCENT,
+        0.5,
+        0.999999,
+        help="The level of value at risk, expected shortfall and marginal VaR.",
+    )

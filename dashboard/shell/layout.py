@@ -1,0 +1,51 @@
+"""The fixed parts of the page. Scripts in `assets/` fill the tabs, the status line and the results."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from dashboard.limits import MAX_REQUEST_BYTES
+from dashboard.pages import pages
+from engine.core.limits import MAX_FILE_BYTES
+
+REGIONS = ("header", "sidebar", "editors")
+
+_THEME: Any = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)", "defaultRadius": "sm"}
+
+
+def layout() -> Any:
+    links = [html.A(page.title, href=page.path) for page in pages().values()]
+    bar = [
+        html.A("TrancheLab", href="/", className="brand"),
+        html.Div(id="header"),
+        html.Div([_tool("undo", "Undo"), _tool("redo", "Redo"), _tool("theme", "Switch theme")], className="tools"),
+    ]
+    results = [
+        html.H1(id="title", className="visually-hidden"),
+        html.Nav(id="tabs", **_attributes({"aria-label": "Tabs"})),
+        html.Div(id="status", role="status"),
+        html.Div([html.Div(id="view"), html.Div(id="editors")], id="work"),
+    ]
+    page = [
+        html.Header(
+            [html.Div(bar, className="bar"), html.Nav(links, id="pages", **_attributes({"aria-label": "Pages"}))]
+        ),
+        html.Div(
+            [html.Aside(id="sidebar", **_attributes({"aria-label": "Controls"})), html.Main(results)], className="body"
+        ),
+        html.Div(id="notice", role="status"),
+        dcc.Store(id="request"),
+        dcc.Store(id="response"),
+    ]
+    limits = _attributes({"data-max-file": MAX_FILE_BYTES, "data-max-request": MAX_REQUEST_BYTES})
+    return dmc.MantineProvider(html.Div(page, id="app", **limits), theme=_THEME)
+
+
+def _tool(name: str, label: str) -> Any:
+    return html.Button(id=name, title=label, className=f"icon {name}", **_attributes({"aria-label": label}))
+
+
+def _attributes(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Dash takes `aria-*` and `data-*` as keywords, which its type hints don't list."""
+    return attributes

@@ -1,0 +1,1 @@
+"""The deal through the credit cycle, and under stress."""

@@ -1,0 +1,184 @@
+"""Each tranche's risk year by year over the credit cycle, beside that of a bond with the same rating."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from engine.analyses.cycle._risk import rated_bonds
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.errors import check_choice
+from engine.core.records import Record, Result
+from engine.loss.choice import PROFILE_FACTORS
+from engine.loss.cycle.factors import ECONOMY, factor_law
+from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
+from engine.loss.cycle.run import Precision, Run, run_of
+from engine.loss.cycle.sampling import with_error
+from engine.ratings.symbols import notch_of
+from engine.scenario import Scenario
+
+Profiles = Literal["all", "hazard", "none"]
+
+_QUICK_FACTORS = np.arange(-20, 21) / 4
+_FIRST_HIT_EFFORT = 1 / 8
+
+
+class YearlyRisk(Record):
+    """Lists run by year, and losses are fractions of the tranche or bond. A figure that is undefined is NaN.
+
+    A profile gives, for each year, the measure at each value of that year's factor. It is None if not asked for.
+    """
+
+    rating: str
+    hit_probability: Floats
+    """P[Lₜ > A]."""
+    hit_probability_error: Floats
+    hazard_rate: Floats
+    """P[Lₜ > A | Lₜ₋₁ ≤ A]."""
+    hazard_rate_error: Floats
+    expected_loss: Floats
+    expected_loss_error: Floats
+    lgd: Floats
+    """E[lossₜ | Lₜ > A]."""
+    lgd_error: Floats
+    el_given_survival: Floats
+    """E[lossₜ | Lₜ₋₁ ≤ A]."""
+    el_given_survival_error: Floats
+    first_hit_lgd: Floats
+    """E[lossₜ | Lₜ₋₁ ≤ A < Lₜ]."""
+    first_hit_lgd_error: Floats
+    marginal_var: Floats
+    """E[lossₜ | Fₜ at its quantile for the confidence level]."""
+    marginal_var_error: Floats
+    hazard_profile: Floats | None = None
+    hazard_profile_error: Floats | None = None
+    el_given_survival_profile: Floats | None = None
+    el_given_survival_profile_error: Floats | None = None
+    first_hit_lgd_profile: Floats | None = None
+    first_hit_lgd_profile_error: Floats | None = None
+
+
+class TrancheCycle(YearlyRisk):
+    """`rating` is implied through the cycle and before any shock."""
+
+    name: str
+    attach: float
+    detach: float
+    rated_bond: YearlyRisk
+
+
+class CycleResult(Result):
+    horizon: int
+    confidence: float
+    paths: int
+    trials: int
+    """Simulated outcomes on each path; 0 if the names were convolved exactly."""
+    factor: Floats
+    bbb_bond: YearlyRisk
+    tranches: tuple[TrancheCycle, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"name": tranche.name, "year": year + 1}
+            | {key: value[year] for key, value in tranche.fields().items() if np.ndim(value) == 1}
+            for tranche in self.tranches
+            for year in range(self.horizon)
+        ]
+
+
+class _Found(NamedTuple):
+    """Tallies, and others that know the loss at a first hit."""
+
+    best: CycleMeasures
+    joint: CycleMeasures
+
+    @property
+    def first_hit_lgd(self) -> Floats:
+        return np.where(self.best.hit_before[0] == 0, self.best.lgd, self.joint.first_hit_lgd)
+
+    @property
+    def el_given_survival(self) -> Floats:
+        lgd = self.first_hit_lgd
+        return np.where(np.isnan(lgd).any(axis=0), self.joint.el_given_survival, self.best.hazard_rate * lgd)
+
+
+def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Profiles = "all") -> CycleResult:
+    """Hitting probability, hazard rate, EL, LGD and marginal VaR by year, and profiles in the current factor.
+
+    At `quick` precision the profiles have a coarser `factor`.
+    """
+    check_choice("profiles", profiles, Profiles)
+    run = run_of(scenario, precision)
+    factor = _QUICK_FACTORS if precision == "quick" else PROFILE_FACTORS
+    grid, law = np.tile(factor, (run.years, 1)), factor_law(run)
+    rare = (law.mean[0, ECONOMY] + ndtri(1 - scenario.confidence) * law.economy_deviation)[:, None]
+    with progress.stage(0, 1 if profiles == "none" else 0.4):
+        with progress.stage(0, 0.2):
+            ratings, bond_ratings, bonds = rated_bonds(scenario, run, notch_of("BBB"))
+        with progress.stage(0.2, 0.4):
+            yearly = by_year(run)
+        with progress.stage(0.4, 0.6):
+            joint = yearly if yearly.trials else by_year(_lighter(run), "simulation")
+        with progress.stage(0.6, 1):
+            own = _yearly(_Found(yearly, joint), given_factor(run, rare))
+    bond_yearly = bonds.by_year(run)
+    like = _yearly(_Found(bond_yearly, bond_yearly), bonds.given_factor(run, rare))
+    if profiles != "none":
+        with progress.stage(0.4, 0.8):
+            given = joint = given_factor(run, grid)
+        if profiles == "all" and not given.trials:
+            with progress.stage(0.8, 0.98):
+                joint = given_factor(_lighter(run), grid, "simulation")
+        bond_given = bonds.given_factor(_lighter(run), grid)
+        own |= _profiles(_Found(given, joint), profiles)
+        like |= _profiles(_Found(bond_given, bond_given), profiles)
+    *rated, bbb = (YearlyRisk(**_fields(like, i), rating=rating) for i, rating in enumerate(bond_ratings))
+    return CycleResult(
+        horizon=scenario.horizon,
+        confidence=scenario.confidence,
+        paths=yearly.paths,
+        trials=yearly.trials,
+        factor=factor.copy(),
+        bbb_bond=bbb,
+        tranches=tuple(
+            TrancheCycle(
+                **_fields(own, i),
+                rating=ratings[i],
+                name=t.label,
+                attach=t.attach,
+                detach=t.detach,
+                rated_bond=rated[i],
+            )
+            for i, t in enumerate(scenario.tranches)
+        ),
+    )
+
+
+def _lighter(run: Run) -> Run:
+    return run.replace(effort=max(run.effort * _FIRST_HIT_EFFORT, 1.0))
+
+
+def _yearly(found: _Found, at_confidence: CycleMeasures) -> dict[str, Floats]:
+    best = found.best
+    return (
+        with_error("hit_probability", best.hit, best.resolution)
+        | with_error("hazard_rate", best.hazard_rate, best.resolution)
+        | with_error("expected_loss", best.loss, best.resolution)
+        | with_error("lgd", best.lgd, best.resolution)
+        | with_error("el_given_survival", found.el_given_survival, best.resolution)
+        | with_error("first_hit_lgd", found.first_hit_lgd, found.joint.resolution)
+        | with_error("marginal_var", at_confidence.loss[:, :, 0], at_confidence.resolution)
+    )
+
+
+def _profiles(found: _Found, profiles: Profiles) -> dict[str, Floats]:
+    figures = with_error("hazard_profile", found.best.hazard_rate, found.best.resolution)
+    if profiles == "all":
+        figures |= with_error("el_given_survival_profile", found.el_given_survival, found.joint.resolution)
+        figures |= with_error("first_hit_lgd_profile", found.first_hit_lgd, found.joint.resolution)
+    return figures
+
+
+def _fields(figures: dict[str, Floats], index: int) -> dict[str, Any]:
+    return {name: values[..., index] for name, values in figures.items()}

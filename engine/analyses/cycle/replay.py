@@ -1,0 +1,106 @@
+"""Past crises played again on this deal."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from engine.analyses.cycle._risk import Risk, Stressed, at_horizon, base_of, risks, stressed_risks, unpinned
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.errors import check_choice
+from engine.core.records import Record, Result, scalars
+from engine.factors.histories import default_rates, implied_factor
+from engine.loss.cycle.measures import by_year
+from engine.loss.cycle.run import Precision, run_of
+from engine.loss.cycle.sampling import with_error
+from engine.scenario import Scenario
+from engine.scenario.cycle import History, HistoryName
+
+
+class Crisis(NamedTuple):
+    title: str
+    history: HistoryName
+    first_year: int
+    last_year: int
+
+
+CRISES = {
+    "1930–34": Crisis("Great Depression", "moodys_speculative", 1930, 1934),
+    "1989–92": Crisis("Junk-bond bust", "sp_speculative", 1989, 1992),
+    "2000–03": Crisis("Dot-com bust", "sp_speculative", 2000, 2003),
+    "2007–11": Crisis("Financial crisis", "sp_speculative", 2007, 2011),
+    "2008–09": Crisis("Financial crisis", "sp_speculative", 2008, 2009),
+    "2020": Crisis("Pandemic", "sp_speculative", 2020, 2020),
+}
+ALIASES = {"2007–11": "2008–09"}
+"""Keys that name the same bad years as another, which is the one to offer."""
+
+
+class Replayed(Stressed):
+    base: Risk
+    """What to compare it with: the same years pinned at 0."""
+    hit_by_year: Floats
+    hit_by_year_error: Floats
+
+
+class TrancheReplays(Record):
+    name: str
+    base: Risk
+    """With no year pinned. It allows for far worse than any crisis, so each replay has a base of its own."""
+    replays: dict[str, Replayed]
+
+
+class ReplayResult(Result):
+    """Crises are keyed by their years. `paths` holds the factors that each one pins."""
+
+    horizon: int
+    paths: dict[str, tuple[float, ...]]
+    tranches: tuple[TrancheReplays, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"name": t.name, "crisis": key} | scalars(risk) for t in self.tranches for key, risk in t.replays.items()
+        ]
+
+
+def crisis_factors(key: str) -> tuple[float, ...]:
+    """The factor in all the years that a key names, good or bad, as fitted to its agency's whole history."""
+    check_choice("The crisis", key, CRISES)
+    crisis = CRISES[key]
+    rates = default_rates(History(name=crisis.history))
+    factors = dict(zip(rates, implied_factor(np.array(list(rates.values()))).factor.round(2).tolist(), strict=True))
+    return tuple(factors[year] for year in range(crisis.first_year, crisis.last_year + 1))
+
+
+def crisis_path(scenario: Scenario, key: str) -> tuple[float, ...]:
+    """The factor from a crisis's first year below 0 to its last, up to the deal's horizon."""
+    factors = crisis_factors(key)
+    bad = [year for year, factor in enumerate(factors) if factor < 0]
+    return factors[bad[0] : bad[-1] + 1][: scenario.horizon]
+
+
+def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayResult:
+    """Pin the first years to each crisis in turn and let the rest run on. The pool keeps its own PDs and ρ."""
+    deal, paths = unpinned(scenario), {key: crisis_path(scenario, key) for key in CRISES}
+    crises = {path: deal.with_values({"cycle.path": path}) for path in paths.values()}
+    bases = {path: base_of(crisis, deal) for path, crisis in crises.items()}
+    # Crises of one length share a base.
+    sides = {side.cycle.path: side for side in (deal, *crises.values(), *bases.values())}
+    found = dict(
+        zip(sides, progress.each(lambda side: by_year(run_of(side, precision, 1 / 4)), sides.values()), strict=True)
+    )
+
+    def replayed(path: tuple[float, ...]) -> list[Replayed]:
+        own, base = found[path], at_horizon(found[bases[path].cycle.path])
+        pairs = zip(risks(bases[path], base), stressed_risks(crises[path], (base, at_horizon(own))), strict=True)
+        return [
+            Replayed(**after.fields(), base=before, **with_error("hit_by_year", own.hit[..., i], own.resolution))
+            for i, (before, after) in enumerate(pairs)
+        ]
+
+    replays = {key: replayed(path) for key, path in paths.items()}
+    tranches = tuple(
+        TrancheReplays(name=scenario.tranches[i].label, base=risk, replays={key: replays[key][i] for key in paths})
+        for i, risk in enumerate(risks(deal, at_horizon(found[()])))
+    )
+    return ReplayResult(horizon=scenario.horizon, paths=paths, tranches=tranches)

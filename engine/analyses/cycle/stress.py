@@ -1,0 +1,71 @@
+"""Base beside stressed: what the shock and the pinned years do to each tranche, and to a bond that started like it."""
+
+from typing import Literal
+
+from engine.analyses.cycle._risk import (
+    EVERY_NOTCH,
+    AtHorizon,
+    Risk,
+    Stressed,
+    at_horizon,
+    base_of,
+    risks,
+    stressed_risks,
+    unpinned,
+)
+from engine.core import progress
+from engine.core.errors import check_choice
+from engine.core.estimate import exact
+from engine.core.records import Record, Result
+from engine.loss.choice import deal_losses, edges
+from engine.loss.cycle.bonds import Bonds
+from engine.loss.cycle.measures import by_year
+from engine.loss.cycle.run import Precision, run_of
+from engine.loss.cycle.sampling import as_replicates
+from engine.scenario import Scenario, Shock
+
+Model = Literal["cycle", "single_period"]
+
+
+class TrancheStress(Record):
+    name: str
+    base: Risk
+    stressed: Stressed
+
+
+class StressResult(Result):
+    horizon: int
+    model: str
+    tranches: tuple[TrancheStress, ...]
+
+
+def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision = "standard") -> StressResult:
+    """The base has the same F₀, no shock, and any pinned years at 0. The single-period model sees only the shock."""
+    check_choice("model", model, Model)
+    check_choice("precision", precision, Precision)
+    scenario = scenario if model == "cycle" else unpinned(scenario)
+
+    def measured(side: Scenario) -> AtHorizon:
+        if model == "cycle":
+            return at_horizon(by_year(run_of(side, precision)))
+        losses, (attach, detach) = deal_losses(side), edges(side)
+        return AtHorizon(as_replicates(losses.hit(attach)), as_replicates(losses.loss(attach, detach)))
+
+    def like_bonds(side: Scenario) -> AtHorizon:
+        bonds = Bonds(side, EVERY_NOTCH)
+        if model == "cycle":
+            return at_horizon(bonds.by_year(run_of(side, precision)))
+        pd, lgd = bonds.exposures.pd, bonds.exposures.lgd
+        return AtHorizon(as_replicates(exact(bonds.mix(pd))), as_replicates(exact(bonds.mix(pd * lgd))))
+
+    sides = [base_of(scenario, unpinned(scenario).replace(shock=Shock())), scenario]
+    with progress.stage(0, 0.2):
+        bonds = [] if scenario.cycle.path else progress.each(like_bonds, sides)
+    with progress.stage(0.2, 1):
+        found = progress.each(measured, sides)
+    pairs = zip(risks(scenario, found[0]), stressed_risks(scenario, found, bonds), strict=True)
+    tranches = tuple(
+        TrancheStress(name=tranche.label, base=before, stressed=after)
+        for tranche, (before, after) in zip(scenario.tranches, pairs, strict=True)
+    )
+    return StressResult(horizon=scenario.horizon, model=model, tranches=tranches)

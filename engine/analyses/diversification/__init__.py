@@ -1,0 +1,1 @@
+"""Whether tranches diversify, and what drives them."""

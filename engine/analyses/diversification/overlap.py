@@ -1,0 +1,99 @@
+"""How closely each tranche moves with an equal tranche of another pool, as the two pools share more names."""
+
+import numpy as np
+
+from engine.analyses.diversification._subordination import Correlations, correlations, subordination_points
+from engine.collateral.exposures import exposures_of
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.records import Record, Result
+from engine.loss.choice import edges
+from engine.loss.dependence.equal_pools import EqualPools, equal_pools
+from engine.scenario import Scenario
+
+_SHARES = (0.0, 0.15, 0.3, 0.5, 0.65, 0.85, 1.0)
+
+
+class TrancheOverlap(Record):
+    """Asset correlations implied by joint distress: with no name in common, with `shared` names, and `by_share`.
+
+    The outside name is an average one of the pool, but in neither the pool nor its sectors. `outside_r2` is the R² on
+    the economy that a loan would need in order to move with that name as the tranche does.
+    """
+
+    name: str
+    attach: float
+    rho_apart: float
+    rho_apart_error: float
+    rho_shared: float
+    rho_shared_error: float
+    by_share: Floats
+    by_share_error: Floats
+    outside_rho: float
+    outside_rho_error: float
+    outside_r2: float
+    outside_r2_error: float
+
+
+class OverlapResult(Result):
+    """`apart`, `with_shared` and `outside` run over `subordination`, and each tranche's `by_share` over `shares`."""
+
+    horizon: int
+    names: int
+    shared: int
+    rho: float
+    """The pool's average."""
+    name_r2: float
+    """An average name's R² on the economy, which is also its correlation with the outside name."""
+    shares: Floats
+    subordination: Floats
+    apart: Correlations
+    with_shared: Correlations
+    outside: Correlations
+    tranches: tuple[TrancheOverlap, ...]
+
+
+def overlap(scenario: Scenario) -> OverlapResult:
+    """Correlation with a tranche of an equal pool that holds `diversification.shared_share` of the same names."""
+    pool, attach = exposures_of(scenario), edges(scenario)[0]
+    names = int(pool.count.sum())
+    shared = round(scenario.diversification.shared_share * names)
+    counts = sorted({shared, *(round(share * names) for share in _SHARES)})
+    with progress.stage(0, 0.1):
+        points = subordination_points(scenario)
+    with progress.stage(0.1, 1):
+        pairs: list[EqualPools] = progress.each(lambda count: equal_pools(pool, count, scenario.simulation), counts)
+    chosen, name_r2 = counts.index(shared), pairs[0].outside_rho
+    rho, error = np.array([pair.correlation(attach) for pair in pairs]).swapaxes(0, 1)
+    outside, outside_error = pairs[0].outside_correlation(attach)
+    r2, r2_error = np.array([outside**2, 2 * outside * outside_error]) / (name_r2 or np.nan)
+    tranches = tuple(
+        TrancheOverlap(
+            name=tranche.label,
+            attach=tranche.attach,
+            rho_apart=float(rho[0, i]),
+            rho_apart_error=float(error[0, i]),
+            rho_shared=float(rho[chosen, i]),
+            rho_shared_error=float(error[chosen, i]),
+            by_share=rho[:, i],
+            by_share_error=error[:, i],
+            outside_rho=float(outside[i]),
+            outside_rho_error=float(outside_error[i]),
+            outside_r2=float(np.minimum(r2[i], 1)),
+            outside_r2_error=float(r2_error[i]),
+        )
+        for i, tranche in enumerate(scenario.tranches)
+    )
+    return OverlapResult(
+        horizon=scenario.horizon,
+        names=names,
+        shared=shared,
+        rho=pool.average_rho,
+        name_r2=name_r2,
+        shares=np.array(counts) / names,
+        subordination=points,
+        apart=correlations(pairs[0], EqualPools.correlation, points),
+        with_shared=correlations(pairs[chosen], EqualPools.correlation, points),
+        outside=correlations(pairs[0], EqualPools.outside_correlation, points),
+        tranches=tranches,
+    )

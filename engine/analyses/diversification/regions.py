@@ -1,0 +1,76 @@
+"""Whether spreading a pool over regional factors makes its tranches less correlated with others like them."""
+
+import numpy as np
+
+from engine.analyses.diversification._subordination import Correlations, correlations, subordination_points
+from engine.collateral.exposures import Exposures, exposures_of
+from engine.collateral.rows import distinct_rows, take_rows
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.estimate import fields_at
+from engine.core.records import Record, Result
+from engine.loss.choice import edges
+from engine.loss.dependence.equal_pools import EqualPools, equal_pools
+from engine.scenario import Scenario
+
+
+class TrancheRegions(Record):
+    """The asset correlation, implied by joint distress, with an equal tranche on other names."""
+
+    name: str
+    attach: float
+    rho_one_factor: float
+    rho_one_factor_error: float
+    rho_regional: float
+    rho_regional_error: float
+
+
+class RegionsResult(Result):
+    """`one_factor` and `regional` run over `subordination`. There are no more `regions` than names."""
+
+    horizon: int
+    regions: int
+    omega: float
+    rho: float
+    """The pool's average."""
+    subordination: Floats
+    one_factor: Correlations
+    regional: Correlations
+    tranches: tuple[TrancheRegions, ...]
+
+
+def regions(scenario: Scenario) -> RegionsResult:
+    """The pool's names on one factor, and dealt out over `diversification.regions` factors in place of its sectors."""
+    inputs, pool, attach = scenario.diversification, exposures_of(scenario), edges(scenario)[0]
+    together = pool.replace(omega=1.0, sector=np.zeros_like(pool.sector))
+    count = min(inputs.regions, int(pool.count.sum()))
+    with progress.stage(0, 0.3):
+        points = subordination_points(scenario)
+    with progress.stage(0.3, 1):
+        pools = together, _dealt_out(together, count).replace(omega=inputs.regional_omega)
+        one, many = progress.each(lambda each: equal_pools(each, 0, scenario.simulation), pools)
+    found = {"rho_one_factor": one.correlation(attach), "rho_regional": many.correlation(attach)}
+    return RegionsResult(
+        horizon=scenario.horizon,
+        regions=count,
+        omega=inputs.regional_omega,
+        rho=pool.average_rho,
+        subordination=points,
+        one_factor=correlations(one, EqualPools.correlation, points),
+        regional=correlations(many, EqualPools.correlation, points),
+        tranches=tuple(
+            TrancheRegions(name=t.label, attach=t.attach, **fields_at(found, i))
+            for i, t in enumerate(scenario.tranches)
+        ),
+    )
+
+
+def _dealt_out(exposures: Exposures, regions: int) -> Exposures:
+    """Names go to the regions in turn, in order of size, as cards go to players."""
+    pool, _ = distinct_rows(exposures)
+    reached = np.minimum(pool.count, regions)
+    rows = np.repeat(np.arange(len(reached)), reached)
+    turn = np.arange(len(rows)) - (np.cumsum(reached) - reached)[rows]
+    each, extra = np.divmod(pool.count[rows], regions)
+    first = (np.cumsum(pool.count) - pool.count)[rows]
+    return take_rows(pool, rows, each + (turn < extra)).replace(sector=(first + turn) % regions)

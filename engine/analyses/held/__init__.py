@@ -1,0 +1,1 @@
+"""Tranches that a pool or an investor holds."""

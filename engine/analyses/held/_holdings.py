@@ -1,0 +1,116 @@
+"""Tranches that a pool or an investor holds: each on its own, and as the single bonds that shortcuts take them for."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.collateral.deal_graph import DealGraph, PoolNode
+from engine.collateral.exposures import Exposures
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.records import Record
+from engine.loss.distribution import LossDistribution
+from engine.loss.look_through.losses import look_through_losses
+from engine.ratings.scales import IDEALISED_LGD, rating_scale
+from engine.scenario import Holding, Scenario
+
+
+class Held(Record):
+    """`weight` is its share of the holder's notional. Losses are fractions of the holding; an exact one has error 0."""
+
+    name: str
+    deal: str
+    attach: float
+    detach: float
+    notional: float
+    weight: float
+    rating: str
+    hit_probability: float
+    hit_probability_error: float
+    expected_loss: float
+    expected_loss_error: float
+
+
+class PoolRisk(Record):
+    """Losses are fractions of the pool. `exceedance` is P[L > loss]."""
+
+    expected_loss: float
+    expected_loss_error: float
+    var: float
+    var_error: float
+    es: float
+    es_error: float
+    exceedance: Floats
+    exceedance_error: Floats
+    paths: int
+
+
+def losses_below(scenario: Scenario, graph: DealGraph, factors: Floats) -> list[LossDistribution]:
+    """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
+    nodes = np.unique(graph.top.held).tolist()
+    found = progress.each(
+        lambda node: look_through_losses(graph.below(node), factors, scenario.confidence, scenario.simulation), nodes
+    )
+    return [found[nodes.index(node)] for node in graph.top.held]
+
+
+def measure_holdings(
+    scenario: Scenario, holdings: Sequence[Holding], graph: DealGraph, below: Sequence[LossDistribution]
+) -> tuple[Held, ...]:
+    """Each is rated as the scenario's own tranches are."""
+    scale, measured = rating_scale(scenario.rating_scale), []
+    for holding, weight, losses in zip(holdings, graph.top.weight, below, strict=True):
+        hit, loss = losses.hit(holding.attach).at(0), losses.loss(holding.attach, holding.detach).at(0)
+        rated_on = loss if scenario.rating_measure == "expected_loss" else hit
+        measured.append(
+            Held(
+                name=holding.label,
+                deal=holding.deal,
+                attach=holding.attach,
+                detach=holding.detach,
+                notional=holding.notional,
+                weight=float(weight),
+                rating=scale.implied(rated_on.value, scenario.rating_measure, scenario.horizon),
+                **hit.named("hit_probability"),
+                **loss.named("expected_loss"),
+            )
+        )
+    return tuple(measured)
+
+
+def as_rated_bonds(scenario: Scenario, graph: DealGraph, held: Sequence[Held]) -> DealGraph:
+    """Each holding as a bond with its rating's PD and LGD, and its pool's average correlation and largest sector."""
+    scale, bonds = rating_scale(scenario.rating_scale), []
+    for node, holding in zip(graph.top.held, held, strict=True):
+        pool = graph.below(node).underlying
+        sector = int(np.bincount(pool.sector, pool.weight).argmax())
+        bond = single_bond(scale.pd(holding.rating, scenario.horizon), IDEALISED_LGD, pool.average_rho, sector)
+        bonds.append(bond.replace(omega=pool.omega, factor_df=pool.factor_df, idiosyncratic_df=pool.idiosyncratic_df))
+    return with_bonds_for_holdings(graph, bonds)
+
+
+def single_bond(pd: float, lgd: float, rho: float, sector: int = 0) -> Exposures:
+    return Exposures(
+        count=np.array([1]),
+        notional=np.ones(1),
+        lgd=np.array([lgd]),
+        rho=np.array([rho]),
+        sector=np.array([sector]),
+        cumulative_pd=np.array([[pd]]),
+    )
+
+
+def with_bonds_for_holdings(graph: DealGraph, bonds: Sequence[Exposures]) -> DealGraph:
+    """The top pool with each holding replaced by a bond of an obligor of its own."""
+    first, nothing = int(graph.obligor.max()) + 1, dict.fromkeys(("attach", "detach", "notional"), np.empty(0))
+    nodes = [
+        PoolNode(
+            assets=bond, obligor=np.array([first + i]), factor_df=bond.factor_df, held=graph.top.held[:0], **nothing
+        )
+        for i, bond in enumerate(bonds)
+    ]
+    own = graph.top.assets and graph.top.assets.with_pd(graph.top.assets.pd)
+    zeros = np.zeros(len(bonds))
+    top = dataclasses.replace(graph.top, assets=own, held=np.arange(len(bonds)), attach=zeros, detach=zeros + 1)
+    return DealGraph(nodes=(*nodes, top))

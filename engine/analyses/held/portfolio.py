@@ -1,0 +1,190 @@
+"""An investor's book of tranches and bonds, looked through to the names below it, and as bonds of the same ratings."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.held._holdings import Held, PoolRisk, as_rated_bonds, losses_below, measure_holdings
+from engine.analyses.held._underlying import Underlying, largest_names, largest_sectors, names_in_dispute
+from engine.collateral.deal_graph import DealGraph, deal_graph
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.errors import NotApplicableError
+from engine.core.records import Result, scalars
+from engine.loss.look_through.portfolio import PortfolioRisk, portfolio_risk
+from engine.loss.weighted import shares, standard_error
+from engine.ratings.scales import rating_scale
+from engine.scenario import Scenario
+
+_CURVE_POINTS = 200
+_TAIL_SHOWN = 1e-5
+
+
+class Totals(PoolRisk):
+    """The book as a pool: losses are fractions of its notional."""
+
+    average_correlation: float
+    """Between the losses of two different positions, weighted by their notionals."""
+    average_correlation_error: float
+
+
+class Position(Held):
+    """A bond has no `deal` or edges. Contributions are fractions of the book's notional, and add up to its totals."""
+
+    el_contribution: float
+    el_contribution_error: float
+    var_contribution: float
+    var_contribution_error: float
+    es_contribution: float
+    es_contribution_error: float
+    es_share: float
+    es_share_error: float
+    es_contribution_as_bond: float
+    es_contribution_as_bond_error: float
+
+
+class PortfolioResult(Result):
+    """`as_bonds` is the same book with each tranche replaced by a bond of its rating. Errors are standard errors."""
+
+    horizon: int
+    confidence: float
+    notional: float
+    loss: Floats
+    book: Totals
+    as_bonds: Totals
+    es_multiple: float
+    """The book's expected shortfall over that of `as_bonds`."""
+    es_multiple_error: float
+    positions: tuple[Position, ...]
+    correlation: Floats
+    """Between the positions' losses, in their order."""
+    correlation_error: Floats
+    names: int
+    shared_names: int
+    """Obligors that the book is exposed to through more than one deal or bond."""
+    disputed_names: int
+    """Shared obligors on whose PD, correlation, sector or ω the deals disagree. Each deal keeps its own terms."""
+    largest_names: tuple[Underlying, ...]
+    sectors: tuple[Underlying, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [scalars(position) for position in self.positions]
+
+
+def portfolio(scenario: Scenario) -> PortfolioResult:
+    """The loss of `scenario.portfolio`: VaR, ES, their contributions by position, name and sector, and correlations."""
+    if scenario.portfolio.is_empty:
+        raise NotApplicableError("The scenario's portfolio has no positions and no bonds.")
+    labelled = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock)
+    graph, confidence = labelled.graph, scenario.confidence
+    with progress.stage(0, 0.5):
+        below = losses_below(scenario, graph, factors=np.empty(0))
+    tranches = measure_holdings(scenario, scenario.portfolio.positions, graph, below)
+    with progress.stage(0.5, 0.85):
+        risk = portfolio_risk(graph, confidence, scenario.simulation)
+    bonds = as_rated_bonds(scenario, graph, tranches)
+    with progress.stage(0.85, 1):
+        bond_risk = portfolio_risk(bonds, confidence, scenario.simulation) if tranches else risk
+    held = (*tranches, *_bonds(scenario, graph))
+    weight = np.array([position.weight for position in held])
+    loss = np.linspace(0, max(r.sample.value_at_risk(1 - _TAIL_SHOWN) for r in (risk, bond_risk)), _CURVE_POINTS + 1)
+    # Two tranches of one deal have their errors from the same paths, so adding the errors is the safe choice.
+    mean, mean_error = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
+    book = _totals(risk, mean, mean_error, weight, loss, confidence)
+    as_bonds = _totals(bond_risk, bonds.underlying.expected_loss, 0.0, weight, loss, confidence)
+    multiple = book.es / as_bonds.es if as_bonds.es > 0 else np.nan
+    multiple_error = np.hypot(book.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
+    return PortfolioResult(
+        horizon=scenario.horizon,
+        confidence=confidence,
+        notional=graph.top.total_notional,
+        loss=loss,
+        book=book,
+        as_bonds=as_bonds,
+        es_multiple=multiple,
+        es_multiple_error=float(multiple_error) if tranches else 0.0,
+        positions=_positions(held, risk, bond_risk, book),
+        correlation=risk.correlation,
+        correlation_error=risk.correlation_error,
+        names=graph.names,
+        shared_names=graph.shared_names,
+        disputed_names=names_in_dispute(graph),
+        largest_names=largest_names(labelled, risk.lines.es),
+        sectors=largest_sectors(labelled, risk.lines.es),
+    )
+
+
+def _bonds(scenario: Scenario, graph: DealGraph) -> list[Held]:
+    """A bond's rating is the one that its default risk earns, as a tranche's is, unless it states one."""
+    own, scale = graph.top.assets, rating_scale(scenario.rating_scale)
+    if own is None:
+        return []
+    loss = own.pd * own.lgd
+    rated_on = loss if scenario.rating_measure == "expected_loss" else own.pd
+    return [
+        Held(
+            name=bond.name or f"Bond {row + 1}",
+            deal="",
+            attach=np.nan,
+            detach=np.nan,
+            notional=bond.count * bond.notional,
+            weight=float(own.weight[row] * graph.top.own_share),
+            rating=bond.rating or scale.implied(rated_on[row], scenario.rating_measure, scenario.horizon),
+            hit_probability=float(own.pd[row]),
+            hit_probability_error=0.0,
+            expected_loss=float(loss[row]),
+            expected_loss_error=0.0,
+        )
+        for row, bond in enumerate(scenario.portfolio.bonds)
+    ]
+
+
+def _totals(
+    risk: PortfolioRisk, mean: float, mean_error: float, weight: Floats, loss: Floats, confidence: float
+) -> Totals:
+    sample = risk.sample
+    shortfall, exceedance = sample.expected_shortfall(confidence), sample.exceedance(loss)
+    pairs = np.triu(np.outer(weight, weight), 1) * np.isfinite(risk.correlation)
+    average, error = (
+        float(np.nansum(pairs * matrix) / pairs.sum()) if pairs.any() else np.nan
+        for matrix in (risk.correlation, risk.correlation_error)
+    )
+    return Totals(
+        expected_loss=float(mean),
+        expected_loss_error=float(mean_error),
+        var=sample.value_at_risk(confidence),
+        var_error=sample.value_at_risk_error(confidence),
+        es=float(shortfall.mean()),
+        es_error=float(standard_error(shortfall)),
+        exceedance=exceedance.mean(axis=0),
+        exceedance_error=standard_error(exceedance),
+        average_correlation=average,
+        average_correlation_error=error,
+        paths=sample.loss.size,
+    )
+
+
+def _positions(
+    held: tuple[Held, ...], risk: PortfolioRisk, bond_risk: PortfolioRisk, book: Totals
+) -> tuple[Position, ...]:
+    at_var, in_tail, as_bond = risk.positions.var, risk.positions.es, bond_risk.positions.es
+    from_var = at_var.mean(axis=0) * (book.var_error / book.var if book.var > 0 else 0.0)
+    share, share_error = shares(in_tail)
+    columns: dict[str, Any] = {
+        "var_contribution": at_var.mean(axis=0),
+        "var_contribution_error": np.hypot(standard_error(at_var), from_var),
+        "es_contribution": in_tail.mean(axis=0),
+        "es_contribution_error": standard_error(in_tail),
+        "es_share": share,
+        "es_share_error": share_error,
+        "es_contribution_as_bond": as_bond.mean(axis=0),
+        "es_contribution_as_bond_error": standard_error(as_bond),
+    }
+    return tuple(
+        Position(
+            **position.fields() | {name: values[row].item() for name, values in columns.items()},
+            el_contribution=position.weight * position.expected_loss,
+            el_contribution_error=position.weight * position.expected_loss_error,
+        )
+        for row, position in enumerate(held)
+    )

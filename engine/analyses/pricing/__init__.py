@@ -1,0 +1,1 @@
+"""Prices, spreads and capital."""

@@ -1,0 +1,1 @@
+"""The pool and its tranches at the horizon."""

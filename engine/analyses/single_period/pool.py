@@ -1,0 +1,68 @@
+"""The pool as a whole: its size, quality and tail."""
+
+from typing import Any
+
+import numpy as np
+
+from engine.analyses.single_period.composition import Summary, composition
+from engine.core.arrays import Floats
+from engine.core.records import Result, scalars
+from engine.loss.choice import deal_losses
+from engine.scenario import Scenario
+
+_MOST_BARS = 160
+_TAIL_SHOWN = 1e-6
+
+
+class PoolMeasures(Summary):
+    var: float
+    var_error: float
+    es: float
+    es_error: float
+
+
+class PoolResult(Result):
+    """Losses are fractions of the pool, at the horizon; `var` and `es` are at `confidence`.
+
+    `probability[i]` is that of a loss above `loss[i] − step` and at most `loss[i]`. The list stops in the far tail.
+    Only a pool that holds tranches may need `paths`.
+    """
+
+    horizon: int
+    confidence: float
+    pool: PoolMeasures
+    step: float
+    loss: Floats
+    probability: Floats
+    probability_error: Floats
+    paths: int
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [scalars(self.pool)]
+
+
+def pool(scenario: Scenario) -> PoolResult:
+    """Expected loss, VaR, expected shortfall, weighted PD, WARF, effective number of names and loss distribution."""
+    distribution = deal_losses(scenario)
+    lattice = distribution.overall.lattice
+    points = int(np.ceil(distribution.value_at_risk(1 - _TAIL_SHOWN) / lattice.unit))
+    units_per_bar = max(-(-points // _MOST_BARS), 1)
+    step = units_per_bar * lattice.unit
+    loss = step * np.arange(-(-points // units_per_bar) + 1, dtype=np.float64)
+    var_error, es_error = distribution.tail_errors(scenario.confidence)
+    measures = PoolMeasures(
+        **composition(scenario).pool.fields(),
+        var=distribution.value_at_risk(scenario.confidence),
+        var_error=var_error,
+        es=distribution.expected_shortfall(scenario.confidence),
+        es_error=es_error,
+    )
+    return PoolResult(
+        horizon=scenario.horizon,
+        confidence=scenario.confidence,
+        pool=measures,
+        step=step,
+        loss=loss,
+        **distribution.between(loss).named("probability"),
+        paths=distribution.paths,
+    )

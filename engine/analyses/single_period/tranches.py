@@ -1,0 +1,104 @@
+"""Each tranche's risk at the horizon, beside that of a bond with the same rating."""
+
+import numpy as np
+from scipy.special import ndtr
+
+from engine.core.arrays import Floats
+from engine.core.estimate import Estimate, exact
+from engine.core.records import Record, Result
+from engine.factors.copula import factor_score
+from engine.loss.choice import (
+    AT_CONFIDENCE,
+    ONE_IN_100,
+    PROFILE,
+    PROFILE_FACTORS,
+    bond_pd_given_economy,
+    deal_losses,
+    edges,
+    underlying_exposures,
+)
+from engine.ratings.scales import IDEALISED_LGD, rating_scale
+from engine.scenario import Scenario
+
+
+class LossProfile(Record):
+    """Expected loss overall, and given the economy: across the profile, at 1 in 100, and at the confidence level."""
+
+    expected_loss: float
+    expected_loss_error: float
+    el_profile: Floats
+    el_profile_error: Floats
+    loss_1_in_100: float
+    loss_1_in_100_error: float
+    marginal_var: float
+    marginal_var_error: float
+
+
+class TrancheMeasures(LossProfile):
+    """Losses are fractions of the tranche. `rated_bond` has the rating's PD and LGD, and the pool's correlation."""
+
+    name: str
+    attach: float
+    detach: float
+    hit_probability: float
+    hit_probability_error: float
+    lgd: float
+    lgd_error: float
+    rating: str
+    rated_bond: LossProfile
+
+
+class TranchesResult(Result):
+    """Only a pool that holds tranches may need `paths`."""
+
+    horizon: int
+    confidence: float
+    factor: Floats
+    factor_probability: Floats
+    """The chance of an economy at least as bad as each `factor`."""
+    pool: LossProfile
+    tranches: tuple[TrancheMeasures, ...]
+    paths: int
+
+
+def tranches(scenario: Scenario) -> TranchesResult:
+    """Hitting probability P[L > A], expected loss, LGD, EL profile E[loss | M], marginal VaR and implied rating."""
+    distribution, scale = deal_losses(scenario), rating_scale(scenario.rating_scale)
+    attach, detach = edges(scenario)
+    hit, loss, lgd = distribution.hit(attach), distribution.loss(attach, detach), distribution.lgd(attach, detach)
+    given = distribution.loss_given_factors(np.append(attach, 0), np.append(detach, 1))
+    rated_on = loss if scenario.rating_measure == "expected_loss" else hit
+    ratings = [scale.implied(value, scenario.rating_measure, scenario.horizon) for value in rated_on.value]
+    bond_pd = np.array([scale.pd(rating, scenario.horizon) for rating in ratings])
+    bond_given = IDEALISED_LGD * bond_pd_given_economy(underlying_exposures(scenario), bond_pd, distribution.factors)
+    measures = tuple(
+        TrancheMeasures(
+            **_profile(loss.at(i), given.at(np.s_[:, i])).fields(),
+            **hit.at(i).named("hit_probability"),
+            **lgd.at(i).named("lgd"),
+            name=tranche.label,
+            attach=tranche.attach,
+            detach=tranche.detach,
+            rating=ratings[i],
+            rated_bond=_profile(exact(IDEALISED_LGD * float(bond_pd[i])), exact(bond_given[:, i])),
+        )
+        for i, tranche in enumerate(scenario.tranches)
+    )
+    return TranchesResult(
+        horizon=scenario.horizon,
+        confidence=scenario.confidence,
+        factor=PROFILE_FACTORS.copy(),
+        factor_probability=ndtr(factor_score(PROFILE_FACTORS, scenario.pool.copula.factor_df)),
+        pool=_profile(distribution.loss(0, 1).at(0), given.at(np.s_[:, -1])),
+        tranches=measures,
+        paths=distribution.paths,
+    )
+
+
+def _profile(expected_loss: Estimate[float], given: Estimate[Floats]) -> LossProfile:
+    return LossProfile(
+        **expected_loss.named("expected_loss"),
+        **given.at(PROFILE).named("el_profile"),
+        **given.at(ONE_IN_100).named("loss_1_in_100"),
+        **given.at(AT_CONFIDENCE).named("marginal_var"),
+    )

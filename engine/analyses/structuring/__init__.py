@@ -1,0 +1,1 @@
+"""How the stack is cut, and what each tranche is like."""

@@ -1,0 +1,1 @@
+"""The pool as arrays, and the graph of the deals below it."""

@@ -1,0 +1,229 @@
+"""A pool and the deals below it as arrays, with their common obligors and sectors identified.
+
+Every deal keeps its own terms. An obligor that two deals share has one idiosyncratic factor U, and a sector one factor
+W, so the obligor defaults in both or in neither wherever the deals agree on its terms.
+"""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.collateral.exposures import Exposures, own_exposures
+from engine.core.arrays import Floats, Ints
+from engine.core.cache import fingerprint
+from engine.core.cache.memory import MemoryStore
+from engine.core.records import Record
+from engine.scenario import Asset, Pool, Shock
+from engine.scenario.names import obligor_key
+
+TIE = 1e-9
+"""Losses that differ by less than this share are equal but for rounding."""
+
+
+class PoolNode(Record):
+    """One pool: its own `assets`, and `notional` of the tranche from `attach` to `detach` of each `held` layer."""
+
+    assets: Exposures | None
+    obligor: Ints
+    """For each row of `assets`. Equal numbers in two layers are one obligor; likewise for `assets.sector`."""
+    factor_df: float | None
+    held: Ints
+    attach: Floats
+    detach: Floats
+    notional: Floats
+
+    @cached_property
+    def total_notional(self) -> float:
+        return float(self.notional.sum()) + (self.assets.total_notional if self.assets else 0.0)
+
+    @property
+    def weight(self) -> Floats:
+        """Each holding's share of the pool."""
+        return self.notional / self.total_notional
+
+    @property
+    def own_share(self) -> float:
+        return self.assets.total_notional / self.total_notional if self.assets else 0.0
+
+
+class DealGraph(Record):
+    """Layers hold only earlier ones, and the last is the pool in question. Its *lines* are the rows of all layers."""
+
+    nodes: tuple[PoolNode, ...]
+
+    @cached_property
+    def digest(self) -> str:
+        return fingerprint(self.nodes)
+
+    @property
+    def top(self) -> PoolNode:
+        return self.nodes[-1]
+
+    @cached_property
+    def obligor(self) -> Ints:
+        """Of each line."""
+        return np.concatenate([node.obligor for node in self.nodes])
+
+    @property
+    def names(self) -> int:
+        return int(self.distinct_count().sum())
+
+    @property
+    def shared_names(self) -> int:
+        return int((np.bincount(self.obligor) > 1).sum())
+
+    def distinct_count(self, within: Ints | int = 0) -> Ints:
+        """Each line's count, or 0 if its obligor is on an earlier line with the same value of `within`."""
+        firsts = np.unique(self.obligor + within * (self.obligor.max() + 1), return_index=True)[1]
+        count = np.zeros_like(self.obligor)
+        count[firsts] = self.underlying.count[firsts]
+        return count
+
+    @cached_property
+    def line_starts(self) -> Ints:
+        return np.cumsum([0, *(len(node.obligor) for node in self.nodes)])
+
+    @cached_property
+    def max_losses(self) -> Floats:
+        """Each layer's loss if every obligor that can default does."""
+        losses = np.zeros(len(self.nodes))
+        for index, node in enumerate(self.nodes):
+            own = node.own_share * node.assets.max_loss if node.assets else 0.0
+            losses[index] = own + node.weight @ tranche_loss(losses[node.held], node.attach, node.detach)
+        return np.minimum(losses, 1)
+
+    @cached_property
+    def underlying(self) -> Exposures:
+        """All lines as one pool, with each holding's notional spread pro rata over what is below it."""
+        owned = self.top.total_notional * self._shares_of(len(self.nodes) - 1)
+        pools = [(x.assets, amount * x.own_share) for x, amount in zip(self.nodes, owned, strict=True) if x.assets]
+        return merged(pools).replace(factor_df=self.top.factor_df)
+
+    def spread(self, index: int) -> Floats:
+        """Each line's pro rata share of one layer."""
+        nodes = zip(self.nodes, self._shares_of(index), strict=True)
+        return np.concatenate([share * x.own_share * x.assets.weight for x, share in nodes if x.assets])
+
+    def _shares_of(self, index: int) -> Floats:
+        """How much of one layer is made of each."""
+        shares = np.where(np.arange(len(self.nodes)) == index, 1.0, 0.0)
+        for position in range(index, -1, -1):
+            if shares[position] > 0:
+                np.add.at(shares, self.nodes[position].held, shares[position] * self.nodes[position].weight)
+        return shares
+
+    def below(self, index: int) -> "DealGraph":
+        """One layer as a pool in its own right."""
+        needed = self._shares_of(index) > 0
+        renumbered = np.cumsum(needed) - 1
+        kept = (self.nodes[position] for position in np.flatnonzero(needed))
+        return DealGraph(nodes=tuple(dataclasses.replace(node, held=renumbered[node.held]) for node in kept))
+
+
+class LabelledGraph(NamedTuple):
+    """A nest with what its numbers stand for: the asset on each line, and the label of each sector."""
+
+    graph: DealGraph
+    assets: tuple[Asset, ...]
+    sectors: tuple[str, ...]
+
+
+def tranche_loss(pool_loss: Floats, attach: Floats | float, detach: Floats | float) -> Floats:
+    """As a fraction of the tranche. A pool loss that equals `attach` but for rounding leaves it untouched."""
+    return np.minimum((pool_loss - attach) / (detach - attach), 1.0) * (pool_loss > attach * (1 + TIE))
+
+
+def merged(pools: Sequence[tuple[Exposures, float]]) -> Exposures:
+    """Pools, each scaled to a notional, as one. It has their average ω and the first one's copula."""
+    omegas, amounts = [pool.omega for pool, _ in pools], [amount for _, amount in pools]
+    columns = ("count", "lgd", "rho", "sector", "cumulative_pd")
+    return pools[0][0].replace(
+        **{name: np.concatenate([getattr(pool, name) for pool, _ in pools]) for name in columns},
+        notional=np.concatenate([pool.notional * (amount / pool.total_notional) for pool, amount in pools]),
+        omega=float(np.clip(np.average(omegas, weights=amounts), min(omegas), max(omegas))),
+    )
+
+
+def standalone(assets: Exposures) -> Exposures:
+    """With its sectors numbered from 0, so that a pool finds its own results in the cache wherever it is held."""
+    return assets.replace(sector=np.unique(assets.sector, return_inverse=True)[1])
+
+
+_recent: MemoryStore[LabelledGraph] = MemoryStore(capacity=1_000_000)
+
+
+def deal_graph(pool: Pool, horizon: int, shock: Shock) -> LabelledGraph:
+    """The shock applies to the names at every level."""
+    key = fingerprint(pool, horizon, shock)
+    if (labelled := _recent.get(key)) is None:
+        builder = _Builder(pool.sectors, horizon, shock)
+        builder.add(pool, pool, name="", shares_names=True)
+        labelled = LabelledGraph(DealGraph(nodes=tuple(builder.nodes)), tuple(builder.assets), pool.sectors)
+        _recent.set(key, labelled, size=len(builder.assets) + 1000)
+    return labelled
+
+
+class _Builder:
+    def __init__(self, sectors: Sequence[str], horizon: int, shock: Shock) -> None:
+        self.nodes: list[PoolNode] = []
+        self.assets: list[Asset] = []
+        self._sectors = {sector: index for index, sector in enumerate(sectors)}
+        self._horizon, self._shock = horizon, shock
+        self._defaulted = {obligor_key(name) for name in shock.defaults} - {None}
+        self._obligors: dict[object, int] = {}
+        self._added: dict[str, int] = {}
+
+    def add(self, pool: Pool, factors: Pool, name: str, shares_names: bool) -> int:
+        """The layer of `pool` under the ω and copula of `factors`. A deal reached by two routes is added once."""
+        identity = fingerprint(name, pool, factors.omega, factors.copula, shares_names)
+        if identity in self._added:
+            return self._added[identity]
+        below = {
+            deal.name: self.add(
+                deal.pool,
+                factors if deal.inherits_factors else deal.pool,
+                deal.name,
+                shares_names and deal.shares_names,
+            )
+            for deal in pool.deals
+        }
+        assets = pool.assets if any(asset.notional for asset in pool.assets) else ()
+        keys = [obligor_key(asset.name) if shares_names and asset.count == 1 else None for asset in assets]
+        node = PoolNode(
+            assets=self._exposures(pool, factors, keys) if assets else None,
+            obligor=self._numbered(keys),
+            factor_df=factors.copula.factor_df,
+            held=np.array([below[holding.deal] for holding in pool.holdings], dtype=np.int64),
+            attach=np.array([holding.attach for holding in pool.holdings], dtype=float),
+            detach=np.array([holding.detach for holding in pool.holdings], dtype=float),
+            notional=np.array([holding.notional for holding in pool.holdings], dtype=float),
+        )
+        self.assets += assets
+        self.nodes.append(node)
+        return self._added.setdefault(identity, len(self.nodes) - 1)
+
+    def _exposures(self, pool: Pool, factors: Pool, keys: Sequence[str | None]) -> Exposures:
+        own = own_exposures(pool, self._horizon, self._shock)
+        # A name that the shock puts in default is in default under its other spellings too.
+        defaulted = np.array([key in self._defaulted for key in keys])
+        return own.replace(
+            cumulative_pd=np.where(defaulted[:, None], 1.0, own.cumulative_pd),
+            sector=np.array([self._sectors[sector] for sector in pool.sectors])[own.sector],
+            omega=factors.omega,
+            factor_df=factors.copula.factor_df,
+            idiosyncratic_df=factors.copula.idiosyncratic_df,
+        )
+
+    def _numbered(self, keys: Sequence[str | None]) -> Ints:
+        """Rows of one pool are always distinct obligors, so a repeated name is matched in the order of its rows."""
+        seen: Counter[str | None] = Counter()
+        numbers = []
+        for row, key in enumerate(keys):
+            seen[key] += 1
+            identity = (key, seen[key]) if key else (len(self.nodes), row)
+            numbers.append(self._obligors.setdefault(identity, len(self._obligors)))
+        return np.array(numbers, dtype=np.int64)

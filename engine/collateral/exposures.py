@@ -1,0 +1,176 @@
+"""The pool as arrays, with ratings turned into PDs and the shock applied. Every model starts from here."""
+
+import dataclasses
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from engine.core.arrays import Bools, Floats, Ints
+from engine.core.cache import fingerprint
+from engine.core.cache.memory import MemoryStore
+from engine.core.errors import NotApplicableError
+from engine.core.records import Record
+from engine.ratings.scales import rating_scale
+from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
+from engine.scenario.pool import NO_SECTOR, Pool
+from engine.scenario.scenario import Scenario
+from engine.scenario.shock import Move, Shock
+
+
+class Exposures(Record):
+    """One entry per row of `pool.assets`, in their order."""
+
+    count: Ints
+    notional: Floats
+    """Of each obligor in the row."""
+    lgd: Floats
+    rho: Floats
+    sector: Ints
+    """Index into `pool.sectors`."""
+    cumulative_pd: Floats
+    """Shape (rows, years)."""
+    omega: float = 1.0
+    factor_df: float | None = None
+    idiosyncratic_df: float | None = None
+
+    @cached_property
+    def digest(self) -> str:
+        return fingerprint(self.fields())
+
+    @property
+    def pd(self) -> Floats:
+        """To the horizon."""
+        return self.cumulative_pd[:, -1]
+
+    @cached_property
+    def total_notional(self) -> float:
+        return float(self.count @ self.notional)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """Each row's share of the pool's notional."""
+        return self.count * self.notional / self.total_notional
+
+    @cached_property
+    def loss(self) -> Floats:
+        """The pool's loss when one obligor of the row defaults."""
+        return self.notional * self.lgd / self.total_notional
+
+    @property
+    def expected_loss(self) -> float:
+        return float(self.weight @ (self.lgd * self.pd))
+
+    @property
+    def max_loss(self) -> float:
+        """The pool's loss if every obligor that can default does."""
+        return min(1.0, float(self.weight @ (self.lgd * (self.pd > 0))))
+
+    @property
+    def average_rho(self) -> float:
+        return min(1.0, float(self.weight @ self.rho))
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self.factor_df is None and self.idiosyncratic_df is None
+
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def with_pd(self, pd: Floats) -> Self:
+        """The same obligors over a single period with these PDs."""
+        return self.replace(cumulative_pd=np.asarray(pd, dtype=float)[:, None])
+
+    def pd_at(self, years: float) -> Floats:
+        """Cumulative PDs at any time up to the horizon, at a constant hazard within each year."""
+        year = min(int(years), self.cumulative_pd.shape[1] - 1)
+        before = 1 - self.cumulative_pd[:, year - 1] if year else np.ones(len(self.count))
+        return 1 - before ** (year + 1 - years) * (1 - self.cumulative_pd[:, year]) ** (years - year)
+
+
+_recent: MemoryStore[Exposures] = MemoryStore(capacity=1_000_000)
+
+
+def exposures_of(scenario: Scenario) -> Exposures:
+    """The pool of a deal that holds only ordinary assets."""
+    if scenario.pool.holdings:
+        raise NotApplicableError(
+            "This analysis needs a pool of ordinary assets, and this pool holds tranches of other deals. "
+            "The pool, tranche and look-through analyses do apply to it."
+        )
+    return own_exposures(scenario.pool, scenario.horizon, scenario.shock)
+
+
+def own_exposures(pool: Pool, horizon: int, shock: Shock) -> Exposures:
+    """Of `pool.assets` alone. What the shock says of sectors and names that they lack is passed over."""
+    key = fingerprint(pool, horizon, shock)
+    if (exposures := _recent.get(key)) is None:
+        if shock == Shock():
+            exposures = _unshocked(pool, horizon)
+        else:
+            exposures = _shocked(own_exposures(pool, horizon, Shock()), pool, shock)
+        _recent.set(key, exposures, size=len(exposures.count) + 100)
+    return exposures
+
+
+def _unshocked(pool: Pool, horizon: int) -> Exposures:
+    assets = pool.assets
+    pd = np.array([asset.pd or 0.0 for asset in assets])
+    with np.errstate(divide="ignore"):
+        cumulative = -np.expm1(np.log1p(-pd)[:, None] * (np.arange(1, horizon + 1) / horizon))
+    cumulative[:, -1] = pd
+    by_rating = rating_scale(pool.rating_scale).cumulative_pd[:, :horizon]
+    for row, asset in enumerate(assets):
+        if asset.hazards:
+            cumulative[row] = 1 - np.cumprod(1 - np.array(asset.hazards[:horizon]))
+        elif asset.pd is None and asset.rating:
+            cumulative[row] = by_rating[notch_of(asset.rating)]
+    sector_index = {sector: index for index, sector in enumerate(pool.sectors)}
+    return Exposures(
+        count=np.array([asset.count for asset in assets]),
+        notional=np.array([asset.notional for asset in assets]),
+        lgd=np.array([asset.lgd for asset in assets]),
+        rho=np.array([asset.rho for asset in assets]),
+        sector=np.array([sector_index[asset.sector or NO_SECTOR] for asset in assets]),
+        cumulative_pd=cumulative,
+        omega=pool.omega,
+        factor_df=pool.copula.factor_df,
+        idiosyncratic_df=pool.copula.idiosyncratic_df,
+    )
+
+
+def _shocked(base: Exposures, pool: Pool, shock: Shock) -> Exposures:
+    rows = len(base.count)
+    moves: list[tuple[Move, Bools]] = [(shock, np.ones(rows, dtype=bool))]
+    moves += [(move, np.isin(pool.sectors, move.sectors)[base.sector]) for move in shock.by_sector]
+    multiplier, lgd, rho, notches = np.ones(rows), base.lgd.copy(), base.rho.copy(), np.zeros(rows, dtype=np.int64)
+    for move, chosen in moves:
+        multiplier[chosen] *= move.pd_multiplier
+        lgd[chosen] += move.lgd_add
+        rho[chosen] += move.rho_add
+        notches[chosen] += move.downgrade
+    cumulative = _downgraded(base.cumulative_pd, pool, notches) if notches.any() else base.cumulative_pd
+    cumulative = np.minimum(cumulative * multiplier[:, None], 1.0)
+    if defaults := set(shock.defaults):
+        cumulative[np.array([asset.name in defaults for asset in pool.assets])] = 1.0
+    return base.replace(cumulative_pd=cumulative, lgd=np.clip(lgd, 0, 1), rho=np.clip(rho, 0, 1))
+
+
+def _downgraded(cumulative: Floats, pool: Pool, notches: Ints) -> Floats:
+    """A rated row takes its new rating's curve. One with its own PD moves as far along the scale, in its shape."""
+    scale = rating_scale(pool.rating_scale).cumulative_pd[: DEFAULTED_NOTCH + 1, : cumulative.shape[1]]
+    steps, log_scale = np.arange(len(scale)), np.log(scale[:, -1])
+    moved = cumulative.copy()
+    rows = np.flatnonzero((notches != 0) & (cumulative[:, -1] > 0) & (cumulative[:, -1] < 1))
+    pd = cumulative[rows, -1]
+    position = np.interp(np.log(pd), log_scale, steps)
+    rise = np.interp(position + notches[rows], steps, log_scale) - np.interp(position, steps, log_scale)
+    with np.errstate(divide="ignore"):
+        log_survival = np.log1p(-np.minimum(pd * np.exp(rise), 1.0))
+    share_of_hazard = np.log1p(-cumulative[rows]) / np.log1p(-pd)[:, None]
+    moved[rows] = -np.expm1(share_of_hazard * np.maximum(log_survival, -1e6)[:, None])
+    for row in np.flatnonzero(notches):
+        asset = pool.assets[row]
+        if asset.rating and asset.pd is None and asset.hazards is None:
+            moved[row] = scale[np.clip(notch_of(asset.rating) + notches[row], 0, DEFAULTED_NOTCH)]
+    return moved

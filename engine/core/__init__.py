@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, threads, progress, records, estimates and the cache."""

@@ -1,0 +1,1 @@
+"""The systematic factors: their laws, and how they are integrated out or sampled."""

@@ -1,0 +1,144 @@
+"""Where to evaluate a factor so that integrating over it is accurate for any pool.
+
+Gauss–Legendre panels are laid out so that the conditional loss distribution changes by about the same amount within
+each. The change is measured by the Fisher information of the names' defaults, which bounds that of any tranche. So
+nodes crowd where a large or highly correlated pool needs them, and nowhere else.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from engine.collateral.exposures import Exposures
+from engine.core.arrays import Floats, Ints
+from engine.core.records import Record
+from engine.factors.copula import factor_score, factor_value, pd_given_factor, thresholds
+from engine.factors.sectors import resolved_omega
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_PROBES = np.linspace(-8.5, 8.5, 69)
+# A heavy-tailed factor moves so fast down here that a sound name goes from safe to lost between two of those.
+_HEAVY_TAIL_PROBES = np.union1d(_PROBES, np.arange(-7 * 64, -2 * 64) / 64)
+_MOST_PANELS = 4000
+_MOST_SAMPLED = 256
+
+# What one panel may span.
+_FACTOR_SPAN = 2.2
+_PD_SCORE_SPAN = 3.0
+_STANDARD_DEVIATIONS_SPAN = 5.5
+_MIXING_SPAN = 3.5
+_FAR_TAIL_SPAN = 0.5  # In the logarithm of the factor.
+
+
+class Names(Record):
+    """Obligors that load on one factor."""
+
+    threshold: Floats
+    rho: Floats
+    count: Floats
+
+    def sample(self) -> "Names":
+        """Few enough rows to probe quickly, each standing for its neighbours."""
+        if len(self.rho) <= _MOST_SAMPLED:
+            return self
+        order = np.lexsort([self.threshold, self.rho.round(2)])
+        firsts = np.linspace(0, len(order), _MOST_SAMPLED, endpoint=False).astype(int)
+        count = np.add.reduceat(self.count[order], firsts)
+        return Names(threshold=self.threshold[order[firsts]], rho=self.rho[order[firsts]], count=count)
+
+
+class Quadrature:
+    """The `economy`'s nodes with their `weights`, and the nodes of each sector's own factor."""
+
+    def __init__(self, pool: Exposures, sectors: Sequence[Names]) -> None:
+        self.omega, self._sectors = resolved_omega(pool.omega), sectors
+        self._degrees = pool.factor_df, pool.idiosyncratic_df
+        self.economy, self.weights = economy_rule(sectors, self.omega, *self._degrees)
+
+    @classmethod
+    def for_every_name(cls, pool: Exposures) -> "Quadrature":
+        """Fine enough to tell each default from the next, however small the names."""
+        threshold, count = thresholds(pool), np.where(pool.loss * pool.pd > 0, pool.count, 0.0)
+        members = [rows[count[rows] > 0] for rows in rows_by_factor(pool)]
+        return cls(pool, [Names(threshold=threshold[rows], rho=pool.rho[rows], count=count[rows]) for rows in members])
+
+    @cached_property
+    def sector_rules(self) -> list[tuple[Floats, Floats]]:
+        """Empty if the economy is the only factor."""
+        return [sector_rule(names, self.omega, *self._degrees) for names in self._sectors if self.omega < 1]
+
+
+def rows_by_factor(pool: Exposures) -> list[Ints]:
+    """The sets of rows whose names are independent given one factor."""
+    labels = pool.sector if resolved_omega(pool.omega) < 1 else np.zeros_like(pool.sector)
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+
+
+def economy_rule(
+    sectors: Sequence[Names], omega: float, factor_df: float | None, idiosyncratic_df: float | None
+) -> tuple[Floats, Floats]:
+    """Values of the economy's factor M and their probabilities."""
+    seen_by_economy = [Names(threshold=s.threshold, rho=s.rho * omega, count=s.count) for s in sectors]
+    samples = [names.sample() for names in seen_by_economy]
+    probes = _PROBES if factor_df is None else _HEAVY_TAIL_PROBES
+    scores = np.unique(np.concatenate([probes, *(factor_score(_steep_probes(s), factor_df) for s in samples)]))
+    scores = scores[np.abs(scores) <= _PROBES[-1]]
+    values = factor_value(scores, factor_df)
+    information, pd_change = np.zeros(len(scores) - 1), np.zeros(len(scores) - 1)
+    for names in samples:
+        own_information, own_change = _changes(names, values, idiosyncratic_df)
+        # A sector's own factor blurs what its names reveal about the economy.
+        blur = (1 - omega) / (omega * np.diff(values) ** 2 + 1e-200)
+        information += own_information / (1 + own_information * blur)
+        pd_change = np.maximum(pd_change, own_change)
+    jumps = np.concatenate([factor_score(names.threshold[names.rho == 1], factor_df) for names in seen_by_economy])
+    nodes, widths = _panels(scores, information, pd_change, np.diff(scores) / _FACTOR_SPAN, jumps)
+    weights = widths * np.exp(-(nodes**2) / 2)
+    return factor_value(nodes, factor_df), weights / weights.sum()
+
+
+def sector_rule(
+    names: Names, omega: float, factor_df: float | None, idiosyncratic_df: float | None
+) -> tuple[Floats, Floats]:
+    """Values of a sector's factor and the widths they stand for, fine enough to be mixed given any M."""
+    reach = 9.0 if factor_df is None else 25.0
+    sample = names.sample()
+    values = np.arange(-reach, reach + 0.1, 0.25)
+    if factor_df is not None:
+        values = np.concatenate([-reach * np.geomspace(1000, 1, 700), values, reach * np.geomspace(1, 1000, 30)])
+    values = np.union1d(values, _steep_probes(sample).clip(values[0], values[-1]))
+    least = np.diff(values) / (_MIXING_SPAN * np.sqrt(1 - omega))
+    # Heavy tails go far beyond the reach. There the nearest node will do, so only the names' fate needs resolving.
+    middle = np.abs(values[1:] + values[:-1]) / 2
+    least = np.where(middle < reach, least, np.diff(values) / np.maximum(middle, reach) / _FAR_TAIL_SPAN)
+    return _panels(values, *_changes(sample, values, idiosyncratic_df), least, names.threshold[names.rho == 1])
+
+
+def _steep_probes(names: Names) -> Floats:
+    """Factor values across the narrow range in which a name with a correlation near 1 goes from safe to lost."""
+    steep = (names.rho > 0.9) & (names.rho < 1) & np.isfinite(names.threshold)
+    rho = names.rho[steep]
+    return ((names.threshold[steep] + np.outer(np.linspace(-7, 7, 29), np.sqrt(1 - rho))) / np.sqrt(rho)).ravel()
+
+
+def _changes(names: Names, values: Floats, idiosyncratic_df: float | None) -> tuple[Floats, Floats]:
+    """From each factor value to the next: the squared Fisher distance, and the largest move in a PD's normal score."""
+    gradual = names.rho < 1
+    pd = pd_given_factor(names.threshold[gradual], names.rho[gradual], values, idiosyncratic_df)
+    information = np.diff(2 * np.arcsin(np.sqrt(pd)), axis=0) ** 2 @ names.count[gradual]
+    return information, np.abs(np.diff(ndtri(np.clip(pd, 1e-12, 1 - 1e-12)), axis=0)).max(axis=1, initial=0)
+
+
+def _panels(
+    probes: Floats, information: Floats, pd_change: Floats, least: Floats, jumps: Floats
+) -> tuple[Floats, Floats]:
+    """Nodes and widths. Names with a correlation of 1 default all at once, at `jumps`, so panels end there."""
+    needed = np.maximum(np.sqrt(information) / _STANDARD_DEVIATIONS_SPAN, pd_change / _PD_SCORE_SPAN)
+    needed[np.abs(probes[1:] + probes[:-1]) > 2 * 6] *= 0.4  # Rarer than one in a billion.
+    length = np.concatenate([[0], np.cumsum(np.hypot(needed, least))])
+    edges = np.interp(np.linspace(0, length[-1], min(int(length[-1]) + 2, _MOST_PANELS)), length, probes)
+    edges = np.union1d(edges, jumps[np.abs(jumps) < probes[-1]])
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()

@@ -1,0 +1,1 @@
+"""How the losses of two pools move together."""

@@ -1,0 +1,1 @@
+"""The single-period loss, by convolution and quadrature."""

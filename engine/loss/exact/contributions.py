@@ -1,0 +1,210 @@
+"""Each name's part in the pool's expected shortfall and in each tranche's expected loss, computed and not simulated.
+
+Both are E[Lᵢ·g(L)], for name i's loss Lᵢ and a weight g on the pool's loss L, so they add up to E[L·g(L)]. For the
+shortfall g is the indicator of the tail (Euler's rule). For a tranche it is the tranche's loss divided by L, which
+shares every loss among the names that defaulted, pro rata.
+
+A pool with few outcomes has them all listed, which is exact. Otherwise the work is done on transforms of a lattice.
+A large name is divided out of the pool's. For a small one with PD p and loss l, E[g(L) | it defaults] is taken as
+p·E[g(L)] + (1 − p)·E[g(L + l)], which errs only in the second order of l.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import fft
+
+from engine.collateral.deal_graph import TIE, tranche_loss
+from engine.collateral.exposures import Exposures
+from engine.collateral.rows import by_sector, distinct_rows, rows_at_risk
+from engine.core import progress
+from engine.core.arrays import Floats, Ints
+from engine.core.cache import cached
+from engine.core.threads import chunks, run_threaded
+from engine.factors.copula import pd_given_factor, thresholds
+from engine.factors.quadrature import Names, Quadrature, economy_rule, sector_rule
+from engine.factors.sectors import resolved_omega, sector_factor_weights
+from engine.kernels.transforms import Spectra, add_names, with_default
+from engine.loss.approximate.small_names import SmallNames
+from engine.loss.dependence.draws import without_idle_sectors
+from engine.loss.distribution import LossTable
+from engine.loss.exact.outcomes import Outcomes, TooManyOutcomesError
+from engine.loss.lattice import choose_lattice, place_on_lattice
+from engine.loss.rounding import Rounding, rounding_of
+
+_MOST_LISTED_ROWS = 40
+_LISTING_BUDGET = 1e9
+_MOST_LARGE_ROWS = 300
+_SMALLEST_LARGE = 1 / 2000
+# The lattice can't resolve the loss of more names than this, so more needn't tighten the quadrature.
+_MOST_RESOLVED = 50_000
+_KNOTS = np.array([0, 1 / 16, 1 / 4, 1 / 2, 1])
+
+
+@cached
+def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
+    """Each row's contribution to the shortfall and then to each tranche's EL, and bounds on their rounding errors.
+
+    The shape is (2, rows, 1 + tranches).
+    """
+    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
+    per_name = np.zeros((2, len(pool.count), 1 + len(attach)))
+    if len(rows_at_risk(pool)):
+        try:
+            per_name[0] = _listed(pool, attach, detach, confidence)
+        except TooManyOutcomesError:
+            per_name = _on_lattice(pool, attach, detach, confidence)
+    return exposures.count[:, None] * per_name[:, merged_row]
+
+
+def _listed(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
+    rows = rows_at_risk(pool)
+    if len(rows) > _MOST_LISTED_ROWS:
+        raise TooManyOutcomesError
+    outcomes = Outcomes(pool, Quadrature.for_every_name(pool), _LISTING_BUDGET / len(rows))
+    weights = np.column_stack([_tail_weight(outcomes.chances(), confidence), _shared(outcomes.losses, attach, detach)])
+    per_name = np.zeros((len(pool.count), 1 + len(attach)))
+    per_name[rows] = progress.each(lambda row: outcomes.chances(counting=row) @ weights, rows.tolist())
+    return per_name * (pool.loss / pool.count)[:, None]
+
+
+def _on_lattice(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
+    model = _Model(pool)
+    with progress.stage(0, 0.2):
+        sectors = list(run_threaded(lambda members: _Sector(model, *members), model.members))
+    with progress.stage(0.2, 0.5):
+        total = np.ones((len(model.economy), model.length // 2 + 1), dtype=complex)
+        for own in run_threaded(lambda sector: sector.given_economy(sector.spectra()), sectors):
+            total *= own
+            total[np.abs(total) < 1e-200] = 0
+    chances, points = fft.irfft(model.probability @ total, model.length), np.arange(model.length)
+    in_tail, rounding = _tail_weight(chances, confidence), model.rounding
+    var = np.array([(in_tail > 0).argmax() * model.unit])
+    probes = rounding.probes(var)[:, 0] / model.unit if rounding else np.empty(0)
+
+    def weight(shift: float) -> Floats:
+        """g at each lattice point moved up by some units, and whether the loss is above each probe."""
+        moved = points + shift
+        above = np.clip(moved[:, None] + 0.5 - probes, 0, 1)
+        return np.column_stack([np.interp(moved, points, in_tail), _shared(moved * model.unit, attach, detach), above])
+
+    found = np.zeros((len(pool.count), 1 + len(attach) + len(probes)))
+    with progress.stage(0.5, 1):
+        for rows, expected in run_threaded(lambda sector: sector.expected_weights(total, weight), sectors):
+            found[rows] = pool.loss[rows, None] * np.maximum(expected, 0)
+    per_name, around = np.split(found, [1 + len(attach)], axis=1)
+    errors = np.zeros_like(per_name)
+    if rounding:
+        errors[:, 0] = rounding.uncorrected().from_probes(around[:, :, None], var).error[:, 0] / (1 - confidence)
+        table = LossTable.from_dense(model.lattice, np.maximum(chances, 0)[None], np.ones(1))
+        loss = table.loss(attach, detach, rounding.uncorrected())
+        errors[:, 1:] = per_name[:, 1:] * loss.error / np.maximum(loss.value, 1e-300)
+    return np.array([per_name, errors])
+
+
+def _tail_weight(chances: Floats, confidence: float) -> Floats:
+    """g for the shortfall, at each of some rising losses. Of the atom at the VaR, only the needed part counts."""
+    tail, above = 1 - confidence, np.append(np.cumsum(chances[:0:-1])[::-1], 0)
+    at_var = int(np.argmax(above <= tail * (1 + TIE)))
+    in_tail = (np.arange(len(chances)) > at_var).astype(float)
+    in_tail[at_var] = np.clip((tail - above[at_var]) / chances[at_var], 0, 1)
+    return in_tail / tail
+
+
+def _shared(losses: Floats, attach: Floats, detach: Floats) -> Floats:
+    """g for each tranche, with shape (losses, tranches)."""
+    loss = np.maximum(losses, 1e-15)[:, None]
+    return tranche_loss(loss, attach, detach) / loss
+
+
+class _Model:
+    def __init__(self, pool: Exposures) -> None:
+        self.pool, self.threshold, rows = pool, thresholds(pool), rows_at_risk(pool)
+        names = int(pool.count[rows].sum())
+        self.lattice = choose_lattice(pool, exact_points=4096, points=2048 if names <= 500 else 4096)
+        self.unit = self.lattice.unit
+        self.size = np.round(pool.loss / self.unit, 8)
+        largest = rows[np.argsort(-pool.loss[rows], kind="stable")[:_MOST_LARGE_ROWS]]
+        self.is_large = np.isin(np.arange(len(pool.count)), largest) & (pool.loss >= _SMALLEST_LARGE * pool.max_loss)
+        members = [rows[positions] for _, positions in by_sector(pool, rows)]
+        placed = place_on_lattice(pool, self.lattice, np.flatnonzero(self.is_large))
+        self.rounding = rounding_of(pool, [placed], self.lattice, long_run=np.inf)
+        if self.rounding is None and not self.is_large[rows].all():
+            self.rounding = Rounding.of_splits(self.lattice, len(members))
+        # Room for rounding, so that no loss wraps round to the start.
+        reach = pool.count[rows] @ np.where(self.is_large, np.ceil(self.size), 1.05 * self.size)[rows]
+        self.length = fft.next_fast_len(int(reach) + 2 * len(members) + 32, real=True)
+        resolved = pool.count.astype(float) * min(_MOST_RESOLVED / names, 1.0)
+        sectors = [Names(threshold=self.threshold[m], rho=pool.rho[m], count=resolved[m]) for m in members]
+        self.economy, self.probability = economy_rule(sectors, pool.omega, pool.factor_df, pool.idiosyncratic_df)
+        self.members = list(zip(members, sectors, strict=True))
+
+
+class _Sector:
+    """Names that are independent given one factor, which is evaluated at `nodes`."""
+
+    def __init__(self, model: _Model, rows: Ints, names: Names) -> None:
+        pool = model.pool
+        self._model, self._large, self._small = model, rows[model.is_large[rows]], rows[~model.is_large[rows]]
+        self._nodes, self._widths = model.economy, None
+        if pool.omega < 1:
+            self._nodes, self._widths = sector_rule(names, pool.omega, pool.factor_df, pool.idiosyncratic_df)
+        self._small_names = SmallNames(pool, model.threshold, self._small, model.unit) if len(self._small) else None
+        whole, fraction = np.divmod(model.size[self._large, None], 1)
+        turn = -2j * np.pi * fft.rfftfreq(model.length)
+        shift = np.exp(turn * whole) * (1 - fraction + fraction * np.exp(turn))
+        self._shift = np.stack([shift.real, shift.imag], axis=1)
+
+    def spectra(self) -> Spectra:
+        """The transform of the sector's loss at each node."""
+        return np.concatenate(list(run_threaded(self._spectra, chunks(len(self._nodes), 64))))
+
+    def given_economy(self, spectra: Spectra) -> Spectra:
+        mixed = spectra if self._widths is None else (self._mixing(self._widths) @ spectra.view(float)).view(complex)
+        # Never zero, so that the sector can be divided out again.
+        return np.where(np.abs(mixed) < 1e-30, 1e-30, mixed)
+
+    def expected_weights(self, total: Spectra, weight: Callable[[float], Floats]) -> tuple[Ints, Floats]:
+        """The sector's rows, and E[g(L); a given name of the row defaults], from the pool's transforms given M."""
+        model = self._model
+        joint = model.probability[:, None] * total
+        if self._widths is not None:
+            own = self.spectra()
+            joint = own * (self._mixing(self._widths).T @ (joint / self.given_economy(own)).view(float)).view(complex)
+        real, imaginary = with_default(joint, self._pd(self._large), self._shift).swapaxes(0, 1)
+        found = [fft.irfft(real + 1j * imaginary, model.length) @ weight(0)]
+        if len(self._small):
+            knots, chances = _KNOTS * model.size[self._small].max(), fft.irfft(joint, model.length)
+            at_knots = [chances @ weight(knot) for knot in knots]
+
+            def small(rows: Ints) -> Floats:
+                pd = self._pd(rows).T
+                expected, spread = pd**2 @ at_knots[0], pd * (1 - pd)
+                for nearness, values in zip(np.eye(len(knots)), at_knots, strict=True):
+                    expected += np.interp(model.size[rows], knots, nearness)[:, None] * (spread @ values)
+                return expected
+
+            found += run_threaded(small, [self._small[chunk] for chunk in chunks(len(self._small), 1024)])
+        return np.append(self._large, self._small), np.concatenate(found)
+
+    def _spectra(self, chunk: slice) -> Spectra:
+        model, nodes = self._model, self._nodes[chunk]
+        spectra = np.ones((len(nodes), model.length // 2 + 1), dtype=complex)
+        if self._small_names:
+            factors = np.broadcast_to(nodes[:, None], (len(nodes), model.pool.sector.max() + 1))
+            (starts, offsets, values), _ = self._small_names.given(factors)
+            line = np.repeat(np.arange(len(nodes)), np.diff(offsets))
+            point = np.minimum(np.arange(len(values)) + (starts - offsets[:-1])[line], model.length - 1)
+            dense = np.bincount(line * model.length + point, values, len(nodes) * model.length)
+            spectra = fft.rfft(dense.reshape(len(nodes), -1))
+        add_names(spectra, self._pd(self._large, chunk), model.pool.count[self._large], self._shift)
+        return spectra
+
+    def _pd(self, rows: Ints, chunk: slice = slice(None)) -> Floats:
+        pool = self._model.pool
+        pd = pd_given_factor(self._model.threshold[rows], pool.rho[rows], self._nodes[chunk], pool.idiosyncratic_df)
+        # At a PD of exactly one half, a name's transform has a zero and couldn't be divided out.
+        return pd * (1 - 1e-9)
+
+    def _mixing(self, widths: Floats) -> Floats:
+        return sector_factor_weights(self._nodes, widths, self._model.economy, self._model.pool.omega)

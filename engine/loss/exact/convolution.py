@@ -1,0 +1,95 @@
+"""Convolving the names' losses on a lattice given the factors, and integrating the factors out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.collateral.exposures import Exposures
+from engine.core import progress
+from engine.core.arrays import Floats, Ints
+from engine.core.threads import chunks, run_threaded
+from engine.factors.copula import pd_given_factor, thresholds
+from engine.factors.quadrature import Names, Quadrature, rows_by_factor
+from engine.kernels.windows import add_weighted
+from engine.loss.distribution import LossTable
+from engine.loss.exact.sectors import add_sectors, mix_over_sector_factor
+from engine.loss.lattice import Lattice, place_on_lattice
+
+
+class _Sector:
+    """Obligors that are independent given one factor."""
+
+    def __init__(self, exposures: Exposures, lattice: Lattice, threshold: Floats, rows: Ints, cap: int | None) -> None:
+        self._lattice, self._df, self._cap = lattice, exposures.idiosyncratic_df, cap
+        self.placed = placed = place_on_lattice(exposures, lattice, rows)
+        # A name smaller than a unit moves the lattice loss only some of the time, unless its run is long enough for
+        # the spread of its total to show through the one split that it gets, whose variance is about 1/6.
+        run_names = np.add.reduceat(placed.count, placed.runs[:-1]) if len(placed.rows) else placed.count
+        seen = np.minimum(np.maximum(placed.size, 6 * run_names * placed.size**2), 1.0)
+        visible = placed.count * np.repeat(seen, np.diff(placed.runs))
+        self.names = Names(threshold=threshold[placed.rows], rho=exposures.rho[placed.rows], count=visible)
+
+    def given(self, *factor_sets: Floats) -> Iterator[LossTable]:
+        """Distributions for each set of factor values in turn; no table straddles two sets."""
+        work = len(self.placed.rows) * min(self.placed.reach, 2000) + 20 * self.placed.reach
+        size = int(np.clip(4e7 / work, 4, 64))
+        return run_threaded(
+            self._table, [values[chunk] for values in factor_sets for chunk in chunks(len(values), size)]
+        )
+
+    def _table(self, factors: Floats) -> LossTable:
+        pd = pd_given_factor(self.names.threshold, self.names.rho, factors, self._df)
+        starts, offsets, values, any_loss = self.placed.windows(pd, cap=self._cap)
+        return LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
+
+
+class Convolution:
+    """The pool's loss on a `lattice`, up to the lattice point `cap` if there is one."""
+
+    def __init__(
+        self, exposures: Exposures, lattice: Lattice, cap: int | None = None, quadrature: Quadrature | None = None
+    ) -> None:
+        self.lattice, self._cap = lattice, cap
+        threshold = thresholds(exposures)
+        self._sectors = [_Sector(exposures, lattice, threshold, rows, cap) for rows in rows_by_factor(exposures)]
+        self.placed_rows = [sector.placed for sector in self._sectors]
+        self.quadrature = quadrature or Quadrature(exposures, [sector.names for sector in self._sectors])
+
+    def tables(self, factors: Floats) -> tuple[LossTable, LossTable]:
+        """The loss distribution overall, and given each of `factors` as the value of the economy's factor M."""
+        nodes, weights = self.quadrature.economy, self.quadrature.weights
+        reach = sum(placed.reach for placed in self.placed_rows) if self._cap is None else self._cap
+        probabilities, any_loss, done, kept = np.zeros(reach + 1), 0.0, 0, []
+        for table in self._given_economy(nodes, factors):
+            if done < len(nodes):
+                share = weights[done : done + len(table.starts)]
+                add_weighted(table.starts, table.offsets, table.values, share, probabilities)
+                any_loss += float(share @ table.any_loss)
+                done += len(share)
+            else:
+                kept.append(table)
+        overall = LossTable.from_dense(self.lattice, probabilities[None, :], np.array([any_loss]))
+        return overall, LossTable.joined(self.lattice, kept)
+
+    def _given_economy(self, nodes: Floats, factors: Floats) -> Iterator[LossTable]:
+        if self.quadrature.omega == 1:
+            yield from self._sectors[0].given(nodes, factors)
+            return
+        economy = np.concatenate([nodes, factors])
+
+        # Many small steps that hold the GIL: on threads they would only hold up the others.
+        rules = dict(zip(self._sectors, self.quadrature.sector_rules, strict=True))
+
+        def mixed(sector: _Sector) -> tuple[Floats, Floats]:
+            values, widths = rules[sector]
+            table = LossTable.joined(self.lattice, list(sector.given(values)))
+            return mix_over_sector_factor(table, values, widths, economy, self.quadrature.omega)
+
+        with progress.stage(0, 0.7):
+            # Small sectors go one to a thread; large ones share the threads among their own factor values.
+            small = max(len(sector.placed.rows) for sector in self._sectors) < 500
+            sectors = list(run_threaded(mixed, self._sectors)) if small else progress.each(mixed, self._sectors)
+        lines = chunks(len(nodes), 24)
+        lines += [slice(chunk.start + len(nodes), chunk.stop + len(nodes)) for chunk in chunks(len(factors), 24)]
+        with progress.stage(0.7, 1):
+            yield from run_threaded(lambda chunk: add_sectors(self.lattice, sectors, chunk, self._cap), lines)

@@ -1,0 +1,64 @@
+"""The loss of a pool that holds tranches, looking through to the names below them."""
+
+import numpy as np
+
+from engine.collateral.deal_graph import DealGraph, standalone, tranche_loss
+from engine.core import progress
+from engine.core.arrays import Floats
+from engine.core.cache import cached
+from engine.core.estimate import Estimate, standard_error
+from engine.factors.copula import factor_score
+from engine.loss.distribution import ListedLosses, LossDistribution, LossTable
+from engine.loss.exact.single_period import loss_distribution
+from engine.loss.lattice import Lattice
+from engine.loss.look_through.exact import exact_losses
+from engine.loss.look_through.lattice import outer_lattice, placement
+from engine.loss.look_through.simulation import Simulator
+from engine.scenario.cycle import Simulation
+
+
+class SimulatedLosses(ListedLosses):
+    given_sample: Floats
+    """Equally likely losses, with shape (factors, paths)."""
+
+    @property
+    def paths(self) -> int:
+        return self.sample.loss.size
+
+    def loss_given_factors(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
+        errors = [standard_error(tranche_loss(self.given_sample.T, *edge)) for edge in zip(attach, detach, strict=True)]
+        return Estimate(self.given.tranche_loss(attach, detach), np.reshape(errors, (-1, len(self.factors))).T)
+
+
+def look_through_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
+    """Exact where that is possible and quick; otherwise `SimulatedLosses`, most accurate around `confidence`."""
+    if len(graph.nodes) == 1 and graph.top.assets:
+        return loss_distribution(standalone(graph.top.assets), factors)
+    return _looked_through(graph, factors, confidence, settings)
+
+
+@cached
+def _looked_through(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
+    return exact_losses(graph, factors) or simulated_losses(graph, factors, confidence, settings)
+
+
+def simulated_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> SimulatedLosses:
+    with progress.stage(0, 0.1):
+        simulator = Simulator(graph, confidence, settings)
+    with progress.stage(0.1, 0.6):
+        sample = simulator.sample()
+    with progress.stage(0.6, 1):
+        given = simulator.given_economy(factor_score(factors, graph.top.factor_df))
+    lattice, equal = outer_lattice(graph), np.full(given.shape[1], 1 / given.shape[1])
+    return SimulatedLosses(
+        overall=_table(lattice, sample.loss.ravel(), sample.weight.ravel() / len(sample.weight)),
+        factors=factors,
+        given=LossTable.joined(lattice, [_table(lattice, losses, equal) for losses in given]),
+        sample=sample,
+        given_sample=given,
+    )
+
+
+def _table(lattice: Lattice, losses: Floats, weights: Floats) -> LossTable:
+    probabilities = weights @ placement(losses, lattice)
+    return LossTable.from_dense(lattice, probabilities[None, :], np.array([weights @ (losses > 0)]))

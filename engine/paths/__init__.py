@@ -1,0 +1,1 @@
+"""Who defaults when, along paths of the factors."""

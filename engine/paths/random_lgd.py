@@ -1,0 +1,63 @@
+"""Random LGD: 1/(1 + exp(Y)), with Y = μ + σ(√w·G + √(1−w)·E), drawn in the year of default.
+
+exp(Y) is the odds of recovery against loss: a product of the asset's, the path's and the obligor's own.
+"""
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from engine.core.arrays import Floats
+from engine.kernels.trials import LGD_QUANTILES
+from engine.scenario.cycle import LgdModel
+
+_CERTAIN = 1e-15
+_SCORES = ndtri((np.arange(LGD_QUANTILES) + 0.5) / LGD_QUANTILES)
+_SCORES /= _SCORES.std()
+
+
+class RandomLgd:
+    def __init__(self, model: LgdModel, lgd: Floats) -> None:
+        self._loading, own = model.sigma * np.sqrt(model.weight), model.sigma * np.sqrt(1 - model.weight)
+        self.odds = np.exp(location(lgd, model.sigma))
+        self.own_odds = np.exp(own * _SCORES)
+        nodes, self._weights = _normal_rule(own)
+        self._own_at_nodes = np.exp(own * nodes)
+
+    def path_odds(self, factor: Floats) -> Floats:
+        return np.exp(self._loading * factor)
+
+    def moments(self, factor: Floats) -> tuple[Floats, Floats]:
+        """The mean and variance of each row's LGD given G, on a new last axis."""
+        odds = self.path_odds(factor)[..., None] * self.odds
+        mean, square = np.zeros_like(odds), np.zeros_like(odds)
+        for own, weight in zip(self._own_at_nodes, self._weights, strict=True):
+            lgd = 1 / (1 + odds * own)
+            mean += weight * lgd
+            square += weight * lgd * lgd
+        return mean, np.maximum(square - mean**2, 0)
+
+
+def location(lgd: Floats, sigma: float) -> Floats:
+    """The μ at which the mean LGD, over standard normal G and E, is `lgd`."""
+    distinct, which = np.unique(lgd, return_inverse=True)
+    # The law is symmetric, and the smaller of LGD and recovery keeps its digits.
+    target = logit(np.maximum(np.minimum(distinct, 1 - distinct), _CERTAIN))
+    nodes, weights = _normal_rule(sigma)
+    mu = -target
+    for _ in range(50):
+        given = expit(-(mu[:, None] + sigma * nodes))
+        mean = given @ weights
+        step = (logit(mean) - target) * mean * (1 - mean) / ((given * (1 - given)) @ weights)
+        mu = mu + step
+        if np.abs(step).max(initial=0) < 1e-10:
+            break
+    found = np.where(distinct > 0.5, -mu, mu)
+    return np.select([distinct == 0, distinct == 1], [200.0, -200.0], found)[which]
+
+
+def _normal_rule(sigma: float) -> tuple[Floats, Floats]:
+    """Evenly spaced normal scores and their weights, close enough to integrate a logistic curve of this steepness."""
+    half = int(np.ceil(5.5 * max(sigma, 1.0)))
+    nodes = np.linspace(-5.5, 5.5, 2 * half + 1)
+    weights = np.exp(-(nodes**2) / 2)
+    return nodes, weights / weights.sum()

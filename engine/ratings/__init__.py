@@ -1,0 +1,1 @@
+"""Rating symbols and scales, and the agencies' default histories."""

@@ -1,0 +1,1 @@
+"""From positions to obligors with their default risk."""

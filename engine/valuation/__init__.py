@@ -1,0 +1,1 @@
+"""What a tranche is worth, and what capital it needs."""
