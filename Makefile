@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4
 
-.PHONY: run test lint bench
+.PHONY: run test test-exhaustive lint bench
 
 run: .venv/.product
 	$(BIN)/tranchelab serve $(ARGS)
 
 test: .venv/.tools
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(PYTEST) -m 'not exhaustive' $(ARGS)
+
+test-exhaustive: .venv/.tools
+	$(PYTEST) -m exhaustive $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -74,6 +74,7 @@ def test_damaged_results_and_drafts(damage, tmp_path, monkeypatch):
     again.look()
 
 
+@pytest.mark.exhaustive
 def test_processes_share_one_scratch_store_again_after_damage(damage, tmp_path):
     scratch.write("before", b"old")
     damage(tmp_path / "scratch")

@@ -86,6 +86,7 @@ def test_a_wrong_command_is_refused_before_any_work(folder, arguments, cause, ca
     assert cause in line
 
 
+@pytest.mark.exhaustive
 def test_with_redis_down_it_says_so_and_works_here(folder, capsys, caplog, monkeypatch):
     with redis_server() as server:
         monkeypatch.setenv("TRANCHELAB_REDIS_URL", server.url)
@@ -94,6 +95,7 @@ def test_with_redis_down_it_says_so_and_works_here(folder, capsys, caplog, monke
     assert "Redis isn't answering" in caplog.text
 
 
+@pytest.mark.exhaustive
 def test_the_procfiles_worker_gives_the_same_table_to_the_byte(folder, monkeypatch, capsys):
     (folder / "bad.json").write_text("{")
     main(["batch", "cycle", str(folder)])  # So that both sides load the same compiled kernels.

@@ -21,6 +21,7 @@ def test_a_port_in_use_or_out_of_range_gets_one_plain_line(capsys):
     assert "0 to 65535" in second
 
 
+@pytest.mark.exhaustive
 def test_ctrl_c_stops_it_quietly_in_the_middle_of_a_job_and_of_warming_up(tmp_path, capfd):
     # A shell makes its background jobs ignore Ctrl+C, and children inherit that. A handler is not inherited.
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -44,6 +45,7 @@ def sees_a_deal_of_another_cookie(client):
     return "Saved long ago" in str(exchange(client, path="/deals")["regions"])
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("environment", "is_personal"),
     [({}, True), ({"TRANCHELAB_NO_PASSWORD": 1}, False), ({"TRANCHELAB_PASSWORD": "secret"}, False)],

@@ -23,6 +23,8 @@ from engine.scenario import preset
 from tests import gated_app
 from tests.servers import PATIENCE_SECONDS, eventually, free_port, procfile_worker, redis_server
 
+pytestmark = pytest.mark.exhaustive
+
 COOKIE = "the-secret-in-the-cookie"
 
 

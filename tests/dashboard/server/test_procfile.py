@@ -1,9 +1,13 @@
 """The Procfile's `web` line, with nothing set but the port."""
 
+import pytest
+
 from tests import gated_app
 from tests.analysts import work_at_once
 from tests.dash_client import HttpClient, ask, ended, exchange
 from tests.servers import eventually, procfile_web
+
+pytestmark = pytest.mark.exhaustive
 
 
 def test_twenty_analysts_at_once_each_get_their_own_results():

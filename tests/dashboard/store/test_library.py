@@ -96,6 +96,7 @@ def test_past_a_limit_a_new_deal_is_refused_and_none_is_evicted(monkeypatch):
     assert (names(), names(THEIRS)) == (["First"], [])
 
 
+@pytest.mark.exhaustive
 def test_a_kill_in_mid_write_loses_nothing():
     saved = MINE.save(deal("Deal"))
     before = database_path().stat().st_size
@@ -110,6 +111,7 @@ def test_a_kill_in_mid_write_loses_nothing():
     assert MINE.save(deal("After")).name == "After"
 
 
+@pytest.mark.exhaustive
 def test_every_save_that_was_reported_survives_a_kill_among_several_writers():
     script = """
 for step in range(60):
@@ -127,6 +129,7 @@ for step in range(60):
     assert query("PRAGMA integrity_check") == [("ok",)]
 
 
+@pytest.mark.exhaustive
 def test_a_full_disk_is_explained_and_loses_nothing():
     saved = MINE.save(deal("Deal"))
     script = """
