@@ -78,10 +78,10 @@ def _view(context):
     return View(json.dumps(found))
 
 
-PANEL = Panel(title="Held", order=999, view=_view, slow=True)
+PANEL = Panel(title="Held", view=_view, slow=True)
 TABS = {
     TAB: PANEL,
-    BUTTON_TAB: Panel(title="Held button", order=999, view=lambda context: View("Drawn"), controls=_buttons),
+    BUTTON_TAB: Panel(title="Held button", view=lambda context: View("Drawn"), controls=_buttons),
 }
 
 

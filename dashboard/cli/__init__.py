@@ -1,22 +1,31 @@
-"""The `tranchelab` command. Each module here is a subcommand with `configure(parser)` and `execute(arguments)`.
+"""The `tranchelab` command. Each subcommand is a module with `configure(parser)` and `execute(arguments)`.
 
 They import the engine and Dash inside `execute`, so that one command doesn't pay for another's imports.
 """
 
 import argparse
-import importlib
 import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from dashboard.cli import batch, deals, import_, report, run, serve, worker
 from engine import __version__
 from engine.core.errors import InputError
 
 BAD_INPUT = 2
+
+_COMMANDS = {
+    "serve": serve,
+    "import": import_,
+    "run": run,
+    "batch": batch,
+    "report": report,
+    "deals": deals,
+    "worker": worker,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,12 +37,10 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="tranchelab", description="Tranche a collateral pool and see its exposure to the economy.")
     parser.add_argument("--version", action="version", version=f"TrancheLab {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for found in pkgutil.iter_modules(__path__):
-        if not found.name.startswith("_"):
-            module = importlib.import_module(f"{__name__}.{found.name}")
-            command = commands.add_parser(found.name.rstrip("_"), help=module.__doc__, description=module.__doc__)
-            command.set_defaults(execute=module.execute)
-            module.configure(command)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.set_defaults(execute=module.execute)
+        module.configure(command)
     return parser
 
 

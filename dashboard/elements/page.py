@@ -31,7 +31,6 @@ class Panel:
     """One tab. `controls` and `editors` are listed at every edit, so what they compute should be cached."""
 
     title: str
-    order: int
     view: Callable[[Context], View]
     controls: Controls = no_controls
     """In the sidebar, above the page's own."""
@@ -55,6 +54,5 @@ class Panel:
 class Page:
     title: str
     path: str
-    order: int
     controls: Controls = no_controls
     """In the sidebar of every tab."""

@@ -1,25 +1,96 @@
-"""Each package here is a page and defines `PAGE`. Each of its modules that defines `PANEL` is one of its tabs."""
+"""The pages and their tabs, by the names that addresses, links and the command line use."""
 
-import importlib
-import pkgutil
+from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
+from importlib import import_module
 
 from dashboard.elements import Page, Panel
+
+MENU: Mapping[str, Mapping[str, str]] = {
+    "overview": {
+        "glance": "overview.glance",
+        "tour": "overview.tour",
+    },
+    "collateral": {
+        "makeup": "collateral.makeup",
+        "assets": "collateral.assets",
+        "upload": "collateral.upload",
+        "drivers": "collateral.drivers",
+        "holdings": "collateral.holdings",
+    },
+    "tranching": {
+        "profiles": "tranching.profiles",
+        "distribution": "tranching.distribution",
+        "drivers": "tranching.drivers",
+        "targets": "tranching.targets",
+        "equivalents": "tranching.equivalents",
+        "distress": "tranching.distress",
+        "experiments": "tranching.experiments",
+        "model_risk": "tranching.model_risk",
+    },
+    "stress": {
+        "outlook": "stress.outlook",
+        "profiles": "stress.profiles",
+        "yearly": "stress.yearly",
+        "shock": "stress.shock",
+        "paths": "stress.paths",
+        "replays": "stress.replays",
+        "reverse": "stress.reverse",
+        "sensitivities": "stress.sensitivities",
+        "fit": "stress.fit",
+        "cases": "stress.cases",
+    },
+    "pricing": {
+        "prices": "pricing.prices",
+        "spreads": "pricing.spreads",
+        "correlations": "pricing.correlations",
+        "premiums": "pricing.premiums",
+        "transfer": "pricing.transfer",
+        "capital": "pricing.capital",
+    },
+    "diversification": {
+        "ratio": "diversification.ratio",
+        "study": "diversification.study",
+        "concentration": "diversification.concentration",
+        "eight_pools": "diversification.eight_pools",
+        "overlap": "diversification.overlap",
+        "regions": "diversification.regions",
+        "two_deals": "diversification.two_deals",
+    },
+    "portfolio": {
+        "tail": "portfolio.tail",
+        "contributions": "portfolio.contributions",
+        "correlation": "portfolio.correlation",
+        "underlying": "portfolio.underlying",
+        "positions": "portfolio.positions",
+    },
+    "compare": {
+        "risk": "compare.risk",
+        "cycle": "compare.cycle",
+    },
+    "deals": {
+        "saved": "deals.saved",
+        "report": "deals.report",
+        "links": "deals.links",
+    },
+    "method": {
+        "formulas": "method.formulas",
+        "limits": "method.limits",
+        "published": "method.published",
+    },
+}
+"""In the order shown: each page, which is a package with a `PAGE`, and the module that holds each tab's `PANEL`.
+
+Links store the names on the left, so they stay when a module moves.
+"""
 
 
 @cache
 def pages() -> dict[str, Page]:
-    """By package name, in the order of the menu."""
-    found = {module.name: f"{__name__}.{module.name}" for module in pkgutil.iter_modules(__path__) if module.ispkg}
-    loaded = {name: importlib.import_module(module).PAGE for name, module in found.items()}
-    return dict(sorted(loaded.items(), key=lambda item: item[1].order))
+    return {page: import_module(f"{__name__}.{page}").PAGE for page in MENU}
 
 
 @cache
 def panels(page: str) -> dict[str, Panel]:
-    """By module name, in the order of the tabs. They are imported on first use, which shortens the first start."""
-    names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent / page)])]
-    modules = {name: importlib.import_module(f"{__name__}.{page}.{name}") for name in names}
-    found = {name: module.PANEL for name, module in modules.items() if hasattr(module, "PANEL")}
-    return dict(sorted(found.items(), key=lambda item: item[1].order))
+    """A page's tabs. They are imported on first use, which shortens the first start."""
+    return {tab: import_module(f"{__name__}.{module}").PANEL for tab, module in MENU[page].items()}

@@ -16,4 +16,4 @@ def controls(context: Context) -> Sequence[Control]:
     ]
 
 
-PAGE = Page(title="Collateral", path="/collateral", order=10, controls=controls)
+PAGE = Page(title="Collateral", path="/collateral", controls=controls)

@@ -151,4 +151,4 @@ def _with_assets(context: Context, assets: Sequence[Asset]) -> Context:
     return context.with_scenario(context.scenario.with_pool(pool.replace(assets=assets)))
 
 
-PANEL = Panel(title="Assets", order=15, view=view, editors=editors)
+PANEL = Panel(title="Assets", view=view, editors=editors)

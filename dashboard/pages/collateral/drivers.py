@@ -20,7 +20,6 @@ def view(context: Context) -> View:
 
 PANEL = Panel(
     title="Tail drivers",
-    order=25,
     view=view,
     controls=lambda context: [confidence_control(context), length_picker(context)],
     work={"pool": 3},

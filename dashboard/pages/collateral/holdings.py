@@ -176,7 +176,6 @@ def editors(context: Context) -> Sequence[Control]:
 
 PANEL = Panel(
     title="Tranches held",
-    order=30,
     view=view,
     controls=controls,
     editors=editors,

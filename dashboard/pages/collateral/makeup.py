@@ -51,4 +51,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Make-up", order=10, view=view)
+PANEL = Panel(title="Make-up", view=view)

@@ -158,7 +158,6 @@ def _preset_stacks() -> list[tuple[Tranche, ...]]:
 # The controls need the tape's reading too, so a worker would only read it a second time.
 PANEL = Panel(
     title="Import",
-    order=20,
     view=view,
     controls=controls,
     editors=editors,

@@ -3,4 +3,4 @@
 from dashboard.elements import Page
 from dashboard.pages.compare._cases import case_controls
 
-PAGE = Page(title="Compare", path="/compare", order=70, controls=case_controls)
+PAGE = Page(title="Compare", path="/compare", controls=case_controls)

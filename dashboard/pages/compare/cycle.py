@@ -90,4 +90,4 @@ def _finding(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle
     return f"The chance that {subject([t.name for t in found.values()])} is hit by the horizon is {span(chances)}."
 
 
-PANEL = Panel(title="Over the cycle", order=20, view=view, work={"cycle": 2, "other pools": 4})
+PANEL = Panel(title="Over the cycle", view=view, work={"cycle": 2, "other pools": 4})

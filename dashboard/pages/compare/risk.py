@@ -54,4 +54,4 @@ def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeas
     return f"In a 1-in-100 economy {subject([tranche.name for tranche in measures.values()])} loses {span(losses)}."
 
 
-PANEL = Panel(title="Tranche risk", order=10, view=view, work={"pool": 4, "other pools": 4})
+PANEL = Panel(title="Tranche risk", view=view, work={"pool": 4, "other pools": 4})

@@ -50,4 +50,4 @@ def _export(context: Context, extension: str) -> Context:
     return context.sending(file_name(f"{context.scenario.name} report", extension), content)
 
 
-PAGE = Page(title="Save & export", path="/deals", order=80, controls=controls)
+PAGE = Page(title="Save & export", path="/deals", controls=controls)

@@ -42,4 +42,4 @@ def _page(link: Link) -> str:
     return next((page.title for page in pages().values() if page.path == link.path), link.path)
 
 
-PANEL = Panel(title="Links", order=30, view=view, editors=editors, editors_first=True)
+PANEL = Panel(title="Links", view=view, editors=editors, editors_first=True)

@@ -37,7 +37,6 @@ def view(context: Context) -> View:
 
 PANEL = Panel(
     title="Report",
-    order=20,
     view=view,
     editors=editors,
     work=work_of_chapters,

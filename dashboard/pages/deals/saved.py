@@ -112,4 +112,4 @@ def _open(context: Context, deal: SavedDeal) -> Context:
     return open_deal(context, SAVED + deal.id).saying(f"“{deal.name}” is open. Undo brings back the deal before it.")
 
 
-PANEL = Panel(title="Saved deals", order=10, view=view, editors=editors, editors_first=True)
+PANEL = Panel(title="Saved deals", view=view, editors=editors, editors_first=True)

@@ -2,4 +2,4 @@
 
 from dashboard.elements import Page
 
-PAGE = Page(title="Diversification", path="/diversification", order=50)
+PAGE = Page(title="Diversification", path="/diversification")

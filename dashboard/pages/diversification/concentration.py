@@ -59,4 +59,4 @@ def _finding(tranche: TrancheConcentration) -> str:
     )
 
 
-PANEL = Panel(title="Concentration", order=30, view=view, controls=deal_controls)
+PANEL = Panel(title="Concentration", view=view, controls=deal_controls)

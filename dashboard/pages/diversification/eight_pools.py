@@ -68,4 +68,4 @@ def _row(label: str, pool: CutPool) -> list[Cell]:
     return [label, *(t.attach if t else None for t in tranches[1:]), *measures]
 
 
-PANEL = Panel(title="Eight pools", order=40, view=view, controls=pool_section, work={"pool": 8})
+PANEL = Panel(title="Eight pools", view=view, controls=pool_section, work={"pool": 8})

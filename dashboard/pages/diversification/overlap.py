@@ -67,4 +67,4 @@ def _finding(result: OverlapResult, tranche: TrancheOverlap) -> str:
     return f"{finding}. Two names of one sector have {NUMBER.show(result.rho)}."
 
 
-PANEL = Panel(title="Overlap", order=50, view=view, controls=controls, work={"pool": 12})
+PANEL = Panel(title="Overlap", view=view, controls=controls, work={"pool": 12})

@@ -174,4 +174,4 @@ def _sectors(count: int) -> str:
     return f"{count:,} sector{'' if count == 1 else 's'}"
 
 
-PANEL = Panel(title="Bond-tranche ratio", order=10, view=view, controls=controls)
+PANEL = Panel(title="Bond-tranche ratio", view=view, controls=controls)

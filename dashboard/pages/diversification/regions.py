@@ -51,4 +51,4 @@ def _finding(result: RegionsResult, tranche: TrancheRegions) -> str:
     )
 
 
-PANEL = Panel(title="Regions", order=60, view=view, controls=controls, work={"pool": 1, "cycle": 1})
+PANEL = Panel(title="Regions", view=view, controls=controls, work={"pool": 1, "cycle": 1})

@@ -95,4 +95,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Study", order=20, view=view, controls=controls, work={"study": 1})
+PANEL = Panel(title="Study", view=view, controls=controls, work={"study": 1})

@@ -2,4 +2,4 @@
 
 from dashboard.elements import Page
 
-PAGE = Page(title="Method", path="/method", order=90)
+PAGE = Page(title="Method", path="/method")

@@ -131,4 +131,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Formulas", order=10, view=view)
+PANEL = Panel(title="Formulas", view=view)

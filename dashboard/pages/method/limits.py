@@ -41,4 +41,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Limits", order=20, view=view)
+PANEL = Panel(title="Limits", view=view)

@@ -144,4 +144,4 @@ def _unit(key: str) -> Unit:
     return _CORRELATION if key.endswith("rho") else _SHARE
 
 
-PANEL = Panel(title="Published figures", order=30, view=view, controls=controls, work={})
+PANEL = Panel(title="Published figures", view=view, controls=controls, work={})

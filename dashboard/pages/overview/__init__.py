@@ -2,4 +2,4 @@
 
 from dashboard.elements import Page
 
-PAGE = Page(title="Overview", path="/", order=0)
+PAGE = Page(title="Overview", path="/")

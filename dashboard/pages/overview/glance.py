@@ -119,4 +119,4 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     return cards
 
 
-PANEL = Panel(title="At a glance", order=10, view=view, controls=controls, work={"pool": 4})
+PANEL = Panel(title="At a glance", view=view, controls=controls, work={"pool": 4})

@@ -49,4 +49,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Guided tour", order=20, view=view, editors=editors, editors_first=True)
+PANEL = Panel(title="Guided tour", view=view, editors=editors, editors_first=True)

@@ -67,4 +67,4 @@ def _bond_adder(context: Context) -> list[Control]:
     ]
 
 
-PAGE = Page(title="Portfolio", path="/portfolio", order=60, controls=controls)
+PAGE = Page(title="Portfolio", path="/portfolio", controls=controls)

@@ -52,4 +52,4 @@ def _table(result: PortfolioResult, order: list[int]) -> Table:
     return Table(f"Contributions over {years(result.horizon)}, of the book's notional", columns, rows)
 
 
-PANEL = Panel(title="Contributions", order=20, view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Contributions", view=book_view(draw), work={"book": 1})

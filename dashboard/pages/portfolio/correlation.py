@@ -39,4 +39,4 @@ def _closest_pairs(result: PortfolioResult, names: list[str]) -> Table:
     return Table("The closest pairs", [Column("Position"), Column("With"), Column("Correlation", NUMBER)], rows)
 
 
-PANEL = Panel(title="Correlation", order=30, view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Correlation", view=book_view(draw), work={"book": 1})

@@ -58,4 +58,4 @@ def editors(context: Context) -> Sequence[Control]:
     return [grid for grid in grids if grid.rows]
 
 
-PANEL = Panel(title="Positions", order=50, view=book_view(draw), editors=editors, work={"book": 1})
+PANEL = Panel(title="Positions", view=book_view(draw), editors=editors, work={"book": 1})

@@ -65,4 +65,4 @@ def _measures(totals: Totals) -> list[Estimate]:
     ]
 
 
-PANEL = Panel(title="Loss and tail", order=10, view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Loss and tail", view=book_view(draw), work={"book": 1})

@@ -59,4 +59,4 @@ def _table(kind: str, parts: Sequence[Underlying]) -> Table:
     return Table(f"Largest {kind.lower()}s", columns, rows, span=6)
 
 
-PANEL = Panel(title="Names and sectors", order=40, view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Names and sectors", view=book_view(draw), work={"book": 1})

@@ -22,4 +22,4 @@ def controls(context: Context) -> Sequence[Control]:
     return [Section("Model", [*correlation_controls(context), horizon_control(context)]), Section("Example", [example])]
 
 
-PAGE = Page(title="Pricing", path="/pricing", order=40, controls=controls)
+PAGE = Page(title="Pricing", path="/pricing", controls=controls)

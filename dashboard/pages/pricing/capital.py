@@ -172,4 +172,4 @@ def _cap_table(result: CapitalResult) -> list[Table]:
     return [Table("The senior cap", columns, rows, caption=caption)] if rows else []
 
 
-PANEL = Panel(title="Basel capital", order=60, view=view, controls=controls, editors=editors)
+PANEL = Panel(title="Basel capital", view=view, controls=controls, editors=editors)

@@ -113,6 +113,4 @@ def _warning(tranche: Implied) -> str:
     return ""
 
 
-PANEL = Panel(
-    title="Implied correlation", order=30, view=view, controls=controls, editors=quote_grid, work={"pool": 20}
-)
+PANEL = Panel(title="Implied correlation", view=view, controls=controls, editors=quote_grid, work={"pool": 20})

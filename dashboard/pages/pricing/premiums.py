@@ -119,4 +119,4 @@ def _stats(result: Premiums) -> list[Stat]:
     ]
 
 
-PANEL = Panel(title="Risk premiums", order=40, view=view, controls=pool_outline_controls, editors=editors)
+PANEL = Panel(title="Risk premiums", view=view, controls=pool_outline_controls, editors=editors)

@@ -108,4 +108,4 @@ def _stats(result: Prices) -> list[Stat]:
     return stats
 
 
-PANEL = Panel(title="Prices", order=10, view=view, controls=controls)
+PANEL = Panel(title="Prices", view=view, controls=controls)

@@ -70,4 +70,4 @@ def view(context: Context) -> View:
     )
 
 
-PANEL = Panel(title="Par spreads", order=20, view=view, controls=controls, editors=quote_grid, work={"pool": 12})
+PANEL = Panel(title="Par spreads", view=view, controls=controls, editors=quote_grid, work={"pool": 12})

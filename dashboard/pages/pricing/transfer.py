@@ -152,4 +152,4 @@ def _pools_table(result: Premiums) -> Table:
     return Table("The pool beside the market's", columns, rows, span=6)
 
 
-PANEL = Panel(title="Risk transfer", order=50, view=view, controls=controls, editors=quote_grid)
+PANEL = Panel(title="Risk transfer", view=view, controls=controls, editors=quote_grid)

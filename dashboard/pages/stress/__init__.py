@@ -3,4 +3,4 @@
 from dashboard.elements import Page
 from dashboard.pages.stress._cycle_controls import cycle_controls
 
-PAGE = Page(title="Stress", path="/stress", order=30, controls=cycle_controls)
+PAGE = Page(title="Stress", path="/stress", controls=cycle_controls)

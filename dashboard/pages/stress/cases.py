@@ -75,4 +75,4 @@ def view(context: Context) -> View:
     return View(finding, [*charts, table], notes=[_NOTE, ERRORS_NOTE])
 
 
-PANEL = Panel(title="Paper's cases", order=100, view=view, controls=controls, work={"cycle": 2})
+PANEL = Panel(title="Paper's cases", view=view, controls=controls, work={"cycle": 2})

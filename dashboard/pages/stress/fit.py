@@ -117,4 +117,4 @@ def _warning(result: FitResult) -> str:
     return " ".join([floored] * bool(result.floored_years) + [negative] * (result.alpha_corrected < 0))
 
 
-PANEL = Panel(title="Fit", order=90, view=view, controls=controls, page_controls=False)
+PANEL = Panel(title="Fit", view=view, controls=controls, page_controls=False)

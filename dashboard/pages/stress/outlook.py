@@ -97,4 +97,4 @@ def _method(result: OutlookResult) -> str:
     return f"± is one standard error, from {result.paths:,} paths of the factor with {along}."
 
 
-PANEL = Panel(title="Outlook", order=10, view=view, controls=tranche_picker, work={"cycle": 3})
+PANEL = Panel(title="Outlook", view=view, controls=tranche_picker, work={"cycle": 3})

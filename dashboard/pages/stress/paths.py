@@ -33,4 +33,4 @@ def view(context: Context) -> View:
     return View(finding, [*charts, table], notes=[_PIN_NOTE, ERRORS_NOTE])
 
 
-PANEL = Panel(title="Paths", order=50, view=view, work={"cycle": 1})
+PANEL = Panel(title="Paths", view=view, work={"cycle": 1})

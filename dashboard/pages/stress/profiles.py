@@ -74,4 +74,4 @@ def view(context: Context) -> View:
     return View(finding, [chart, table], notes=[f"{BOND_NOTE} Baa2 is BBB.", _GAPS_NOTE, ERRORS_NOTE])
 
 
-PANEL = Panel(title="Current factor", order=20, view=view, controls=controls, work={"cycle": 4})
+PANEL = Panel(title="Current factor", view=view, controls=controls, work={"cycle": 4})

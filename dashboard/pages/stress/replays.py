@@ -88,4 +88,4 @@ def _finding(tranche: TrancheReplays, pinned: str) -> str:
     return f"{opening} it takes {move_words(tranche.name, risk.base, risk)}."
 
 
-PANEL = Panel(title="Replays", order=60, view=view, controls=controls, work={"cycle": 2})
+PANEL = Panel(title="Replays", view=view, controls=controls, work={"cycle": 2})

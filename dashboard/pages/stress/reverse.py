@@ -140,4 +140,4 @@ def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse)
     return f"The {lever.noun} that takes {goal} is {lever.unit.show(estimate(tranche, 'level'))}.{already}"
 
 
-PANEL = Panel(title="Reverse", order=70, view=view, controls=controls, work={"cycle": 10})
+PANEL = Panel(title="Reverse", view=view, controls=controls, work={"cycle": 10})

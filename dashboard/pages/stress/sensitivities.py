@@ -99,4 +99,4 @@ def _levels(swing: Swing) -> list[str]:
     return [f"{'×' if swing.driver == 'pd' else ''}{level:.4g}" for level in swing.levels]
 
 
-PANEL = Panel(title="Sensitivities", order=80, view=view, controls=controls, work={"cycle": 15})
+PANEL = Panel(title="Sensitivities", view=view, controls=controls, work={"cycle": 15})

@@ -99,4 +99,4 @@ def _finding(tranche: TrancheStress) -> str:
     )
 
 
-PANEL = Panel(title="Shock", order=40, view=view, controls=controls, work={"cycle": 1})
+PANEL = Panel(title="Shock", view=view, controls=controls, work={"cycle": 1})

@@ -57,4 +57,4 @@ def _table(title: str, risk: YearlyRisk) -> Table:
     return Table(title, [Column("Year"), *_COLUMNS.values()], rows)
 
 
-PANEL = Panel(title="By year", order=30, view=view, controls=tranche_picker, work={"cycle": 1})
+PANEL = Panel(title="By year", view=view, controls=tranche_picker, work={"cycle": 1})

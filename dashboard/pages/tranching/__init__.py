@@ -16,4 +16,4 @@ def controls(context: Context) -> Sequence[Control]:
     ]
 
 
-PAGE = Page(title="Tranching", path="/tranching", order=20, controls=controls)
+PAGE = Page(title="Tranching", path="/tranching", controls=controls)

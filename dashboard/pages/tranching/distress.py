@@ -48,4 +48,4 @@ def view(context: Context) -> View:
     return View(finding, [*charts, table], notes=[note])
 
 
-PANEL = Panel(title="Joint distress", order=45, view=view, controls=tranche_picker, work={"pool": 8})
+PANEL = Panel(title="Joint distress", view=view, controls=tranche_picker, work={"pool": 8})

@@ -25,4 +25,4 @@ def view(context: Context) -> View:
     return View(finding, [*charts, measures_table(scenario, result)], notes=[rating_note(scenario)])
 
 
-PANEL = Panel(title="Loss distribution", order=20, view=view, editors=tranche_grid, work={"pool": 2})
+PANEL = Panel(title="Loss distribution", view=view, editors=tranche_grid, work={"pool": 2})

@@ -20,7 +20,6 @@ def view(context: Context) -> View:
 
 PANEL = Panel(
     title="Drivers",
-    order=25,
     view=view,
     controls=lambda context: [*tranche_picker(context), length_picker(context)],
     work={"pool": 3},

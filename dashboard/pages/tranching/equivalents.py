@@ -68,4 +68,4 @@ def _finding(tranche: Equivalent, pool_rho: float) -> str:
     )
 
 
-PANEL = Panel(title="Loan equivalents", order=40, view=view, controls=tranche_picker, work={"pool": 4})
+PANEL = Panel(title="Loan equivalents", view=view, controls=tranche_picker, work={"pool": 4})

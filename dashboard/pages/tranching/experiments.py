@@ -163,4 +163,4 @@ def _split_table(split: SuperSenior) -> Table:
     return Table("The senior tranche, whole and split", columns, rows, caption=caption)
 
 
-PANEL = Panel(title="Experiments", order=50, view=view, controls=controls, work={"pool": 15})
+PANEL = Panel(title="Experiments", view=view, controls=controls, work={"pool": 15})

@@ -73,4 +73,4 @@ def _finding(tranche: TrancheVerdicts, result: ModelRisk) -> str:
     )
 
 
-PANEL = Panel(title="Model risk", order=60, view=view, controls=controls, work={"pool": 5})
+PANEL = Panel(title="Model risk", view=view, controls=controls, work={"pool": 5})

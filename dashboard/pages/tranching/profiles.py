@@ -34,4 +34,4 @@ def finding(tranche: TrancheMeasures) -> str:
     return f"{opening}, against {comparison}."
 
 
-PANEL = Panel(title="EL profiles", order=10, view=view, controls=tranche_picker, editors=tranche_grid)
+PANEL = Panel(title="EL profiles", view=view, controls=tranche_picker, editors=tranche_grid)

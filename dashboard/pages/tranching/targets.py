@@ -228,7 +228,6 @@ def _table(result: Structure, colours: dict[str, str]) -> Table:
 
 PANEL = Panel(
     title="Targets",
-    order=30,
     view=view,
     controls=controls,
     editors=own_scale_editor,

@@ -77,7 +77,7 @@ def test_cancelled_jobs_that_cannot_stop_yet_neither_pile_up_nor_block_the_next(
         release.wait()
         return gated_app.View("Done")
 
-    monkeypatch.setitem(panels(gated_app.PAGE), gated_app.TAB, gated_app.Panel(title="", order=0, view=stuck))
+    monkeypatch.setitem(panels(gated_app.PAGE), gated_app.TAB, gated_app.Panel(title="", view=stuck))
     dragged = []
     for _ in range(3 * MAX_JOBS_PER_USER):
         dragged.append(start(gate, "dragging")[0])

@@ -10,9 +10,7 @@ def test_the_opening_view_comes_first_and_the_rest_waits_until_requests_stop(mon
     drawn, paused, quiet = [], threading.Event(), threading.Event()
 
     def panels(page):
-        return {
-            "first": Panel(title="", order=0, view=lambda context: drawn.append((page, context.scenario)) or View(""))
-        }
+        return {"first": Panel(title="", view=lambda context: drawn.append((page, context.scenario)) or View(""))}
 
     def sleep(seconds):
         paused.set()

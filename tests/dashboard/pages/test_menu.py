@@ -1,0 +1,12 @@
+import re
+from pathlib import Path
+
+import dashboard.pages
+from dashboard.pages import MENU
+
+
+def test_the_menu_lists_every_module_that_defines_a_tab():
+    folder = Path(dashboard.pages.__file__).parent
+    tabs = [file for file in folder.glob("*/*.py") if re.search(r"^PANEL\b", file.read_text("utf-8"), re.MULTILINE)]
+    listed = [module for modules in MENU.values() for module in modules.values()]
+    assert sorted(listed) == sorted(f"{file.parent.name}.{file.stem}" for file in tabs)
