@@ -66,13 +66,6 @@ def with_error(estimate: Callable[..., Floats], totals: Floats) -> tuple[Floats,
     return values[0], values[1:].std(axis=0) * np.sqrt(count - 1)
 
 
-def without_idle_sectors(exposures: Exposures) -> Exposures:
-    """The same pool on a single factor, if that is all that its sectors amount to."""
-    if exposures.omega == 1 or (not exposures.sector.any() and exposures.factor_df is None):
-        return exposures.replace(omega=1.0, sector=np.zeros_like(exposures.sector))
-    return exposures
-
-
 def factor_draws(exposures: Exposures, simulation: Simulation) -> Draws:
     """For a pool that has been through `without_idle_sectors`. A pool that is quick to convolve gets more draws."""
     if exposures.omega == 1:

@@ -12,8 +12,9 @@ from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
 from engine.factors.gaussian import default_covariance
+from engine.factors.sectors import without_idle_sectors
 from engine.loss.approximate.given_factors import GivenFactors, as_table, effort, lattice_for
-from engine.loss.dependence.draws import Draws, factor_draws, with_error, without_idle_sectors
+from engine.loss.dependence.draws import Draws, factor_draws, with_error
 from engine.loss.exact.single_period import loss_distribution
 from engine.scenario.cycle import Simulation
 

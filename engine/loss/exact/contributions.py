@@ -23,10 +23,9 @@ from engine.core.cache import cached
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Names, Quadrature, economy_rule, sector_rule
-from engine.factors.sectors import resolved_omega, sector_factor_weights
+from engine.factors.sectors import sector_factor_weights, without_idle_sectors
 from engine.kernels.transforms import Spectra, add_names, with_default
 from engine.loss.approximate.small_names import SmallNames
-from engine.loss.dependence.draws import without_idle_sectors
 from engine.loss.distribution import LossTable
 from engine.loss.exact.outcomes import Outcomes, TooManyOutcomesError
 from engine.loss.lattice import choose_lattice, place_on_lattice
@@ -47,7 +46,7 @@ def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, con
 
     The shape is (2, rows, 1 + tranches).
     """
-    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
+    pool, merged_row = distinct_rows(without_idle_sectors(exposures))
     per_name = np.zeros((2, len(pool.count), 1 + len(attach)))
     if len(rows_at_risk(pool)):
         try:
