@@ -15,20 +15,49 @@ _BOND_RHO = 0.2
 
 
 def add_holding(scenario: Scenario, source: Scenario, tranche: Tranche, notional: float) -> Scenario:
-    """Put `notional` of a tranche of the deal `source` into the pool. The deal is copied, without its shock."""
+    """Put `notional` of a tranche of the deal `source` into the pool. The deal is copied, without its shock.
+
+    scenario: the deal whose pool takes the tranche.
+    source, tranche: the other deal, and the slice of it that is held.
+    notional: in the currency of the pool's assets.
+    Returns: a changed copy of `scenario`.
+
+    >>> clo = preset("clo")
+    >>> add_holding(preset("sample"), clo, clo.tranches[2], notional=25).pool.holdings[0].name
+    'Class D'
+    """
     holding, deals = _held(scenario, scenario.pool.deals, source, tranche, notional)
     return scenario.with_pool(scenario.pool.replace(holdings=[*scenario.pool.holdings, holding], deals=deals))
 
 
 def add_position(scenario: Scenario, source: Scenario, tranche: Tranche, notional: float) -> Scenario:
-    """Put `notional` of a tranche of the deal `source` into the portfolio. The deal is copied, without its shock."""
+    """Put `notional` of a tranche of the deal `source` into the portfolio. The deal is copied, without its shock.
+
+    scenario: the one whose `portfolio` takes the tranche.
+    source, tranche: the deal, and the slice of it that is held.
+    notional: in the book's currency.
+    Returns: a changed copy of `scenario`.
+
+    >>> clo = preset("clo")
+    >>> add_position(clo, clo, clo.tranches[2], notional=5e6).portfolio.positions[0].name
+    'Class D'
+    """
     book = scenario.portfolio
     position, deals = _held(scenario, book.deals, source, tranche, notional)
     return scenario.with_portfolio(book.replace(positions=[*book.positions, position], deals=deals))
 
 
 def add_bond(scenario: Scenario, name: str, rating: str, notional: float) -> Scenario:
-    """Put a single bond into the portfolio. An issuer that the book already has brings its terms, whatever `rating`."""
+    """Put a single bond into the portfolio. An issuer that the book already has brings its terms, whatever `rating`.
+
+    scenario: the one whose `portfolio` takes the bond.
+    name, rating: the issuer's. The rating is in Moody's or S&P's symbols.
+    notional: in the book's currency.
+    Returns: a changed copy of `scenario`.
+
+    >>> add_bond(preset(), "Issuer A", "Baa2", notional=1e6).portfolio.bonds[0].notional
+    1000000.0
+    """
     book = scenario.portfolio
     name = name or next(free for number in count(1) if not known_issuer(book, free := f"Bond {number}"))
     if issuer := known_issuer(book, name):

@@ -156,7 +156,14 @@ PRESET_TITLES = {key: title for key, (title, _) in _PRESETS.items()}
 
 @cache
 def preset(key: str = "sample") -> Scenario:
-    """A ready-made deal; `PRESET_TITLES` lists them."""
+    """A ready-made deal, from a source paper or synthetic.
+
+    key: `sample`, `sample-500`, `cycle`, `two-sectors`, `clo`, `consumer` or `abs-cdo`.
+    Returns: a `Scenario`, whose `notes` say where it comes from. Its rates and attachment points are fractions.
+
+    >>> [tranche.attach for tranche in preset("sample").tranches]
+    [0.0, 0.04, 0.065, 0.115]
+    """
     if key not in _PRESETS:
         raise InputError(f"There is no preset “{key}”. Choose from {', '.join(_PRESETS)}.")
     title, make = _PRESETS[key]

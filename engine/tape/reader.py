@@ -97,10 +97,17 @@ class Preview:
 
 
 def read_tape(source: Any, lookup: Any = None, **options: Any) -> Tape:
-    """Read a pool from a CSV, TSV, xlsx or xls file: a path, bytes, an open file or a DataFrame.
+    r"""Read a pool from a collateral tape.
 
-    `lookup` is a second file with ratings or sectors by obligor, or PDs by grade. The `options` are the fields of
-    `TapeOptions`, such as `horizon=3`, `columns={"notional": "Drawn"}` or `defaults={"rating": "B2"}`.
+    source: a CSV, TSV, xlsx or xls file, as a path, bytes or an open file; or a DataFrame.
+    lookup: a second file, with ratings or sectors by obligor, or PDs by grade.
+    options: `horizon` and `pd_years` in years, `sheet`, `columns={"notional": "Drawn"}`, `defaults={"rating": "B2"}`
+        and the others in docs/tapes.md.
+    Returns: a tape with its `pool`, the `warnings` to check, and `scenario()`, which makes a deal of it.
+
+    >>> tape = read_tape(b"Obligor,Notional,Rating\nA,10,BB\nB,20,B", horizon=3)
+    >>> tape.obligors, tape.notional
+    (2, 30.0)
     """
     second = None if lookup is None else TapeFile.of(lookup)
     return _read(TapeFile.of(source), second, TapeOptions.from_dict(options), Preview())

@@ -43,7 +43,15 @@ class CasesResult(Result):
 
 
 def cases(scenario: Scenario, *, precision: Precision = "standard") -> CasesResult:
-    """Hitting probability and tranche LGD by year, under fixed and random LGD and with and without a known start."""
+    """Hitting probability and tranche LGD by year, under fixed and random LGD and with and without a known start.
+
+    scenario: its pool, tranches and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, the `cases` of “Dynamic Risk of CDOs”, as fractions by year.
+
+    >>> [each.case for each in cases(preset("cycle"), precision="quick").tranches[0].cases]
+    [1, 2, 3, 4, 5, 6, 7]
+    """
     found = progress.each(lambda number: by_year(run_of(with_case(scenario, number), precision, 1 / 4)), CASES)
     tranches = tuple(
         TrancheCases(

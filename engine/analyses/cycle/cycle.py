@@ -107,6 +107,15 @@ def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Pr
     """Hitting probability, hazard rate, EL, LGD and marginal VaR by year, and profiles in the current factor.
 
     At `quick` precision the profiles have a coarser `factor`.
+
+    scenario: its pool, tranches and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    profiles: `all`, only the `hazard` rate's, or `none`, which is quickest.
+    Returns: for each of `tranches`, arrays that start with year 1. Losses are fractions of the tranche.
+
+    >>> by_year = cycle(preset("cycle"), profiles="none").tranches[1].hit_probability
+    >>> print(by_year[-1].round(2))  # Published: 0.1309
+    0.13
     """
     check_choice("profiles", profiles, Profiles)
     run = run_of(scenario, precision)

@@ -33,7 +33,16 @@ class FanResult(Result):
 
 
 def fan(scenario: Scenario, *, precision: Precision = "standard") -> FanResult:
-    """Quantiles of the factor and of the pool's cumulative loss, from F₀ and through any pinned years."""
+    """Quantiles of the factor and of the pool's cumulative loss, from F₀ and through any pinned years.
+
+    scenario: its pool and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: `factor`, in standard deviations, and `loss`, as a fraction of the pool, by year and each of `levels`.
+
+    >>> result = fan(preset("cycle"), precision="quick")
+    >>> print(result.factor[:2, result.levels == 0.5].ravel().round(6))  # The median is F₀·αᵗ
+    [-0.8  -0.64]
+    """
     run = run_of(scenario, precision, 1 / 4).replace(attach=np.empty(0), detach=np.empty(0))
     law, (loss, loss_error) = factor_law(run), loss_quantiles(run, _LEVELS)
     return FanResult(

@@ -58,7 +58,17 @@ class FitResult(Result):
 
 
 def fit(scenario: Scenario) -> FitResult:
-    """With z = Φ⁻¹(rate): ρ = var z/(1 + var z), Fₜ = −(z − mean z)/sd z, and α is F's lag-1 autocorrelation."""
+    """The cycle's correlation ρ, persistence α and latest state F₀, fitted to yearly default rates.
+
+    With z = Φ⁻¹(rate): ρ = var z/(1 + var z), Fₜ = −(z − mean z)/sd z, and α is F's lag-1 autocorrelation.
+
+    scenario: its `cycle.history`, by default S&P's speculative grade from 1981 to 2024.
+    Returns: `rho` and `alpha`, plain and corrected for a short history, and `f0` in standard deviations.
+
+    >>> result = fit(preset())
+    >>> round(result.rho, 3), round(result.alpha, 2)
+    (0.077, 0.44)
+    """
     history = scenario.cycle.history
     by_year = default_rates(history)
     rate = np.array(list(by_year.values()))

@@ -45,7 +45,16 @@ class HeatmapResult(Result):
 def heatmap(
     scenario: Scenario, *, x: StressInput = "pd", y: StressInput = "f0", precision: Precision = "standard"
 ) -> HeatmapResult:
-    """Hitting probability and EL at seven levels each of two of `pd`, `lgd`, `rho`, `omega`, `alpha` and `f0`."""
+    """Each tranche's hitting probability and EL at the horizon, at seven levels each of two inputs.
+
+    scenario: its pool, tranches and `cycle`.
+    x, y: two of `pd`, `lgd`, `rho`, `omega`, `alpha` and `f0`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, fractions over `y_levels` and `x_levels`.
+
+    >>> heatmap(preset("cycle"), x="pd", y="f0", precision="quick").tranches[0].expected_loss.shape
+    (7, 7)
+    """
     check_choice("x", x, StressInput)
     check_choice("y", y, StressInput)
     if x == y:

@@ -76,7 +76,15 @@ class OutlookResult(Result):
 
 
 def outlook(scenario: Scenario, *, precision: Precision = "standard") -> OutlookResult:
-    """Hitting probability, hazard rate and EL by year: as the scenario has it, and from F₀ = −1, 0, +1 and random."""
+    """Hitting probability, hazard rate and EL by year: as the scenario has it, and from F₀ = −1, 0, +1 and random.
+
+    scenario: its pool, tranches and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, `current`, `bad`, `neutral`, `good` and `through_the_cycle`, as fractions by year.
+
+    >>> print(outlook(preset("cycle")).tranches[1].neutral.hit_probability[-1].round(2))  # Published: 0.0399
+    0.04
+    """
     deal = unpinned(scenario)
     sides = {"current": scenario} | {start: deal.with_values({"cycle.f0": f0}) for start, f0 in STARTS.items()}
     sides["base"] = base_of(scenario, deal if scenario.cycle.path else sides["through_the_cycle"])

@@ -80,7 +80,18 @@ def crisis_path(scenario: Scenario, key: str) -> tuple[float, ...]:
 
 
 def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayResult:
-    """Pin the first years to each crisis in turn and let the rest run on. The pool keeps its own PDs and ρ."""
+    """Each tranche's hitting probability and EL at the horizon, if a past crisis came again.
+
+    The first years are pinned to each crisis in turn, and the rest run on. The pool keeps its own PDs and ρ.
+
+    scenario: its pool, tranches and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, `replays` by the crisis's years. Losses are fractions of the tranche.
+
+    >>> crises = replay(preset("cycle"), precision="quick").tranches[0].replays.values()
+    >>> all(crisis.expected_loss > crisis.base.expected_loss for crisis in crises)
+    True
+    """
     deal, paths = unpinned(scenario), {key: crisis_path(scenario, key) for key in CRISES}
     crises = {path: deal.with_values({"cycle.path": path}) for path in paths.values()}
     bases = {path: base_of(crisis, deal) for path, crisis in crises.items()}

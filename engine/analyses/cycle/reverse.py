@@ -79,7 +79,16 @@ def with_lever(scenario: Scenario, lever: ReverseInput, level: float) -> Scenari
 
 
 def reverse(scenario: Scenario, *, precision: Precision = "standard") -> ReverseResult:
-    """The F₀, held factor, PD multiplier or LGD add-on at which each tranche reaches `scenario.cycle.reverse`."""
+    """The F₀, held factor, PD multiplier or LGD add-on at which each tranche reaches `scenario.cycle.reverse`.
+
+    scenario: its `cycle.reverse`, which names the lever, the measure and the target, a fraction or a rating.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, the `outcome`, the lever's `level` in its own unit, and the measure `reached`.
+
+    >>> asked = preset("cycle").with_values({"cycle.reverse": Reverse(lever="f0", target=0.131)})
+    >>> round(reverse(asked, precision="quick").tranches[1].level, 1)  # Published: hit 13.09% of the time from −1
+    -1.0
+    """
     search, run = _Search(scenario, precision), run_of(scenario, precision, SHARE)
     start = base_of(with_lever(scenario, search.lever, 0), scenario)
     with progress.stage(0, 0.1):

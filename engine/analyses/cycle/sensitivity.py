@@ -51,7 +51,18 @@ class SensitivityResult(Result):
 
 
 def sensitivity(scenario: Scenario, *, precision: Precision = "standard") -> SensitivityResult:
-    """PD × 0.5 and 1.5, LGD ± 10 points, ρ ± 0.05, ω ± 0.2, α ± 0.1 and F₀ ± 1, each within its range."""
+    """How each tranche's hitting probability and EL at the horizon move with one input at a time.
+
+    The moves are PD × 0.5 and 1.5, LGD ± 10 points, ρ ± 0.05, ω ± 0.2, α ± 0.1 and F₀ ± 1, each within its range.
+
+    scenario: its pool, tranches and `cycle`.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: for each of `tranches`, the `base` and the `swings` from it, down and up, as fractions.
+
+    >>> swing = sensitivity(preset("cycle"), precision="quick").tranches[0].swings[0]
+    >>> swing.driver, swing.levels
+    ('pd', (0.5, 1.5))
+    """
     with progress.stage(0, 0.1):
         own = risk_of(scenario, precision)
     with progress.stage(0.1, 1):

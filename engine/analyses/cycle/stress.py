@@ -40,7 +40,20 @@ class StressResult(Result):
 
 
 def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision = "standard") -> StressResult:
-    """The base has the same F₀, no shock, and any pinned years at 0. The single-period model sees only the shock."""
+    """Each tranche's hitting probability, EL and rating at the horizon, before and after the scenario's stress.
+
+    The base has the same F₀, no shock, and any pinned years at 0.
+
+    scenario: its `shock`, and the years that `cycle.path` pins.
+    model: `cycle`, or `single_period`, which sees only the shock.
+    precision: `quick`, `standard` or `high`, for fewer or more simulated paths.
+    Returns: `base` and `stressed` for each of `tranches`. Losses are fractions of the tranche.
+
+    >>> doubled = preset("sample").replace(shock=Shock(pd_multiplier=2), tranches=[Tranche(attach=0, detach=1)])
+    >>> whole = stress(doubled, model="single_period").tranches[0]
+    >>> round(whole.base.expected_loss, 4), round(whole.stressed.expected_loss, 4)  # PD × LGD
+    (0.0195, 0.039)
+    """
     check_choice("model", model, Model)
     check_choice("precision", precision, Precision)
     scenario = scenario if model == "cycle" else unpinned(scenario)

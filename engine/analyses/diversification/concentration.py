@@ -73,7 +73,14 @@ class ConcentrationResult(Result):
 
 
 def concentration(scenario: Scenario) -> ConcentrationResult:
-    """Normalised conditional-EL variance and the asset correlation that it implies."""
+    """How much of each tranche's risk is systematic: its normalised conditional-EL variance, and the ρ that implies.
+
+    scenario: its pool, tranches and `horizon`.
+    Returns: `cel_variance` and `implied_rho`, both from 0 to 1, for each of `tranches` and for comparable bonds.
+
+    >>> round(concentration(preset("two-sectors")).tranches[1].cel_variance, 2)  # Published: 0.4119
+    0.41
+    """
     exposures, (attach, detach) = exposures_of(scenario), edges(scenario)
     return ConcentrationResult(
         horizon=scenario.horizon,

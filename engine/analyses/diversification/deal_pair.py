@@ -76,9 +76,14 @@ class DealPair(Result):
 
 
 def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
-    """The overlap with `other`, found from the names, and the correlation of every pair of their tranches.
+    """The overlap of two deals, found from the names, and the correlation of every pair of their tranches.
 
-    `other` is restated to this deal's horizon and keeps its own shock. By default it is the deal itself.
+    scenario: the first deal.
+    other: the second, restated to the first's horizon and with its own shock. By default it is the deal itself.
+    Returns: the number of `shared_names`, and `pairs` with `both_hit` and the asset correlation `rho`, as fractions.
+
+    >>> len(deal_pair(preset("sample"), other=preset("cycle")).pairs)  # Four tranches by two
+    8
     """
     if not isinstance(other, Scenario | None):
         raise InputError(f"other must be a Scenario, not {repr(other)[:60]}.")

@@ -80,6 +80,13 @@ def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:
 
     A name contributes to the shortfall its mean loss in the tail. A tranche's loss is shared among the names that
     defaulted, in proportion to what each lost.
+
+    scenario: its pool, tranches, and the `confidence` of the shortfall.
+    top: how many names and sectors to rank.
+    Returns: the `shortfall` in fractions of the pool, and `tranches` in fractions of each, by row, name and sector.
+
+    >>> [round(sector.share, 3) for sector in drivers(preset("two-sectors")).shortfall.sectors.top]  # They are alike
+    [0.5, 0.5]
     """
     check_whole("top", top, 1)
     pool, (attach, detach) = exposures_of(scenario), edges(scenario)

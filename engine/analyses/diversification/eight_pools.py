@@ -44,7 +44,14 @@ class EightPools(Result):
 
 
 def eight_pools(scenario: Scenario) -> EightPools:
-    """Concentration with ω, the number of names and ρ each low and high, and then for this deal's pool."""
+    """Concentration with ω, the number of names and ρ each low and high, and then for this deal's pool.
+
+    scenario: its pool, which is cut to the same expected losses as the eight.
+    Returns: `pools` and `deal`, each with `tranches` as `concentration` gives them. All figures are fractions.
+
+    >>> sorted({(each.omega, each.names) for each in eight_pools(preset()).pools})
+    [(0.05, 100), (0.05, 1000), (1.0, 100), (1.0, 1000)]
+    """
     deals = [experiment_pool(*levels) for levels in product((0.05, 1.0), (100, 1000), (0.2, 0.75))]
     pools = progress.each(_cut, deals if scenario.pool.holdings else [*deals, scenario])
     return EightPools(

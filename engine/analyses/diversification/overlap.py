@@ -54,7 +54,15 @@ class OverlapResult(Result):
 
 
 def overlap(scenario: Scenario) -> OverlapResult:
-    """Correlation with a tranche of an equal pool that holds `diversification.shared_share` of the same names."""
+    """Correlation with a tranche of an equal pool that holds `diversification.shared_share` of the same names.
+
+    scenario: its pool, tranches and that share, a fraction.
+    Returns: for each of `tranches`, the asset correlations `rho_apart` and `rho_shared`, as fractions.
+
+    >>> mezzanine = overlap(preset("sample")).tranches[2]
+    >>> mezzanine.rho_shared > mezzanine.rho_apart > 0.1  # The bonds' own
+    True
+    """
     pool, attach = exposures_of(scenario), edges(scenario)[0]
     names = int(pool.count.sum())
     shared = round(scenario.diversification.shared_share * names)

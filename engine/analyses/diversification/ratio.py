@@ -59,7 +59,14 @@ class RatioResult(Result):
 
 
 def ratio(scenario: Scenario) -> RatioResult:
-    """The bond-tranche ratio n_T/n_B at which both portfolios of `scenario.diversification` have equal variance."""
+    """The bond-tranche ratio n_T/n_B at which both portfolios of `scenario.diversification` have equal variance.
+
+    scenario: only its `diversification`.
+    Returns: the `ratio`, in tranche sectors for each bond sector, whether it is `attainable`, and curves of it.
+
+    >>> round(ratio(preset()).ratio, 2)
+    10.16
+    """
     inputs = scenario.diversification
     bonds, tranches = portfolio_variances(inputs, inputs.omega)
     value, attainable = bond_tranche_ratio(bonds, tranches, inputs.bond_sectors)

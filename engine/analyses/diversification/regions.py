@@ -40,7 +40,15 @@ class RegionsResult(Result):
 
 
 def regions(scenario: Scenario) -> RegionsResult:
-    """The pool's names on one factor, and dealt out over `diversification.regions` factors in place of its sectors."""
+    """The correlation of two equal tranches, with the names on one factor and dealt out over regional ones.
+
+    scenario: its pool, tranches, and `diversification.regions` and `.regional_omega`, which replace its sectors.
+    Returns: for each of `tranches`, the asset correlations `rho_one_factor` and `rho_regional`, as fractions.
+
+    >>> mezzanine = regions(preset("sample")).tranches[2]
+    >>> mezzanine.rho_regional < mezzanine.rho_one_factor
+    True
+    """
     inputs, pool, attach = scenario.diversification, exposures_of(scenario), edges(scenario)[0]
     together = pool.replace(omega=1.0, sector=np.zeros_like(pool.sector))
     count = min(inputs.regions, int(pool.count.sum()))

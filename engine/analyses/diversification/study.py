@@ -42,7 +42,14 @@ class StudyResult(Result):
 
 
 def study(scenario: Scenario) -> StudyResult:
-    """The parameter study of "Is Diversification Possible with CDOs?", on the grid `diversification.study`."""
+    """How often tranches can't be diversified as well as bonds: the study of “Is Diversification Possible with CDOs?”.
+
+    scenario: only its `diversification`, whose `study` is the grid.
+    Returns: `outcomes` for each number of bond sectors, with shares as fractions of the `cases`.
+
+    >>> study(preset()).cases  # The paper's grid: 20 × 36 × 19 × 8 × 6
+    656640
+    """
     inputs = scenario.diversification
     return _study(inputs.study, inputs.bond_lgd, inputs.tranche_lgd)
 

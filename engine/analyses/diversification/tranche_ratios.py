@@ -33,7 +33,14 @@ class TrancheRatios(Result):
 
 
 def tranche_ratios(scenario: Scenario) -> TrancheRatios:
-    """The bond-tranche ratio with each tranche's implied correlation, and the pool's average for the bonds."""
+    """The bond-tranche ratio with each tranche's implied correlation, and the pool's average for the bonds.
+
+    scenario: its pool, tranches and `diversification`.
+    Returns: for each of `tranches`, its `implied_rho`, and the `ratio` in tranche sectors for each bond sector.
+
+    >>> round(tranche_ratios(preset("two-sectors")).tranches[1].implied_rho, 2)  # Published: 0.818
+    0.82
+    """
     implied, settings = quick_concentration(scenario), scenario.diversification
     return TrancheRatios(
         omega=implied.omega if implied.sectors > 1 else settings.omega,

@@ -80,7 +80,16 @@ class LookThrough(Result):
 
 
 def look_through(scenario: Scenario) -> LookThrough:
-    """A pool of tranches and its own tranches: looked through, as bonds of their ratings and as loan equivalents."""
+    """The risk of a pool of tranches: looked through, as bonds of their ratings and as loan equivalents.
+
+    scenario: its tranches, and a pool with `holdings`; see `add_holding`.
+    Returns: the `pool`, its `holdings` and its `tranches`, with losses as fractions of each.
+
+    >>> inner = preset("sample")
+    >>> outer = add_holding(preset("cycle"), inner, inner.tranches[0], notional=10)
+    >>> round(look_through(outer).holdings[0].hit_probability, 4)  # As published
+    0.8545
+    """
     if not scenario.pool.holdings:
         raise NotApplicableError("This pool holds no tranches of other deals, so there is nothing to look through.")
     graph = graph_of(scenario).graph

@@ -72,7 +72,16 @@ class PortfolioResult(Result):
 
 
 def portfolio(scenario: Scenario) -> PortfolioResult:
-    """The loss of `scenario.portfolio`: VaR, ES, their contributions by position, name and sector, and correlations."""
+    """The loss of `scenario.portfolio`: VaR, ES, their contributions by position, name and sector, and correlations.
+
+    scenario: its `portfolio` and `confidence`; see `add_position` and `add_bond`.
+    Returns: the `book`, the same `as_bonds`, and `positions`. Contributions are fractions of the book's notional.
+
+    >>> deal = preset("sample")
+    >>> book = add_position(deal, deal, deal.tranches[0], notional=10)
+    >>> round(portfolio(book).positions[0].hit_probability, 4)  # As published
+    0.8545
+    """
     if scenario.portfolio.is_empty:
         raise NotApplicableError("The scenario's portfolio has no positions and no bonds.")
     labelled = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock)

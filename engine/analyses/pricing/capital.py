@@ -90,6 +90,12 @@ def capital(scenario: Scenario) -> CapitalResult:
 
     The senior tranche is the one that detaches at 100%. SEC-ERBA needs the tranche's `rating`. Only SEC-SA is defined
     for a re-securitisation, which any pool that holds tranches is.
+
+    scenario: its pool, tranches and `pricing.capital`.
+    Returns: `sec_sa`, `sec_irba` and `sec_erba` for each of `tranches`. A `risk_weight` of 1 is 100%.
+
+    >>> round(capital(preset("sample")).tranches[0].sec_sa.risk_weight, 6)  # Wholly below the pool's capital
+    12.5
     """
     settings, losses = scenario.pricing.capital, deal_losses(scenario)
     treatment = "resecuritisation" if scenario.pool.holdings else settings.treatment

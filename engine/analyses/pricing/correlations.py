@@ -75,6 +75,15 @@ def correlations(scenario: Scenario) -> Correlations:
     """Compound correlations, and base correlations bootstrapped from the equity up, between 0 and 99%.
 
     By market convention the pool's sectors and copula are set aside, and its PDs are taken as risk-neutral.
+
+    scenario: its pool, `pricing`, and tranches quoted by `spread` (a fraction a year) or `upfront`.
+    Returns: for each of `tranches`, the `compound` and `base` correlations as fractions, each with a status.
+
+    >>> index = Pool(assets=[Asset(count=125, pd=0.0406363, lgd=0.6, rho=0.3)])
+    >>> quoted = Tranche(attach=0.03, detach=0.06, spread=0.0348)  # Hull, example 25.2, at a correlation of 0.15
+    >>> deal = Scenario(pool=index, tranches=[quoted], pricing=Pricing(rate=0.035))
+    >>> round(correlations(deal).tranches[0].compound, 2)
+    0.15
     """
     exposures, (attach, detach) = exposures_of(scenario), edges(scenario)
     rho = rho_at(_DRAWN)

@@ -159,9 +159,18 @@ class _Valuer(NamedTuple):
 
 
 def premiums(scenario: Scenario) -> Premiums:
-    """Annual premium = spread − EL/T, and relative premium = that ÷ (EL/T): by tranche, together and for butterflies.
+    """The risk premiums in quoted spreads, by tranche, together and for butterflies, and the risk that is transferred.
+
+    Annual premium = spread − EL/T, and relative premium = that ÷ (EL/T).
 
     It needs only a weighted PD and a diversity score, which `pricing.circular` can give in place of the pool's.
+
+    scenario: its pool, `pricing`, and tranches with their `spread`, a fraction a year.
+    Returns: for each of `tranches`, premiums under the `lognormal` loss and the `copula`, as fractions.
+
+    >>> deal = preset("sample").with_values({"tranches.2.spread": 0.01})
+    >>> round(premiums(deal).tranches[2].copula.annual_premium, 4)  # 1% − 0.91%/5 years
+    0.0082
     """
     inputs, from_pool = circular_inputs(scenario), not scenario.pricing.circular.replaces_pool
     valuer = _Valuer(inputs.loss, deal_losses(scenario) if from_pool else None, scenario.horizon)

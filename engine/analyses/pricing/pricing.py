@@ -40,6 +40,12 @@ def pricing(scenario: Scenario) -> Prices:
     """Zero-coupon prices per 100: exact, by bond representation, by rating alone, and the cheapest to supply.
 
     A bond costs 100·e^(−rT)·(1 − LGD·Φ(Φ⁻¹(PD) + √ρ·δ·√T)), with δ the market's Sharpe ratio.
+
+    scenario: its pool, tranches, `pricing.rate` (yearly, continuous) and `pricing.sharpe`.
+    Returns: `price`, `price_bond`, `price_rating` and `price_floor` for each of `tranches`, and the arranger's `gain`.
+
+    >>> round(pricing(preset("sample")).tranches[3].price_bond, 1)  # Published: 81.843
+    81.8
     """
     pricer = Pricer(scenario)
     whole, *tranches = pricer.tranches([Tranche(attach=0, detach=1), *scenario.tranches])

@@ -51,7 +51,18 @@ class Spreads(Result):
 
 
 def spreads(scenario: Scenario) -> Spreads:
-    """Par spread = protection leg / annuity, and upfront = protection leg − coupon·annuity."""
+    """Each tranche's par spread and upfront.
+
+    Par spread = protection leg / annuity, and upfront = protection leg − coupon·annuity.
+
+    scenario: its pool, tranches, and the `rate`, `coupon` and `convention` of `pricing`.
+    Returns: these for each of `tranches`, and the `pool_spread`. Spreads are fractions a year: 0.01 is 100 bp.
+
+    >>> index = Pool(assets=[Asset(count=125, pd=0.0406363, lgd=0.6, rho=0.15)])
+    >>> deal = Scenario(pool=index, tranches=[Tranche(attach=0.03, detach=0.06)], pricing=Pricing(rate=0.035))
+    >>> round(spreads(deal).tranches[0].par_spread, 4)  # Hull, example 25.2
+    0.0348
+    """
     exposures, pricing, times = exposures_of(scenario), scenario.pricing, quarter_ends(scenario.horizon)
 
     def tranche_loss(pool: Exposures, attach: Floats, detach: Floats) -> Floats:

@@ -85,7 +85,14 @@ class _Rows(NamedTuple):
 
 
 def composition(scenario: Scenario) -> Composition:
-    """The pool's averages, and its make-up by rating, sector and size."""
+    """The pool's averages, and its make-up by rating, sector and size.
+
+    scenario: its pool and `horizon`.
+    Returns: the averages in `pool`, and the buckets `by_rating`, `by_sector` and `by_size`, as fractions of the pool.
+
+    >>> [round(sector.weight, 6) for sector in composition(preset("two-sectors")).by_sector]
+    [0.5, 0.5]
+    """
     rows = _looked_through(scenario) if scenario.pool.holdings else _own(scenario)
     exposures, size = rows.exposures, rows.size
     symbols, factors = rating_scale(scenario.pool.rating_scale).symbols, rating_factors()

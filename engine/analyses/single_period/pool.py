@@ -42,7 +42,14 @@ class PoolResult(Result):
 
 
 def pool(scenario: Scenario) -> PoolResult:
-    """Expected loss, VaR, expected shortfall, weighted PD, WARF, effective number of names and loss distribution."""
+    """Expected loss, VaR, expected shortfall, weighted PD, WARF, effective number of names and loss distribution.
+
+    scenario: its pool, `horizon` in years, and the `confidence` of VaR and ES.
+    Returns: the figures in `pool`, and the `probability` of each `loss`. Losses are fractions of the pool.
+
+    >>> round(pool(preset("sample")).pool.expected_loss, 6)  # PD 3.25% × LGD 60%
+    0.0195
+    """
     distribution = deal_losses(scenario)
     lattice = distribution.overall.lattice
     points = int(np.ceil(distribution.value_at_risk(1 - _TAIL_SHOWN) / lattice.unit))

@@ -62,7 +62,14 @@ class TranchesResult(Result):
 
 
 def tranches(scenario: Scenario) -> TranchesResult:
-    """Hitting probability P[L > A], expected loss, LGD, EL profile E[loss | M], marginal VaR and implied rating."""
+    """Hitting probability P[L > A], expected loss, LGD, EL profile E[loss | M], marginal VaR and implied rating.
+
+    scenario: its pool, tranches, `horizon` in years, and the `confidence` of marginal VaR.
+    Returns: these for each of `tranches`. Losses are fractions of the tranche, and profiles run over `factor`.
+
+    >>> round(tranches(preset("sample")).tranches[0].hit_probability, 4)  # As published
+    0.8545
+    """
     distribution, scale = deal_losses(scenario), rating_scale(scenario.rating_scale)
     attach, detach = edges(scenario)
     hit, loss, lgd = distribution.hit(attach), distribution.loss(attach, detach), distribution.lgd(attach, detach)

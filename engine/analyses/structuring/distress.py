@@ -67,7 +67,13 @@ def distress(
 ) -> Distress:
     """The correlation of two equal tranches against their attachment point, after Yahalom, Levy and Kaplin.
 
-    There is a curve for each multiple of the pool's PDs, and one for each share of names that the two pools share.
+    scenario: its pool and `horizon`.
+    pd_multiples: multiples of the pool's PDs, with a curve for each.
+    overlaps: fractions of their names that the two pools share, with a curve for each.
+    Returns: the curves `by_pd` and `by_overlap`, each a `distress_rho` over `subordination`, a fraction of the pool.
+
+    >>> [round(curve.wadp, 6) for curve in distress(preset("sample"), pd_multiples=[1, 2]).by_pd]
+    [0.0325, 0.065]
     """
     _check_numbers("pd_multiples", pd_multiples, "above 0", lambda multiple: 0 < multiple < math.inf)
     _check_numbers("overlaps", overlaps, "from 0 to 1", lambda share: 0 <= share <= 1)

@@ -56,6 +56,13 @@ def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
     """Each tranche's bond representation, and the asset correlation implied by the joint distress of two like it.
 
     The two tranches' pools have `shared` names in common. Joint distress is undefined for a pool of tranches.
+
+    scenario: its pool, tranches and `horizon`.
+    shared: a number of names.
+    Returns: for each of `tranches`, a `bond` with its `pd`, `lgd` and `rho`, and `distress_rho`, all fractions.
+
+    >>> round(equivalents(preset("sample")).tranches[0].bond.rho, 2)  # Published: 0.4214
+    0.42
     """
     require_gaussian(scenario, "Loan equivalents")
     check_whole("shared", shared, 0, int(underlying_exposures(scenario).count.sum()))

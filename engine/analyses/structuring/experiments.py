@@ -84,7 +84,12 @@ class ExperimentsResult(Result):
 def experiments(scenario: Scenario, *, tranche: int | None = None) -> ExperimentsResult:
     """What more names, tranchelets and a super senior each do to systematic risk and to the arranger's gain.
 
-    `tranche` is the index of the one to cut into tranchelets; by default, the sold one that is overpriced by most.
+    scenario: its pool, tranches and `pricing`.
+    tranche: the index of the one to cut into tranchelets; by default, the sold one that is overpriced by most.
+    Returns: `more_names`, `tranchelets` and `super_senior`, with gains per 100 of the pool.
+
+    >>> round(experiments(preset("sample-500")).super_senior.lower.price_bond, 1)  # Published: 80.792
+    80.8
     """
     if tranche is not None:
         check_whole("tranche", tranche, 0, len(scenario.tranches) - 1)

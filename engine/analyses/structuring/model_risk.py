@@ -72,6 +72,12 @@ def model_risk(scenario: Scenario) -> ModelRisk:
 
     All share the pool's expected loss. One lognormal has the Gaussian model's variance, so that only its shape differs;
     the other takes its variance from the adjusted diversity score.
+
+    scenario: its pool, tranches and `pricing.experiments.df`, the double t's degrees of freedom.
+    Returns: for each of `tranches`, every model's hitting probability, EL (a fraction of the tranche) and rating.
+
+    >>> round(model_risk(preset("sample")).tranches[0].verdicts[0].hit_probability, 4)  # Gaussian, as published
+    0.8545
     """
     models, (attach, detach) = _models(scenario), edges(scenario)
     scale, measure = rating_scale(scenario.rating_scale), scenario.rating_measure

@@ -75,9 +75,16 @@ class Structure(Result):
 
 
 def structure(scenario: Scenario) -> Structure:
-    """From the top down, the lowest attachment that meets each of `scenario.targets`, and the loss each rating bears.
+    """The lowest attachments that meet `scenario.targets`, from the top down, and the loss that each rating bears.
 
     Without targets, the ratings that the deal's tranches earn now are taken as the targets.
+
+    scenario: its pool and `targets`: ratings or fractions, senior first.
+    Returns: `targets`, with `attach` and `detach` as fractions of the pool. `stack()` gives them as tranches.
+
+    >>> deal = preset("two-sectors").replace(targets=Targets(values=[0.0002]))
+    >>> round(structure(deal).targets[0].attach, 2)  # Published: 0.057
+    0.06
     """
     measure, horizon, scale = scenario.targets.measure, scenario.horizon, rating_scale(scenario.rating_scale)
     model = deal_losses(scenario) if scenario.targets.model == "copula" else circular_inputs(scenario).loss
