@@ -6,6 +6,7 @@ from dashboard.charts.colours import ACCENT, BAD
 from dashboard.charts.traces import axis, bars, category_axis
 from dashboard.elements import PERCENT, Chart
 from engine.analyses.single_period.composition import Bucket
+from engine.core.text import shortened
 
 MOST_BARS = 25
 
@@ -18,7 +19,7 @@ def bucket_chart(title: str, buckets: Sequence[Bucket], label: str, span: int) -
         bars(names, [bucket.weight for bucket in shown], "Notional", ACCENT),
         bars(names, [bucket.expected_loss / total_loss for bucket in shown], "Expected loss", BAD),
     ]
-    short = [name if len(name) <= 22 else f"{name[:21]}…" for name in names]
+    short = [shortened(name, 22) for name in names]
     layout = {
         "xaxis": category_axis(label, tickvals=list(range(len(names))), ticktext=short),
         "yaxis": axis("Share of the pool's total", PERCENT),

@@ -1,4 +1,4 @@
-"""Charts of pools and books that hold tranches."""
+"""Charts of pools and portfolios that hold tranches."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,8 +21,8 @@ _MOST_CORRELATED = 40
 _LONGEST_LABEL = 34
 
 
-class Share(NamedTuple):
-    """A part's share of a book's notional and of its expected shortfall."""
+class TailShare(NamedTuple):
+    """A position's, name's or sector's share of a portfolio's notional and of its expected shortfall."""
 
     label: str
     weight: float
@@ -37,7 +37,7 @@ def look_through_tail_chart(result: LookThrough, span: int = 12) -> Chart:
     return _tail_chart(result, "pool", curves, span)
 
 
-def book_tail_chart(result: PortfolioResult) -> Chart:
+def portfolio_tail_chart(result: PortfolioResult) -> Chart:
     curves = [
         ("The book", result.book, BAD, "solid"),
         ("As bonds of the same ratings", result.as_bonds, ACCENT, "dash"),
@@ -103,15 +103,15 @@ def _visible(loss: float) -> float | None:
     return loss if loss > 1e-9 else None
 
 
-def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
-    """The first of `parts`, each with its share of the tail as a bar and its share of the notional as a mark."""
-    shown = parts[:_MOST_BARS]
-    rows, labels = list(range(len(shown))), [part.label for part in shown]
+def share_chart(title: str, shares: Sequence[TailShare], span: int = 12) -> Chart:
+    """The first of `shares`, each with its share of the tail as a bar and its share of the notional as a mark."""
+    shown = shares[:_MOST_BARS]
+    rows, labels = list(range(len(shown))), [share.label for share in shown]
     hover = {"hovertext": labels, "hovertemplate": "%{hovertext}: %{x:.3~p}<extra></extra>"}
     data = [
-        bars([part.es_share for part in shown], rows, "Of the expected shortfall", faded(BAD, 0.8), **hover)
-        | {"orientation": "h", "error_x": error_bars([part.es_share_error for part in shown]) | {"color": MUTED}},
-        points([part.weight for part in shown], rows, "Of the notional", INK, symbol="diamond", size=8, **hover),
+        bars([share.es_share for share in shown], rows, "Of the expected shortfall", faded(BAD, 0.8), **hover)
+        | {"orientation": "h", "error_x": error_bars([share.es_share_error for share in shown]) | {"color": MUTED}},
+        points([share.weight for share in shown], rows, "Of the notional", INK, symbol="diamond", size=8, **hover),
     ]
     data[-1]["cliponaxis"] = False
     layout = {
@@ -119,12 +119,12 @@ def share_chart(title: str, parts: Sequence[Share], span: int = 12) -> Chart:
         "yaxis": _labelled(labels, autorange="reversed"),
         "hovermode": "closest",
     }
-    caption = f"The first {len(shown)} are shown." if len(parts) > len(shown) else ""
+    caption = f"The first {len(shown)} are shown." if len(shares) > len(shown) else ""
     return Chart(title, data, layout, span=span, height=max(120 + 17 * len(shown), 240), caption=caption)
 
 
 def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats, ranked: Sequence[int]) -> Chart:
-    """Of the positions that come first in `ranked`, in the book's own order."""
+    """Of the positions that come first in `ranked`, in the portfolio's own order."""
     shown = sorted(ranked[:_MOST_CORRELATED])
     names, cells = [labels[index] for index in shown], np.ix_(shown, shown)
     heatmap = {

@@ -12,6 +12,7 @@ from dashboard.elements.view import Figure
 from engine.analyses.diversification.deal_pair import DealPair
 from engine.analyses.diversification.overlap import OverlapResult
 from engine.analyses.diversification.regions import RegionsResult
+from engine.core.text import counted
 
 
 def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequence[str], focus: int) -> Chart:
@@ -52,7 +53,7 @@ def regions_chart(result: RegionsResult) -> Chart:
 
 
 def regional_factors(count: int) -> str:
-    return f"{count} regional factor{'' if count == 1 else 's'}"
+    return counted(count, "regional factor")
 
 
 def pair_chart(result: DealPair) -> Chart:

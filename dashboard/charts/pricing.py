@@ -151,7 +151,7 @@ def spread_by_rho_chart(result: Correlations, order: Sequence[int], colours: Seq
     return Chart(title, data, layout, span=span, log=True)
 
 
-def spread_parts_chart(tranches: Sequence[TranchePremium]) -> Chart:
+def spread_split_chart(tranches: Sequence[TranchePremium]) -> Chart:
     names = [tranche.name for tranche in tranches]
     series = {
         "Expected loss": [tranche.lognormal.annual_loss for tranche in tranches],

@@ -10,6 +10,7 @@ from dashboard.elements import COUNT, NUMBER, PERCENT, TIMES, Chart, Unit
 from dashboard.elements.view import Figure
 from engine.analyses.diversification.ratio import RatioCurve, RatioResult
 from engine.analyses.diversification.study import StudyOutcome, StudyResult
+from engine.core.text import counted
 
 VARIANCE = Unit(suffix=" %²", scale=10_000, spreadsheet_format="0.00E+00", axis_format=",.3~r")
 
@@ -113,7 +114,7 @@ def by_input_chart(result: StudyResult, name: str, label: str, unit: Unit = NUMB
 
 
 def bond_sectors(count: int) -> str:
-    return f"{count:,} bond sector{'' if count == 1 else 's'}"
+    return counted(count, "bond sector")
 
 
 def _share_axis() -> Figure:

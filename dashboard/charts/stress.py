@@ -71,7 +71,7 @@ def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list
 def reverse_chart(
     result: ReverseResult, order: Sequence[int], colours: Sequence[str], titles: tuple[str, str]
 ) -> Chart:
-    """Each tranche's measure against the lever, in a window that holds the answers not yet reached."""
+    """Each tranche's measure against the stress input, in a window that holds the answers not yet reached."""
     data = []
     for index in order:
         tranche = result.tranches[index]
@@ -135,7 +135,7 @@ def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, 
 
 
 def heat_chart(result: HeatmapResult, focus: int, measure: str, names: Mapping[str, str], title: str) -> Chart:
-    """`names` gives each driver's axis title."""
+    """`names` gives each stress input's axis title."""
     values, errors = (getattr(result.tranches[focus], key) for key in (measure, f"{measure}_error"))
     heat = {
         "type": "heatmap",

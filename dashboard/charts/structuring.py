@@ -18,31 +18,31 @@ _DASHES = ("solid", "dash", "dot", "dashdot", "solid")
 _RHO_AXIS = axis("Correlation with the economy ρ", NUMBER, range=[0, 1.02])
 
 
-class Band(NamedTuple):
+class Slice(NamedTuple):
     name: str
     attach: float
     detach: float
     colour: str
 
 
-def stacks_chart(title: str, stacks: Mapping[str, Sequence[Band]], span: int, height: int = 330) -> Chart:
+def stacks_chart(title: str, stacks: Mapping[str, Sequence[Slice]], span: int, height: int = 330) -> Chart:
     """Stacks side by side. A tall senior tranche is cut short so that thin ones can be read."""
-    inner = [edge for layers in stacks.values() for layer in layers for edge in layer[1:3] if edge < 1]
+    inner = [edge for slices in stacks.values() for piece in slices for edge in piece[1:3] if edge < 1]
     top = min(1.0, 1.35 * max(inner, default=0)) or 1.0
     data = [
-        bars([label], [min(layer.detach, top) - layer.attach], layer.name, "", base=[layer.attach], width=0.86)
+        bars([label], [min(piece.detach, top) - piece.attach], piece.name, "", base=[piece.attach], width=0.86)
         | {
-            "marker": {"color": faded(layer.colour, 0.3), "line": {"color": layer.colour, "width": 1.5}},
-            "text": [layer.name],
+            "marker": {"color": faded(piece.colour, 0.3), "line": {"color": piece.colour, "width": 1.5}},
+            "text": [piece.name],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
             "textfont": {"color": INK},
-            "hovertext": [f"{layer.name}: {PERCENT.show(layer.attach)} to {PERCENT.show(layer.detach)}"],
+            "hovertext": [f"{piece.name}: {PERCENT.show(piece.attach)} to {PERCENT.show(piece.detach)}"],
             "hoverinfo": "text",
         }
-        for label, layers in stacks.items()
-        for layer in layers
+        for label, slices in stacks.items()
+        for piece in slices
     ]
     layout = {
         "xaxis": category_axis(),
@@ -138,7 +138,7 @@ def tranchelet_chart(variants: Sequence[Variant], colour: str, pool_rho: float) 
 
 
 def super_senior_chart(split: SuperSenior, colour: str, pool_rho: float) -> Chart:
-    rhos = [part.rho for part in (split.whole, split.lower, split.upper)]
+    rhos = [tranche.rho for tranche in (split.whole, split.lower, split.upper)]
     data = [
         bars(
             ["Whole", "Lower\nslice", "Super\nsenior"],

@@ -17,7 +17,7 @@ from engine.analyses import analysis_names, find_analysis
 from engine.core.errors import InputError
 
 if TYPE_CHECKING:
-    from dashboard.jobs.batch import Outcome
+    from dashboard.jobs.batch import FileResult
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total} scenarios [{elapsed}<{remaining}]"
 
@@ -38,7 +38,7 @@ def execute(arguments: Namespace) -> None:
     files = [file for path in arguments.scenarios for file in scenario_files(path)]
     if arguments.output:
         _check_output(arguments.output)
-    outcomes: list[Outcome] = []
+    results: list[FileResult] = []
     # In a log, each redrawing of the bar would stay.
     bar = tqdm(total=len(files), bar_format=_BAR, miniters=0, mininterval=0.1 if sys.stderr.isatty() else 30)
 
@@ -49,14 +49,14 @@ def execute(arguments: Namespace) -> None:
 
     try:
         with bar, closing(run_batch(arguments.analysis, files, show, local=arguments.local)) as running:
-            for outcome in running:
-                outcomes.append(outcome)
-                if outcome.error:
-                    bar.write(f"tranchelab: {outcome.file}: {outcome.error}", file=sys.stderr)
+            for result in running:
+                results.append(result)
+                if result.error:
+                    bar.write(f"tranchelab: {result.file}: {result.error}", file=sys.stderr)
     finally:
-        if outcomes:  # After Ctrl+C too.
-            _write(_table(outcomes, files[len(outcomes) :]), arguments.output)
-    if failed := sum(bool(outcome.error) for outcome in outcomes):
+        if results:  # After Ctrl+C too.
+            _write(_table(results, files[len(results) :]), arguments.output)
+    if failed := sum(bool(result.error) for result in results):
         raise InputError(f"{failed} of {len(files)} scenarios failed. The table's error column says why.")
 
 
@@ -67,11 +67,11 @@ def _check_output(path: Path) -> None:
     _store(path, "ab", b"")
 
 
-def _table(outcomes: Sequence[Outcome], not_run: Sequence[Path]) -> str:
+def _table(results: Sequence[FileResult], not_run: Sequence[Path]) -> str:
     rows = [
-        {"file": str(outcome.file), "scenario": outcome.scenario} | row
-        for outcome in outcomes
-        for row in ([{"error": outcome.error}] if outcome.error else outcome.rows or [{}])
+        {"file": str(result.file), "scenario": result.scenario} | row
+        for result in results
+        for row in ([{"error": result.error}] if result.error else result.rows or [{}])
     ]
     rows += [{"file": str(file), "error": "The batch was stopped before this file was done."} for file in not_run]
     columns = [*dict.fromkeys(column for row in rows for column in row if column != "error"), "error"]

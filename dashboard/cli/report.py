@@ -32,9 +32,9 @@ def execute(arguments: Namespace) -> None:
                 f"--tranche: there is no “{arguments.tranche}”. The deal has {', '.join(labels) or 'none'}."
             )
         context = context.with_options({"tranche": labels.index(arguments.tranche)})
-    for part in arguments.part or ():
-        if part not in offered_chapters():
-            raise InputError(f"--part: there is no “{part}”. Choose from {', '.join(offered_chapters())}.")
+    for chapter in arguments.part or ():
+        if chapter not in offered_chapters():
+            raise InputError(f"--part: there is no “{chapter}”. Choose from {', '.join(offered_chapters())}.")
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)
         found = contents(context, arguments.part or usual_chapters(scenario))

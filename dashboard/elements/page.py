@@ -10,7 +10,7 @@ from dashboard.elements.view import View
 
 Controls = Callable[[Context], Sequence[Control]]
 
-Step = Literal["pool", "other pools", "cycle", "book", "study"]
+Step = Literal["pool", "other pools", "cycle", "portfolio", "study"]
 """The pool's loss distribution, those of the saved deals picked beside it, a simulation of the credit cycle, one of the
 portfolio, or the parameter study."""
 

@@ -152,10 +152,10 @@ def notable_settings(scenario: Scenario) -> list[Setting]:
     ]
 
 
-def _leaves(part: Schema, prefix: str) -> Iterator[tuple[str, Any]]:
-    for name in type(part).model_fields:
-        key, value = prefix + name, getattr(part, name)
-        if key in _NOT_SETTINGS or not getattr(part, _ONLY_WITH.get(name, ""), True):
+def _leaves(section: Schema, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name in type(section).model_fields:
+        key, value = prefix + name, getattr(section, name)
+        if key in _NOT_SETTINGS or not getattr(section, _ONLY_WITH.get(name, ""), True):
             continue
         if isinstance(value, Schema):
             yield from _leaves(value, f"{key}.")

@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.estimate import TOLERANCE, Estimate
 from engine.core.numbers import parse_number
+from engine.core.text import counted
 
 UNDEFINED = "–"
 
@@ -98,7 +99,7 @@ def value_of(figure: float | Estimate) -> float:
 
 
 def years(count: int) -> str:
-    return "1 year" if count == 1 else f"{count} years"
+    return counted(count, "year")
 
 
 def one_in(probability: float) -> str:

@@ -48,7 +48,7 @@ class Workbook:
         self._content = io.BytesIO()
         self._file = xlsxwriter.Workbook(self._content, {"in_memory": True, "default_format_properties": _FONT})
         self._file.set_properties({"comments": byline})
-        self._sheets: list[Sheet] = []
+        self._sheets: list[SheetWriter] = []
         # In a footer, the usual ampersand starts a command.
         self.footer = "&L" + "".join(filter(str.isprintable, title[:60])).replace("&", "＆") + ": &A&R&P / &N"
         self.style = cache(self._new_style)
@@ -59,11 +59,11 @@ class Workbook:
         place = {"align": align, "valign": "top", "indent": int(align == "left" and name in ("cell", "header"))}
         return self._file.add_format(place | kind | _STYLES[name])
 
-    def sheet(self, title: str) -> "Sheet":
+    def sheet(self, title: str) -> "SheetWriter":
         name = " ".join(re.sub(r"[\[\]:*?/\\']", " ", title).split())
         if len(name) > 31 or self._file.get_worksheet_by_name(name):
             name = f"{name[:27].strip()} {len(self._sheets) + 1}"
-        self._sheets.append(Sheet(self, self._file.add_worksheet(name)))
+        self._sheets.append(SheetWriter(self, self._file.add_worksheet(name)))
         return self._sheets[-1]
 
     def to_bytes(self) -> bytes:
@@ -73,11 +73,11 @@ class Workbook:
         return self._content.getvalue()
 
 
-class Sheet:
+class SheetWriter:
     """Written from the top down. Paragraphs wait for `lay_out`, since the tables decide how wide they are."""
 
-    def __init__(self, book: Workbook, sheet: Any) -> None:
-        self._book, self._sheet, self._row = book, sheet, 0
+    def __init__(self, workbook: Workbook, sheet: Any) -> None:
+        self._workbook, self._sheet, self._row = workbook, sheet, 0
         self._widths: defaultdict[int, float] = defaultdict(lambda: _NARROWEST)
         self._paragraphs: list[tuple[int, str, str]] = []
         self._wrapped: list[tuple[int, range, str, str]] = []
@@ -150,7 +150,7 @@ class Sheet:
         """From the current row down."""
         numbers = np.array([value for value in values if not isinstance(value, str | None)], dtype=float)
         pattern, smallest, width = _number_format(unit or NUMBER, numbers, exact)
-        as_text, as_number = self._text_style("cell", unit), self._book.style("cell", pattern, "right")
+        as_text, as_number = self._text_style("cell", unit), self._workbook.style("cell", pattern, "right")
         for row, value in enumerate(values, self._row):
             if value is None or isinstance(value, str):
                 self._text(row, column, text := value or "", as_text)
@@ -159,14 +159,14 @@ class Sheet:
                     self._wrapped.append((row, range(column, column + 1), text, "cell"))
             elif 1e-30 < value < smallest:
                 self._sheet.write_number(
-                    row, column, value, self._book.style("cell", _below(pattern, smallest), "right")
+                    row, column, value, self._workbook.style("cell", _below(pattern, smallest), "right")
                 )
             else:
                 self._sheet.write_number(row, column, value, as_number)
         self._widen(column, width)
 
     def _text_style(self, name: str, unit: Unit | None) -> Any:
-        return self._book.style(name, "", "right" if unit else "left")
+        return self._workbook.style(name, "", "right" if unit else "left")
 
     def _text(self, row: int, column: int, text: str, style: Any) -> None:
         if not text:
@@ -200,7 +200,7 @@ class Sheet:
         sheet, is_landscape = self._sheet, width > _WIDEST_PORTRAIT
         sheet.set_paper(_A4)
         sheet.set_margins(left=0.5, right=0.5)
-        sheet.set_footer(self._book.footer)
+        sheet.set_footer(self._workbook.footer)
         if is_landscape:
             sheet.set_landscape()
         nearly_fits = points < 1.4 * (_LANDSCAPE_POINTS if is_landscape else _PORTRAIT_POINTS)
@@ -224,8 +224,8 @@ class Sheet:
     def _write_paragraphs(self, widths: Sequence[float]) -> None:
         span = max(int(np.sum(np.cumsum(widths) <= _WIDEST_PARAGRAPH)), 2)
         for row, text, name in self._paragraphs:
-            self._sheet.merge_range(row, 0, row, span - 1, "", self._book.style(name))
-            self._text(row, 0, text, self._book.style(name))
+            self._sheet.merge_range(row, 0, row, span - 1, "", self._workbook.style(name))
+            self._text(row, 0, text, self._workbook.style(name))
             self._wrapped.append((row, range(span), text, name))
 
     def _row_heights(self, widths: Sequence[float]) -> dict[int, float]:

@@ -8,20 +8,20 @@ from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Column, Prose,
 from dashboard.elements.settings import settings
 from dashboard.elements.units import UNGROUPED
 from dashboard.export.contents import Chapter, Contents, assets_table, holdings_table, tranches_table, underlying_tables
-from dashboard.export.sheets import Sheet, Workbook
+from dashboard.export.sheets import SheetWriter, Workbook
 from engine.scenario import Scenario
 
 
 def workbook_bytes(contents: Contents) -> bytes:
-    book = Workbook(contents.scenario.name, contents.byline)
-    _summary(book.sheet("Summary"), contents)
-    _inputs(book, contents.scenario)
+    workbook = Workbook(contents.scenario.name, contents.byline)
+    _summary(workbook.sheet("Summary"), contents)
+    _inputs(workbook, contents.scenario)
     for chapter in contents.results:
-        _chapter(book.sheet(chapter.title), chapter)
-    return book.to_bytes()
+        _chapter(workbook.sheet(chapter.title), chapter)
+    return workbook.to_bytes()
 
 
-def _summary(sheet: Sheet, contents: Contents) -> None:
+def _summary(sheet: SheetWriter, contents: Contents) -> None:
     sheet.paragraph(contents.scenario.name, "title")
     sheet.paragraph(contents.byline, "note")
     sheet.paragraph(contents.shock)
@@ -31,11 +31,11 @@ def _summary(sheet: Sheet, contents: Contents) -> None:
     sheet.prose(Prose("Limits of the model", contents.limits))
 
 
-def _inputs(book: Workbook, scenario: Scenario) -> None:
+def _inputs(workbook: Workbook, scenario: Scenario) -> None:
     pool, portfolio, horizon = scenario.pool, scenario.portfolio, scenario.horizon
     for table in (assets_table("Pool", pool.assets, horizon), tranches_table(scenario)):
         if table.rows:
-            book.sheet(table.title).register(table)
+            workbook.sheet(table.title).register(table)
     groups = {
         "Holdings": [
             holdings_table("Tranches that the pool holds", pool.holdings),
@@ -49,13 +49,13 @@ def _inputs(book: Workbook, scenario: Scenario) -> None:
     }
     for title, tables in groups.items():
         if filled := [table for table in tables if table.rows]:
-            sheet = book.sheet(title)
+            sheet = workbook.sheet(title)
             for table in filled:
                 sheet.table(table)
-    book.sheet("Settings").settings(settings(scenario).values())
+    workbook.sheet("Settings").settings(settings(scenario).values())
 
 
-def _chapter(sheet: Sheet, chapter: Chapter) -> None:
+def _chapter(sheet: SheetWriter, chapter: Chapter) -> None:
     view = chapter.view
     sheet.paragraph(chapter.title, "title")
     for text in (

@@ -21,7 +21,7 @@ QUEUE_SECONDS = 600
 _log = logging.getLogger(__name__)
 
 
-class Outcome(NamedTuple):
+class FileResult(NamedTuple):
     file: Path
     scenario: str = ""
     rows: Sequence[dict[str, Any]] = ()
@@ -47,8 +47,8 @@ def tabulate(analysis: str, scenario: Scenario) -> str:
 
 def run_batch(
     analysis: str, files: Sequence[Path], on_progress: Callable[[float], None], *, local: bool = False
-) -> Generator[Outcome, None, None]:
-    """Yields an outcome for each file, in their order. `on_progress` hears how many are done, parts included."""
+) -> Generator[FileResult, None, None]:
+    """Yields a result for each file, in their order. `on_progress` hears how many are done, with fractions."""
     slots = 0 if local else team.capacity()
     stopped, one_at_a_time = threading.Event(), threading.Lock()
     in_hand: dict[int, float] = {}
@@ -65,19 +65,19 @@ def run_batch(
             report(index, status.progress)
 
         if slots:
-            parcel = WorkOrder({"analysis": analysis, "scenario": scenario.to_dict()})
-            if (table := team.delegate(parcel, watch, QUEUE_SECONDS)) is not None:
+            order = WorkOrder({"analysis": analysis, "scenario": scenario.to_dict()})
+            if (table := team.delegate(order, watch, QUEUE_SECONDS)) is not None:
                 return table
         with one_at_a_time, progress.listen(lambda done: report(index, done)):
             progress.report(0)
             return tabulate(analysis, scenario)
 
-    def outcome(index: int) -> Outcome:
+    def result(index: int) -> FileResult:
         try:
             scenario = Scenario.load(files[index])
-            return Outcome(files[index], scenario.name, **orjson.loads(compute(index, scenario)))
+            return FileResult(files[index], scenario.name, **orjson.loads(compute(index, scenario)))
         except InputError as error:
-            return Outcome(files[index], error=str(error))
+            return FileResult(files[index], error=str(error))
         finally:
             in_hand.pop(index, None)
             finished.append(index)
@@ -85,6 +85,6 @@ def run_batch(
 
     with ThreadPoolExecutor(max(slots, 1)) as pool:
         try:
-            yield from pool.map(outcome, range(len(files)))
+            yield from pool.map(result, range(len(files)))
         finally:
             stopped.set()

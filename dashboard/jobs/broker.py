@@ -87,16 +87,16 @@ class Broker:
         return seconds + microseconds / 1e6
 
     @contextmanager
-    def offer(self, parcel: WorkOrder) -> Iterator[str]:
+    def offer(self, order: WorkOrder) -> Iterator[str]:
         """Queue a job and yield its id. Leaving the block withdraws or cancels it."""
         job_id = secrets.token_hex(16)
-        for entry in parcel.entries:
+        for entry in order.entries:
             key = self._key("entry", entry)
             if not self._redis.expire(key, _ENTRY_SECONDS) and (content := scratch.read(entry)) is not None:
                 self._redis.set(key, content, ex=_ENTRY_SECONDS)
         try:
             self._redis.set(self._key("wanted", job_id), 1, ex=_WANTED_SECONDS)
-            self._redis.set(self._key("order", job_id), orjson.dumps([*parcel]), ex=_WANTED_SECONDS)
+            self._redis.set(self._key("order", job_id), orjson.dumps([*order]), ex=_WANTED_SECONDS)
             self.announce(job_id)
             yield job_id
         finally:
@@ -123,14 +123,14 @@ class Broker:
         order, _, _ = taking.execute()
         return WorkOrder(*orjson.loads(order)) if order else None
 
-    def fetch_entries(self, parcel: WorkOrder) -> bool:
+    def fetch_entries(self, order: WorkOrder) -> bool:
         """Copy them to this machine's scratch store. Returns whether all are now there."""
 
         def fetch(entry: str) -> bool:
             content = self._redis.get(self._key("entry", entry))
             return content is not None and scratch.write(entry, content)
 
-        return all(scratch.has(entry) or fetch(entry) for entry in parcel.entries)
+        return all(scratch.has(entry) or fetch(entry) for entry in order.entries)
 
     def post(self, job_id: str, status: Status) -> bool:
         """Returns whether the job is still wanted."""

@@ -24,9 +24,9 @@ class Status(NamedTuple):
 
 
 class WorkOrder(NamedTuple):
-    """All that a worker needs: an `order` in JSON, and the entries of the scratch store that it refers to."""
+    """All that a worker needs: a `request` in JSON, and the entries of the scratch store that it refers to."""
 
-    order: dict[str, Any]
+    request: dict[str, Any]
     entries: tuple[str, ...] = ()
 
 

@@ -1,4 +1,4 @@
-"""The jobs of a web process. Any web process can follow or cancel a job, through the board."""
+"""The jobs of a web process. Any web process can follow or cancel a job, through its status file."""
 
 import hashlib
 import re
@@ -61,7 +61,7 @@ def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, 
 
     def keeping_the_result(watch: Watcher) -> str:
         result = work(watch)
-        scratch.write(f"result/{job_id}", result.encode())  # Unlike the board, this outlasts a lunch break.
+        scratch.write(f"result/{job_id}", result.encode())  # Unlike a status file, this outlasts a lunch break.
         return result
 
     if ticket:

@@ -10,8 +10,8 @@ from dashboard.elements.page import Step, Work
 from dashboard.store.references import stored_references
 from engine.scenario import Asset, Scenario
 
-_USUAL_CYCLE_PATHS, _USUAL_BOOK_PATHS = 2**11, 2**14
-_SAMPLE_BOOK_ROWS = 2000
+_USUAL_CYCLE_PATHS, _USUAL_PORTFOLIO_PATHS = 2**11, 2**14
+_SAMPLE_PORTFOLIO_ROWS = 2000
 
 
 def estimated_seconds(work: Work, context: Context) -> float:
@@ -28,9 +28,9 @@ def _seconds(step: Step, context: Context) -> float:
             return sum(_distribution(other.pool.all_assets) for other in others)
         case "cycle":
             return _cycle(deal)
-        case "book":
-            rows = len(deal.portfolio.all_assets) or _SAMPLE_BOOK_ROWS
-            return 4e-4 * rows * _path_multiple(deal, _USUAL_BOOK_PATHS)
+        case "portfolio":
+            rows = len(deal.portfolio.all_assets) or _SAMPLE_PORTFOLIO_ROWS
+            return 4e-4 * rows * _path_multiple(deal, _USUAL_PORTFOLIO_PATHS)
         case "study":
             return 1e-7 * deal.diversification.study.cases
 

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 
 
 class Task(NamedTuple):
-    """A panel, by the names of its package and module. `export` is the key of one of its `exports`, to press."""
+    """A panel, by its names in the menu. `export` is the key of one of its `exports`, to press."""
 
     page: str
     panel: str

@@ -47,14 +47,14 @@ def capacity() -> int:
     return 0
 
 
-def delegate(parcel: WorkOrder, watch: Watcher, patience: float) -> str | None:
+def delegate(order: WorkOrder, watch: Watcher, patience: float) -> str | None:
     """A worker's result, or None if none took the job within `patience` seconds or Redis failed."""
     broker = configured_broker()
     for _ in range(_ATTEMPTS):
         if broker is None or not capacity():
             return None
         try:
-            status = _attempt(broker, parcel, watch, patience)
+            status = _attempt(broker, order, watch, patience)
         except broker.FAULTS as fault:
             _warn(_unusable(fault))
             return None
@@ -65,9 +65,9 @@ def delegate(parcel: WorkOrder, watch: Watcher, patience: float) -> str | None:
     raise InputError("Two workers in turn stopped during this calculation. It may need more memory than they have.")
 
 
-def _attempt(broker: "Broker", parcel: WorkOrder, watch: Watcher, patience: float) -> Status:
+def _attempt(broker: "Broker", order: WorkOrder, watch: Watcher, patience: float) -> Status:
     started = sent = time.monotonic()
-    with broker.offer(parcel) as job_id:
+    with broker.offer(order) as job_id:
         while (status := broker.follow(job_id)).state == "running":
             watch(status)
             now = time.monotonic()

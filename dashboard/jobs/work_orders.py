@@ -1,4 +1,4 @@
-"""A task as a parcel, for a worker that has none of the web server's files."""
+"""Packs a task as a work order, for a worker that has none of the web server's files."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -17,18 +17,18 @@ from engine.core.progress import CancelledError
 from engine.scenario import Scenario
 
 
-class NotShippedError(CancelledError):
+class MissingOnWorkerError(CancelledError):
     """The panel needs something that only the web server has. The job is cancelled, and the web server does it."""
 
 
 @dataclass(frozen=True)
-class _ShippedDeals(Deals):
+class _SentDeals(Deals):
     titles: Mapping[str, str] = field(default_factory=dict)
     drafts: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def library(self) -> NoReturn:
-        raise NotShippedError
+        raise MissingOnWorkerError
 
     def choices(self) -> dict[str, str]:
         return dict(self.titles)
@@ -51,20 +51,21 @@ def pack_task(task: Task) -> WorkOrder:
     for reference in stored_references(context.options):
         with suppress(InputError):
             drafts[reference] = pack(context.deal(reference))
-    order = {"page": task.page, "panel": task.panel, "deal": pack(context.scenario), "options": dict(context.options)}
+    request = {"page": task.page, "panel": task.panel, "deal": pack(context.scenario), "options": dict(context.options)}
     return WorkOrder(
-        order | {"export": task.export, "titles": context.deals.choices(), "drafts": drafts}, tuple(entries)
+        request | {"export": task.export, "titles": context.deals.choices(), "drafts": drafts}, tuple(entries)
     )
 
 
-def unpack_task(order: Mapping[str, Any]) -> Task:
-    deals = _ShippedDeals(titles=order["titles"], drafts=order["drafts"])
-    return Task(order["page"], order["panel"], Context(_draft(order["deal"]), order["options"], deals), order["export"])
+def unpack_task(request: Mapping[str, Any]) -> Task:
+    deals = _SentDeals(titles=request["titles"], drafts=request["drafts"])
+    context = Context(_draft(request["deal"]), request["options"], deals)
+    return Task(request["page"], request["panel"], context, request["export"])
 
 
 def _draft(key: str) -> Scenario:
     if (scenario := load_draft(key)) is None:
-        raise NotShippedError
+        raise MissingOnWorkerError
     return scenario
 
 

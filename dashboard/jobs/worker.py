@@ -11,7 +11,7 @@ from celery import signals
 from dashboard.jobs.batch import tabulate
 from dashboard.jobs.broker import TASK_NAME, Broker
 from dashboard.jobs.job import SILENCE_SECONDS, Job, WorkOrder
-from dashboard.jobs.work_orders import NotShippedError, unpack_task
+from dashboard.jobs.work_orders import MissingOnWorkerError, unpack_task
 from engine.scenario import Scenario
 
 _HEARTBEAT_SECONDS = 0.15
@@ -42,8 +42,8 @@ def run_worker(broker: Broker, concurrency: int) -> int:
 
     @broker.celery.task(name=TASK_NAME)
     def take(job_id: str) -> None:
-        if parcel := broker.take(job_id):
-            _see_through(broker, job_id, Job(lambda watch: _perform(broker, parcel)))
+        if order := broker.take(job_id):
+            _see_through(broker, job_id, Job(lambda watch: _perform(broker, order)))
 
     alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = broker.celery.Worker(pool="threads", concurrency=concurrency, loglevel="WARNING", quiet=True, **alone)
@@ -51,12 +51,12 @@ def run_worker(broker: Broker, concurrency: int) -> int:
     return worker.exitcode or 0
 
 
-def _perform(broker: Broker, parcel: WorkOrder) -> str:
-    if "analysis" in parcel.order:
-        return tabulate(parcel.order["analysis"], Scenario.from_dict(parcel.order["scenario"]))
-    if not broker.fetch_entries(parcel):
-        raise NotShippedError
-    return unpack_task(parcel.order).perform()
+def _perform(broker: Broker, order: WorkOrder) -> str:
+    if "analysis" in order.request:
+        return tabulate(order.request["analysis"], Scenario.from_dict(order.request["scenario"]))
+    if not broker.fetch_entries(order):
+        raise MissingOnWorkerError
+    return unpack_task(order.request).perform()
 
 
 def _see_through(broker: Broker, job_id: str, job: Job) -> None:

@@ -45,8 +45,8 @@ def load_draft(key: str) -> Scenario | None:
     return Scenario.from_dict(data | {"pool": pool})
 
 
-def _plain(part: Scenario | Pool, exclude: set[str] | None = None) -> dict[str, Any]:
-    return part.model_dump(mode="json", exclude_defaults=True, exclude=exclude)
+def _plain(model: Scenario | Pool, exclude: set[str] | None = None) -> dict[str, Any]:
+    return model.model_dump(mode="json", exclude_defaults=True, exclude=exclude)
 
 
 def _remember(digest: str, pool: Pool) -> Pool:

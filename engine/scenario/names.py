@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 # fmt: off
-_PLACEHOLDERS = frozenset({
+PLACEHOLDERS = frozenset({
     "anonymous", "confidential", "na", "nan", "none", "other", "others", "private", "redacted", "tbd", "undisclosed",
     "unknown", "unnamed", "various",
 })
@@ -33,4 +33,4 @@ def obligor_key(name: str) -> str | None:
             del words[-1]
     # A gap between digits is kept, so that loans 1-23 and 12-3 stay apart.
     key = re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
-    return key if key and key not in _PLACEHOLDERS else None
+    return key if key and key not in PLACEHOLDERS else None

@@ -1,7 +1,9 @@
 """The record of what was assumed in reading a tape."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+
+from engine.core.text import listed, shortened
 
 
 @dataclass
@@ -21,19 +23,7 @@ class Notes:
 
 def quoted(text: object) -> str:
     shown = f"{text:.12g}" if isinstance(text, float) else " ".join(str(text).split())
-    return f"“{shown if len(shown) <= 50 else shown[:49] + '…'}”"
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """`a, b and c`, cut short after `most`."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words[most:] = [f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"“{shortened(shown, 50)}”"
 
 
 def rows_named(rows: Sequence[int]) -> str:

@@ -14,6 +14,7 @@ from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.limits import MAX_ROWS
+from engine.core.text import counted, listed
 from engine.scenario import Pool, Scenario
 from engine.tape.files.cells import Sheet, too_many_rows
 from engine.tape.files.source import TapeFile
@@ -23,8 +24,8 @@ from engine.tape.layout.locating import choose_sheet
 from engine.tape.layout.lookup import extended, join, second_table
 from engine.tape.layout.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
 from engine.tape.layout.rows import positions
-from engine.tape.layout.table import Column, Table, find_table
-from engine.tape.notes import Notes, amount, counted, listed, quoted
+from engine.tape.layout.table import TapeColumn, TapeTable, find_table
+from engine.tape.notes import Notes, amount, quoted
 from engine.tape.options import FIELDS, TapeError, TapeOptions
 from engine.tape.pool.positions import notionals, pool_of
 from engine.tape.pool.stack import starting_stack
@@ -83,9 +84,9 @@ class Preview:
     """How far the reading got. It has either a `tape` or an `error`, and whatever was found out on the way."""
 
     sheets: tuple[str, ...] = ()
-    table: Table | None = None
+    table: TapeTable | None = None
     """With every row below the header."""
-    columns: list[Column] = field(default_factory=list)
+    columns: list[TapeColumn] = field(default_factory=list)
     """Those of both files."""
     mapping: Mapping = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
@@ -164,7 +165,7 @@ def _read_sheet(
         preview.lookup_sheets, second = second_table(lookup, options, notes)
         preview.columns = table.columns + second.columns
 
-    def fields_of(table: Table, notes: Notes) -> Fields:
+    def fields_of(table: TapeTable, notes: Notes) -> Fields:
         fields = _fields(table, second, options, notes)
         preview.mapping, fields.units = fields.mapping, preview.units
         return fields
@@ -188,7 +189,7 @@ def _read_sheet(
     return Tape(title, pool, options.horizon, len(table.rows), tuple(notes.warnings), assumptions)
 
 
-def _fields(table: Table, second: Table | None, options: TapeOptions, notes: Notes) -> Fields:
+def _fields(table: TapeTable, second: TapeTable | None, options: TapeOptions, notes: Notes) -> Fields:
     chosen = chosen_columns(table.columns + (second.columns if second else []), options.columns)
     own = {name: [column for column in found if not column.file] for name, found in chosen.items()}
     mapping, columns, keys = map_columns(table.columns, own, options, notes), table.columns, []

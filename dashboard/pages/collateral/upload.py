@@ -25,16 +25,17 @@ from dashboard.elements import (
 )
 from dashboard.elements.units import years
 from dashboard.pages.collateral.upload_controls import corrections
-from dashboard.pages.collateral.upload_state import Draft
+from dashboard.pages.collateral.upload_state import PendingImport
 from dashboard.store.files import store_file
 from engine.analyses.single_period.composition import composition
 from engine.collateral.exposures import exposures_of
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES, MAX_ROWS
+from engine.core.text import counted
 from engine.scenario import Scenario, Shock, Tranche, preset
 from engine.scenario.presets import PRESET_TITLES
 from engine.tape import TEMPLATE_CSV, Tape
-from engine.tape.notes import amount, counted
+from engine.tape.notes import amount
 from engine.tape.pool.stack import starting_stack
 
 _WHAT_IS_READ = (
@@ -46,15 +47,15 @@ _WHAT_IS_READ = (
 
 
 def view(context: Context) -> View:
-    draft = Draft(context)
-    if not draft.file:
+    pending = PendingImport(context)
+    if not pending.file:
         return View(
             "Bring your own pool, in the file that you have.", [Prose("What a tape needs", _WHAT_IS_READ, bullets=True)]
         )
-    reading = draft.read()
-    excerpt = [reading.excerpt] if reading.excerpt else []
-    if (tape := reading.tape) is None:
-        return View("", excerpt, warning=f"{reading.error} The deal is as it was.")
+    summary = pending.read()
+    excerpt = [summary.excerpt] if summary.excerpt else []
+    if (tape := summary.tape) is None:
+        return View("", excerpt, warning=f"{summary.error} The deal is as it was.")
     deal = tape.scenario(context.scenario.replace(shock=Shock()))
     pool, horizon = composition(deal).pool, years(tape.horizon)
     return View(
@@ -87,35 +88,35 @@ def _largest(deal: Scenario) -> Table:
 
 
 def editors(context: Context) -> Sequence[Control]:
-    draft = Draft(context)
-    if not draft.file:
-        return _sources(draft)
-    reading = draft.read()
-    cancel = Button("Cancel", "upload.cancel", draft.cleared)
-    if (tape := reading.tape) is None:
-        asked, _ = corrections(draft, reading)
-        hint = "The tape can't be used yet. The message below says why." if reading.columns or asked else ""
+    pending = PendingImport(context)
+    if not pending.file:
+        return _sources(pending)
+    summary = pending.read()
+    cancel = Button("Cancel", "upload.cancel", pending.cleared)
+    if (tape := summary.tape) is None:
+        asked, _ = corrections(pending, summary)
+        hint = "The tape can't be used yet. The message below says why." if summary.columns or asked else ""
         return [
             Hint(hint or "This file can't be read. Mend it, or try another.", "upload.stuck"),
             Row([*asked, cancel]),
         ]
     fit = context.option("upload.fit", _has_stock_tranches(context.scenario))
-    use = Button("Use this pool", "upload.use", lambda: _taken(draft, tape, fit.value), primary=True)
+    use = Button("Use this pool", "upload.use", lambda: _taken(pending, tape, fit.value), primary=True)
     explained = "Four classes, cut where this pool's losses lie. Switch it off to keep the deal's tranches."
     return [Row([use, cancel, Switch("Fit new tranches to it", fit, help=explained)])]
 
 
-def _sources(draft: Draft) -> Sequence[Control]:
+def _sources(pending: PendingImport) -> Sequence[Control]:
     def paste(text: str) -> Context:
         return (
-            draft.with_file(store_file("The pasted table", text.encode(errors="replace")))
+            pending.with_file(store_file("The pasted table", text.encode(errors="replace")))
             if text.strip()
-            else draft.context
+            else pending.context
         )
 
     limits = f"CSV, TSV, xlsx or xls, up to {MAX_ROWS:,} rows and {MAX_FILE_BYTES >> 20} MB."
     return [
-        Upload("Drop a tape here, or click to choose a file", "upload.file", draft.with_file),
+        Upload("Drop a tape here, or click to choose a file", "upload.file", pending.with_file),
         Hint(limits, "upload.limits"),
         Text(
             "Or paste from Excel",
@@ -127,18 +128,21 @@ def _sources(draft: Draft) -> Sequence[Control]:
 
 
 def controls(context: Context) -> Sequence[Control]:
-    draft = Draft(context)
-    if draft.file:
-        return [Upload("Drop another tape here", "upload.file", draft.with_file), *corrections(draft, draft.read())[1]]
+    pending = PendingImport(context)
+    if pending.file:
+        return [
+            Upload("Drop another tape here", "upload.file", pending.with_file),
+            *corrections(pending, pending.read())[1],
+        ]
     return [
         Hint("Use your own file as it is, or start from the template.", "upload.start"),
         Button("Download a template", "upload.template", lambda: context.sending("tape.csv", TEMPLATE_CSV.encode())),
     ]
 
 
-def _taken(draft: Draft, tape: Tape, fit_tranches: bool) -> Context:
-    deal = draft.context.scenario
-    context = draft.cleared().with_scenario(tape.scenario(deal.replace(tranches=()) if fit_tranches else deal))
+def _taken(pending: PendingImport, tape: Tape, fit_tranches: bool) -> Context:
+    deal = pending.context.scenario
+    context = pending.cleared().with_scenario(tape.scenario(deal.replace(tranches=()) if fit_tranches else deal))
     return context.going_to("/collateral?tab=makeup").saying(f"{tape.reconciliation} Undo brings the old pool back.")
 
 
@@ -155,7 +159,7 @@ def _preset_stacks() -> list[tuple[Tranche, ...]]:
     return [preset(key).tranches for key in PRESET_TITLES]
 
 
-# The controls need the tape's reading too, so a worker would only read it a second time.
+# The controls need the tape read too, so a worker would only read it a second time.
 PANEL = Panel(
     title="Import",
     view=view,

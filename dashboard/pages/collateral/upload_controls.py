@@ -19,7 +19,7 @@ from dashboard.elements import (
     Text,
     Upload,
 )
-from dashboard.pages.collateral.upload_state import Draft, Reading
+from dashboard.pages.collateral.upload_state import PendingImport, TapeSummary
 from engine.core.limits import MAX_NOTIONAL
 from engine.ratings.symbols import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, FIELDS, SEPARATORS, UNITS
@@ -47,54 +47,54 @@ _ENCODINGS = {
 _AUTOMATIC: dict[str | None, str] = {None: "Automatic"}
 
 
-def corrections(draft: Draft, reading: Reading) -> tuple[list[Control], list[Control]]:
-    """The controls that would settle the reading's error, and sections with all the others."""
-    shown = [field for field in FIELDS if field in _MAIN_FIELDS or field in reading.mapping]
-    columns = [_column(draft, reading, field) for field in shown] if reading.columns else []
-    others = [_column(draft, reading, field) for field in FIELDS if field not in shown] if reading.columns else []
+def corrections(pending: PendingImport, summary: TapeSummary) -> tuple[list[Control], list[Control]]:
+    """The controls that would settle the tape's error, and sections with all the others."""
+    shown = [field for field in FIELDS if field in _MAIN_FIELDS or field in summary.mapping]
+    columns = [_column(pending, summary, field) for field in shown] if summary.columns else []
+    others = [_column(pending, summary, field) for field in FIELDS if field not in shown] if summary.columns else []
     sections: dict[str, dict[object, Control]] = {
         "More columns": dict(enumerate(others)),
-        "Units": _units(draft, reading),
-        "Defaults for gaps": _defaults(draft) if reading.columns else {},
-        "Header and rows": _layout(draft, reading),
-        "Rules": _rules(draft, reading) if reading.columns else {},
-        "Second file": _second_file(draft, reading) if reading.columns else {},
+        "Units": _units(pending, summary),
+        "Defaults for gaps": _defaults(pending) if summary.columns else {},
+        "Header and rows": _layout(pending, summary),
+        "Rules": _rules(pending, summary) if summary.columns else {},
+        "Second file": _second_file(pending, summary) if summary.columns else {},
     }
     # A control is filed under its option of `tranchelab import`, which is how an error names its remedy.
-    wanted = re.findall(r"--[a-z-]+(?: [a-z]+=)?", reading.fix)
+    wanted = re.findall(r"--[a-z-]+(?: [a-z]+=)?", summary.fix)
     asked = [
         controls.pop(option) for option in dict.fromkeys(wanted) for controls in sections.values() if option in controls
     ]
-    if "--map rating=" in wanted and "rating" in reading.mapping:
-        confirm = draft.bind("columns.rating")
-        asked.append(Button("They are agency ratings", "upload.agency", lambda: confirm.set(reading.mapping["rating"])))
+    if "--map rating=" in wanted and "rating" in summary.mapping:
+        confirm = pending.bind("columns.rating")
+        asked.append(Button("They are agency ratings", "upload.agency", lambda: confirm.set(summary.mapping["rating"])))
     if "--sheet" in sections["Header and rows"]:  # Too consequential to be folded away.
         columns.insert(0, sections["Header and rows"].pop("--sheet"))
     folded = [Section(title, list(found.values()), folded=True) for title, found in sections.items() if found]
     return asked, [*([Section("Columns", columns)] if columns else []), *folded]
 
 
-def _column(draft: Draft, reading: Reading, field: str) -> Control:
-    binding = draft.bind(f"columns.{field}", reading.mapping.get(field, []))
+def _column(pending: PendingImport, summary: TapeSummary, field: str) -> Control:
+    binding = pending.bind(f"columns.{field}", summary.mapping.get(field, []))
     if field == "rating":
-        return MultiChoice(FIELDS[field], binding, reading.columns, help="One column, or one for each agency.")
+        return MultiChoice(FIELDS[field], binding, summary.columns, help="One column, or one for each agency.")
     one = binding._replace(value=next(iter(binding.value), ""), set=lambda name: binding.set([name] if name else []))
-    return Choice(FIELDS[field], one, {"": "–", **reading.columns})
+    return Choice(FIELDS[field], one, {"": "–", **summary.columns})
 
 
-def _units(draft: Draft, reading: Reading) -> dict[object, Control]:
+def _units(pending: PendingImport, summary: TapeSummary) -> dict[object, Control]:
     controls: dict[object, Control] = {}
-    for field in (field for field in UNITS if field in reading.mapping):
-        found = reading.units.get(field) if reading.tape and field not in draft.choices.get("units", {}) else None
+    for field in (field for field in UNITS if field in summary.mapping):
+        found = summary.units.get(field) if summary.tape and field not in pending.choices.get("units", {}) else None
         units = {unit: _UNIT_LABELS.get(unit, unit.capitalize()) for unit in UNITS[field]}
         automatic = {None: f"Automatic: {found}"} if found else _AUTOMATIC
         controls[f"--unit {field}="] = Choice(
-            f"Unit of {FIELDS[field]}", draft.bind(f"units.{field}"), automatic | units
+            f"Unit of {FIELDS[field]}", pending.bind(f"units.{field}"), automatic | units
         )
-    if reading.columns:
+    if summary.columns:
         controls["--pd-years"] = Number(
             "Years that a PD covers",
-            draft.bind("pd_years"),
+            pending.bind("pd_years"),
             NUMBER,
             0.01,
             100,
@@ -102,18 +102,18 @@ def _units(draft: Draft, reading: Reading) -> dict[object, Control]:
             help="The term in the PD column's header, or else one year.",
         )
         marks = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-        controls["--decimal"] = Choice("Decimal mark", draft.bind("decimal"), _AUTOMATIC | marks)
+        controls["--decimal"] = Choice("Decimal mark", pending.bind("decimal"), _AUTOMATIC | marks)
     return controls
 
 
-def _defaults(draft: Draft) -> dict[object, Control]:
+def _defaults(pending: PendingImport) -> dict[object, Control]:
     def rate(label: str, name: str, standard: float | None, help: str) -> Number:
         blank = PERCENT.entry(standard) or "None"
-        return Number(label, draft.bind(f"defaults.{name}"), PERCENT, 0, 1, blank=blank, help=help)
+        return Number(label, pending.bind(f"defaults.{name}"), PERCENT, 0, 1, blank=blank, help=help)
 
     return {
         "--default rating=": Choice(
-            "Rating for NR, WD and blanks", draft.bind("defaults.rating"), {None: "None"} | _RATINGS
+            "Rating for NR, WD and blanks", pending.bind("defaults.rating"), {None: "None"} | _RATINGS
         ),
         "--default pd=": rate(
             "Or a PD for them", "pd", None, "Over the same term as the tape's PDs, or else one year."
@@ -123,7 +123,7 @@ def _defaults(draft: Draft) -> dict[object, Control]:
         "--default omega=": rate("Sector correlation ω", "omega", DEFAULT_OMEGA, "Between the sectors' factors."),
         "--default notional=": Number(
             "Notional if not given",
-            draft.bind("defaults.notional"),
+            pending.bind("defaults.notional"),
             MONEY,
             0,
             MAX_NOTIONAL,
@@ -133,48 +133,48 @@ def _defaults(draft: Draft) -> dict[object, Control]:
     }
 
 
-def _layout(draft: Draft, reading: Reading) -> dict[object, Control]:
+def _layout(pending: PendingImport, summary: TapeSummary) -> dict[object, Control]:
     controls: dict[object, Control] = {}
-    if len(reading.sheets) > 1:
-        controls["--sheet"] = Choice("Sheet", draft.bind("sheet", reading.sheet), _named(reading.sheets))
-    header = draft.bind("header_row", reading.header_row)
+    if len(summary.sheets) > 1:
+        controls["--sheet"] = Choice("Sheet", pending.bind("sheet", summary.sheet), _named(summary.sheets))
+    header = pending.bind("header_row", summary.header_row)
     controls["--header-row"] = Number("Header row", header, COUNT, 0, blank="Automatic", help="0 if there is none.")
-    controls["--skip-rows"] = Text("Rows to skip", draft.bind("skip_rows"), placeholder="Such as 7, 12-15, 40-")
+    controls["--skip-rows"] = Text("Rows to skip", pending.bind("skip_rows"), placeholder="Such as 7, 12-15, 40-")
     controls["--keep-rows"] = Text(
-        "Rows to keep", draft.bind("keep_rows"), help="Positions that only look like totals."
+        "Rows to keep", pending.bind("keep_rows"), help="Positions that only look like totals."
     )
-    if not reading.sheets:
+    if not summary.sheets:
         separators = {name: name.capitalize() for name in SEPARATORS}
-        controls["--separator"] = Choice("Separator", draft.bind("separator"), _AUTOMATIC | separators)
-        controls["--encoding"] = Choice("Encoding", draft.bind("encoding"), _AUTOMATIC | _ENCODINGS)
+        controls["--separator"] = Choice("Separator", pending.bind("separator"), _AUTOMATIC | separators)
+        controls["--encoding"] = Choice("Encoding", pending.bind("encoding"), _AUTOMATIC | _ENCODINGS)
     return controls
 
 
-def _rules(draft: Draft, reading: Reading) -> dict[object, Control]:
+def _rules(pending: PendingImport, summary: TapeSummary) -> dict[object, Control]:
     shorts = {None: "Ask", "skip": "Skip them", "net": "Net them within each obligor"}
     controls: dict[object, Control] = {
-        "--agency-rule": Choice("Of several ratings, take", draft.bind("agency_rule", "second-best"), _RULES),
-        "--shorts": Choice("Short positions", draft.bind("shorts"), shorts),
-        "--no-merge": Switch("Merge an obligor's positions", draft.bind("merge", True)),
+        "--agency-rule": Choice("Of several ratings, take", pending.bind("agency_rule", "second-best"), _RULES),
+        "--shorts": Choice("Short positions", pending.bind("shorts"), shorts),
+        "--no-merge": Switch("Merge an obligor's positions", pending.bind("merge", True)),
     }
-    if "count" in reading.mapping:
+    if "count" in summary.mapping:
         whose = _AUTOMATIC | {"each": "Each of its obligors", "row": "The whole row"}
-        controls["--notional-of"] = Choice("A row's notional is that of", draft.bind("notional_of"), whose)
+        controls["--notional-of"] = Choice("A row's notional is that of", pending.bind("notional_of"), whose)
     return controls
 
 
-def _second_file(draft: Draft, reading: Reading) -> dict[object, Control]:
+def _second_file(pending: PendingImport, summary: TapeSummary) -> dict[object, Control]:
     controls: dict[object, Control] = {
         "hint": Hint("Ratings or sectors by obligor, or the PDs of your internal grades.", "upload.second-hint"),
-        "--lookup": Upload("Drop a second file here", "upload.lookup", draft.with_lookup),
+        "--lookup": Upload("Drop a second file here", "upload.lookup", pending.with_lookup),
     }
-    if draft.lookup:
-        own = {name: label for name, label in reading.columns.items() if not name.endswith("(second file)")}
-        controls["--lookup-key"] = Choice("Match it on", draft.bind("lookup_key"), _AUTOMATIC | own)
-        if len(reading.lookup_sheets) > 1:
-            sheets = _AUTOMATIC | _named(reading.lookup_sheets)
-            controls["--lookup-sheet"] = Choice("Its sheet", draft.bind("lookup_sheet"), sheets)
-        controls["remove"] = Button("Remove the second file", "upload.no-lookup", lambda: draft.with_lookup(None))
+    if pending.lookup:
+        own = {name: label for name, label in summary.columns.items() if not name.endswith("(second file)")}
+        controls["--lookup-key"] = Choice("Match it on", pending.bind("lookup_key"), _AUTOMATIC | own)
+        if len(summary.lookup_sheets) > 1:
+            sheets = _AUTOMATIC | _named(summary.lookup_sheets)
+            controls["--lookup-sheet"] = Choice("Its sheet", pending.bind("lookup_sheet"), sheets)
+        controls["remove"] = Button("Remove the second file", "upload.no-lookup", lambda: pending.with_lookup(None))
     return controls
 
 

@@ -11,6 +11,7 @@ from dashboard.elements import Binding, Column, Context, Table
 from dashboard.store.files import File, load_file
 from engine.core.cache.memory import MemoryStore
 from engine.core.errors import InputError
+from engine.core.text import shortened
 from engine.tape import Preview, Tape, TapeFile, TapeOptions, preview_tape
 from engine.tape.files.cells import Cell, Percent, column_index, text_of
 from engine.tape.notes import percent
@@ -23,7 +24,7 @@ _RIVALS = {"rating": "pd", "pd": "rating"}
 
 
 @dataclass(frozen=True)
-class Reading:
+class TapeSummary:
     """What the page needs of a preview, without the file's cells."""
 
     tape: Tape | None
@@ -41,12 +42,12 @@ class Reading:
     excerpt: Table | None
 
 
-_readings: MemoryStore[Reading] = MemoryStore(capacity=250_000)
+_summaries: MemoryStore[TapeSummary] = MemoryStore(capacity=250_000)
 
 
 @dataclass(frozen=True)
-class Draft:
-    """It lives in the view's options, so the deal is untouched until the user takes the pool."""
+class PendingImport:
+    """The files and corrections. They are options of the view, so the deal is untouched until the pool is taken."""
 
     context: Context
 
@@ -100,18 +101,18 @@ class Draft:
         TapeOptions.from_dict(choices)
         return self.context.with_options({_CHOICES: choices})
 
-    def read(self) -> Reading:
+    def read(self) -> TapeSummary:
         choices = self.choices | {"horizon": self.context.scenario.horizon}
         key = orjson.dumps([self.file, self.lookup, choices], option=orjson.OPT_SORT_KEYS).decode()
-        if (reading := _readings.get(key)) is None:
+        if (summary := _summaries.get(key)) is None:
             try:
                 lookup = _tape_file(self.lookup) if self.lookup else None
                 preview = preview_tape(_tape_file(self.file), lookup, TapeOptions.from_dict(choices))
             except InputError as error:
                 preview = Preview(error=error)
-            reading = _summarised(preview)
-            _readings.set(key, reading, size=5_000 + (len(preview.tape.pool.assets) if preview.tape else 0))
-        return reading
+            summary = _summarised(preview)
+            _summaries.set(key, summary, size=5_000 + (len(preview.tape.pool.assets) if preview.tape else 0))
+        return summary
 
 
 def _tape_file(key: str) -> TapeFile:
@@ -119,9 +120,9 @@ def _tape_file(key: str) -> TapeFile:
     return TapeFile(file.name, file.content)
 
 
-def _summarised(preview: Preview) -> Reading:
+def _summarised(preview: Preview) -> TapeSummary:
     table = preview.table
-    return Reading(
+    return TapeSummary(
         tape=preview.tape,
         error=str(preview.error or ""),
         fix=getattr(preview.error, "fix", ""),
@@ -177,4 +178,4 @@ def _excerpt(preview: Preview) -> Table | None:
 def _shown(cell: Cell) -> str:
     text = percent(cell) if isinstance(cell, Percent) else f"{cell:.12g}" if isinstance(cell, float) else text_of(cell)
     # Unbroken, so that a wide file scrolls and its rows stay one line high.
-    return (text if len(text) <= 32 else f"{text[:31]}…").replace(" ", "\u00a0")
+    return shortened(text, 32).replace(" ", "\u00a0")

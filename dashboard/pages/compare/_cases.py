@@ -28,8 +28,8 @@ _STRESSES: dict[str, tuple[str, Shock | None]] = {
 }
 
 
-class Case(NamedTuple):
-    """`name` is unlike any other case's. `focus` is the index of the tranche that is compared, if the deal has any."""
+class DealUnderStress(NamedTuple):
+    """One case of a comparison, under a `name` of its own. `focus` is the index of the tranche compared, if any."""
 
     name: str
     scenario: Scenario
@@ -105,24 +105,26 @@ def _names(deals: Sequence[Scenario]) -> list[str]:
     return names if len(set(names)) == len(names) else [f"{place}. {name}" for place, name in enumerate(names, 1)]
 
 
-def cases(context: Context) -> list[Case]:
+def cases(context: Context) -> list[DealUnderStress]:
     deals = [context.deal(reference) for reference in _deals(context).value]
     stresses = [_STRESSES[key] for key in _stresses(context).value]
-    found: list[Case] = []
+    found: list[DealUnderStress] = []
     for name, deal, tranche in zip(_names(deals), deals, _tranches(context, deals), strict=True):
         for title, shock in stresses:
             words = [name] * (len(deals) > 1) + [title] * (len(deals) == 1 or len(stresses) > 1 or shock is not None)
             scenario = deal if shock is None else deal.replace(shock=shock)
             focus = int(tranche.value) if deal.tranches else None
-            found.append(Case(" · ".join(words), scenario, focus, SERIES[len(found)]))
+            found.append(DealUnderStress(" · ".join(words), scenario, focus, SERIES[len(found)]))
     return found
 
 
-def analysed(chosen: Sequence[Case], analyse: Callable[[Case], Found]) -> tuple[dict[str, Found], str]:
+def analysed(
+    chosen: Sequence[DealUnderStress], analyse: Callable[[DealUnderStress], Found]
+) -> tuple[dict[str, Found], str]:
     """The result of each case by its name, and a warning about any that are left out or are not like for like."""
     found, reasons = {}, {}
 
-    def attempt(case: Case) -> None:
+    def attempt(case: DealUnderStress) -> None:
         try:
             found[case.name] = analyse(case)
         except NotApplicableError as error:

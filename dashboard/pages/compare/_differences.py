@@ -6,14 +6,14 @@ from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose,
 from dashboard.elements.settings import settings
 from dashboard.elements.shared import senior_first
 from dashboard.elements.shock_words import describe_shock
-from dashboard.pages.compare._cases import Case
+from dashboard.pages.compare._cases import DealUnderStress
 from engine.analyses.single_period.composition import composition
 from engine.scenario import Scenario, Shock, Tranche
 
 _TITLE = "Inputs that differ"
 
 
-def differences(cases: Sequence[Case]) -> Table | Prose:
+def differences(cases: Sequence[DealUnderStress]) -> Table | Prose:
     inputs = [_inputs(case.scenario, cases[0].scenario) for case in cases]
     labels = dict.fromkeys(label for listed in inputs for label in listed)
     rows = [[label, *(listed.get(label) for listed in inputs)] for label in labels]

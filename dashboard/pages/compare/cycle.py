@@ -6,7 +6,7 @@ from dashboard.charts.comparison import by_year_chart
 from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.view import Cell
-from dashboard.pages.compare._cases import Case, analysed, cases
+from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
 from dashboard.pages.stress._shared import estimate, percent
@@ -25,12 +25,12 @@ _NOTE = (
 )
 
 
-def _over_the_cycle(case: Case) -> TrancheCycle:
+def _over_the_cycle(case: DealUnderStress) -> TrancheCycle:
     require_tranches(case.scenario)
     return cycle(case.scenario, precision="quick", profiles="none").tranches[case.focus or 0]
 
 
-def _bases(chosen: Sequence[Case]) -> list[Case]:
+def _bases(chosen: Sequence[DealUnderStress]) -> list[DealUnderStress]:
     """The base of each case that knows more of the economy than another does, under the case's own name."""
     cycles = [case.scenario.cycle for case in chosen]
     unknown: dict[str, object] = {"cycle.f0": None} if any(own.f0 is None for own in cycles) else {}

@@ -6,7 +6,7 @@ from dashboard.charts.comparison import profiles_chart, tails_chart
 from dashboard.elements import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
 from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
-from dashboard.pages.compare._cases import Case, analysed, cases
+from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
 from engine.analyses.single_period.pool import PoolResult, pool
@@ -38,7 +38,7 @@ def view(context: Context) -> View:
     return View(_finding(pools, measures), [*charts, table, differences(drawn)], warning=warning)
 
 
-def _row(case: Case, losses: PoolResult, tranche: TrancheMeasures | None) -> list[Cell]:
+def _row(case: DealUnderStress, losses: PoolResult, tranche: TrancheMeasures | None) -> list[Cell]:
     cells: list[Cell] = [case.name, losses.horizon, measured(losses.pool, "expected_loss")]
     if tranche is None:
         return cells + [None] * _TRANCHE_COLUMNS

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.elements import Button, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.pages import pages
-from dashboard.pages.deals._parts import confirmed, moment
+from dashboard.pages.deals._lists import confirmed, moment
 from dashboard.store.links import Link, link_address, links_of, withdraw_link
 
 

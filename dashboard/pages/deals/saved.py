@@ -20,7 +20,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.keeping import open_deal, rename_saved_deal, save_deal
-from dashboard.pages.deals._parts import confirmed, moment
+from dashboard.pages.deals._lists import confirmed, moment
 from dashboard.store.library import MAX_SAVED_DEALS, SavedDeal
 from dashboard.store.owners import is_personal, join, read_key
 from dashboard.store.references import SAVED

@@ -28,6 +28,7 @@ from dashboard.pages.diversification._inputs import correlation, lgd_section
 from engine.analyses.diversification.ratio import RatioResult, ratio
 from engine.analyses.diversification.tranche_ratios import TrancheRatios, quick_concentration, tranche_ratios
 from engine.core.limits import MAX_NAMES
+from engine.core.text import counted
 from engine.scenario import Scenario
 from engine.scenario.diversification import MAX_BOND_SECTORS, Diversification
 
@@ -88,7 +89,11 @@ def view(context: Context) -> View:
             ratio_by_sectors_chart(result),
             *([_own_table(scenario, own)] if own else []),
             variance_chart(result),
-            Table(f"Both portfolios in {_sectors(result.bond_sectors)}; losses are of the portfolio", _COLUMNS, rows),
+            Table(
+                f"Both portfolios in {counted(result.bond_sectors, 'sector')}; losses are of the portfolio",
+                _COLUMNS,
+                rows,
+            ),
         ],
         stats=_stats(result, inputs),
         notes=[
@@ -99,14 +104,16 @@ def view(context: Context) -> View:
 
 
 def _finding(result: RatioResult) -> str:
-    target = f"bonds in {_sectors(result.bond_sectors)}"
+    target = f"bonds in {counted(result.bond_sectors, 'sector')}"
     if result.tranche_sectors is None:
         return (
             f"No number of sectors makes tranches as diversified as {target}: the standard deviation of their loss "
             f"stays above {PERCENT.show(result.tranche_portfolio.floor_volatility)}, against the bonds' "
             f"{PERCENT.show(result.bond_portfolio.volatility)}."
         )
-    return f"A portfolio of tranches needs {_sectors(result.tranche_sectors)} to be as diversified as {target}."
+    return (
+        f"A portfolio of tranches needs {counted(result.tranche_sectors, 'sector')} to be as diversified as {target}."
+    )
 
 
 def _own_finding(own: TrancheRatios, focus: int, charted: RatioResult) -> str:
@@ -137,7 +144,7 @@ def _own_table(scenario: Scenario, own: TrancheRatios) -> Table:
         for t in (own.tranches[index] for index in order)
     ]
     caption = (
-        f"Against bonds in {_sectors(own.bond_sectors)} with the same PD and LGD and the pool's ρ of "
+        f"Against bonds in {counted(own.bond_sectors, 'sector')} with the same PD and LGD and the pool's ρ of "
         f"{NUMBER.show(own.bond_rho)}, at ω = {NUMBER.entry(own.omega)}."
     )
     return Table("This deal's tranches", columns, rows, colours=[colours[index] for index in order], caption=caption)
@@ -168,10 +175,6 @@ def _stats(result: RatioResult, inputs: Diversification) -> list[Stat]:
             f"of {COUNT.show(result.study.cases)} cases",
         ),
     ]
-
-
-def _sectors(count: int) -> str:
-    return f"{count:,} sector{'' if count == 1 else 's'}"
 
 
 PANEL = Panel(title="Bond-tranche ratio", view=view, controls=controls)

@@ -25,6 +25,7 @@ from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS
 from engine.analyses.diversification.deal_pair import DealPair, TranchePair, deal_pair
+from engine.core.text import counted
 
 _PAIR_COLUMNS = [
     Column("Other deal's tranche"),
@@ -100,7 +101,7 @@ def view(context: Context) -> View:
 def _overlap_finding(result: DealPair) -> str:
     if not result.shared_names:
         return "No name is found in both pools."
-    names = "1 name" if result.shared_names == 1 else f"{result.shared_names:,} names"
+    names = counted(result.shared_names, "name")
     return f"The two pools share {names}, {PERCENT.show(result.deal.shared_weight)} of this one's notional."
 
 

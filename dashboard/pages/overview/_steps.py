@@ -31,7 +31,7 @@ class Scene(NamedTuple):
     stats: list[Stat]
 
 
-class Step(NamedTuple):
+class TourStep(NamedTuple):
     """`label` and `slider` are those of the control, whose value begins at `start` and is given to `scene`."""
 
     title: str
@@ -129,7 +129,7 @@ def _many_tranches(omega: float) -> Scene:
 
 
 STEPS = (
-    Step(
+    TourStep(
         "Same rating, different risk",
         "State of the economy (left is worse)",
         Slider(-4, 2, 0.1),
@@ -144,7 +144,7 @@ STEPS = (
         ),
         ("See this for your deal", "/tranching"),
     ),
-    Step(
+    TourStep(
         "The cycle",
         "The year just ended (left is worse)",
         Slider(-2.5, 2, 0.1),
@@ -158,7 +158,7 @@ STEPS = (
         ),
         ("Stress your deal", "/stress"),
     ),
-    Step(
+    TourStep(
         "The price",
         "The market's price of risk (Sharpe ratio)",
         Slider(0, 0.5, 0.01),
@@ -172,7 +172,7 @@ STEPS = (
         ),
         ("Price your deal", "/pricing"),
     ),
-    Step(
+    TourStep(
         "Why holding more tranches doesn't help",
         "How far sectors move together",
         Slider(0, 0.3, 0.01),

@@ -1,9 +1,9 @@
-"""An investor's book: how diversified it is, and what drives its tail."""
+"""An investor's portfolio: how diversified it is, and what drives its tail."""
 
 from dashboard.elements import COUNT, MONEY, Button, Choice, Context, Control, Hint, Number, Page, Row, Section, Text
 from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, tranche_adder
-from dashboard.pages.portfolio._book import CLEARED, changed, shows_sample, with_book
+from dashboard.pages.portfolio._shown import CLEARED, changed, shown_scenario, shows_sample
 from engine.core.limits import MAX_NOTIONAL
 from engine.loss.look_through.simulation import FEWEST_PATHS, MOST_PATHS
 from engine.ratings.scales import rating_scale
@@ -29,18 +29,18 @@ def controls(context: Context) -> list[Control]:
         help="Four times as many halve the errors. The credit cycle uses this setting too.",
     )
     return [
-        *_whole_book(context),
+        *_whole_portfolio(context),
         Section("Add a tranche", tranche_adder(context, "portfolio", context.deal_choices(), _USUAL_NOTIONAL, add)),
         Section("Add a bond", _bond_adder(context), folded=True),
         Section("Model", [confidence_control(context), horizon_control(context), paths], folded=True),
     ]
 
 
-def _whole_book(context: Context) -> list[Control]:
+def _whole_portfolio(context: Context) -> list[Control]:
     scenario = context.scenario
     clear = Button("Clear the book", "portfolio.clear", lambda: changed(context, scenario.with_portfolio(Portfolio())))
     if shows_sample(context):
-        adopt = Button("Keep this book", "portfolio.adopt", lambda: changed(context, with_book(context)))
+        adopt = Button("Keep this book", "portfolio.adopt", lambda: changed(context, shown_scenario(context)))
         return [Row([adopt, clear]), Hint("Adding a position starts a book of your own.", "portfolio.hint")]
     if scenario.portfolio.is_empty:
         return [Button("Show the sample book", "portfolio.sample", lambda: context.with_options({CLEARED: None}))]

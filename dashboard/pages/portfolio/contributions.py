@@ -1,10 +1,10 @@
-"""Each position's part in the book's expected loss, VaR and expected shortfall."""
+"""Each position's contribution to the portfolio's expected loss, VaR and expected shortfall."""
 
-from dashboard.charts.holdings import Share, share_chart
+from dashboard.charts.holdings import TailShare, share_chart
 from dashboard.elements import PERCENT, Column, Estimate, Panel, Table, View
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
-from dashboard.pages.portfolio._book import book_view, largest_first, titles
+from dashboard.pages.portfolio._shown import largest_first, portfolio_view, titles
 from engine.analyses.held.portfolio import PortfolioResult
 
 
@@ -18,7 +18,7 @@ def draw(result: PortfolioResult) -> View:
         f"{name} adds most to the tail: {PERCENT.of(first, 'es_share')} of the expected shortfall, from "
         f"{PERCENT.show(first.weight)} of the notional."
     )
-    shares = [Share(name, p.weight, p.es_share, p.es_share_error) for name, p in ranked]
+    shares = [TailShare(name, p.weight, p.es_share, p.es_share_error) for name, p in ranked]
     note = "A position's contribution is its mean loss in the outcomes at the book's VaR, or beyond it."
     return View(finding, [share_chart("Who drives the tail", shares), table], notes=[note])
 
@@ -52,4 +52,4 @@ def _table(result: PortfolioResult, order: list[int]) -> Table:
     return Table(f"Contributions over {years(result.horizon)}, of the book's notional", columns, rows)
 
 
-PANEL = Panel(title="Contributions", view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Contributions", view=portfolio_view(draw), work={"portfolio": 1})

@@ -6,7 +6,7 @@ from dashboard.charts.holdings import correlation_chart
 from dashboard.elements import NUMBER, Column, Estimate, Panel, Table, View
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
-from dashboard.pages.portfolio._book import book_view, largest_first, titles
+from dashboard.pages.portfolio._shown import largest_first, portfolio_view, titles
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.core.errors import NotApplicableError
 
@@ -39,4 +39,4 @@ def _closest_pairs(result: PortfolioResult, names: list[str]) -> Table:
     return Table("The closest pairs", [Column("Position"), Column("With"), Column("Correlation", NUMBER)], rows)
 
 
-PANEL = Panel(title="Correlation", view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Correlation", view=portfolio_view(draw), work={"portfolio": 1})

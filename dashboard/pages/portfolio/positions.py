@@ -1,4 +1,4 @@
-"""Editing the book."""
+"""Editing the portfolio."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from dashboard.elements import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
 from dashboard.elements.units import years
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
-from dashboard.pages.portfolio._book import book_view, changed, with_book
+from dashboard.pages.portfolio._shown import changed, portfolio_view, shown_scenario
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Asset, Holding
@@ -33,29 +33,29 @@ def draw(result: PortfolioResult) -> View:
 
 def editors(context: Context) -> Sequence[Control]:
     """An edit of the sample makes it the user's own."""
-    scenario = with_book(context)
-    book = scenario.portfolio
+    scenario = shown_scenario(context)
+    portfolio = scenario.portfolio
 
     def change(positions: list[Holding]) -> Context:
-        return changed(context, scenario.with_portfolio(portfolio_holding(book, positions)))
+        return changed(context, scenario.with_portfolio(portfolio_holding(portfolio, positions)))
 
     def replace_bond(row: int, *bonds: Asset) -> Context:
-        kept = [*book.bonds[:row], *bonds, *book.bonds[row + 1 :]]
-        return changed(context, scenario.with_portfolio(book.replace(bonds=kept)))
+        kept = [*portfolio.bonds[:row], *bonds, *portfolio.bonds[row + 1 :]]
+        return changed(context, scenario.with_portfolio(portfolio.replace(bonds=kept)))
 
     def edit_bond(row: int, field: str, value: Any) -> Context:
         changes = {field: (value or "") if field == "name" else value}
         if field in ("pd", "rating") and value is not None:
             # What was typed last decides the default risk.
             changes = {"pd": None, "hazards": None} | changes
-        return replace_bond(row, book.bonds[row].replace(**changes))
+        return replace_bond(row, portfolio.bonds[row].replace(**changes))
 
-    bonds = [dict(bond) for bond in book.bonds]
+    bonds = [dict(bond) for bond in portfolio.bonds]
     grids = [
-        holdings_grid("Edit the tranches held", "positions", book.positions, change),
+        holdings_grid("Edit the tranches held", "positions", portfolio.positions, change),
         Grid("Edit the bonds held", "bonds", _BOND_FIELDS, bonds, edit_bond, remove=replace_bond),
     ]
     return [grid for grid in grids if grid.rows]
 
 
-PANEL = Panel(title="Positions", view=book_view(draw), editors=editors, work={"book": 1})
+PANEL = Panel(title="Positions", view=portfolio_view(draw), editors=editors, work={"portfolio": 1})

@@ -1,10 +1,10 @@
-"""The book's loss distribution, beside that of bonds with the same ratings."""
+"""The portfolio's loss distribution, beside that of bonds with the same ratings."""
 
-from dashboard.charts.holdings import book_tail_chart
+from dashboard.charts.holdings import portfolio_tail_chart
 from dashboard.elements import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
 from dashboard.elements.units import one_in, years
 from dashboard.elements.view import Cell
-from dashboard.pages.portfolio._book import book_view, titles
+from dashboard.pages.portfolio._shown import portfolio_view, titles
 from engine.analyses.held.portfolio import PortfolioResult, Totals
 
 
@@ -33,7 +33,7 @@ def draw(result: PortfolioResult) -> View:
         "sector of the names below the tranche."
     )
     table = Table("Loss, of the book", columns, rows)
-    return View(finding, [book_tail_chart(result), table, _positions_table(result)], stats=stats, notes=[note])
+    return View(finding, [portfolio_tail_chart(result), table, _positions_table(result)], stats=stats, notes=[note])
 
 
 def _positions_table(result: PortfolioResult) -> Table:
@@ -65,4 +65,4 @@ def _measures(totals: Totals) -> list[Estimate]:
     ]
 
 
-PANEL = Panel(title="Loss and tail", view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Loss and tail", view=portfolio_view(draw), work={"portfolio": 1})

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from dashboard.charts.holdings import Share, share_chart
+from dashboard.charts.holdings import TailShare, share_chart
 from dashboard.elements import COUNT, PERCENT, Column, Estimate, Panel, Table, View
 from dashboard.elements.view import Cell
-from dashboard.pages.portfolio._book import book_view
+from dashboard.pages.portfolio._shown import portfolio_view
 from engine.analyses.held._underlying import Underlying
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.scenario.pool import NO_SECTOR
@@ -19,7 +19,7 @@ def draw(result: PortfolioResult) -> View:
     if result.names == 1:
         finding = "The book depends on one name."
     groups = {"Name": result.largest_names, "Sector": result.sectors}
-    tables = [_table(kind, parts) for kind, parts in groups.items()]
+    tables = [_table(kind, listing) for kind, listing in groups.items()]
     if not result.book.es:
         return View(finding, tables)
     sector, name = result.sectors[0], result.largest_names[0]
@@ -28,8 +28,8 @@ def draw(result: PortfolioResult) -> View:
     if name.names == 1:
         finding += f" The largest name, {name.name}, causes {PERCENT.of(name, 'es_share')}."
     charts = [
-        share_chart(f"{kind}s that drive the tail", [_share(part, kind) for part in parts[:_CHARTED]], span=6)
-        for kind, parts in groups.items()
+        share_chart(f"{kind}s that drive the tail", [_share(entry, kind) for entry in listing[:_CHARTED]], span=6)
+        for kind, listing in groups.items()
     ]
     note = (
         "A position's notional is spread pro rata over its pool. In each outcome, its loss is put down to the names "
@@ -38,15 +38,15 @@ def draw(result: PortfolioResult) -> View:
     return View(finding, [*charts, *tables], notes=[note])
 
 
-def _label(part: Underlying, kind: str) -> str:
-    return f"{part.name} ({COUNT.show(part.names)} names)" if kind == "Name" and part.names > 1 else part.name
+def _label(entry: Underlying, kind: str) -> str:
+    return f"{entry.name} ({COUNT.show(entry.names)} names)" if kind == "Name" and entry.names > 1 else entry.name
 
 
-def _share(part: Underlying, kind: str) -> Share:
-    return Share(_label(part, kind), part.weight, part.es_share, part.es_share_error)
+def _share(entry: Underlying, kind: str) -> TailShare:
+    return TailShare(_label(entry, kind), entry.weight, entry.es_share, entry.es_share_error)
 
 
-def _table(kind: str, parts: Sequence[Underlying]) -> Table:
+def _table(kind: str, listing: Sequence[Underlying]) -> Table:
     columns = [
         Column(kind),
         Column("Pools", COUNT, "The deals that hold it; the book's own bonds count as one."),
@@ -54,9 +54,10 @@ def _table(kind: str, parts: Sequence[Underlying]) -> Table:
         Column("Share of ES", PERCENT, "Share of the book's expected shortfall."),
     ]
     rows: list[list[Cell]] = [
-        [_label(part, kind), part.pools, part.weight, Estimate(part.es_share, part.es_share_error)] for part in parts
+        [_label(entry, kind), entry.pools, entry.weight, Estimate(entry.es_share, entry.es_share_error)]
+        for entry in listing
     ]
     return Table(f"Largest {kind.lower()}s", columns, rows, span=6)
 
 
-PANEL = Panel(title="Names and sectors", view=book_view(draw), work={"book": 1})
+PANEL = Panel(title="Names and sectors", view=portfolio_view(draw), work={"portfolio": 1})

@@ -25,6 +25,7 @@ from dashboard.elements.units import measured, one_in, years
 from dashboard.pages.pricing._inputs import tranche_grid
 from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.capital import CapitalResult, Charge, TrancheCapital, capital
+from engine.core.text import listed
 
 _TREATMENTS = {
     "standard": "Standard",
@@ -146,8 +147,7 @@ def _charges(tranche: TrancheCapital) -> dict[str, Charge]:
 
 def _finding(chosen: TrancheCapital, result: CapitalResult) -> str:
     charges = _charges(chosen)
-    *others, last = (f"{PERCENT.show(charge.capital)} under {approach}" for approach, charge in charges.items())
-    needed = f"{', '.join(others)} and {last}" if others else last
+    needed = listed(f"{PERCENT.show(charge.capital)} under {approach}" for approach, charge in charges.items())
     capped = ", before the senior cap" if any(charge.cap < charge.risk_weight for charge in charges.values()) else ""
     return (
         f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_parts_chart
+from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_split_chart
 from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
 from dashboard.elements.shared import require_tranches, senior_first
 from dashboard.elements.units import measured, years
@@ -50,7 +50,7 @@ def view(context: Context) -> View:
     result = premiums(scenario)
     stacked = [result.tranches[index] for index in senior_first(scenario)[::-1]]
     quoted = [tranche for tranche in stacked if not math.isnan(tranche.spread)]
-    charts = [spread_parts_chart(quoted), relative_premium_chart(quoted)] if quoted else [break_even_chart(stacked)]
+    charts = [spread_split_chart(quoted), relative_premium_chart(quoted)] if quoted else [break_even_chart(stacked)]
     tables = [
         tranche_table(
             f"Risk premiums over {years(result.horizon)}; losses are of the tranche",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD
-from dashboard.charts.structuring import Band, stacks_chart
+from dashboard.charts.structuring import Slice, stacks_chart
 from dashboard.elements import (
     BP,
     COUNT,
@@ -72,7 +72,7 @@ def view(context: Context) -> View:
     ]
     chart = stacks_chart(
         "What is sold and what is kept",
-        {"True sale": _layers(sale), "Synthetic": _layers(synthetic)},
+        {"True sale": _slices(sale), "Synthetic": _slices(synthetic)},
         span=6,
         height=230,
     )
@@ -90,13 +90,13 @@ def view(context: Context) -> View:
     )
 
 
-def _layers(deal: Transfer) -> list[Band]:
-    layers = [
-        Band("First loss, kept", 0, deal.first_loss, BAD),
-        Band("Sold", deal.first_loss, deal.sold_up_to, GOOD),
-        Band("Super senior, kept", deal.sold_up_to, 1, ACCENT),
+def _slices(deal: Transfer) -> list[Slice]:
+    slices = [
+        Slice("First loss, kept", 0, deal.first_loss, BAD),
+        Slice("Sold", deal.first_loss, deal.sold_up_to, GOOD),
+        Slice("Super senior, kept", deal.sold_up_to, 1, ACCENT),
     ]
-    return [layer for layer in layers if layer.attach < layer.detach]
+    return [piece for piece in slices if piece.attach < piece.detach]
 
 
 def _transfer_table(result: Premiums) -> Table:

@@ -72,10 +72,10 @@ def cycle_controls(context: Context) -> Sequence[Control]:
 
 
 def _pinned(context: Context, text: str) -> Context:
-    parts, horizon = [part for part in _BETWEEN_VALUES.split(text) if part], context.scenario.horizon
-    if len(parts) > horizon:
-        raise InputError(f"That pins {len(parts)} years, but the horizon is {horizon}.")
-    return context.with_values({"cycle.path": [_PINNED_FACTOR.read(part) for part in parts]})
+    factors, horizon = [factor for factor in _BETWEEN_VALUES.split(text) if factor], context.scenario.horizon
+    if len(factors) > horizon:
+        raise InputError(f"That pins {len(factors)} years, but the horizon is {horizon}.")
+    return context.with_values({"cycle.path": [_PINNED_FACTOR.read(factor) for factor in factors]})
 
 
 def _lgd_controls(context: Context) -> Sequence[Control]:

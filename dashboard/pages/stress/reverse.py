@@ -33,17 +33,17 @@ from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
 
 
-class _Lever(NamedTuple):
+class _StressInput(NamedTuple):
     title: str
     noun: str
     unit: Unit
 
 
-_LEVERS = {
-    "pd_multiplier": _Lever("PD multiplier", "PD multiplier", TIMES),
-    "lgd_add": _Lever("LGD add-on", "LGD add-on", PERCENT),
-    "f0": _Lever("Starting factor F₀", "starting factor", NUMBER),
-    "held_factor": _Lever("Factor held in every year", "factor held in every year", NUMBER),
+_INPUTS = {
+    "pd_multiplier": _StressInput("PD multiplier", "PD multiplier", TIMES),
+    "lgd_add": _StressInput("LGD add-on", "LGD add-on", PERCENT),
+    "f0": _StressInput("Starting factor F₀", "starting factor", NUMBER),
+    "held_factor": _StressInput("Factor held in every year", "factor held in every year", NUMBER),
 }
 _NO_ANSWER = {"never": "None reaches it", "always": "Any reaches it"}
 _BASE_HELP = "A known start is compared with F₀ = 0, and held years with the same years at 0."
@@ -70,7 +70,7 @@ def controls(context: Context) -> Sequence[Control]:
         in_scale = rating._replace(value=scale.symbols[notch_of(rating.value)])
         target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
     question = [
-        Choice("Lever", context.at("cycle.reverse.lever"), {key: lever.title for key, lever in _LEVERS.items()}),
+        Choice("Lever", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}),
         Choice("Measure", context.at("cycle.reverse.measure"), MEASURES | {"rating": "Implied rating"}),
         target,
         Button("Apply the answer", "stress.apply", partial(_apply, context), help="For the tranche in focus."),
@@ -81,17 +81,17 @@ def controls(context: Context) -> Sequence[Control]:
 def _apply(context: Context) -> Context:
     focus = chosen_tranche(context)
     result = reverse(context.scenario, precision=precision(context))
-    tranche, lever = result.tranches[focus], _LEVERS[result.lever]
+    tranche, varied = result.tranches[focus], _INPUTS[result.lever]
     if tranche.outcome != "found":
         raise InputError(f"There is no answer to apply for {tranche.name}.")
     applied = context.with_scenario(with_lever(context.scenario, result.lever, tranche.level))
-    return applied.saying(f"The {lever.noun} is now {lever.unit.entry(tranche.level)}.")
+    return applied.saying(f"The {varied.noun} is now {varied.unit.entry(tranche.level)}.")
 
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = reverse(scenario, precision=precision(context))
-    order, colours, lever = senior_first(scenario), tranche_colours(scenario), _LEVERS[result.lever]
+    order, colours, varied = senior_first(scenario), tranche_colours(scenario), _INPUTS[result.lever]
     measure = MEASURES[result.measure]
 
     def cells(index: int) -> list[Cell]:
@@ -101,11 +101,11 @@ def view(context: Context) -> View:
 
     columns = [
         Column(f"{measure} {_base_words(scenario)}", PERCENT, _BASE_HELP),
-        Column(f"{lever.title} needed", lever.unit),
+        Column(f"{varied.title} needed", varied.unit),
         Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the lever's range."),
     ]
     blocks = [
-        reverse_chart(result, order, colours, (lever.title, measure)),
+        reverse_chart(result, order, colours, (varied.title, measure)),
         given_hit_chart(result, order, colours),
     ]
     table = tranche_table(
@@ -120,24 +120,24 @@ def _is_pinned(scenario: Scenario) -> bool:
 
 
 def _base_words(scenario: Scenario) -> str:
-    lever = scenario.cycle.reverse.lever
-    if lever == "held_factor":
+    varied = scenario.cycle.reverse.lever
+    if varied == "held_factor":
         return "with every year at 0"
-    return "at F₀ = 0" if lever == "f0" and scenario.cycle.f0 is None else "now"
+    return "at F₀ = 0" if varied == "f0" and scenario.cycle.f0 is None else "now"
 
 
 def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse) -> str:
-    asked, lever, measure = scenario.cycle.reverse, _LEVERS[result.lever], MEASURES[result.measure].lower()
+    asked, varied, measure = scenario.cycle.reverse, _INPUTS[result.lever], MEASURES[result.measure].lower()
     target = PERCENT.show(result.target) if asked.measure == "rating" else PERCENT.entry(asked.target)
     goal = f"the {measure} of {tranche.name} to {target}"
     if asked.measure == "rating" and not _is_pinned(scenario):
         goal = f"{tranche.name} down to {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
     if tranche.outcome == "never":
-        return f"No {lever.noun} takes {goal}. At the harshest, its {measure} is {percent(tranche, 'reached')}."
+        return f"No {varied.noun} takes {goal}. At the harshest, its {measure} is {percent(tranche, 'reached')}."
     if tranche.outcome == "always":
-        return f"Even the mildest {lever.noun} takes {goal} or beyond."
+        return f"Even the mildest {varied.noun} takes {goal} or beyond."
     already = f" It is there {_base_words(scenario)}." if tranche.base >= result.target else ""
-    return f"The {lever.noun} that takes {goal} is {lever.unit.show(estimate(tranche, 'level'))}.{already}"
+    return f"The {varied.noun} that takes {goal} is {varied.unit.show(estimate(tranche, 'level'))}.{already}"
 
 
 PANEL = Panel(title="Reverse", view=view, controls=controls, work={"cycle": 10})

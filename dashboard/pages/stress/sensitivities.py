@@ -13,7 +13,7 @@ from engine.analyses.cycle.heatmap import heatmap
 from engine.analyses.cycle.sensitivity import Swing, sensitivity
 from engine.core import progress
 
-_DRIVERS = {
+_INPUTS = {
     "pd": "PD multiplier",
     "lgd": "LGD add-on",
     "rho": "Change in ρ",
@@ -34,8 +34,8 @@ def _measure(context: Context) -> Binding:
 
 
 def _axes(context: Context) -> tuple[Binding, Binding]:
-    across = context.option("stress.across", "pd", among=_DRIVERS)
-    others = [driver for driver in _DRIVERS if driver != across.value]
+    across = context.option("stress.across", "pd", among=_INPUTS)
+    others = [key for key in _INPUTS if key != across.value]
     return across, context.option("stress.up", others[-1], among=others)
 
 
@@ -44,8 +44,8 @@ def controls(context: Context) -> Sequence[Control]:
     return [
         *tranche_picker(context),
         Choice("Measure", _measure(context), MEASURES),
-        Choice("Heat map, across", across, _DRIVERS),
-        Choice("Heat map, up", up, {driver: name for driver, name in _DRIVERS.items() if driver != across.value}),
+        Choice("Heat map, across", across, _INPUTS),
+        Choice("Heat map, up", up, {key: name for key, name in _INPUTS.items() if key != across.value}),
     ]
 
 
@@ -66,7 +66,7 @@ def view(context: Context) -> View:
         ],
         [
             (
-                _DRIVERS[s.driver],
+                _INPUTS[s.driver],
                 *_levels(s),
                 estimate(s.base, measure),
                 estimate(s, measure, 0),
@@ -86,7 +86,7 @@ def view(context: Context) -> View:
         finding = f"None of these moves changes the {name.lower()} of {tranche.name}, which is {base}."
     charts = [
         tornado_chart(swings, labels, measure, f"Change in {name.lower()}"),
-        heat_chart(grid, focus, measure, _DRIVERS, f"{name} over two inputs"),
+        heat_chart(grid, focus, measure, _INPUTS, f"{name} over two inputs"),
     ]
     return View(finding, [*charts, table], notes=[_NOTE, ERRORS_NOTE])
 

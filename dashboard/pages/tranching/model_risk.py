@@ -9,6 +9,7 @@ from dashboard.elements.shared import chosen_tranche, senior_first, tranche_pick
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from engine.analyses.structuring.model_risk import ModelRisk, TrancheVerdicts, model_risk
+from engine.core.text import counted
 
 _FIGURES = {
     "rating": ("Implied rating", None),
@@ -66,7 +67,7 @@ def _finding(tranche: TrancheVerdicts, result: ModelRisk) -> str:
     best, worst = tranche.best, tranche.worst
     if not tranche.notches:
         return f"All five models rate {tranche.name} {best.rating}."
-    notches = "1 notch" if tranche.notches == 1 else f"{tranche.notches} notches"
+    notches = counted(tranche.notches, "notch", "notches")
     return (
         f"The choice of model moves {tranche.name} by {notches}: from {best.rating} under “{titles[best.model]}” to "
         f"{worst.rating} under “{titles[worst.model]}”."

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from dashboard.charts.colours import seniority_colours, tranche_colours
-from dashboard.charts.structuring import Band, hurdle_chart, stacks_chart
+from dashboard.charts.structuring import Slice, hurdle_chart, stacks_chart
 from dashboard.elements import (
     PERCENT,
     TIMES,
@@ -28,6 +28,7 @@ from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
 from engine.analyses.structuring.structure import Solved, Structure, structure
 from engine.core.errors import InputError
+from engine.core.text import counted, listed
 from engine.ratings.scales import rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario import Scenario
@@ -150,10 +151,10 @@ def view(context: Context) -> View:
     aims = {target.name: f" · {_shown(target.target)}" for target in result.targets if target.feasible}
     stacks = {
         "Now": [
-            Band(t.label, t.attach, t.detach, c)
+            Slice(t.label, t.attach, t.detach, c)
             for t, c in zip(scenario.tranches, tranche_colours(scenario), strict=True)
         ],
-        "Solved": [Band(t.name + aims.get(t.name, ""), t.attach, t.detach, colours[t.name]) for t in stack],
+        "Solved": [Slice(t.name + aims.get(t.name, ""), t.attach, t.detach, colours[t.name]) for t in stack],
     }
     hurdles = Table(
         f"Pool loss to withstand over {years(result.horizon)} (scale: {result.scale})",
@@ -184,10 +185,10 @@ def _finding(result: Structure) -> str:
     if not met:
         return "No tranche of this pool can meet these targets."
     aims = [_shown(target.target) for target in met]
-    listed = " and ".join(filter(None, [", ".join(aims[:-1]), aims[-1]])) if len(aims) < 7 else f"{len(aims)} targets"
+    wanted = listed(aims) if len(aims) < 7 else counted(len(aims), "target")
     return (
         f"{PERCENT.of(met[0], 'size')} of the pool can be sold at {aims[0]}. "
-        f"Meeting {listed} takes {PERCENT.of(result, 'equity')} of equity."
+        f"Meeting {wanted} takes {PERCENT.of(result, 'equity')} of equity."
     )
 
 

@@ -4,18 +4,19 @@ import re
 from collections import Counter
 
 from engine.core.numbers import CURRENCY_CODES
+from engine.core.text import counted, listed
 from engine.tape.files.cells import is_missing, rough_number, text_of
 from engine.tape.layout.contents import are_uneven, holds_security_codes, implied_prices, is_quantity
 from engine.tape.layout.headers import meanings
 from engine.tape.layout.mapping import Mapping
-from engine.tape.layout.table import Column, Table
-from engine.tape.notes import Notes, counted, listed, quoted, rows_named
+from engine.tape.layout.table import TapeColumn, TapeTable
+from engine.tape.notes import Notes, quoted, rows_named
 from engine.tape.options import TapeError
 
 _CURRENCY_SIGN = re.compile(rf"[A-Z]{{0,2}}\$|[€£¥₹₩]|{CURRENCY_CODES}")
 
 
-def check_widths(table: Table, notes: Notes) -> None:
+def check_widths(table: TapeTable, notes: Notes) -> None:
     """A separator too many, or one too few, moves the rest of a row into the wrong columns."""
     sheet = table.sheet
     if not sheet.separator:
@@ -39,7 +40,7 @@ def check_widths(table: Table, notes: Notes) -> None:
         notes.warn(f"There are fewer cells in {rows} than in the others. The missing ones are taken to be the last.")
 
 
-def _refuse_shifted(column: Column, short: list[int]) -> None:
+def _refuse_shifted(column: TapeColumn, short: list[int]) -> None:
     full = set(range(min(len(column.cells), 500))) - set(short)
     others = [column.cells[index] for index in full if not is_missing(column.cells[index])]
     if others and all(rough_number(cell) is None for cell in others):
@@ -51,7 +52,7 @@ def _refuse_shifted(column: Column, short: list[int]) -> None:
                 )
 
 
-def note_oddities(table: Table, mapping: Mapping, notes: Notes) -> None:
+def note_oddities(table: TapeTable, mapping: Mapping, notes: Notes) -> None:
     notional = mapping.get("notional", [None])[0]
     kinds = {meanings(column.header)[0].field: column for column in reversed(table.columns) if not column.is_aside}
     if notional:
@@ -72,7 +73,7 @@ def note_oddities(table: Table, mapping: Mapping, notes: Notes) -> None:
             notes.warn(f"An earlier row comes again, cell for cell, in {rows_named(copies)}. Every copy counts.")
 
 
-def _note_currencies(notional: Column, currency: Column | None, notes: Notes) -> None:
+def _note_currencies(notional: TapeColumn, currency: TapeColumn | None, notes: Notes) -> None:
     texts = " ".join(cell for cell in notional.cells if isinstance(cell, str))
     found = set(_CURRENCY_SIGN.findall(re.sub(r"[\d.,]+", "", texts)))
     if currency and not notional.meaning("notional").names_currency:
@@ -81,7 +82,7 @@ def _note_currencies(notional: Column, currency: Column | None, notes: Notes) ->
         notes.warn(f"The tape has several currencies ({listed(sorted(found))}); amounts aren't converted.")
 
 
-def _note_prices(notional: Column, table: Table, notes: Notes) -> None:
+def _note_prices(notional: TapeColumn, table: TapeTable, notes: Notes) -> None:
     """Market values show whether the notional is the amount that is held."""
     found = None if notional.file else implied_prices(notional, table.columns)
     if found and are_uneven(found[1]):
@@ -93,7 +94,7 @@ def _note_prices(notional: Column, table: Table, notes: Notes) -> None:
         notes.warn(f"The notional is {notional.label}. That is wrong if it counts units of different sizes.")
 
 
-def _note_instruments(kind: Column, notes: Notes) -> None:
+def _note_instruments(kind: TapeColumn, notes: Notes) -> None:
     tally = Counter(kind.cells)
     for pattern, what, advice in (
         (r"\bcds\b|swap", "swaps", "give protection bought a negative notional"),

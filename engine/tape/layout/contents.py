@@ -6,7 +6,7 @@ from statistics import median
 
 from engine.tape.files.cells import Cell, folded, is_error, is_missing, ratings_in, rough_number, text_of
 from engine.tape.layout.headers import GUESSED, rank_of
-from engine.tape.layout.table import Column
+from engine.tape.layout.table import TapeColumn
 from engine.tape.notes import quoted
 
 YES = frozenset(["y", "yes", "true", "t", "1", "1.0", "x", "j", "ja", "wahr", "oui", "vrai", "si", "sí", "defaulted"])
@@ -39,7 +39,7 @@ _QUANTITY_WORDS = frozenset(["quantity", "qty", "shares", "position", "pos", "ho
 _VALUE_WORDS = frozenset(["market", "mkt", "mv", "fair", "marktwert", "kurswert", "marche"])
 
 
-def objection(column: Column, field: str) -> str | None:
+def objection(column: TapeColumn, field: str) -> str | None:
     """What the column holds, if that is not the field that its header suggests."""
     if not column.sample:
         error = next(filter(is_error, dict.fromkeys(column.cells)), None)
@@ -57,16 +57,16 @@ def objection(column: Column, field: str) -> str | None:
     return None
 
 
-def _mostly(column: Column, test: Callable[[str], object]) -> bool:
+def _mostly(column: TapeColumn, test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(text_of(cell))) for cell in column.sample) > len(column.sample)
 
 
-def holds_dates(column: Column) -> bool:
+def holds_dates(column: TapeColumn) -> bool:
     """Also those written as one number, such as 203505."""
     return len(column.sample) > 1 and all(_IS_DATE(text_of(cell)) for cell in column.sample)
 
 
-def _unlike_rates(column: Column, field: str) -> str | None:
+def _unlike_rates(column: TapeColumn, field: str) -> str | None:
     """Under a header that plainly names the rate, a value out of range is an error to report with its row."""
     meaning, numbers = column.meaning(field), column.sample_numbers
     if not numbers or meaning.unit in ("percent", "bp") or _mostly(column, lambda text: text.endswith(("%", "bp"))):
@@ -84,13 +84,13 @@ def _unlike_rates(column: Column, field: str) -> str | None:
     return "only zeros" if holds_zeros(column) else None
 
 
-def holds_zeros(column: Column) -> bool:
+def holds_zeros(column: TapeColumn) -> bool:
     return (
         bool(column.sample_numbers) and not any(column.sample_numbers) and not any(map(rough_number, {*column.cells}))
     )
 
 
-def _unlike_amounts(column: Column) -> str | None:
+def _unlike_amounts(column: TapeColumn) -> str | None:
     numbers, meaning = column.sample_numbers, column.meaning("notional")
     if len(numbers) < 3 or meaning.rank < rank_of("notional", "shares par") - 1:
         return None
@@ -104,7 +104,7 @@ def _unlike_amounts(column: Column) -> str | None:
     return "prices" if meaning.words & _VALUE_WORDS and is_near_par and not meaning.unit else None
 
 
-def _unlike_labels(column: Column, field: str) -> str | None:
+def _unlike_labels(column: TapeColumn, field: str) -> str | None:
     if field == "id":
         return "codes of securities" if holds_security_codes(column) else "only zeros" if holds_zeros(column) else None
     if all(len(text := folded(text_of(cell))) > 1 and text in YES | NO for cell in column.sample):
@@ -120,7 +120,7 @@ def _unlike_labels(column: Column, field: str) -> str | None:
     return "ratings" if not is_lettered and _mostly(column, ratings_in) else None
 
 
-def holds_security_codes(column: Column) -> bool:
+def holds_security_codes(column: TapeColumn) -> bool:
     """Such as ISINs and CUSIPs, of which one obligor has many. Other codes of that form lack the check digit."""
     return _mostly(column, lambda text: _IS_SECURITY_CODE(text) and (text[:2] == "LX" or _has_check_digit(text)))
 
@@ -132,13 +132,13 @@ def _has_check_digit(code: str) -> bool:
     return sum(sum(divmod(term * (1 + place % 2), 10)) for place, term in enumerate(reversed(terms))) % 10 == 0
 
 
-def is_quantity(column: Column) -> bool:
+def is_quantity(column: TapeColumn) -> bool:
     """Its header leaves open whether it counts money or units."""
     meaning = column.meaning("notional")
     return bool(meaning.words & _QUANTITY_WORDS) and not (meaning.names_currency or "amount" in meaning.words)
 
 
-def implied_prices(column: Column, columns: Iterable[Column]) -> tuple[Column, list[float]] | None:
+def implied_prices(column: TapeColumn, columns: Iterable[TapeColumn]) -> tuple[TapeColumn, list[float]] | None:
     """The tape's market values, and in rising order what they give for one unit of the column in some of the rows."""
     for other in columns:
         meaning = other.meaning("notional")
@@ -156,11 +156,11 @@ def are_uneven(prices: Sequence[float]) -> bool:
     return prices[-1 - len(prices) // 5] > 4 * prices[len(prices) // 5]
 
 
-def holds_flags(column: Column, yes: frozenset[str], no: frozenset[str]) -> bool:
+def holds_flags(column: TapeColumn, yes: frozenset[str], no: frozenset[str]) -> bool:
     words = {folded(text_of(cell)) for cell in column.sample}
     return 2 * len(words & (yes | no)) > len(words)
 
 
-def defaulted_statuses(column: Column) -> set[Cell]:
+def defaulted_statuses(column: TapeColumn) -> set[Cell]:
     """Such as Charged off, among any others such as Current and Late."""
     return {cell for cell in set(column.cells) if not is_missing(cell) and _IN_DEFAULT(folded(text_of(cell)))}

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import islice, zip_longest
 
+from engine.core.text import listed
 from engine.tape.files.cells import Cell, Sheet, folded, is_error, is_missing, ratings_in, rough_number, text_of
 from engine.tape.layout.headers import header_score, is_field_code, is_unit_label, meanings
-from engine.tape.notes import Notes, listed, quoted
+from engine.tape.notes import Notes, quoted
 from engine.tape.options import TapeError
 
 _ROWS_SEARCHED = 100

@@ -4,21 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
+from engine.core.text import counted, listed
 from engine.ratings.symbols import symbol_of
 from engine.tape.files.cells import Cell, folded, is_missing, text_of
 from engine.tape.files.source import TapeFile
 from engine.tape.layout.headers import meanings
 from engine.tape.layout.locating import choose_sheet
 from engine.tape.layout.mapping import Mapping, looks_internal, map_columns
-from engine.tape.layout.table import Column, Table, find_column, find_table
-from engine.tape.notes import Notes, counted, listed, quoted
+from engine.tape.layout.table import TapeColumn, TapeTable, find_column, find_table
+from engine.tape.notes import Notes, quoted
 from engine.tape.options import FIELDS, Layout, TapeError, TapeOptions
 
 _KEY_FIELDS = ("id", "name", "rating", "sector")
 _TERMS = ("pd", "rating", "spread", "lgd", "recovery", "rho", "sector")
 
 
-def second_table(file: TapeFile, options: TapeOptions, notes: Notes) -> tuple[tuple[str, ...], Table]:
+def second_table(file: TapeFile, options: TapeOptions, notes: Notes) -> tuple[tuple[str, ...], TapeTable]:
     """The names of the file's sheets, and its table."""
     own = Notes()
     try:
@@ -34,18 +35,18 @@ def second_table(file: TapeFile, options: TapeOptions, notes: Notes) -> tuple[tu
 
 
 def join(
-    tape: Table, mapping: Mapping, second: Table, key_name: str | None, notes: Notes
-) -> tuple[Column, list[Column]]:
+    tape: TapeTable, mapping: Mapping, second: TapeTable, key_name: str | None, notes: Notes
+) -> tuple[TapeColumn, list[TapeColumn]]:
     """The tape's column that the files are matched on, and the second file's other columns, matched to its rows."""
     file = second.columns[0].file
     ours = [find_column(tape.columns, key_name, "--lookup-key COLUMN")] if key_name else tape.columns
     role = {column: meanings(column.header)[0].field for column in ours + second.columns}
     role |= {column: field for field, found in mapping.items() for column in found}
 
-    def same_kind(mine: Column, theirs: Column) -> bool:
+    def same_kind(mine: TapeColumn, theirs: TapeColumn) -> bool:
         return folded(mine.header) == folded(theirs.header) or role[mine] == role[theirs] in _KEY_FIELDS
 
-    def could_match(mine: Column, theirs: Column) -> bool:
+    def could_match(mine: TapeColumn, theirs: TapeColumn) -> bool:
         """Row numbers match grades by chance, so numbers need like headers."""
         are_labels = {role[mine], role[theirs]} <= {*_KEY_FIELDS, "other", "kind", None}
         return are_labels and (same_kind(mine, theirs) or (theirs is second.columns[0] and not theirs.sample_numbers))
@@ -54,7 +55,7 @@ def join(
     keys = {column: _keys(column.cells) for column in {column for pair in pairs for column in pair}}
     distinct = {column: set(found) - {""} for column, found in keys.items()}
 
-    def merit(pair: tuple[Column, Column]) -> tuple[bool, float]:
+    def merit(pair: tuple[TapeColumn, TapeColumn]) -> tuple[bool, float]:
         mine, theirs = pair
         covered = len(distinct[mine] & distinct[theirs]) / max(len(distinct[mine]), 1)
         is_unique = len(distinct[theirs]) >= 0.7 * (len(keys[theirs]) - keys[theirs].count(""))
@@ -87,7 +88,7 @@ def join(
 
 
 def extended(
-    mapping: Mapping, key: Column, joined: list[Column], chosen: Mapping, options: TapeOptions, notes: Notes
+    mapping: Mapping, key: TapeColumn, joined: list[TapeColumn], chosen: Mapping, options: TapeOptions, notes: Notes
 ) -> Mapping:
     """The tape's mapping with the second file's columns behind its own."""
     by_name = {column.name: column for column in joined}
@@ -127,7 +128,7 @@ def _keys(cells: Sequence[Cell]) -> list[str]:
     return [found[cell] for cell in cells]
 
 
-def _as_pd_if_bare_term(column: Column) -> Column:
+def _as_pd_if_bare_term(column: TapeColumn) -> TapeColumn:
     """Under 1Y, 2Y, ... a tape has spreads, but a rating scale has cumulative PDs."""
     term = f"{column.header}Y" if column.header.isdecimal() and len(column.header) < 3 else column.header
     return replace(column, header=f"PD {term}") if meanings(term)[0].is_bare_term else column

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from statistics import median
 
+from engine.core.text import listed
 from engine.tape.files.cells import folded, ratings_in, text_of
 from engine.tape.layout.contents import (
     LONG,
@@ -19,11 +20,11 @@ from engine.tape.layout.contents import (
     objection,
 )
 from engine.tape.layout.headers import GUESSED, meanings, rank_of
-from engine.tape.layout.table import Column, find_column
-from engine.tape.notes import Notes, listed, quoted
+from engine.tape.layout.table import TapeColumn, find_column
+from engine.tape.notes import Notes, quoted
 from engine.tape.options import FIELDS, TapeError, TapeOptions
 
-Mapping = dict[str, list[Column]]
+Mapping = dict[str, list[TapeColumn]]
 """Only ratings come from several columns of one file. A column of the second file fills the tape's blanks."""
 
 NUMERIC_FIELDS = ("notional", "pd", "spread", "lgd", "recovery", "rho", "count")
@@ -31,7 +32,7 @@ RISK_FIELDS = ("pd", "rating", "spread")
 _NOT_PAR = frozenset(["market", "mv", "original", "undrawn", "unfunded", "percent"])
 
 
-def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions, notes: Notes) -> Mapping:
+def map_columns(columns: Sequence[TapeColumn], chosen: Mapping, options: TapeOptions, notes: Notes) -> Mapping:
     """The user's `chosen` columns, and for every other field the one with the most usual name."""
     mapping = {field: found for field, found in chosen.items() if found}
     # A field's rival must not overrule the user's choice.
@@ -55,7 +56,7 @@ def map_columns(columns: Sequence[Column], chosen: Mapping, options: TapeOptions
     return {field: mapping[field] for field in FIELDS if mapping.get(field)}
 
 
-def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]) -> Mapping:
+def chosen_columns(columns: Sequence[TapeColumn], wanted: dict[str, tuple[str, ...]]) -> Mapping:
     chosen = {f: [find_column(columns, name, f"--map {f}=COLUMN") for name in names] for f, names in wanted.items()}
     for field, found in chosen.items():
         if field != "rating" and len({column.file for column in found}) < len(found):
@@ -63,7 +64,7 @@ def chosen_columns(columns: Sequence[Column], wanted: dict[str, tuple[str, ...]]
     return chosen
 
 
-def passed_over(columns: Sequence[Column], mapping: Mapping, *fields: str) -> str:
+def passed_over(columns: Sequence[TapeColumn], mapping: Mapping, *fields: str) -> str:
     """A sentence on each column that its header would have made the field's, but for its values."""
     taken = [column for found in mapping.values() for column in found]
     said = []
@@ -78,7 +79,7 @@ def passed_over(columns: Sequence[Column], mapping: Mapping, *fields: str) -> st
     return " ".join(said[:3])
 
 
-def _may_hold(column: Column, field: str) -> bool:
+def _may_hold(column: TapeColumn, field: str) -> bool:
     meaning = column.meaning(field)
     if meaning.field != field or column.is_aside or not column.sample or objection(column, field):
         return False
@@ -103,14 +104,14 @@ def _may_hold(column: Column, field: str) -> bool:
     return field != "rating" or meaning.rank < GUESSED - 1 or holds_agency_ratings(column)
 
 
-def _holds_kinds(column: Column) -> bool:
+def _holds_kinds(column: TapeColumn) -> bool:
     """A few descriptions that keep coming back, such as Term loan and Revolver, are not obligors."""
     rank = round(column.meaning("name").rank)
     is_vague = rank_of("name", "asset description") <= rank <= rank_of("name", "description")
     return is_vague and len(column.cells) > 5 * len(set(column.cells))
 
 
-def _counts_units(column: Column, columns: Sequence[Column], notes: Notes) -> bool:
+def _counts_units(column: TapeColumn, columns: Sequence[TapeColumn], notes: Notes) -> bool:
     """A quantity is par if the market value puts its price near 1. If not, it counts bonds or shares.
 
     Likewise an amount outstanding may be that of the whole issue.
@@ -124,8 +125,8 @@ def _counts_units(column: Column, columns: Sequence[Column], notes: Notes) -> bo
     return counts_units
 
 
-def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes) -> list[Column]:
-    def merit(column: Column) -> tuple[bool, float, float]:
+def _best(columns: list[TapeColumn], field: str, options: TapeOptions, notes: Notes) -> list[TapeColumn]:
+    def merit(column: TapeColumn) -> tuple[bool, float, float]:
         meaning = column.meaning(field)
         term = meaning.years or (1 if field == "pd" else options.horizon)
         target = options.pd_years or options.horizon if field == "pd" else options.horizon
@@ -155,16 +156,16 @@ def _best(columns: list[Column], field: str, options: TapeOptions, notes: Notes)
     return [best]
 
 
-def holds_agency_ratings(column: Column) -> bool:
+def holds_agency_ratings(column: TapeColumn) -> bool:
     found = [ratings_in(cell) for cell in column.sample]
     return sum(map(bool, found)) > found.count(None)
 
 
-def _ratings(columns: list[Column]) -> list[Column]:
+def _ratings(columns: list[TapeColumn]) -> list[TapeColumn]:
     """One column for each agency. A composite or internal rating counts only beside at most one agency."""
     ranked = sorted(columns, key=lambda column: (not holds_agency_ratings(column), column.meaning("rating").rank))
     readable = [column for column in ranked if holds_agency_ratings(column)]
-    by_agency: dict[str | None, Column] = {}
+    by_agency: dict[str | None, TapeColumn] = {}
     for column in readable:
         by_agency.setdefault(column.meaning("rating").agency, column)
     other = by_agency.get(None)
@@ -173,7 +174,7 @@ def _ratings(columns: list[Column]) -> list[Column]:
     return [column for column in columns if column in by_agency.values()] or ranked[:1]
 
 
-def looks_internal(column: Column) -> bool:
+def looks_internal(column: TapeColumn) -> bool:
     """Grades such as 1 to 8, or A to D, where C and D can hardly be the agencies' marks of default."""
     if column.meaning("rating").agency:
         return False
@@ -183,7 +184,7 @@ def looks_internal(column: Column) -> bool:
     return not holds_agency_ratings(column) or bool(grades and (max(grades) > "B" or is_called_so or is_called_grade))
 
 
-def letter_grades(column: Column) -> set[str]:
+def letter_grades(column: TapeColumn) -> set[str]:
     """The first letters, if all grades are like a lender's: A to G, A1 to G5, or AA to HR."""
     grades = {text_of(cell).upper() for cell in set(column.cells) if ratings_in(cell) != ()}
     is_lettered = all(re.fullmatch(r"[A-Z][1-9+*-]?|AA|HR", grade) for grade in grades)

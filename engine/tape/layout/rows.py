@@ -8,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.text import listed
 from engine.tape.files.cells import Cell, folded, is_missing, is_nil, is_unrated, ratings_in, rough_number, text_of
 from engine.tape.layout.checks import check_widths
 from engine.tape.layout.headers import header_score
 from engine.tape.layout.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping
-from engine.tape.layout.table import Column, Table
+from engine.tape.layout.table import TapeColumn, TapeTable
 from engine.tape.layout.totals import reconcile, totals_above
-from engine.tape.notes import Notes, amount, listed, quoted, rows_named
+from engine.tape.notes import Notes, amount, quoted, rows_named
 from engine.tape.options import TapeError, TapeOptions, row_ranges
 from engine.tape.pool.facilities import LEGAL_FORMS
 
@@ -40,7 +41,9 @@ _RULE = re.compile(r"[-=_*:`~ ]*").fullmatch
 _ROUNDING = 2e-4
 
 
-def positions(table: Table, mapping: Mapping, notional: Floats | None, options: TapeOptions, notes: Notes) -> Table:
+def positions(
+    table: TapeTable, mapping: Mapping, notional: Floats | None, options: TapeOptions, notes: Notes
+) -> TapeTable:
     """The table without the rows that are no positions. `notional` is NaN where it can't be read."""
     screen = _Screen(table, mapping, notional)
     skipped = screen.sift(_within(table, options.skip_rows), _within(table, options.keep_rows), notes)
@@ -62,7 +65,7 @@ def positions(table: Table, mapping: Mapping, notional: Floats | None, options: 
     return table
 
 
-def _account(screen: "_Screen", column: Column, notional: Floats, kept: list[int], notes: Notes) -> None:
+def _account(screen: "_Screen", column: TapeColumn, notional: Floats, kept: list[int], notes: Notes) -> None:
     """Every amount that is left out is a total that proves right, the user's choice, or a warning."""
     table, skipped = screen.table, screen.skipped
     amounts = np.nan_to_num(notional)
@@ -91,13 +94,13 @@ def _mentions_total(label: str) -> bool:
     return bool(_STARTS_AS_TOTAL(words) or (not words[-1:].isdigit() and _IS_TOTAL(words.rpartition(" ")[2])))
 
 
-def _within(table: Table, rows: str) -> set[int]:
+def _within(table: TapeTable, rows: str) -> set[int]:
     ranges = row_ranges(rows)
     return {index for index, row in enumerate(table.rows) if any(row in span for span in ranges)} if ranges else set()
 
 
 class _Screen:
-    def __init__(self, table: Table, mapping: Mapping, notional: Floats | None) -> None:
+    def __init__(self, table: TapeTable, mapping: Mapping, notional: Floats | None) -> None:
         self.table, self.notional = table, notional
         self.size = len(table.rows)
         self.names = [column.cells for column in mapping.get("name", mapping.get("id", []))]

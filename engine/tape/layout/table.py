@@ -8,24 +8,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, zip_longest
 
-from engine.tape.files.cells import (
-    Cell,
-    Sheet,
-    column_index,
-    column_letter,
-    folded,
-    is_missing,
-    rough_number,
-    text_of,
-)
+from engine.core.text import counted, listed
+from engine.tape.files.cells import Cell, Sheet, column_index, column_letter, folded, is_missing, rough_number, text_of
 from engine.tape.layout.headers import Meaning, header_score, meanings
 from engine.tape.layout.locating import find_header, headers_at, is_filled
-from engine.tape.notes import Notes, counted, listed, quoted
+from engine.tape.notes import Notes, quoted
 from engine.tape.options import TapeError
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class TapeColumn:
     name: str
     """Unique in its table."""
     header: str
@@ -75,17 +67,17 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class TapeTable:
     """The rows below the header that aren't empty."""
 
     sheet: Sheet
     header_row: int
-    columns: list[Column]
+    columns: list[TapeColumn]
     rows: Sequence[int]
     width: int
     """The number of cells in the header."""
 
-    def keeping(self, indices: Sequence[int]) -> Table:
+    def keeping(self, indices: Sequence[int]) -> TapeTable:
         if len(indices) == len(self.rows):
             return self
         rows = [self.rows[i] for i in indices]
@@ -93,7 +85,7 @@ class Table:
         return replace(self, columns=columns, rows=rows)
 
 
-def find_table(sheet: Sheet, header_row: int | None, known: Collection[str], notes: Notes) -> Table:
+def find_table(sheet: Sheet, header_row: int | None, known: Collection[str], notes: Notes) -> TapeTable:
     """`known` are headers that the user has named."""
     if not any(map(is_filled, sheet.rows)):
         raise TapeError(f"The sheet {quoted(sheet.name)} is empty." if sheet.name else "The file is empty.")
@@ -123,8 +115,8 @@ def find_table(sheet: Sheet, header_row: int | None, known: Collection[str], not
         if header or cells.count("") < len(cells):
             letter = column_letter(index)
             name = f"{header} ({letter})" if repeats[header] > 1 and header else header or f"Column {letter}"
-            columns.append(Column(name, header or "", letter, cells, numbers, sheet))
-    return _with_sides_set_apart(Table(sheet, header_row, columns, numbers, len(headers)), known, notes)
+            columns.append(TapeColumn(name, header or "", letter, cells, numbers, sheet))
+    return _with_sides_set_apart(TapeTable(sheet, header_row, columns, numbers, len(headers)), known, notes)
 
 
 def _has_row_names(sheet: Sheet, width: int, numbers: list[int]) -> bool:
@@ -133,9 +125,9 @@ def _has_row_names(sheet: Sheet, width: int, numbers: list[int]) -> bool:
     return width > 0 and all(len(row) == width + 1 and row[0] == str(n) and row[-1] for n, row in enumerate(rows, 1))
 
 
-def _with_sides_set_apart(table: Table, known: Collection[str], notes: Notes) -> Table:
+def _with_sides_set_apart(table: TapeTable, known: Collection[str], notes: Notes) -> TapeTable:
     """Past an empty column the positions may go on, or there may be a rating scale, a summary or some settings."""
-    blocks: list[list[Column]] = []
+    blocks: list[list[TapeColumn]] = []
     for column in table.columns:
         if not blocks or column_index(column.letter) > column_index(blocks[-1][-1].letter) + 1:
             blocks.append([])
@@ -143,14 +135,14 @@ def _with_sides_set_apart(table: Table, known: Collection[str], notes: Notes) ->
     if len(blocks) < 2 or not table.header_row:
         return table
 
-    def length(block: list[Column]) -> int:
+    def length(block: list[TapeColumn]) -> int:
         return max((i + 1 for column in block for i, cell in enumerate(column.cells) if cell != ""), default=0)
 
     main = next((block for block in blocks if header_score([column.header for column in block]) >= 2), blocks[0])
     fields = {meanings(column.header)[0].field for column in main} & {"name", "rating", "sector"}
     rows, wanted = length(main), {folded(name) for name in known}
 
-    def is_aside(block: list[Column]) -> bool:
+    def is_aside(block: list[TapeColumn]) -> bool:
         if block is main or len(block) < 2 or any({folded(c.name), folded(c.letter)} & wanted for c in block):
             return False
         key, labels = meanings(block[0].header)[0], [cell for cell in block[0].cells if cell != ""]
@@ -168,7 +160,7 @@ def _with_sides_set_apart(table: Table, known: Collection[str], notes: Notes) ->
     return table.keeping([index for index, cells in enumerate(zip(*own, strict=True)) if cells.count("") < len(cells)])
 
 
-def find_column(columns: Sequence[Column], wanted: str, fix: str) -> Column:
+def find_column(columns: Sequence[TapeColumn], wanted: str, fix: str) -> TapeColumn:
     """The column with this name, or failing that with this letter or number."""
     key = folded(text_of(wanted))
     letter = column_letter(int(key) - 1) if key.isdecimal() and 0 < len(key) < 5 and int(key) else key.upper()

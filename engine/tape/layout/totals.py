@@ -8,7 +8,7 @@ import numpy as np
 from engine.core.arrays import Floats
 from engine.tape.files.cells import column_index, rough_number, text_of
 from engine.tape.layout.headers import meanings
-from engine.tape.layout.table import Column, Table
+from engine.tape.layout.table import TapeColumn, TapeTable
 from engine.tape.notes import Notes, amount, rows_named
 
 _TITLED_TOTAL = re.compile(r"(?:total|aggregate)\b(?P<of>[^:\d]*):?\s*(?P<figure>.*)", re.IGNORECASE).fullmatch
@@ -49,7 +49,7 @@ def _last_place(values: Floats) -> float:
     return next((10.0**-places for places in (0, 1) if (values.round(places) == values).all()), 0.01)
 
 
-def totals_above(table: Table, notional: Column, notes: Notes) -> dict[int, float]:
+def totals_above(table: TapeTable, notional: TapeColumn, notes: Notes) -> dict[int, float]:
     """Totals in the title, such as "Total par: 1,250,000". Rows there that look like positions are a warning."""
     place, meaning = column_index(notional.letter), notional.meaning("notional")
     totals, lost = {}, []

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.core.text import counted, listed
+from engine.scenario.names import PLACEHOLDERS
 from engine.tape.files.cells import folded
-from engine.tape.notes import Notes, counted, listed, quoted
+from engine.tape.notes import Notes, quoted
 from engine.tape.pool.facilities import LEGAL_FORMS, borrowers
 from engine.tape.pool.risk import rated_pds
 from engine.tape.values.fields import Fields
 
 # How terminals name a bond: the issuer's ticker, the coupon and the maturity, as in ACME 4 ⅜ 05/15/31.
 _BOND = re.compile(r"([A-Z][A-Z0-9/&]*) (?:[\d.]+|Float|Var|[FV][\d.]*)(?: ?[¼-¾⅐-⅞]| \d/\d)? (?:\d\d/\d\d/\d\d|PERP)")
-_ANONYMOUS = frozenset(
-    ["confidential", "undisclosed", "anonymous", "various", "other", "others", "private", "redacted"]
-)
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
     for index, (name, code, several) in enumerate(zip(names, ids, (count > 1).tolist(), strict=True)):
         key = keys[name]
         code = code or id_of.get(key, "")
-        is_own = several or not (code or (key and key not in _ANONYMOUS))
+        is_own = several or not (code or (key and key not in PLACEHOLDERS))
         obligor[index] = numbers.setdefault(index if is_own else (code.casefold(),) if code else key, len(numbers))
     if not any(ids):
         _note_near_twins(names, fields.notes)

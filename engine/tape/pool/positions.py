@@ -7,13 +7,14 @@ import numpy as np
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.limits import MAX_NAMES, MAX_NOTIONAL, MAX_SECTORS
+from engine.core.text import counted, listed
 from engine.scenario.pool import Pool
 from engine.tape.files.cells import is_nil
 from engine.tape.layout.contents import LONG, SHORT, holds_zeros, objection
 from engine.tape.layout.headers import is_field_code, meanings, rank_of
 from engine.tape.layout.mapping import passed_over
-from engine.tape.layout.table import Column
-from engine.tape.notes import amount, counted, listed, percent, quoted
+from engine.tape.layout.table import TapeColumn
+from engine.tape.notes import amount, percent, quoted
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, TapeError
 from engine.tape.pool.obligors import Positions, identify, merged_assets
 from engine.tape.pool.risk import default_risk
@@ -86,11 +87,11 @@ def _refuse_overlooked_amounts(fields: Fields) -> None:
         raise _no_notional(fields, "No column was recognised as the notional.")
 
 
-def _possible_amounts(fields: Fields) -> list[Column]:
+def _possible_amounts(fields: Fields) -> list[TapeColumn]:
     """Unused columns of numbers that are no dates or codes, the likeliest first."""
     mapped = [column for found in fields.mapping.values() for column in found]
 
-    def may_hold(column: Column) -> bool:
+    def may_hold(column: TapeColumn) -> bool:
         meaning = column.meaning("notional")
         if column in mapped or not column.sample_numbers or holds_zeros(column) or objection(column, "notional"):
             return False

@@ -5,14 +5,15 @@ from statistics import median
 import numpy as np
 
 from engine.core.arrays import Bools, Floats, Ints
+from engine.core.text import counted, listed
 from engine.ratings.scales import ScaleChoice, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.tape.files.cells import Cell, Percent, folded, is_unrated, ratings_in, text_of
 from engine.tape.layout.contents import NO, YES, defaulted_statuses, holds_flags
 from engine.tape.layout.headers import DEFAULT_PROBABILITY_RATING, meanings
 from engine.tape.layout.mapping import RISK_FIELDS, holds_agency_ratings, letter_grades, looks_internal, passed_over
-from engine.tape.layout.table import Column
-from engine.tape.notes import counted, listed, percent, quoted
+from engine.tape.layout.table import TapeColumn
+from engine.tape.notes import percent, quoted
 from engine.tape.options import AGENCY_RULES, TapeError
 from engine.tape.values.fields import Fields
 
@@ -91,7 +92,7 @@ def _given_pds(fields: Fields) -> Floats:
     return pd
 
 
-def _term(fields: Fields, column: Column) -> float:
+def _term(fields: Fields, column: TapeColumn) -> float:
     meaning = column.meaning("pd")
     if years := fields.options.pd_years or meaning.years:
         return years
@@ -136,7 +137,7 @@ def _ratings(fields: Fields, needed: Bools) -> tuple[list[str], Bools]:
     return ratings, unrated
 
 
-def _in_turn(fields: Fields, columns: list[Column]) -> list[list[Column]]:
+def _in_turn(fields: Fields, columns: list[TapeColumn]) -> list[list[TapeColumn]]:
     """Groups of columns, each of which fills the gaps that those before it leave."""
     files = [[column for column in columns if column.file == file] for file in dict.fromkeys(c.file for c in columns)]
     if not files or fields.options.columns.get("rating") or fields.options.agency_rule != "second-best":
@@ -154,7 +155,7 @@ def _order(symbol: str) -> tuple[int, str]:
     return notch_of(symbol), symbol
 
 
-def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
+def _is_usable(fields: Fields, column: TapeColumn, needed: Bools) -> bool:
     if fields.options.columns.get("rating"):
         return True
     if not looks_internal(column):
@@ -178,7 +179,7 @@ def _is_usable(fields: Fields, column: Column, needed: Bools) -> bool:
     )
 
 
-def _report_unknown_ratings(fields: Fields, column: Column, unknown: Bools) -> None:
+def _report_unknown_ratings(fields: Fields, column: TapeColumn, unknown: Bools) -> None:
     """Among agency ratings, an odd label such as AGY counts as no rating once the user has chosen a default."""
     index, defaults = int(unknown.argmax()), fields.options.defaults
     own = index if column.matches is None else column.matches[index]

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.arrays import Bools, Floats
+from engine.core.text import listed
 from engine.tape.files.cells import folded, is_missing, text_of
 from engine.tape.layout.mapping import Mapping
-from engine.tape.layout.table import Column, Table
-from engine.tape.notes import Notes, listed, quoted, rows_named
+from engine.tape.layout.table import TapeColumn, TapeTable
+from engine.tape.notes import Notes, quoted, rows_named
 from engine.tape.options import TapeError, TapeOptions
 from engine.tape.values.numbers import NumberReader
 from engine.tape.values.units import amounts, rates
@@ -17,17 +18,17 @@ from engine.tape.values.units import amounts, rates
 
 @dataclass
 class Fields:
-    table: Table
+    table: TapeTable
     mapping: Mapping
     readers: dict[str, NumberReader]
     """By the `file` of a column."""
     options: TapeOptions
     notes: Notes
-    keys: list[Column]
+    keys: list[TapeColumn]
     """The column on which a second file is matched, if there is one."""
     units: dict[str, str] = field(default_factory=dict)
     """The unit in which each field was read."""
-    used: list[Column] = field(default_factory=list)
+    used: list[TapeColumn] = field(default_factory=list)
 
     @property
     def size(self) -> int:
@@ -36,7 +37,7 @@ class Fields:
     def rows(self, chosen: Bools) -> str:
         return rows_named(np.asarray(self.table.rows)[chosen].tolist())
 
-    def columns(self, name: str) -> list[Column]:
+    def columns(self, name: str) -> list[TapeColumn]:
         """A field's columns, which from now on count as used."""
         found = self.mapping.get(name, [])
         self.used += [column for column in found if column not in self.used]
@@ -49,7 +50,7 @@ class Fields:
             values = np.where(np.isnan(values), self.column_numbers(name, column), values)
         return values
 
-    def column_numbers(self, name: str, column: Column) -> Floats:
+    def column_numbers(self, name: str, column: TapeColumn) -> Floats:
         numbers = self.readers[column.file].read(column, self.notes, is_amount=name in ("notional", "count"))
         chosen, values = self.options.units.get(name), numbers.values
         if name == "notional":
@@ -100,6 +101,6 @@ class Fields:
         is_first = self.mapping.get("sector") == self.table.columns[:1] and labels[0] != ""
         return is_first and 1 < len(set(named)) == len(named) <= 0.7 * len(labels) and not self.options.defaults.sector
 
-    def place(self, name: str, index: int, column: Column | None = None) -> str:
+    def place(self, name: str, index: int, column: TapeColumn | None = None) -> str:
         column = column or self.mapping[name][0]
         return f"Row {self.table.rows[index]}{' of the tape, by' if column.file else ','} {column.label}"

@@ -13,7 +13,7 @@ from engine.core.arrays import Bools, Floats
 from engine.core.errors import InputError
 from engine.core.numbers import DecimalMark, read_number
 from engine.tape.files.cells import Cell, Percent, is_missing, rough_number, text_of
-from engine.tape.layout.table import Column
+from engine.tape.layout.table import TapeColumn
 from engine.tape.notes import Notes, quoted
 from engine.tape.options import TapeError
 
@@ -82,10 +82,10 @@ def _parse_at_once(cells: Sequence[Any], mark: DecimalMark) -> tuple[Sequence[fl
 class NumberReader:
     """Reads the columns of one file. A column that doesn't show its decimal mark takes that of the `used` others."""
 
-    def __init__(self, used: Sequence[Column], others: Sequence[Column], mark: DecimalMark | None) -> None:
+    def __init__(self, used: Sequence[TapeColumn], others: Sequence[TapeColumn], mark: DecimalMark | None) -> None:
         self._used, self._others, self._given = used, others, mark
 
-    def read(self, column: Column, notes: Notes, *, is_amount: bool = False) -> Numbers:
+    def read(self, column: TapeColumn, notes: Notes, *, is_amount: bool = False) -> Numbers:
         mark = self.mark(column, notes, is_amount=is_amount)
         numbers = parse_cells(column.cells, mark)
         if column.matches is not None:  # Only the second file's matched rows must be numbers.
@@ -104,7 +104,7 @@ class NumberReader:
             notes.add(f"Numbers{' in ' + column.file if column.file else ''} have a decimal comma.")
         return numbers
 
-    def mark(self, column: Column, notes: Notes, *, is_amount: bool) -> DecimalMark:
+    def mark(self, column: TapeColumn, notes: Notes, *, is_amount: bool) -> DecimalMark:
         if mark := self._given or _shown_mark([column]):
             return mark
         doubtful = [i for i, cell in enumerate(column.cells) if isinstance(cell, str) and _EITHER_WAY.fullmatch(cell)]
@@ -142,7 +142,7 @@ def _reads_as_thousands(cells: Sequence[Cell]) -> bool:
     return max(plain) < 1000 and (len(doubtful) > 3 or any(re.search(r"0\D*$", cell) for cell in doubtful))
 
 
-def _shown_mark(columns: Sequence[Column]) -> DecimalMark | None:
+def _shown_mark(columns: Sequence[TapeColumn]) -> DecimalMark | None:
     """The decimal mark of most cells that can be read in only one way."""
     votes: Counter[DecimalMark] = Counter()
     for column in columns:

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Bools, Floats
 from engine.tape.files.cells import Percent
-from engine.tape.layout.table import Column
+from engine.tape.layout.table import TapeColumn
 from engine.tape.notes import Notes, percent, quoted
 from engine.tape.options import AMOUNT_UNITS, FIELDS, RATE_UNITS, TapeError
 from engine.tape.values.numbers import Numbers
@@ -16,7 +16,7 @@ _SHARES = ("lgd", "recovery", "rho")
 """Rates that are never all below 1%, so that a column of them shows its unit."""
 
 
-def rates(column: Column, numbers: Numbers, field: str, chosen: str | None, notes: Notes) -> tuple[Floats, str]:
+def rates(column: TapeColumn, numbers: Numbers, field: str, chosen: str | None, notes: Notes) -> tuple[Floats, str]:
     """The column as fractions, and the unit of its bare numbers."""
     bare = ~numbers.has_unit & (np.abs(numbers.values) > 0)
     unit, reason = chosen or ("percent" if numbers.has_unit.any() else "fraction"), "as you chose"
@@ -42,7 +42,7 @@ def rates(column: Column, numbers: Numbers, field: str, chosen: str | None, note
     return values, unit
 
 
-def amounts(column: Column, numbers: Numbers, chosen: str | None, notes: Notes) -> tuple[Floats, str]:
+def amounts(column: TapeColumn, numbers: Numbers, chosen: str | None, notes: Notes) -> tuple[Floats, str]:
     """Amounts stay as the file has them, so that the total reconciles, unless some cells carry their own unit."""
     stated = column.meaning("notional").unit
     stated = stated if stated in AMOUNT_UNITS else None
@@ -54,7 +54,7 @@ def amounts(column: Column, numbers: Numbers, chosen: str | None, notes: Notes) 
     return np.where(numbers.has_unit, 1, 10.0 ** AMOUNT_UNITS[unit]) * numbers.values, unit
 
 
-def _unit(column: Column, numbers: Numbers, bare: Bools, field: str, notes: Notes) -> tuple[str, str]:
+def _unit(column: TapeColumn, numbers: Numbers, bare: Bools, field: str, notes: Notes) -> tuple[str, str]:
     values, meaning = np.abs(numbers.values), column.meaning(field)
     stated = "fraction" if meaning.words & {"decimal", "fraction"} else meaning.unit
     is_small = values[bare].max() <= 1
@@ -92,7 +92,7 @@ def _unit(column: Column, numbers: Numbers, bare: Bools, field: str, notes: Note
     return "percent", "because its values run above 1"
 
 
-def _spread_unit(column: Column, values: Floats, bare: Bools, notes: Notes) -> str:
+def _spread_unit(column: TapeColumn, values: Floats, bare: Bools, notes: Notes) -> str:
     typical = np.median(values[bare])
     is_wide = typical >= 20 or (typical > 1 and (values[bare] > 50).sum() >= max(2, 0.1 * bare.sum()))
     if is_wide or (typical > 10 and (values[bare] > 30).sum() >= 2):
@@ -112,7 +112,7 @@ def _spread_unit(column: Column, values: Floats, bare: Bools, notes: Notes) -> s
     return "percent"
 
 
-def _doubt(column: Column, cells: Bools, field: str, reason: str) -> TapeError:
+def _doubt(column: TapeColumn, cells: Bools, field: str, reason: str) -> TapeError:
     index = int(cells.argmax())
     return TapeError(
         f"{column.place(index)}: {quoted(column.cells[index])} {reason}. "

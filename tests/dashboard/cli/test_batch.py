@@ -52,7 +52,7 @@ def test_bad_files_are_named_and_the_rest_are_kept(folder, capsys):
 
 def test_ctrl_c_keeps_what_is_done_and_marks_the_rest(folder, capsys, monkeypatch):
     def interrupted(analysis, files, on_progress, local):
-        yield batch.Outcome(files[0], "First", [{"value": 1}])
+        yield batch.FileResult(files[0], "First", [{"value": 1}])
         raise KeyboardInterrupt
 
     monkeypatch.setattr(batch, "run_batch", interrupted)

@@ -58,7 +58,7 @@ def test_a_change_sent_again_is_made_once_whenever_and_wherever_it_arrives(gate,
     gate.open()
     answer = end(first)["result"]
     eventually(lambda: not list((data_folder() / "jobs").glob("*.running")))
-    shutil.rmtree(data_folder() / "jobs")  # As after the board has been swept.
+    shutil.rmtree(data_folder() / "jobs")  # As after the status files have been swept.
     assert ask(**request)["result"] == answer
     assert (gate.presses(), load_draft(json.loads(answer)["deal"]).horizon) == (1, 6)
     end(ask(**pressing(gate)))

@@ -26,7 +26,7 @@ def end(job_id):
 
 @pytest.fixture
 def elsewhere(monkeypatch):
-    """As in another web process, where only the board tells of a job."""
+    """As in another web process, where only its status file tells of a job."""
 
     class Unseen(dict):
         def get(self, key):

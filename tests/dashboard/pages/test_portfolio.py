@@ -48,8 +48,8 @@ def test_the_sample_can_be_kept_cleared_and_shown_again():
 
 
 def test_editing_the_sample_makes_it_ones_own():
-    book = edit(Context(preset()), "positions", row=0, field="notional", text="1,250,000").scenario.portfolio
-    assert (book.positions[0].notional, book.positions[1:]) == (1_250_000, sample_portfolio().positions[1:])
+    portfolio = edit(Context(preset()), "positions", row=0, field="notional", text="1,250,000").scenario.portfolio
+    assert (portfolio.positions[0].notional, portfolio.positions[1:]) == (1_250_000, sample_portfolio().positions[1:])
 
 
 def test_a_bonds_default_risk_is_what_was_typed_last():

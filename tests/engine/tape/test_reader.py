@@ -6,6 +6,7 @@ import pytest
 
 from engine.core.errors import InputError
 from engine.scenario import Scenario
+from engine.scenario.names import PLACEHOLDERS
 from engine.tape import TEMPLATE_CSV
 from tests.engine.tape.tapes import column, read
 
@@ -111,6 +112,11 @@ def test_an_obligors_positions_merge_and_keep_their_expected_loss():
     acme = tape.pool.assets[0]
     assert (tape.positions, tape.obligors, acme.notional, acme.lgd) == (3, 2, 400, pytest.approx(0.7))
     assert acme.notional * acme.pd * acme.lgd == pytest.approx(100 * 0.01 * 0.4 + 300 * 0.03 * 0.8)
+
+
+@pytest.mark.parametrize("name", sorted(PLACEHOLDERS))
+def test_rows_under_a_placeholder_are_different_obligors(name):
+    assert read(f"Name,PD¶{name.title()},3%¶{name.title()},2%¶Acme,4%").obligors == 3
 
 
 def test_who_is_one_obligor():

@@ -1,4 +1,4 @@
-"""The book on the page: the scenario's own, or failing that a sample."""
+"""The portfolio on the page: the scenario's own, or failing that a sample."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,20 +17,20 @@ def shows_sample(context: Context) -> bool:
     return context.scenario.portfolio.is_empty and not context.option(CLEARED, False).value
 
 
-def with_book(context: Context) -> Scenario:
+def shown_scenario(context: Context) -> Scenario:
     return context.scenario.with_portfolio(sample_portfolio()) if shows_sample(context) else context.scenario
 
 
 def changed(context: Context, scenario: Scenario) -> Context:
-    """A book whose last position is removed stays empty, and does not turn into the sample."""
+    """A portfolio whose last position is removed stays empty, and does not turn into the sample."""
     return context.with_scenario(scenario).with_options({CLEARED: scenario.portfolio.is_empty or None})
 
 
-def book_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context], View]:
+def portfolio_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context], View]:
     """A panel's view, with the warnings and notes that every tab of the page needs."""
 
     def view(context: Context) -> View:
-        scenario = with_book(context)
+        scenario = shown_scenario(context)
         if scenario.portfolio.is_empty:
             raise NotApplicableError("The book is empty. Add a tranche or a bond, or show the sample book.")
         result = portfolio(scenario)
