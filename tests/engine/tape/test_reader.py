@@ -116,7 +116,7 @@ def test_an_obligors_positions_merge_and_keep_their_expected_loss():
 
 @pytest.mark.parametrize("name", sorted(PLACEHOLDERS))
 def test_rows_under_a_placeholder_are_different_obligors(name):
-    assert read(f"Name,PD¶{name.title()},3%¶{name.title()},2%¶Acme,4%").obligors == 3
+    assert read(f"Name,Par,PD¶{name.title()},5,3%¶{name.title()},7,2%¶Acme,9,4%").obligors == 3
 
 
 def test_who_is_one_obligor():
