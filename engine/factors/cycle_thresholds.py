@@ -10,19 +10,22 @@ from scipy.special import ndtri
 
 from engine.core.arrays import Floats
 from engine.core.cache import cached
+from engine.core.roots import rising_root
 from engine.core.threads import chunks, run_threaded
+from engine.factors.quadrature import normal_grid, normal_weights
 from engine.kernels.normal import gaussian_conditional_pd
 
-_REACH = 8.0
+_REACH = 8.0  # Of the factor's grid, in standard deviations.
 _SPACINGS = 0.4 / 2.0 ** np.arange(6)
-_STEEPEST_RHO = 0.9999
-_NEGLIGIBLE = 1e-13
-_TOLERANCE = 1e-7
+_SPACING_PER_WIDTH = 0.75
+_STEEPEST_RHO = 0.9999  # That the finest grid resolves.
+_NEGLIGIBLE = 1e-13  # A hazard this near 0 or 1 keeps its plain threshold.
+_TOLERANCE = 1e-7  # In the normal score of the hazard.
 
 
 @cached
 def yearly_thresholds(cumulative_pd: Floats, rho: Floats, alpha: float) -> Floats:
-    """cᵢₜ, with shape (rows, years). A sector's factor is the same AR(1) as the economy's, so ω plays no part."""
+    """The cᵢₜ at which P[asset value < cᵢₜ | alive] is the hazard, with shape (rows, years), whatever ω is."""
     terms = np.ascontiguousarray(np.column_stack([cumulative_pd, rho]))
     as_bytes = terms.view(f"V{terms.strides[0]}").ravel()
     _, distinct, which = np.unique(as_bytes, return_index=True, return_inverse=True)
@@ -34,7 +37,7 @@ def yearly_thresholds(cumulative_pd: Floats, rho: Floats, alpha: float) -> Float
     if alpha > 0:
         # The grid must resolve both the rise of the PD with the factor and a year's move of the factor.
         width = np.sqrt((1 - rho) / np.maximum(rho, 1e-9)).clip(max=np.sqrt(1 - alpha**2) or np.inf)
-        grid = np.minimum(np.searchsorted(-_SPACINGS, -0.75 * width), len(_SPACINGS) - 1)
+        grid = np.minimum(np.searchsorted(-_SPACINGS, -_SPACING_PER_WIDTH * width), len(_SPACINGS) - 1)
         for index in np.unique(grid):
             rows, survivors = np.flatnonzero(grid == index), _Survivors(float(_SPACINGS[index]), alpha)
             tasks = [(hazard[rows[chunk]], rho[rows[chunk]]) for chunk in chunks(len(rows), 1024)]
@@ -45,17 +48,16 @@ def yearly_thresholds(cumulative_pd: Floats, rho: Floats, alpha: float) -> Float
 
 
 class _Survivors:
+    """The density of the factor among obligors that are still alive, on a grid of this `spacing`."""
+
     def __init__(self, spacing: float, alpha: float) -> None:
-        self._nodes = nodes = np.arange(-_REACH, _REACH + spacing / 2, spacing)
-        exponent = -((nodes[:, None] - alpha * nodes) ** 2) / (2 * max(1 - alpha**2, 1e-12))
-        # The floor keeps products away from denormal numbers, which are very slow.
-        step = np.exp(np.maximum(exponent - exponent.max(axis=0), -100))
-        self._step = step / step.sum(axis=0)
+        self._nodes = nodes = normal_grid(spacing, _REACH)
+        self._step = normal_weights(nodes, mean=alpha * nodes, variance=max(1 - alpha**2, 1e-12)).T
 
     def thresholds(self, task: tuple[Floats, Floats]) -> Floats:
         hazard, rho = task[0], np.minimum(task[1], _STEEPEST_RHO)
         found, highest = ndtri(hazard), ndtri(1 - np.cumprod(1 - hazard, axis=1)).clip(max=_REACH)
-        density = np.exp(-(self._nodes[:, None] ** 2) / 2) * np.ones(len(rho))
+        density = normal_weights(self._nodes)[:, None] * np.ones(len(rho))
         for year in range(1, hazard.shape[1]):
             defaults = gaussian_conditional_pd(found[:, year - 1].copy(), rho, self._nodes)
             density = self._step @ (density * (1 - defaults)) + 1e-200
@@ -65,18 +67,10 @@ class _Survivors:
         return found
 
     def _solve(self, density: Floats, rho: Floats, target: Floats, high: Floats) -> Floats:
-        """Secant steps on the default rate's normal score, which is nearly straight; halving where they stray."""
-        low, guess, slope = target, target, np.ones(len(target))
-        last: tuple[Floats, Floats] | None = None
-        for _ in range(60):
-            rate = np.einsum("ij,ij->j", density, gaussian_conditional_pd(guess, rho, self._nodes))
-            gap = ndtri(np.clip(rate, 1e-300, 1 - 1e-16)) - target
-            low, high = np.where(gap < 0, guess, low), np.where(gap < 0, high, guess)
-            settled = (np.abs(gap) < _TOLERANCE) | (high - low < _TOLERANCE)
-            if settled.all():
-                break
-            if last is not None:
-                slope = np.maximum((gap - last[1]) / np.where(guess == last[0], 1.0, guess - last[0]), 1e-3)
-            last, step = (guess, gap), guess - gap / slope
-            guess = np.where(settled, guess, np.where((step > low) & (step < high), step, (low + high) / 2))
-        return guess
+        """The thresholds at which the survivors' default rate has the normal score `target`."""
+
+        def gap(threshold: Floats) -> Floats:
+            rate = np.einsum("ij,ij->j", density, gaussian_conditional_pd(threshold, rho, self._nodes))
+            return ndtri(np.clip(rate, 1e-300, 1 - 1e-16)) - target
+
+        return rising_root(gap, guess=target, low=target, high=high, within=_TOLERANCE)

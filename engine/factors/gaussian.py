@@ -25,7 +25,7 @@ def default_covariance(pd: ArrayLike, rho: ArrayLike) -> Floats:
 
 
 def joint_probability(pd: ArrayLike, other_pd: ArrayLike, correlation: ArrayLike) -> Floats:
-    """The probability that two names with different PDs both default, by Owen's formula."""
+    """Φ₂(h, k; r), the chance that two names with thresholds h and k both default, by Owen's T function."""
     r = np.clip(correlation, -1 + 1e-16, 1 - 1e-16)
     # The formula divides by each threshold, and has the right limit at zero.
     h, k = (np.where(score == 0, 1e-100, np.clip(score, -40, 40)) for score in (ndtri(pd), ndtri(other_pd)))
@@ -37,6 +37,7 @@ def joint_probability(pd: ArrayLike, other_pd: ArrayLike, correlation: ArrayLike
 def implied_correlation(pd: ArrayLike, other_pd: ArrayLike, joint: ArrayLike) -> Floats:
     """The asset correlation at which two names default together with probability `joint`; NaN if a PD is 0 or 1."""
     first, second, both = np.broadcast_arrays(*(np.asarray(value, dtype=float) for value in (pd, other_pd, joint)))
+    # By halving, to 1e-12: `joint` can be all but flat in the correlation, and SciPy's solver takes twice as long.
     angle, step = np.zeros(both.shape), np.pi / 4
     for _ in range(40):
         angle += np.where(joint_probability(first, second, np.sin(angle)) < both, step, -step)

@@ -1,8 +1,8 @@
-"""Where to evaluate a factor so that integrating over it is accurate for any pool.
+"""Integrating over a factor: E[f(M)] ≈ Σₖ wₖ·f(mₖ), with nodes mₖ and weights wₖ that add up to 1.
 
-Gauss–Legendre panels are laid out so that the conditional loss distribution changes by about the same amount within
-each. The change is measured by the Fisher information of the names' defaults, which bounds that of any tranche. So
-nodes crowd where a large or highly correlated pool needs them, and nowhere else.
+An even `normal_grid` serves a smooth f. For a pool's loss, `Quadrature` lays out Gauss–Legendre panels so that the
+conditional distribution changes by about the same amount within each. The change is measured by the Fisher information
+of the names' defaults, which bounds that of any tranche. So nodes crowd only where a pool needs them.
 """
 
 from collections.abc import Sequence
@@ -18,11 +18,13 @@ from engine.factors.copula import factor_score, factor_value, pd_given_factor, t
 from engine.factors.sectors import resolved_omega
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_PROBES = np.linspace(-8.5, 8.5, 69)
+_PROBES = np.linspace(-8.5, 8.5, 69)  # Normal scores at which the change is measured.
 # A heavy-tailed factor moves so fast down here that a sound name goes from safe to lost between two of those.
 _HEAVY_TAIL_PROBES = np.union1d(_PROBES, np.arange(-7 * 64, -2 * 64) / 64)
 _MOST_PANELS = 4000
 _MOST_SAMPLED = 256
+_STEEP_RHO = 0.9  # Above it, a name goes from safe to lost within a few probes.
+_RARE_SCORE, _RARE_EFFORT = 6, 0.4  # Beyond one in a billion, fewer panels will do.
 
 # What one panel may span.
 _FACTOR_SPAN = 2.2
@@ -30,6 +32,27 @@ _PD_SCORE_SPAN = 3.0
 _STANDARD_DEVIATIONS_SPAN = 5.5
 _MIXING_SPAN = 3.5
 _FAR_TAIL_SPAN = 0.5  # In the logarithm of the factor.
+
+
+def normal_grid(step: float, reach: float) -> Floats:
+    """The multiples of `step` out to ±`reach`, or to the first beyond it."""
+    steps = np.ceil(round(reach / step, 9))
+    return step * np.arange(-steps, steps + 1)
+
+
+def normal_weights(
+    nodes: Floats, widths: Floats | float = 1.0, mean: Floats | float = 0.0, variance: float = 1.0
+) -> Floats:
+    """wₖ ∝ widthₖ·exp(−(nodeₖ − mean)²/(2·variance)), on a new last axis for each `mean`."""
+    exponent = -((nodes - np.asarray(mean)[..., None]) ** 2) / (2 * variance)
+    # The floor keeps products away from denormal numbers, which are very slow.
+    weights = widths * np.exp(np.maximum(exponent - exponent.max(axis=-1, keepdims=True), -100))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def sector_factor_weights(nodes: Floats, widths: Floats | float, economy: Floats, omega: float) -> Floats:
+    """The probability of each of a sector factor's `nodes` given each value of the `economy`: Mⱼ ~ N(√ω·M, 1 − ω)."""
+    return normal_weights(nodes, widths, np.sqrt(omega) * economy, 1 - omega)
 
 
 class Names(Record):
@@ -55,19 +78,19 @@ class Quadrature:
     def __init__(self, pool: Exposures, sectors: Sequence[Names]) -> None:
         self.omega, self._sectors = resolved_omega(pool.omega), sectors
         self._degrees = pool.factor_df, pool.idiosyncratic_df
-        self.economy, self.weights = economy_rule(sectors, self.omega, *self._degrees)
+        self.economy, self.weights = _economy_rule(sectors, self.omega, *self._degrees)
 
     @classmethod
     def for_every_name(cls, pool: Exposures) -> "Quadrature":
-        """Fine enough to tell each default from the next, however small the names."""
+        """A rule fine enough to tell each default from the next, however small the names."""
         threshold, count = thresholds(pool), np.where(pool.loss * pool.pd > 0, pool.count, 0.0)
         members = [rows[count[rows] > 0] for rows in rows_by_factor(pool)]
         return cls(pool, [Names(threshold=threshold[rows], rho=pool.rho[rows], count=count[rows]) for rows in members])
 
     @cached_property
     def sector_rules(self) -> list[tuple[Floats, Floats]]:
-        """Empty if the economy is the only factor."""
-        return [sector_rule(names, self.omega, *self._degrees) for names in self._sectors if self.omega < 1]
+        """Each sector's nodes and their widths; none if the economy is the only factor."""
+        return [_sector_rule(names, self.omega, *self._degrees) for names in self._sectors if self.omega < 1]
 
 
 def rows_by_factor(pool: Exposures) -> list[Ints]:
@@ -76,7 +99,7 @@ def rows_by_factor(pool: Exposures) -> list[Ints]:
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
-def economy_rule(
+def _economy_rule(
     sectors: Sequence[Names], omega: float, factor_df: float | None, idiosyncratic_df: float | None
 ) -> tuple[Floats, Floats]:
     """Values of the economy's factor M and their probabilities."""
@@ -95,17 +118,16 @@ def economy_rule(
         pd_change = np.maximum(pd_change, own_change)
     jumps = np.concatenate([factor_score(names.threshold[names.rho == 1], factor_df) for names in seen_by_economy])
     nodes, widths = _panels(scores, information, pd_change, np.diff(scores) / _FACTOR_SPAN, jumps)
-    weights = widths * np.exp(-(nodes**2) / 2)
-    return factor_value(nodes, factor_df), weights / weights.sum()
+    return factor_value(nodes, factor_df), normal_weights(nodes, widths)
 
 
-def sector_rule(
+def _sector_rule(
     names: Names, omega: float, factor_df: float | None, idiosyncratic_df: float | None
 ) -> tuple[Floats, Floats]:
     """Values of a sector's factor and the widths they stand for, fine enough to be mixed given any M."""
-    reach = 9.0 if factor_df is None else 25.0
+    reach = 9.0 if factor_df is None else 25.0  # In standard deviations.
     sample = names.sample()
-    values = np.arange(-reach, reach + 0.1, 0.25)
+    values = normal_grid(0.25, reach)
     if factor_df is not None:
         values = np.concatenate([-reach * np.geomspace(1000, 1, 700), values, reach * np.geomspace(1, 1000, 30)])
     values = np.union1d(values, _steep_probes(sample).clip(values[0], values[-1]))
@@ -118,13 +140,13 @@ def sector_rule(
 
 def _steep_probes(names: Names) -> Floats:
     """Factor values across the narrow range in which a name with a correlation near 1 goes from safe to lost."""
-    steep = (names.rho > 0.9) & (names.rho < 1) & np.isfinite(names.threshold)
+    steep = (names.rho > _STEEP_RHO) & (names.rho < 1) & np.isfinite(names.threshold)
     rho = names.rho[steep]
-    return ((names.threshold[steep] + np.outer(np.linspace(-7, 7, 29), np.sqrt(1 - rho))) / np.sqrt(rho)).ravel()
+    return ((names.threshold[steep] + np.outer(normal_grid(0.5, 7), np.sqrt(1 - rho))) / np.sqrt(rho)).ravel()
 
 
 def _changes(names: Names, values: Floats, idiosyncratic_df: float | None) -> tuple[Floats, Floats]:
-    """From each factor value to the next: the squared Fisher distance, and the largest move in a PD's normal score."""
+    """From each factor value to the next: the squared Fisher distance Σ(Δ 2·arcsin √PD)², and max |ΔΦ⁻¹(PD)|."""
     gradual = names.rho < 1
     pd = pd_given_factor(names.threshold[gradual], names.rho[gradual], values, idiosyncratic_df)
     information = np.diff(2 * np.arcsin(np.sqrt(pd)), axis=0) ** 2 @ names.count[gradual]
@@ -136,7 +158,7 @@ def _panels(
 ) -> tuple[Floats, Floats]:
     """Nodes and widths. Names with a correlation of 1 default all at once, at `jumps`, so panels end there."""
     needed = np.maximum(np.sqrt(information) / _STANDARD_DEVIATIONS_SPAN, pd_change / _PD_SCORE_SPAN)
-    needed[np.abs(probes[1:] + probes[:-1]) > 2 * 6] *= 0.4  # Rarer than one in a billion.
+    needed[np.abs(probes[1:] + probes[:-1]) > 2 * _RARE_SCORE] *= _RARE_EFFORT
     length = np.concatenate([[0], np.cumsum(np.hypot(needed, least))])
     edges = np.interp(np.linspace(0, length[-1], min(int(length[-1]) + 2, _MOST_PANELS)), length, probes)
     edges = np.union1d(edges, jumps[np.abs(jumps) < probes[-1]])

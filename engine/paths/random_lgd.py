@@ -7,12 +7,17 @@ import numpy as np
 from scipy.special import expit, logit, ndtri
 
 from engine.core.arrays import Floats
+from engine.core.roots import rising_root
+from engine.factors.quadrature import normal_grid, normal_weights
 from engine.kernels.trials import LGD_QUANTILES
 from engine.scenario.cycle import LgdModel
 
 _CERTAIN = 1e-15
 _SCORES = ndtri((np.arange(LGD_QUANTILES) + 0.5) / LGD_QUANTILES)
 _SCORES /= _SCORES.std()
+_REACH = 5.5  # In standard deviations.
+_TOLERANCE = 1e-12  # In the logit of the mean LGD.
+_CERTAIN_MU = 200.0  # Holds an LGD of 0 or 1 there, whatever is drawn.
 
 
 class RandomLgd:
@@ -43,21 +48,15 @@ def location(lgd: Floats, sigma: float) -> Floats:
     # The law is symmetric, and the smaller of LGD and recovery keeps its digits.
     target = logit(np.maximum(np.minimum(distinct, 1 - distinct), _CERTAIN))
     nodes, weights = _normal_rule(sigma)
-    mu = -target
-    for _ in range(50):
-        given = expit(-(mu[:, None] + sigma * nodes))
-        mean = given @ weights
-        step = (logit(mean) - target) * mean * (1 - mean) / ((given * (1 - given)) @ weights)
-        mu = mu + step
-        if np.abs(step).max(initial=0) < 1e-10:
-            break
+    low, high = -target - _REACH * sigma, -target + _REACH * sigma
+    mu = rising_root(
+        lambda mu: target - logit(expit(-(mu[:, None] + sigma * nodes)) @ weights), -target, low, high, _TOLERANCE
+    )
     found = np.where(distinct > 0.5, -mu, mu)
-    return np.select([distinct == 0, distinct == 1], [200.0, -200.0], found)[which]
+    return np.select([distinct == 0, distinct == 1], [_CERTAIN_MU, -_CERTAIN_MU], found)[which]
 
 
 def _normal_rule(sigma: float) -> tuple[Floats, Floats]:
     """Evenly spaced normal scores and their weights, close enough to integrate a logistic curve of this steepness."""
-    half = int(np.ceil(5.5 * max(sigma, 1.0)))
-    nodes = np.linspace(-5.5, 5.5, 2 * half + 1)
-    weights = np.exp(-(nodes**2) / 2)
-    return nodes, weights / weights.sum()
+    nodes = normal_grid(_REACH / np.ceil(_REACH * max(sigma, 1.0)), _REACH)
+    return nodes, normal_weights(nodes)

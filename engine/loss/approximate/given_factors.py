@@ -7,11 +7,11 @@ from engine.collateral.rows import by_sector, rows_at_risk
 from engine.core.arrays import Floats, Ints
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.kernels.window_algebra import Windows, sum_windows
-from engine.loss.approximate.small_names import SmallNames
+from engine.loss.approximate.small_names import SmallNames, split_small
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import Lattice, choose_lattice, place_on_lattice
 
-_FLOOR = 1e-14
+_FLOOR = 1e-14  # Smaller probabilities are dropped.
 # Draws times effort: what can be convolved name by name in a few tenths of a second.
 BUDGET = 2**21
 
@@ -22,12 +22,12 @@ def effort(exposures: Exposures) -> float:
 
 
 def _affordable(draws: int) -> float:
-    # The floor keeps a request for more draws from being met with a coarser model.
+    """The effort that each draw may take. The floor keeps more draws from being met with a coarser model."""
     return max(BUDGET / draws, 512)
 
 
 def lattice_for(exposures: Exposures, draws: int) -> Lattice:
-    """As fine as this many conditional distributions can afford."""
+    """A lattice as fine as this many conditional distributions can afford."""
     if draws * effort(exposures) <= BUDGET / 8:
         return choose_lattice(exposures, exact_points=2**15, points=2**13)
     # A dozen units to the names' own standard deviation, and five to each name if all are rounded one by one.
@@ -49,7 +49,7 @@ class RowPds:
         self._sectors = by_sector(exposures, rows)
 
     def given(self, factors: Floats) -> Floats:
-        """With shape (draws, rows), from `factors` with shape (draws, sectors)."""
+        """PDs with shape (draws, rows), from `factors` with shape (draws, sectors)."""
         pd = np.empty((len(factors), len(self._rho)))
         for sector, lines in self._sectors:
             pd[:, lines] = pd_given_factor(self._threshold[lines], self._rho[lines], factors[:, sector], self._df)
@@ -57,11 +57,14 @@ class RowPds:
 
 
 class GivenFactors:
-    """Names are convolved one by one if `draws` of the factors allow it. If not, only the largest are."""
+    """The pool's loss given its factors. Names are convolved one by one, or only the largest if `draws` are many."""
 
     def __init__(self, exposures: Exposures, lattice: Lattice, draws: int) -> None:
         threshold = thresholds(exposures)
-        large, small = _split(exposures, lattice, _affordable(draws))
+        large, small = split_small(exposures)
+        if effort(exposures) > _affordable(draws):
+            # Rounding a name that is smaller than a unit would add more variance than it has.
+            large, small = split_small(exposures, _affordable(draws) / 4, lattice.unit, np.sqrt(exposures.count))
         self._placed = place_on_lattice(exposures, lattice, large)
         self._pds = RowPds(exposures, threshold, self._placed.rows)
         self._small = SmallNames(exposures, threshold, small, lattice.unit) if len(small) else None
@@ -73,14 +76,3 @@ class GivenFactors:
             return (starts, offsets, values), any_loss
         small, any_small = self._small.given(factors)
         return sum_windows((starts, offsets, values), small), any_loss + (1 - any_loss) * any_small
-
-
-def _split(exposures: Exposures, lattice: Lattice, affordable: float) -> tuple[Ints, Ints]:
-    rows = rows_at_risk(exposures)
-    rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
-    spent = np.cumsum(np.sqrt(exposures.count[rows]))
-    if effort(exposures) <= affordable:
-        return rows, rows[:0]
-    # Rounding a name that is smaller than a unit would add more variance than it has.
-    large = (spent <= affordable / 4) & (exposures.loss[rows] >= lattice.unit)
-    return rows[large], rows[~large]

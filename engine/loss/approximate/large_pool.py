@@ -9,6 +9,8 @@ from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor
+from engine.factors.quadrature import normal_grid, normal_weights
+from engine.factors.sectors import LARGE_POOL_OMEGA, resolved_omega
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.exact.sectors import add_sectors, mix_over_sector_factor
@@ -16,7 +18,8 @@ from engine.loss.lattice import Lattice
 from engine.loss.model import LossModel
 from engine.loss.rounding import Rounding
 
-_REACH = 8.5
+_REACH = 8.5  # Of a factor, in standard deviations.
+_OWN_STEP, _WIDEST_STEP = 0.01, 0.05  # Between values of a sector's factor, and at most between the economy's.
 _LATTICE_POINTS = 4096
 _TIE = 1e-9
 
@@ -44,9 +47,9 @@ class FactorLoss(LossModel):
 
 @cached
 def large_pool_loss(exposures: Exposures) -> LossModel:
-    """Sector factors stay: with ω below 1 the limit is still random given the economy."""
+    """L = Σ weight·LGD·PD(Mⱼ). Sector factors stay: with ω below 1 it is still random given the economy."""
     members = [np.flatnonzero(exposures.sector == sector) for sector in np.unique(exposures.sector)]
-    if exposures.omega > 0.999 or len(members) == 1 or exposures.max_loss == 0:
+    if resolved_omega(exposures.omega, LARGE_POOL_OMEGA) == 1 or len(members) == 1 or exposures.max_loss == 0:
         jumps = ndtri(exposures.pd[exposures.rho == 1])
         jumps = jumps[np.abs(jumps) < _REACH]
         factors = np.unique(np.concatenate([np.linspace(-_REACH, _REACH, 3401), jumps - _TIE, jumps + _TIE]))[::-1]
@@ -67,10 +70,10 @@ def _loss_given(exposures: Exposures, rows: Ints, factors: Floats) -> Floats:
 def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistribution:
     top = exposures.max_loss
     lattice = Lattice(unit=top / _LATTICE_POINTS, smooth=True, smallest_loss=top * _TIE, max_loss=top)
-    own = np.linspace(-_REACH, _REACH, 1701)
+    own = normal_grid(_OWN_STEP, _REACH)
     # The sectors' own factors smooth the loss given the economy, but less so the more of them there are.
-    step = np.clip(np.sqrt((1 - exposures.omega) / len(members)), 0.01, 0.05)
-    economy = np.arange(-_REACH, _REACH, step)
+    step = np.clip(np.sqrt((1 - exposures.omega) / len(members)), _OWN_STEP, _WIDEST_STEP)
+    economy = normal_grid(step, _REACH)
     sectors = []
     for rows in members:
         # Each loss is split between its two lattice points so as to keep its mean.
@@ -82,11 +85,10 @@ def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistributi
             values=np.column_stack([1 - upper, upper]).ravel(),
             any_loss=(upper + lower > 0).astype(float),
         )
-        sectors.append(mix_over_sector_factor(table, own, np.ones(len(own)), economy, exposures.omega))
-    parts = run_threaded(lambda lines: add_sectors(lattice, sectors, lines), chunks(len(economy), 24))
-    given = LossTable.joined(lattice, list(parts))
-    weights = np.exp(-(economy**2) / 2)
-    weights /= weights.sum()
+        sectors.append(mix_over_sector_factor(table, own, 1.0, economy, exposures.omega))
+    tables = run_threaded(lambda lines: add_sectors(lattice, sectors, lines), chunks(len(economy), 24))
+    given = LossTable.joined(lattice, list(tables))
+    weights = normal_weights(economy)
     probabilities = np.zeros(_LATTICE_POINTS + 2 * len(members) + 1)
     add_weighted(given.starts, given.offsets, given.values, weights, probabilities)
     overall = LossTable.from_dense(lattice, probabilities[None, :], np.array([weights @ given.any_loss]))

@@ -1,13 +1,14 @@
-"""The loss of many small names given the sector factors, at a cost that doesn't depend on their number.
+"""The loss of many small names given the factors, at a cost that doesn't depend on their number.
 
 It is taken to be that of equal names, with their number, size and PD chosen for each draw of the factors so as to keep
 the mean and the variance. That is exact for equal names, and unlike a normal law it holds when defaults are few.
 """
 
 import numpy as np
+from scipy.special import ndtri
 
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import by_sector
+from engine.collateral.rows import by_sector, rows_at_risk
 from engine.core.arrays import Floats, Ints
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor
@@ -15,11 +16,39 @@ from engine.kernels.window_algebra import Windows, binomial_windows
 
 # Close together where a Gaussian factor lives, and far-reaching for a heavy-tailed one.
 _GRID = 3 * np.sinh(np.linspace(-3.5, 3.5, 225))
+_WHOLE, _WHOLE_COUNT = 1e-9, 1e-6  # A size or a count this near a whole number is off only by rounding.
+_MOST_NAMES = 1e9
+
+
+def split_small(
+    exposures: Exposures, most: float = np.inf, least_loss: float = 0.0, cost: Floats | None = None
+) -> tuple[Ints, Ints]:
+    """The rows at risk, largest first, as the large ones and the small.
+
+    A large row's names each lose `least_loss` or more. Their `cost`, by default 1 a row, adds up to `most` or less.
+    """
+    rows = rows_at_risk(exposures)
+    rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
+    spent = np.cumsum(np.ones(len(rows)) if cost is None else cost[rows])
+    is_large = (spent <= most) & (exposures.loss[rows] >= least_loss)
+    return rows[is_large], rows[~is_large]
+
+
+def _matched_binomial(mean: Floats, squares: Floats, joint_squares: Floats) -> Windows:
+    """The loss of equal names that matches Σpl, Σpl² and Σp²l², for names that lose l units with probability p.
+
+    Their size is s = Σpl²/Σpl, their number n = (Σpl)²/Σp²l², rounded up, and their PD Σpl/(n·s).
+    """
+    size = squares / mean
+    size = np.where(np.abs(size - np.rint(size)) < _WHOLE * size, np.rint(size), size)
+    count = np.clip(np.ceil(mean**2 / joint_squares - _WHOLE_COUNT), 1, _MOST_NAMES)
+    return binomial_windows(count.astype(np.int64), np.minimum(mean / (size * count), 1.0), size)
 
 
 class SmallNames:
+    """The loss of `rows` on a lattice of this `unit`, from sums that are tabulated against each sector's factor."""
+
     def __init__(self, exposures: Exposures, threshold: Floats, rows: Ints, unit: float) -> None:
-        """The names of `rows`, on a lattice of this `unit`."""
         size = exposures.loss / unit
 
         def sums(members: Ints) -> Floats:
@@ -30,17 +59,32 @@ class SmallNames:
 
         self._log_sums = {}
         for sector, members in by_sector(exposures, rows):
-            parts = run_threaded(sums, [rows[members[chunk]] for chunk in chunks(len(members), 1024)])
-            self._log_sums[sector] = np.log(np.sum(list(parts), axis=0) + 1e-100)
+            by_chunk = run_threaded(sums, [rows[members[chunk]] for chunk in chunks(len(members), 1024)])
+            self._log_sums[sector] = np.log(np.sum(list(by_chunk), axis=0) + 1e-100)
 
     def given(self, factors: Floats) -> tuple[Windows, Floats]:
         """The loss distribution and P[any loss] for each line of `factors`, whose shape is (draws, sectors)."""
         sums = np.zeros((4, len(factors)))
         for sector, tables in self._log_sums.items():
             sums += np.exp([np.interp(factors[:, sector], _GRID, table) for table in tables])
-        mean, squares, certain_squares, hazard = sums
-        size = squares / mean
-        size = np.where(np.abs(size - np.rint(size)) < 1e-9 * size, np.rint(size), size)
-        count = np.clip(np.ceil(mean * squares / (size * certain_squares) - 1e-6), 1, 1e9)
-        pd = np.minimum(mean / (size * count), 1.0)
-        return binomial_windows(count.astype(np.int64), pd, size), -np.expm1(-hazard)
+        mean, squares, joint_squares, hazard = sums
+        return _matched_binomial(mean, squares, joint_squares), -np.expm1(-hazard)
+
+
+class PdBands:
+    """The loss of `rows` that share one ρ, from bands of nearly equal PD, each `width` wide in Φ⁻¹(PD)."""
+
+    def __init__(self, exposures: Exposures, rows: Ints, unit: float, width: float) -> None:
+        size = exposures.loss[rows] / unit
+        self._rows, self._weight = rows, exposures.count[rows] * size
+        self._band = np.unique(np.rint(ndtri(exposures.pd[rows]) / width), return_inverse=True)[1]
+        self._sizes, self._squares = (np.bincount(self._band, self._weight * size**power) for power in (0, 1))
+
+    def average(self, pd: Floats) -> Floats:
+        """Each band's PD, weighted by loss, from that of every row of the pool."""
+        return np.minimum(np.bincount(self._band, self._weight * pd[self._rows]) / self._sizes, 1.0)
+
+    def windows(self, pd: Floats) -> Windows:
+        """The loss distribution for each line of `pd`, whose shape is (cases, bands)."""
+        pd = np.maximum(pd, 1e-100)
+        return _matched_binomial(pd @ self._sizes, pd @ self._squares, pd**2 @ self._squares)

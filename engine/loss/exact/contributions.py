@@ -1,4 +1,4 @@
-"""Each name's part in the pool's expected shortfall and in each tranche's expected loss, computed and not simulated.
+"""Each name's contribution to the pool's expected shortfall and to each tranche's expected loss, without simulation.
 
 Both are E[Lᵢ·g(L)], for name i's loss Lᵢ and a weight g on the pool's loss L, so they add up to E[L·g(L)]. For the
 shortfall g is the indicator of the tail (Euler's rule). For a tranche it is the tranche's loss divided by L, which
@@ -10,6 +10,7 @@ p·E[g(L)] + (1 − p)·E[g(L + l)], which errs only in the second order of l.
 """
 
 from collections.abc import Callable
+from itertools import zip_longest
 
 import numpy as np
 from scipy import fft
@@ -22,22 +23,22 @@ from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
-from engine.factors.quadrature import Names, Quadrature, economy_rule, sector_rule
-from engine.factors.sectors import sector_factor_weights, without_idle_sectors
+from engine.factors.quadrature import Names, Quadrature, sector_factor_weights
+from engine.factors.sectors import resolved_omega, without_idle_sectors
 from engine.kernels.transforms import Spectra, add_names, with_default
-from engine.loss.approximate.small_names import SmallNames
+from engine.loss.approximate.small_names import SmallNames, split_small
 from engine.loss.distribution import LossTable
 from engine.loss.exact.outcomes import Outcomes, TooManyOutcomesError
 from engine.loss.lattice import choose_lattice, place_on_lattice
 from engine.loss.rounding import Rounding, rounding_of
 
 _MOST_LISTED_ROWS = 40
-_LISTING_BUDGET = 1e9
+_LISTING_BUDGET = 1e9  # In products of two probabilities.
 _MOST_LARGE_ROWS = 300
-_SMALLEST_LARGE = 1 / 2000
+_SMALLEST_LARGE = 1 / 2000  # Of the most that the pool can lose.
 # The lattice can't resolve the loss of more names than this, so more needn't tighten the quadrature.
 _MOST_RESOLVED = 50_000
-_KNOTS = np.array([0, 1 / 16, 1 / 4, 1 / 2, 1])
+_KNOTS = np.array([0, 1 / 16, 1 / 4, 1 / 2, 1])  # Where E[g(L + l)] is worked out, as shares of the largest small l.
 
 
 @cached
@@ -46,7 +47,7 @@ def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, con
 
     The shape is (2, rows, 1 + tranches).
     """
-    pool, merged_row = distinct_rows(without_idle_sectors(exposures))
+    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
     per_name = np.zeros((2, len(pool.count), 1 + len(attach)))
     if len(rows_at_risk(pool)):
         try:
@@ -69,14 +70,15 @@ def _listed(pool: Exposures, attach: Floats, detach: Floats, confidence: float) 
 
 def _on_lattice(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
     model = _Model(pool)
+    members = list(zip_longest(model.members, model.quadrature.sector_rules))
     with progress.stage(0, 0.2):
-        sectors = list(run_threaded(lambda members: _Sector(model, *members), model.members))
+        sectors = list(run_threaded(lambda sector: _Sector(model, *sector), members))
     with progress.stage(0.2, 0.5):
-        total = np.ones((len(model.economy), model.length // 2 + 1), dtype=complex)
+        total = np.ones((len(model.quadrature.economy), model.length // 2 + 1), dtype=complex)
         for own in run_threaded(lambda sector: sector.given_economy(sector.spectra()), sectors):
             total *= own
             total[np.abs(total) < 1e-200] = 0
-    chances, points = fft.irfft(model.probability @ total, model.length), np.arange(model.length)
+    chances, points = fft.irfft(model.quadrature.weights @ total, model.length), np.arange(model.length)
     in_tail, rounding = _tail_weight(chances, confidence), model.rounding
     var = np.array([(in_tail > 0).argmax() * model.unit])
     probes = rounding.probes(var)[:, 0] / model.unit if rounding else np.empty(0)
@@ -102,7 +104,7 @@ def _on_lattice(pool: Exposures, attach: Floats, detach: Floats, confidence: flo
 
 
 def _tail_weight(chances: Floats, confidence: float) -> Floats:
-    """g for the shortfall, at each of some rising losses. Of the atom at the VaR, only the needed part counts."""
+    """g for the shortfall, at each of some rising losses. Of the atom at the VaR, only what is needed counts."""
     tail, above = 1 - confidence, np.append(np.cumsum(chances[:0:-1])[::-1], 0)
     at_var = int(np.argmax(above <= tail * (1 + TIE)))
     in_tail = (np.arange(len(chances)) > at_var).astype(float)
@@ -117,16 +119,18 @@ def _shared(losses: Floats, attach: Floats, detach: Floats) -> Floats:
 
 
 class _Model:
+    """What the sectors share: the lattice, the transforms' `length`, which rows are large, and the quadrature."""
+
     def __init__(self, pool: Exposures) -> None:
         self.pool, self.threshold, rows = pool, thresholds(pool), rows_at_risk(pool)
         names = int(pool.count[rows].sum())
         self.lattice = choose_lattice(pool, exact_points=4096, points=2048 if names <= 500 else 4096)
         self.unit = self.lattice.unit
         self.size = np.round(pool.loss / self.unit, 8)
-        largest = rows[np.argsort(-pool.loss[rows], kind="stable")[:_MOST_LARGE_ROWS]]
-        self.is_large = np.isin(np.arange(len(pool.count)), largest) & (pool.loss >= _SMALLEST_LARGE * pool.max_loss)
-        members = [rows[positions] for _, positions in by_sector(pool, rows)]
-        placed = place_on_lattice(pool, self.lattice, np.flatnonzero(self.is_large))
+        large, _ = split_small(pool, _MOST_LARGE_ROWS, _SMALLEST_LARGE * pool.max_loss)
+        self.is_large = np.isin(np.arange(len(pool.count)), large)
+        self.members = members = [rows[positions] for _, positions in by_sector(pool, rows)]
+        placed = place_on_lattice(pool, self.lattice, np.sort(large))
         self.rounding = rounding_of(pool, [placed], self.lattice, long_run=np.inf)
         if self.rounding is None and not self.is_large[rows].all():
             self.rounding = Rounding.of_splits(self.lattice, len(members))
@@ -135,19 +139,17 @@ class _Model:
         self.length = fft.next_fast_len(int(reach) + 2 * len(members) + 32, real=True)
         resolved = pool.count.astype(float) * min(_MOST_RESOLVED / names, 1.0)
         sectors = [Names(threshold=self.threshold[m], rho=pool.rho[m], count=resolved[m]) for m in members]
-        self.economy, self.probability = economy_rule(sectors, pool.omega, pool.factor_df, pool.idiosyncratic_df)
-        self.members = list(zip(members, sectors, strict=True))
+        self.quadrature = Quadrature(pool, sectors)
 
 
 class _Sector:
     """Names that are independent given one factor, which is evaluated at `nodes`."""
 
-    def __init__(self, model: _Model, rows: Ints, names: Names) -> None:
+    def __init__(self, model: _Model, rows: Ints, rule: tuple[Floats, Floats] | None) -> None:
         pool = model.pool
         self._model, self._large, self._small = model, rows[model.is_large[rows]], rows[~model.is_large[rows]]
-        self._nodes, self._widths = model.economy, None
-        if pool.omega < 1:
-            self._nodes, self._widths = sector_rule(names, pool.omega, pool.factor_df, pool.idiosyncratic_df)
+        self._nodes = rule[0] if rule else model.quadrature.economy
+        self._widths = rule[1] if rule else None
         self._small_names = SmallNames(pool, model.threshold, self._small, model.unit) if len(self._small) else None
         whole, fraction = np.divmod(model.size[self._large, None], 1)
         turn = -2j * np.pi * fft.rfftfreq(model.length)
@@ -166,7 +168,7 @@ class _Sector:
     def expected_weights(self, total: Spectra, weight: Callable[[float], Floats]) -> tuple[Ints, Floats]:
         """The sector's rows, and E[g(L); a given name of the row defaults], from the pool's transforms given M."""
         model = self._model
-        joint = model.probability[:, None] * total
+        joint = model.quadrature.weights[:, None] * total
         if self._widths is not None:
             own = self.spectra()
             joint = own * (self._mixing(self._widths).T @ (joint / self.given_economy(own)).view(float)).view(complex)
@@ -206,4 +208,4 @@ class _Sector:
         return pd * (1 - 1e-9)
 
     def _mixing(self, widths: Floats) -> Floats:
-        return sector_factor_weights(self._nodes, widths, self._model.economy, self._model.pool.omega)
+        return sector_factor_weights(self._nodes, widths, self._model.quadrature.economy, self._model.pool.omega)

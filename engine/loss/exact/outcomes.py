@@ -15,8 +15,7 @@ from engine.collateral.rows import distinct_rows, rows_at_risk
 from engine.core.arrays import Floats, Ints
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
-from engine.factors.quadrature import Quadrature, rows_by_factor
-from engine.factors.sectors import sector_factor_weights
+from engine.factors.quadrature import Quadrature, rows_by_factor, sector_factor_weights
 from engine.kernels.outcomes import combine
 
 _EQUAL = 1e-12

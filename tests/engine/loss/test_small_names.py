@@ -4,7 +4,7 @@ from scipy.stats import binom, norm
 
 from engine.collateral.exposures import exposures_of
 from engine.loss.approximate.given_factors import GivenFactors, as_table, lattice_for
-from engine.loss.approximate.small_names import SmallNames
+from engine.loss.approximate.small_names import SmallNames, split_small
 from engine.loss.exact.single_period import loss_distribution
 from tests.enumeration import deal
 
@@ -46,3 +46,16 @@ def test_large_and_small_names_together_match_the_exact_distribution():
     assert found.exceedance(losses) == pytest.approx(
         loss_distribution(pool, factors).given.exceedance(losses), abs=0.005
     )
+
+
+def test_large_rows_are_the_largest_at_risk_that_the_limits_allow():
+    terms = [(2, 0.1), (9, 0), (5, 0.1), (1, 0.1), (3, 0.1)]
+    pool = exposures_of(deal([{"notional": size, "pd": pd, "lgd": 1, "rho": 0.2} for size, pd in terms]))
+
+    def split(**limits):
+        return [rows.tolist() for rows in split_small(pool, **limits)]
+
+    assert split() == [[2, 4, 0, 3], []]
+    assert split(most=3) == [[2, 4, 0], [3]]
+    assert split(least_loss=2.5 / 20) == [[2, 4], [0, 3]]
+    assert split(most=3, cost=np.full(5, 2.0)) == [[2], [4, 0, 3]]
