@@ -15,17 +15,19 @@ from scipy.special import ndtr
 from benchmarks.harness import Figure, peak_mebibytes, seconds
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats
+from engine.core.estimate import jackknifed
 from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
-from engine.loss.cycle.sampling import with_error
 from engine.scenario import Scenario, preset
 
 _NUMPY_BLOCKS, _NUMPY_BLOCK = 10, 20_000
 
 
 def _hits(deal: Scenario, paths: int, seed: int = 0) -> tuple[Floats, Floats]:
-    found = with_error("hit", by_year(run_of(deal.replace(simulation={"paths": paths, "seed": seed}), "quick")).hit)
+    found = jackknifed(by_year(run_of(deal.replace(simulation={"paths": paths, "seed": seed}), "quick")).hit).named(
+        "hit"
+    )
     return found["hit"], found["hit_error"]
 
 

@@ -17,11 +17,9 @@ from engine.core.arrays import Floats, Ints
 from engine.core.cache import fingerprint
 from engine.core.cache.memory import MemoryStore
 from engine.core.records import Record
+from engine.kernels.payoff import tranche_loss
 from engine.scenario import Asset, Pool, Shock
 from engine.scenario.names import obligor_key
-
-TIE = 1e-9
-"""Losses that differ by less than this share are equal but for rounding."""
 
 
 class PoolNode(Record):
@@ -130,11 +128,6 @@ class LabelledGraph(NamedTuple):
     graph: DealGraph
     assets: tuple[Asset, ...]
     sectors: tuple[str, ...]
-
-
-def tranche_loss(pool_loss: Floats, attach: Floats | float, detach: Floats | float) -> Floats:
-    """As a fraction of the tranche. A pool loss that equals `attach` but for rounding leaves it untouched."""
-    return np.minimum((pool_loss - attach) / (detach - attach), 1.0) * (pool_loss > attach * (1 + TIE))
 
 
 def merged(pools: Sequence[tuple[Exposures, float]]) -> Exposures:

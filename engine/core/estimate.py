@@ -1,7 +1,13 @@
-"""A figure with its error."""
+"""A figure with its error.
+
+A simulation runs as independent *replicates*. The error of a mean is read off their scatter. For anything else, a
+*jackknife array* holds along its first axis the figure from all replicates, and then from all but one in turn. Any
+arithmetic on such arrays gives another, and `jackknifed` reads off its error. Two runs with one seed share their
+draws, so the error of their difference is right too.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,6 +18,8 @@ Value = TypeVar("Value")
 
 TOLERANCE = 5e-4
 """A computed figure is refined until its error is below this share of it, which three digits can't show."""
+
+_AGREED = 1e-14
 
 
 class Estimate(NamedTuple, Generic[Value]):
@@ -66,3 +74,37 @@ def standard_error(replicates: Floats) -> Floats:
 def mean_of(replicates: Floats) -> Estimate[Floats]:
     """The mean over the first axis, with its standard error."""
     return Estimate(replicates.mean(axis=0), standard_error(replicates))
+
+
+def leaving_one_out(sums: Floats) -> Floats:
+    """The jackknife array of a total, from each replicate's own. A lone replicate has none to leave out."""
+    # Adding the others, rather than subtracting the one, leaves an exact zero where only that one saw anything.
+    count = len(sums)
+    return np.tensordot(np.vstack([np.ones(count), 1 - np.eye(count)]), sums, 1) if count > 1 else sums
+
+
+def jackknifed(figure: Floats, resolution: float = 0.0) -> Estimate[Any]:
+    """The estimate in a jackknife array. A ratio that rests on a single replicate is undefined.
+
+    Replicates that all agree are exact, unless they were simulated: the error is then one outcome's `resolution`.
+    """
+    error = np.sqrt((len(figure) - 2) * np.var(figure[1:], axis=0)) if len(figure) > 1 else 0 * np.abs(figure[0])
+    value, error = np.where(np.isnan(error), np.nan, figure[0]), np.where(error < _AGREED, resolution, error)
+    return Estimate(value, error).at(())
+
+
+def of_means(function: Callable[..., Floats], replicates: Floats) -> Estimate[Floats]:
+    """`function` of the means of `replicates[:, 0]`, `replicates[:, 1]`, ..., with its jackknife error."""
+    means = (leaving_one_out(replicates).T / leaving_one_out(np.ones(len(replicates)))).T
+    return jackknifed(function(*np.moveaxis(means, 1, 0)))
+
+
+def as_jackknife(estimate: Estimate[Floats], replicates: int) -> Floats:
+    """An array from which `jackknifed` gives back these values and errors, for an even number of replicates."""
+    sides = np.append(0, (-1.0) ** np.arange(replicates)) / np.sqrt(replicates - 1)
+    return estimate.value + np.outer(sides, estimate.error)
+
+
+def ratio(numerator: Floats, denominator: Floats, least: float = 0.0) -> Floats:
+    """NaN where the denominator is `least` or less."""
+    return numerator / np.where(denominator > least, denominator, np.nan)

@@ -8,14 +8,12 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Floats, Ints
 from engine.core.estimate import Estimate, exact, mean_of, quotient
 from engine.core.records import Record
+from engine.kernels.payoff import TIE, expected_tranche_loss, hit_level
 from engine.kernels.windows import upper_tails
 from engine.loss.lattice import Lattice
 from engine.loss.model import LossModel
 from engine.loss.rounding import Rounding
 from engine.loss.weighted import WeightedLosses
-
-# Ten losses of 0.5% must not hit a 5% attachment, whatever floating point makes of the sum.
-_TIE = 1e-9
 
 
 class LossTable(Record):
@@ -61,10 +59,10 @@ class LossTable(Record):
             at_or_above, at, _ = self._tails(points)
             chance = at_or_above - at * np.maximum(position + 0.5 - points, 0)
         else:
-            chance = self._tails(np.floor(position * (1 + _TIE)) + 1)[0]
+            chance = self._tails(np.floor(hit_level(position)) + 1)[0]
         any_loss = self.any_loss[:, None]
-        chance = np.where(levels * (1 + _TIE) < lattice.smallest_loss, any_loss, np.minimum(chance, any_loss))
-        return np.clip(chance, 0, 1) * (levels * (1 + _TIE) < lattice.max_loss)
+        chance = np.where(hit_level(levels) < lattice.smallest_loss, any_loss, np.minimum(chance, any_loss))
+        return np.clip(chance, 0, 1) * (hit_level(levels) < lattice.max_loss)
 
     def excess(self, losses: ArrayLike) -> Floats:
         """E[(L − loss)⁺]."""
@@ -72,13 +70,11 @@ class LossTable(Record):
         position = levels / lattice.unit
         points = np.floor(position) + 1
         at_or_above, _, beyond = self._tails(points)
-        return lattice.unit * (beyond + at_or_above * (points - position)) * (levels * (1 + _TIE) < lattice.max_loss)
+        return lattice.unit * (beyond + at_or_above * (points - position)) * (hit_level(levels) < lattice.max_loss)
 
     def tranche_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
         """Expected loss as a fraction of each tranche."""
-        low, high = np.broadcast_arrays(np.atleast_1d(attach), np.atleast_1d(detach))
-        from_low, from_high = np.split(self.excess(np.concatenate([low, high])), 2, axis=1)
-        return np.clip((from_low - from_high) / (high - low), 0, 1)
+        return expected_tranche_loss(self.excess, attach, detach)
 
     def hit(self, attach: ArrayLike, rounding: Rounding | None) -> Estimate[Floats]:
         """`exceedance`, corrected for `rounding` and with a bound on what is left of it."""
@@ -156,7 +152,7 @@ class LossDistribution(LossModel):
     def value_at_risk(self, confidence: float) -> float:
         """The smallest loss that is exceeded with probability at most 1 − `confidence`."""
         above = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0)
-        loss = self.losses[np.argmax(above <= (1 - confidence) * (1 + _TIE))]
+        loss = self.losses[np.argmax(above <= (1 - confidence) * (1 + TIE))]
         return min(float(loss), self.overall.lattice.max_loss)
 
     def expected_shortfall(self, confidence: float) -> float:

@@ -5,29 +5,27 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.collateral.deal_graph import TIE
 from engine.core.arrays import Floats
-from engine.core.estimate import standard_error
+from engine.core.estimate import Estimate, jackknifed, leaving_one_out, ratio, standard_error
 from engine.core.records import Record
+from engine.kernels.payoff import TIE, expected_tranche_loss, hit_level
 
 
-def shares(by_batch: Floats) -> tuple[Floats, Floats]:
-    """Each column's share of the total, and its standard error; undefined if the total is 0."""
-    totals = by_batch.sum(axis=1, keepdims=True)
-    total = totals.mean() or np.nan
-    share = by_batch.mean(axis=0) / total
-    return share, standard_error(by_batch - share * totals) / total
+def shares(by_replicate: Floats) -> Estimate[Floats]:
+    """Each column's share of the total; undefined if that is 0."""
+    sums = leaving_one_out(by_replicate)
+    return jackknifed(ratio(sums, sums.sum(axis=1, keepdims=True)))
 
 
 class WeightedLosses(Record):
-    """Independent batches of paths, with shape (batches, paths). The weights of each batch add up to 1."""
+    """Independent replicates of paths, with shape (replicates, paths). The weights of each replicate add up to 1."""
 
     loss: Floats
     weight: Floats
 
     @cached_property
     def _ranked(self) -> tuple[Floats, Floats, Floats]:
-        """Each batch's losses in rising order, with the weight and the weighted loss from each upwards."""
+        """Each replicate's losses in rising order, with the weight and the weighted loss from each upwards."""
         order = np.argsort(self.loss, axis=1)
         loss, weight = np.take_along_axis(self.loss, order, axis=1), np.take_along_axis(self.weight, order, axis=1)
         mass, moment = (np.pad(x[:, ::-1].cumsum(axis=1)[:, ::-1], ((0, 0), (0, 1))) for x in (weight, weight * loss))
@@ -42,21 +40,21 @@ class WeightedLosses(Record):
     def _beyond(self, losses: ArrayLike) -> tuple[Floats, Floats]:
         levels = np.atleast_1d(np.asarray(losses, dtype=float))
         ranked, mass, moment = self._ranked
-        first = np.array([np.searchsorted(batch, levels * (1 + TIE), side="right") for batch in ranked])
+        first = np.array([np.searchsorted(line, hit_level(levels), side="right") for line in ranked])
         chance = np.take_along_axis(mass, first, axis=1)
         return np.minimum(chance, 1), np.maximum(np.take_along_axis(moment, first, axis=1) - levels * chance, 0)
 
     def exceedance(self, losses: ArrayLike) -> Floats:
-        """P[L > loss], strictly, with shape (batches, losses)."""
+        """P[L > loss], strictly, with shape (replicates, losses)."""
         return self._beyond(losses)[0]
 
     def excess(self, losses: ArrayLike) -> Floats:
-        """E[(L − loss)⁺], with shape (batches, losses)."""
+        """E[(L − loss)⁺], with shape (replicates, losses)."""
         return self._beyond(losses)[1]
 
     def tranche_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
-        """Expected loss as a fraction of each tranche, with shape (batches, tranches)."""
-        return np.clip((self.excess(attach) - self.excess(detach)) / np.subtract(detach, attach), 0, 1)
+        """Expected loss as a fraction of each tranche, with shape (replicates, tranches)."""
+        return expected_tranche_loss(self.excess, attach, detach)
 
     def value_at_risk(self, confidence: float) -> float:
         losses, chance = self._quantiles
@@ -69,6 +67,6 @@ class WeightedLosses(Record):
         return (self.value_at_risk(confidence + step) - self.value_at_risk(confidence - step)) / 4
 
     def expected_shortfall(self, confidence: float) -> Floats:
-        """By batch, all at the common VaR: the shortfall is flat in the VaR, so that adds no error of its own."""
+        """By replicate, all at the common VaR: the shortfall is flat in the VaR, so that adds no error of its own."""
         var = self.value_at_risk(confidence)
         return var + self.excess(var)[:, 0] / (1 - confidence)

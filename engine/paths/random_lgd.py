@@ -6,9 +6,10 @@ exp(Y) is the odds of recovery against loss: a product of the asset's, the path'
 import numpy as np
 from scipy.special import expit, logit, ndtri
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 from engine.core.roots import rising_root
 from engine.factors.quadrature import normal_grid, normal_weights
+from engine.kernels.default_dates import LGD_QUANTILES
 from engine.kernels.trials import LGD_QUANTILES
 from engine.scenario.cycle import LgdModel
 
@@ -40,6 +41,13 @@ class RandomLgd:
             mean += weight * lgd
             square += weight * lgd * lgd
         return mean, np.maximum(square - mean**2, 0)
+
+    def average(self, defaults: Ints, factor: Floats, random: np.random.Generator) -> Floats:
+        """The mean LGD of so many `defaults`, by path, trial and row, from the beta law with its two exact moments."""
+        mean, variance = (moment[:, None] for moment in self.moments(factor))
+        size = np.maximum(defaults, 1) * mean * (1 - mean) / np.maximum(variance, _CERTAIN) - 1
+        size, share = np.maximum(size, 1e-3), np.clip(mean, _CERTAIN, 1 - _CERTAIN)
+        return np.where(variance > _CERTAIN, random.beta(size * share, size * (1 - share)), mean)
 
 
 def location(lgd: Floats, sigma: float) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 
 from engine.core import progress
 from engine.core.arrays import Floats
+from engine.core.estimate import jackknifed
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
-from engine.loss.cycle.sampling import with_error
 from engine.published.case import DYNAMIC_RISK, Comparison, Figure
 from engine.published.noise import frequency_noise
 from engine.scenario import preset
@@ -41,7 +41,7 @@ def _one_run(figures: Sequence[Published]) -> dict[Published, Comparison]:
     found = {}
     for figure in figures:
         index, year, is_lgd = edges.index((figure.attach, figure.detach)), figure.year - 1, figure.measure == "lgd"
-        ours, error = with_error("ours", (measures.lgd if is_lgd else measures.hit)[:, year, index]).values()
+        ours, error = jackknifed((measures.lgd if is_lgd else measures.hit)[:, year, index]).named("ours").values()
         hit, by_slice = float(measures.hit[0, year, index]), measures.loss[0, year, len(edges) :].reshape(-1, _SLICES)
         start = "through the cycle" if figure.f0 is None else f"F₀ = {figure.f0:g}".replace("-", "−")
         shock = f", LGD {100 * figure.lgd_add:g} points up" if figure.lgd_add else ""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.collateral.deal_graph import tranche_loss
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.estimate import standard_error
 from engine.core.records import Record
 from engine.factors.gaussian import conditional_pd
+from engine.kernels.payoff import tranche_loss
 from engine.loss.choice import PROFILE, PROFILE_FACTORS, graph_of
 from engine.loss.distribution import LossDistribution
 from engine.loss.look_through.losses import SimulatedLosses
@@ -41,7 +41,7 @@ def require_gaussian(scenario: Scenario, subject: str) -> None:
 
 def bond_representations(distribution: LossDistribution, attach: Floats, detach: Floats) -> list[Bond]:
     """LGD is the most that the tranche can lose, PD keeps its EL, and ρ fits its profile by least squares."""
-    lgd = np.clip((distribution.overall.lattice.max_loss - attach) / (detach - attach), 0, 1)
+    lgd = tranche_loss(distribution.overall.lattice.max_loss, attach, detach)
     divisor = np.where(lgd > 0, lgd, 1.0)
     loss, (profile, profile_error) = (
         distribution.loss(attach, detach),
@@ -77,8 +77,7 @@ def bond_representations(distribution: LossDistribution, attach: Floats, detach:
 def fits_by_batch(losses: SimulatedLosses, attach: Floats, detach: Floats, lgd: Floats) -> Floats:
     """PD and ρ from each independent batch of paths, with shape (batches, 2, tranches)."""
     pds = np.minimum(losses.sample.tranche_loss(attach, detach) / lgd, 1.0)
-    given = np.array_split(losses.given_sample[PROFILE, :, None], len(pds), axis=1)
-    profiles = (tranche_loss(paths, attach, detach).mean(axis=1) / lgd for paths in given)
+    profiles = losses.given_by_replicate(attach, detach)[:, PROFILE] / lgd
     return np.array([(pd, _best_rho(pd, profile)) for pd, profile in zip(pds, profiles, strict=True)])
 
 

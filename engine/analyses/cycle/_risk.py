@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats
+from engine.core.estimate import jackknifed
 from engine.core.records import Record
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import CycleMeasures, by_year
 from engine.loss.cycle.run import Run
-from engine.loss.cycle.sampling import with_error
 from engine.ratings.scales import Measure, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.scenario import Scenario, Shock
@@ -57,8 +57,8 @@ class AtHorizon(NamedTuple):
 
     def figures(self, index: int, suffix: str = "") -> dict[str, Any]:
         """One tranche's two measures and their errors, as a result's fields."""
-        hit = with_error(f"hit_probability{suffix}", self.hit_probability[..., index], self.resolution)
-        return hit | with_error(f"expected_loss{suffix}", self.expected_loss[..., index], self.resolution)
+        hit = jackknifed(self.hit_probability[..., index], self.resolution).named(f"hit_probability{suffix}")
+        return hit | jackknifed(self.expected_loss[..., index], self.resolution).named(f"expected_loss{suffix}")
 
     def minus(self, base: "AtHorizon") -> "AtHorizon":
         hit, loss = self.hit_probability - base.hit_probability, self.expected_loss - base.expected_loss

@@ -4,10 +4,10 @@ from typing import Any
 
 from engine.core import progress
 from engine.core.arrays import Floats
+from engine.core.estimate import jackknifed
 from engine.core.records import Record, Result
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import with_error
 from engine.scenario import Scenario
 from engine.scenario.cases import CASES, with_case
 
@@ -60,8 +60,8 @@ def cases(scenario: Scenario, *, precision: Precision = "standard") -> CasesResu
                 UnderCase(
                     case=number,
                     title=case.title,
-                    **with_error("hit_probability", measures.hit[..., i], measures.resolution),
-                    **with_error("lgd", measures.lgd[..., i]),
+                    **jackknifed(measures.hit[..., i], measures.resolution).named("hit_probability"),
+                    **jackknifed(measures.lgd[..., i]).named("lgd"),
                 )
                 for (number, case), measures in zip(CASES.items(), found, strict=True)
             ),

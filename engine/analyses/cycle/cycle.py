@@ -9,12 +9,12 @@ from engine.analyses.cycle._risk import rated_bonds
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
+from engine.core.estimate import jackknifed
 from engine.core.records import Record, Result
+from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.choice import PROFILE_FACTORS
-from engine.loss.cycle.factors import ECONOMY, factor_law
 from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
 from engine.loss.cycle.run import Precision, Run, run_of
-from engine.loss.cycle.sampling import with_error
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
 
@@ -171,21 +171,21 @@ def _lighter(run: Run) -> Run:
 def _yearly(found: _Found, at_confidence: CycleMeasures) -> dict[str, Floats]:
     best = found.best
     return (
-        with_error("hit_probability", best.hit, best.resolution)
-        | with_error("hazard_rate", best.hazard_rate, best.resolution)
-        | with_error("expected_loss", best.loss, best.resolution)
-        | with_error("lgd", best.lgd, best.resolution)
-        | with_error("el_given_survival", found.el_given_survival, best.resolution)
-        | with_error("first_hit_lgd", found.first_hit_lgd, found.joint.resolution)
-        | with_error("marginal_var", at_confidence.loss[:, :, 0], at_confidence.resolution)
+        jackknifed(best.hit, best.resolution).named("hit_probability")
+        | jackknifed(best.hazard_rate, best.resolution).named("hazard_rate")
+        | jackknifed(best.loss, best.resolution).named("expected_loss")
+        | jackknifed(best.lgd, best.resolution).named("lgd")
+        | jackknifed(found.el_given_survival, best.resolution).named("el_given_survival")
+        | jackknifed(found.first_hit_lgd, found.joint.resolution).named("first_hit_lgd")
+        | jackknifed(at_confidence.loss[:, :, 0], at_confidence.resolution).named("marginal_var")
     )
 
 
 def _profiles(found: _Found, profiles: Profiles) -> dict[str, Floats]:
-    figures = with_error("hazard_profile", found.best.hazard_rate, found.best.resolution)
+    figures = jackknifed(found.best.hazard_rate, found.best.resolution).named("hazard_profile")
     if profiles == "all":
-        figures |= with_error("el_given_survival_profile", found.el_given_survival, found.joint.resolution)
-        figures |= with_error("first_hit_lgd_profile", found.first_hit_lgd, found.joint.resolution)
+        figures |= jackknifed(found.el_given_survival, found.joint.resolution).named("el_given_survival_profile")
+        figures |= jackknifed(found.first_hit_lgd, found.joint.resolution).named("first_hit_lgd_profile")
     return figures
 
 

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from engine.core.arrays import Floats
 from engine.core.records import Result
-from engine.loss.cycle.factors import ECONOMY, factor_law
+from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.cycle.measures import loss_quantiles
 from engine.loss.cycle.run import Precision, run_of
 from engine.scenario import Scenario

@@ -5,11 +5,11 @@ from typing import Any
 from engine.analyses.cycle._risk import at_horizon, base_of, rated_bonds, ratings_unless_pinned, unpinned
 from engine.core import progress
 from engine.core.arrays import Floats
+from engine.core.estimate import jackknifed, ratio
 from engine.core.records import Record, Result
 from engine.loss.choice import deal_losses
 from engine.loss.cycle.measures import CycleMeasures, by_year
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import ratio, with_error
 from engine.scenario import Scenario
 
 STARTS = {"bad": -1.0, "neutral": 0.0, "good": 1.0, "through_the_cycle": None}
@@ -104,12 +104,12 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
             name=tranche.label,
             rating=ratings[i],
             bond_rating=bond_ratings[i],
-            **with_error("bond_pd_bad", bond["bad"][:, i]),
-            **with_error("bond_pd_good", bond["good"][:, i]),
-            **with_error("hit_ratio", ratio(hit["bad"], hit["good"])[:, i]),
-            **with_error("bond_pd_ratio", ratio(bond["bad"], bond["good"])[:, i]),
-            **with_error("hit_over_base", ratio(hit["current"], hit["base"])[:, i]),
-            **with_error("bond_pd_over_base", ratio(bond["current"], bond["base"])[:, i]),
+            **jackknifed(bond["bad"][:, i]).named("bond_pd_bad"),
+            **jackknifed(bond["good"][:, i]).named("bond_pd_good"),
+            **jackknifed(ratio(hit["bad"], hit["good"])[:, i]).named("hit_ratio"),
+            **jackknifed(ratio(bond["bad"], bond["good"])[:, i]).named("bond_pd_ratio"),
+            **jackknifed(ratio(hit["current"], hit["base"])[:, i]).named("hit_over_base"),
+            **jackknifed(ratio(bond["current"], bond["base"])[:, i]).named("bond_pd_over_base"),
             **single_period.at(i).named("single_period_hit_probability"),
             current=courses["current"][i],
             base=courses["base"][i],
@@ -125,9 +125,9 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
 
 
 def _risks_by_year(scenario: Scenario, measures: CycleMeasures) -> list[RiskByYear]:
-    fields = with_error("hit_probability", measures.hit, measures.resolution)
-    fields |= with_error("hazard_rate", measures.hazard_rate, measures.resolution)
-    fields |= with_error("expected_loss", measures.loss, measures.resolution)
+    fields = jackknifed(measures.hit, measures.resolution).named("hit_probability")
+    fields |= jackknifed(measures.hazard_rate, measures.resolution).named("hazard_rate")
+    fields |= jackknifed(measures.loss, measures.resolution).named("expected_loss")
     ratings = ratings_unless_pinned(scenario, at_horizon(measures))
     return [
         RiskByYear(**{key: by[:, i] for key, by in fields.items()}, rating=rating) for i, rating in enumerate(ratings)

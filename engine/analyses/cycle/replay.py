@@ -8,11 +8,11 @@ from engine.analyses.cycle._risk import Risk, Stressed, at_horizon, base_of, ris
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
+from engine.core.estimate import jackknifed
 from engine.core.records import Record, Result, scalars
 from engine.factors.histories import default_rates, implied_factor
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import with_error
 from engine.scenario import Scenario
 from engine.scenario.cycle import History, HistoryName
 
@@ -105,7 +105,7 @@ def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayRe
         own, base = found[path], at_horizon(found[bases[path].cycle.path])
         pairs = zip(risks(bases[path], base), stressed_risks(crises[path], (base, at_horizon(own))), strict=True)
         return [
-            Replayed(**after.fields(), base=before, **with_error("hit_by_year", own.hit[..., i], own.resolution))
+            Replayed(**after.fields(), base=before, **jackknifed(own.hit[..., i], own.resolution).named("hit_by_year"))
             for i, (before, after) in enumerate(pairs)
         ]
 

@@ -11,11 +11,11 @@ from engine.analyses.cycle._stress_inputs import SHARE, risk_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
+from engine.core.estimate import jackknifed
 from engine.core.records import Record, Result
-from engine.loss.cycle.factors import ECONOMY, factor_law
+from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.cycle.measures import factor_given_hit
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import with_error
 from engine.ratings.scales import Measure, rating_scale
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
@@ -111,7 +111,7 @@ def reverse(scenario: Scenario, *, precision: Precision = "standard") -> Reverse
             **search.figure("base", base, i),
             already=bool(own.of(search.measure)[0, i] >= search.target),
             **search.figure("curve", curves, i),
-            **with_error("factor_given_hit", given_hit[..., i]),
+            **jackknifed(given_hit[..., i]).named("factor_given_hit"),
         )
         for i, (tranche, (outcome, level, error)) in enumerate(zip(scenario.tranches, answers, strict=True))
     )
@@ -150,7 +150,7 @@ class _Search:
         return self.found[level].of(self.measure)
 
     def figure(self, name: str, found: AtHorizon, tranche: int) -> dict[str, Any]:
-        return with_error(name, found.of(self.measure)[..., tranche], found.resolution)
+        return jackknifed(found.of(self.measure)[..., tranche], found.resolution).named(name)
 
     def solve(self, tranche: int) -> tuple[Literal["found", "never", "always"], float, float]:
         from scipy.optimize import brentq  # Slow to import, and few analyses need it.

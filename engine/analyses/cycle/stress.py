@@ -15,13 +15,13 @@ from engine.analyses.cycle._risk import (
 )
 from engine.core import progress
 from engine.core.errors import check_choice
-from engine.core.estimate import exact
+from engine.core.estimate import as_jackknife, exact
 from engine.core.records import Record, Result
+from engine.factors.cycle_paths import REPLICATES
 from engine.loss.choice import deal_losses, edges
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
-from engine.loss.cycle.sampling import as_replicates
 from engine.scenario import Scenario, Shock
 
 Model = Literal["cycle", "single_period"]
@@ -62,14 +62,18 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
         if model == "cycle":
             return at_horizon(by_year(run_of(side, precision)))
         losses, (attach, detach) = deal_losses(side), edges(side)
-        return AtHorizon(as_replicates(losses.hit(attach)), as_replicates(losses.loss(attach, detach)))
+        return AtHorizon(
+            as_jackknife(losses.hit(attach), REPLICATES), as_jackknife(losses.loss(attach, detach), REPLICATES)
+        )
 
     def like_bonds(side: Scenario) -> AtHorizon:
         bonds = Bonds(side, EVERY_NOTCH)
         if model == "cycle":
             return at_horizon(bonds.by_year(run_of(side, precision)))
         pd, lgd = bonds.exposures.pd, bonds.exposures.lgd
-        return AtHorizon(as_replicates(exact(bonds.mix(pd))), as_replicates(exact(bonds.mix(pd * lgd))))
+        return AtHorizon(
+            as_jackknife(exact(bonds.mix(pd)), REPLICATES), as_jackknife(exact(bonds.mix(pd * lgd)), REPLICATES)
+        )
 
     sides = [base_of(scenario, unpinned(scenario).replace(shock=Shock())), scenario]
     with progress.stage(0, 0.2):

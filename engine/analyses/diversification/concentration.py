@@ -6,11 +6,10 @@ from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
-from engine.core.estimate import Estimate, fields_at
+from engine.core.estimate import Estimate, fields_at, of_means
 from engine.core.records import Record, Result
 from engine.factors.gaussian import implied_correlation
 from engine.loss.choice import deal_losses, edges
-from engine.loss.dependence.draws import with_error
 from engine.loss.dependence.systematic_variance import (
     bond_variances,
     conditional_loss_moments,
@@ -98,8 +97,8 @@ def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[Tranc
     with progress.stage(0.5, 1):
         moments = conditional_loss_moments(exposures, attach, detach, scenario.simulation)
     pd = np.minimum(loss / np.maximum(most, 1e-100), 1)
-    variance, variance_error = with_error(normalised_variance, moments)
-    rho, rho_error = with_error(lambda *sample: _implied_rho(sample[0], normalised_variance(*sample)), moments)
+    variance, variance_error = of_means(normalised_variance, moments)
+    rho, rho_error = of_means(lambda *sample: _implied_rho(sample[0], normalised_variance(*sample)), moments)
     # No bond with the pool's LGD can lose as much as some equity tranches are expected to.
     pool_lgd = float(exposures.weight @ exposures.lgd)
     bond_lgd = np.where(loss < pool_lgd * (1 - 1e-9), pool_lgd, most)

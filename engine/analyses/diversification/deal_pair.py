@@ -8,10 +8,10 @@ import numpy as np
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
+from engine.core.estimate import of_means
 from engine.core.records import Record, Result, scalars
 from engine.factors.gaussian import implied_correlation
 from engine.loss.choice import edges
-from engine.loss.dependence.draws import with_error
 from engine.loss.dependence.two_deals import Side, joint_hits
 from engine.scenario import Scenario
 from engine.scenario.names import obligor_key
@@ -143,8 +143,8 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
         sector = np.searchsorted(labels, deal.pool.sectors)[pool.sector] if pool.omega < 1 else 0 * pool.sector
         sides.append(Side(exposures=pool.replace(sector=sector), shared=rows, attach=edges(deal)[0]))
     chances = joint_hits(sides[0], sides[1], deals[0].simulation)
-    both, both_error = with_error(lambda hit, other_hit, both: both, chances)
-    rho, error = with_error(_correlation, chances)
+    both, both_error = of_means(lambda hit, other_hit, both: both, chances)
+    rho, error = of_means(_correlation, chances)
     rho, error = np.where(error < _WIDEST_ERROR, [rho, error], np.nan)
     if sides[0].exposures.digest == sides[1].exposures.digest and len(shared[0]) == len(sides[0].exposures.count):
         # One pool, so one loss: its tranches are perfectly correlated, however far apart.

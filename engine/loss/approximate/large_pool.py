@@ -11,6 +11,7 @@ from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor
 from engine.factors.quadrature import normal_grid, normal_weights
 from engine.factors.sectors import LARGE_POOL_OMEGA, resolved_omega
+from engine.kernels.payoff import TIE, hit_level
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.exact.sectors import add_sectors, mix_over_sector_factor
@@ -21,7 +22,6 @@ from engine.loss.rounding import Rounding
 _REACH = 8.5  # Of a factor, in standard deviations.
 _OWN_STEP, _WIDEST_STEP = 0.01, 0.05  # Between values of a sector's factor, and at most between the economy's.
 _LATTICE_POINTS = 4096
-_TIE = 1e-9
 
 
 class FactorLoss(LossModel):
@@ -31,7 +31,7 @@ class FactorLoss(LossModel):
     losses: Floats
 
     def hit_probability(self, attach: ArrayLike) -> Floats:
-        levels = np.atleast_1d(attach) * (1 + _TIE)
+        levels = hit_level(np.atleast_1d(attach))
         return ndtr(np.interp(levels, self.losses, self.factors, left=np.inf)) * (levels < self.losses[-1])
 
     def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
@@ -52,7 +52,7 @@ def large_pool_loss(exposures: Exposures) -> LossModel:
     if resolved_omega(exposures.omega, LARGE_POOL_OMEGA) == 1 or len(members) == 1 or exposures.max_loss == 0:
         jumps = ndtri(exposures.pd[exposures.rho == 1])
         jumps = jumps[np.abs(jumps) < _REACH]
-        factors = np.unique(np.concatenate([np.linspace(-_REACH, _REACH, 3401), jumps - _TIE, jumps + _TIE]))[::-1]
+        factors = np.unique(np.concatenate([np.linspace(-_REACH, _REACH, 3401), jumps - TIE, jumps + TIE]))[::-1]
         loss = _loss_given(exposures, np.concatenate(members), factors)
         return FactorLoss(factors=factors, losses=np.maximum.accumulate(loss))
     return _across_sectors(exposures, members)
@@ -69,7 +69,7 @@ def _loss_given(exposures: Exposures, rows: Ints, factors: Floats) -> Floats:
 
 def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistribution:
     top = exposures.max_loss
-    lattice = Lattice(unit=top / _LATTICE_POINTS, smooth=True, smallest_loss=top * _TIE, max_loss=top)
+    lattice = Lattice(unit=top / _LATTICE_POINTS, smooth=True, smallest_loss=top * TIE, max_loss=top)
     own = normal_grid(_OWN_STEP, _REACH)
     # The sectors' own factors smooth the loss given the economy, but less so the more of them there are.
     step = np.clip(np.sqrt((1 - exposures.omega) / len(members)), _OWN_STEP, _WIDEST_STEP)

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats
 from engine.core.records import Record
+from engine.kernels.payoff import expected_tranche_loss, hit_level
 from engine.loss.model import LossModel
 from engine.scenario import Scenario
 
@@ -29,7 +30,7 @@ class LognormalLoss(LossModel):
 
     def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
         """As a fraction of the tranche: the difference of two calls on the loss, by Black's formula."""
-        return np.clip((self._excess(attach) - self._excess(detach)) / np.subtract(detach, attach), 0, 1)
+        return expected_tranche_loss(self._excess, attach, detach)
 
     def _excess(self, loss: ArrayLike) -> Floats:
         score = self._score(loss)
@@ -38,7 +39,7 @@ class LognormalLoss(LossModel):
     def _score(self, loss: ArrayLike) -> Floats:
         levels = np.atleast_1d(np.asarray(loss, dtype=float))
         if self.sigma == 0:
-            return np.where(self.mean > levels * (1 + 1e-9), np.inf, -np.inf)
+            return np.where(self.mean > hit_level(levels), np.inf, -np.inf)
         with np.errstate(divide="ignore"):
             return (np.log(self.mean) - np.log(levels)) / self.sigma - self.sigma / 2
 

@@ -1,31 +1,31 @@
-"""Three ways from a batch of factor paths to *tallies*: what each path means for each tranche, year by year.
+"""Three ways from a batch of factor paths to what each path means for each tranche, year by year.
 
-Tallies have the shape (paths, years, tranches, 3). The last axis holds the chance of having been hit, the expected
-loss, and the expected loss counting only a first hit in that year. Costs are rough nanoseconds of one core.
+The measures have the shape (paths, years, tranches, 3). The last axis holds the chance of having been hit, the expected
+loss, and the expected loss counting only a first hit in that year.
+
+Costs are nanoseconds of one core, from formulas fitted to timings. They decide the method and the number of paths, so a
+poor fit costs time or precision, and biases nothing.
 """
 
-from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
 
-from engine.core.arrays import Bools, Floats, Ints
-from engine.core.threads import chunks
-from engine.factors.cycle_thresholds import yearly_thresholds
-from engine.kernels.path_pd import cumulative_pd_by_path
+from engine.collateral.rows import rows_at_risk
+from engine.core.arrays import Bools, Floats
+from engine.factors.cycle_law import sector_count
+from engine.factors.cycle_paths import Paths
+from engine.kernels.payoff import TIE, tranche_measures
 from engine.kernels.small_pool import small_pool_tails
-from engine.kernels.trials import tranche_measures, yearly_losses
-from engine.loss.cycle.factors import sector_count
 from engine.loss.cycle.run import Run
-from engine.loss.cycle.sampling import Paths
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import Lattice, LatticeRows, choose_lattice, place_on_lattice
+from engine.paths.cycle_pd import CyclePds
+from engine.paths.defaults import DefaultSimulator, Rows
 from engine.paths.random_lgd import RandomLgd
 
 HIT, LOSS, FIRST_LOSS = range(3)
 
-_TIE = 1e-9
-_MOST_CELLS = 2**17
 _MOST_LATTICE_POINTS = 4096
 _DEAREST_CONVOLUTION = 25_000
 _FLOOR = 1e-13
@@ -47,39 +47,20 @@ def _path_cost(run: Run, rows: int) -> float:
     return run.years * (5.0 * rows + 30 * sector_count(run) + 120)
 
 
-class _Names:
-    """Some rows of the pool, with their thresholds."""
-
-    def __init__(self, run: Run, rows: Ints) -> None:
-        pool = run.exposures
-        self._threshold = np.ascontiguousarray(yearly_thresholds(pool.cumulative_pd, pool.rho, run.alpha)[rows].T)
-        self._rho, self._sector = pool.rho[rows], pool.sector[rows] * (pool.omega < 1)
-        self.count = pool.count[rows]
-        self.lgd = RandomLgd(run.lgd, pool.lgd[rows]) if run.lgd else None
-        self.amount = pool.notional[rows] / pool.total_notional if run.lgd else pool.loss[rows]
-        self.cost = _path_cost(run, len(rows))
-
-    def cumulative_pd(self, paths: Paths) -> Iterator[tuple[slice, Floats]]:
-        """With shape (paths, years, rows), for as many paths at a time as stay in the processor's cache."""
-        count, years, _ = paths.sectors.shape
-        for chunk in chunks(count, max(_MOST_CELLS // (years * len(self._rho) + 1), 1)):
-            yield chunk, cumulative_pd_by_path(self._threshold, self._rho, self._sector, paths.sectors[chunk])
-
-
-class Convolution:
+class ByConvolution:
     """Given a path, names are independent and their fixed losses are convolved. It can't tell a first hit's loss."""
 
     trials = 0
 
     def __init__(self, run: Run, lattice: Lattice, placed: LatticeRows) -> None:
         self.quick_paths = 1024 if run.effort > 1 else 512  # A quick run has to keep up with a slider.
-        self._run, self._lattice, self._placed, self._names = run, lattice, placed, _Names(run, placed.rows)
+        self._run, self._lattice, self._placed, self._pds = run, lattice, placed, CyclePds(run, placed.rows)
         a_case, self._is_small = _convolution_cost(run, lattice, placed)
-        self.cost = self._names.cost + run.years * (a_case + 100 * len(run.attach))
+        self.cost = _path_cost(run, len(placed.rows)) + run.years * (a_case + 100 * len(run.attach))
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         found = np.full((len(paths.keys), last_years, len(self._run.attach), 3), np.nan)
-        for chunk, cumulative in self._names.cumulative_pd(paths):
+        for chunk, cumulative in self._pds.along(paths):
             cases = len(cumulative) * last_years
             pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(cases, len(self._placed.rows))
             hit, loss = self._up_to_the_edges(pd) if self._is_small else self._in_full(pd)
@@ -103,7 +84,7 @@ class Convolution:
 def _levels(run: Run, lattice: Lattice) -> tuple[Floats, Bools]:
     """Attachments, then detachments, in loss units; and which of them the pool's loss can exceed. The rest are 0."""
     levels = np.concatenate([run.attach, run.detach]) / lattice.unit
-    levels = np.where(np.abs(levels - np.rint(levels)) <= _TIE * levels, np.rint(levels), levels)
+    levels = np.where(np.abs(levels - np.rint(levels)) <= TIE * levels, np.rint(levels), levels)
     reachable = levels < np.rint(lattice.max_loss / lattice.unit)
     return levels * reachable, reachable
 
@@ -117,17 +98,14 @@ def _convolution_cost(run: Run, lattice: Lattice, placed: LatticeRows) -> tuple[
     return min(in_full, up_to_edges), up_to_edges < in_full
 
 
-class Simulation:
+class BySimulation:
     """Trials of who defaults when. Names are drawn one by one; a large row's defaults are counted, binomially."""
 
     quick_paths = 2048
 
     def __init__(self, run: Run) -> None:
-        pool = self._pool = run.exposures
-        at_risk, large = (pool.loss > 0) & (pool.pd > 0), pool.count >= _LARGE_ROW
-        self._run, self._single = run, _Names(run, np.flatnonzero(at_risk & ~large))
-        self._first_name = (np.cumsum(pool.count) - pool.count)[at_risk & ~large]
-        self._large = _Names(run, np.flatnonzero(at_risk & large)) if (at_risk & large).any() else None
+        pool, rows = run.exposures, rows_at_risk(run.exposures)
+        large = pool.count >= _LARGE_ROW
         # The more names there are, the less their own luck matters beside the path's. PDs play no part in these
         # choices, so that a shock keeps the draws.
         names, large_rows = int(pool.count[~large].sum()), int(large.sum())
@@ -135,42 +113,26 @@ class Simulation:
         self.trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
         a_trial = names * (2.0 if run.lgd else 1.2) + run.years * (large_rows * (300 if run.lgd else 120) + 6)
         self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
+        first_obligor, par = np.cumsum(pool.count) - pool.count, pool.notional / pool.total_notional
+        at_risk = Rows(
+            count=pool.count[rows],
+            first_obligor=first_obligor[rows],
+            par=par[rows],
+            lgd=pool.lgd[rows],
+            bucket=0 * rows,
+        )
+        self._run, self._pds = run, CyclePds(run, rows)
+        self._simulator = DefaultSimulator(at_risk, self.trials, _LARGE_ROW, run.lgd)
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
-        return tranche_measures(self.losses(paths), self._run.attach, self._run.detach, _TIE)[:, -last_years:]
+        return tranche_measures(self.losses(paths), self._run.attach, self._run.detach)[:, -last_years:]
 
     def losses(self, paths: Paths) -> Floats:
         """The pool's loss within each year, with shape (paths, years, trials)."""
-        names, parts = self._single, []
-        odds, own_odds = (names.lgd.odds, names.lgd.own_odds) if names.lgd else (np.empty(0), np.empty(0))
-        path_odds = names.lgd.path_odds(paths.recovery) if names.lgd else np.ones(paths.recovery.shape)
-        for chunk, cumulative in names.cumulative_pd(paths):
-            terms = (names.count, self._first_name, names.amount, odds, path_odds[chunk], own_odds, paths.keys[chunk])
-            parts.append(yearly_losses(cumulative, *terms, self.trials))
-        losses = parts[0] if len(parts) == 1 else np.concatenate(parts)
-        if self._large:
-            random = np.random.default_rng(paths.keys[0])
-            for chunk, cumulative in self._large.cumulative_pd(paths):
-                losses[chunk] += self._counted(self._large, cumulative, paths.recovery[chunk], random)
-        return losses
-
-    def _counted(self, names: _Names, cumulative: Floats, recovery: Floats, random: np.random.Generator) -> Floats:
-        rise = np.diff(cumulative, axis=1, prepend=0)
-        hazard = np.clip(rise / np.maximum(1 - cumulative + rise, 1e-300), 0, 1)
-        alive = np.tile(names.count, (len(cumulative), self.trials, 1))
-        losses = np.empty((*cumulative.shape[:2], self.trials))
-        for year in range(cumulative.shape[1]):
-            defaults = random.binomial(alive, hazard[:, year, None])
-            alive -= defaults
-            lgd: Floats | float = 1.0
-            if names.lgd:
-                # The average LGD of a row's defaults is drawn from the beta law with its exact mean and variance.
-                mean, variance = (moment[:, None] for moment in names.lgd.moments(recovery[:, year]))
-                size = np.maximum(defaults, 1) * mean * (1 - mean) / np.maximum(variance, 1e-18) - 1
-                size, share = np.maximum(size, 1e-3), np.clip(mean, 1e-15, 1 - 1e-15)
-                lgd = np.where(variance > 1e-15, random.beta(size * share, size * (1 - share)), mean)
-            losses[:, year] = (defaults * lgd) @ names.amount
-        return losses
+        simulate = self._simulator.losses
+        found = [simulate(pd, paths.keys[chunk], paths.recovery[chunk]) for chunk, pd in self._pds.along(paths)]
+        losses = found[0] if len(found) == 1 else np.concatenate(found)
+        return losses.reshape(*losses.shape[:2], self.trials)
 
 
 class SingleBonds:
@@ -180,12 +142,13 @@ class SingleBonds:
 
     def __init__(self, run: Run) -> None:
         self._lgd = run.exposures.lgd
-        self._names = _Names(run, np.arange(len(self._lgd)))
-        self.cost = self._names.cost + run.years * len(self._lgd) * (80 if run.lgd else 20)
+        self._random_lgd = RandomLgd(run.lgd, self._lgd) if run.lgd else None
+        self._pds = CyclePds(run, np.arange(len(self._lgd)))
+        self.cost = _path_cost(run, len(self._lgd)) + run.years * len(self._lgd) * (80 if run.lgd else 20)
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
-        cumulative = np.concatenate([pd for _, pd in self._names.cumulative_pd(paths)])
-        lgd = self._names.lgd.moments(paths.recovery)[0] if self._names.lgd else self._lgd
+        cumulative = np.concatenate([pd for _, pd in self._pds.along(paths)])
+        lgd = self._random_lgd.moments(paths.recovery)[0] if self._random_lgd else self._lgd
         first = np.diff(cumulative, axis=1, prepend=0) * lgd
         return np.stack([chunk[:, -last_years:] for chunk in (cumulative, np.cumsum(first, axis=1), first)], axis=-1)
 
@@ -196,8 +159,8 @@ def best_estimator(run: Run) -> Estimator:
     if run.lgd is None:
         lattice = choose_lattice(pool, exact_points=_MOST_LATTICE_POINTS, points=_MOST_LATTICE_POINTS)
         units = pool.loss[pool.pd > 0] / lattice.unit
-        if np.allclose(units, np.rint(units), rtol=_TIE, atol=0):
+        if np.allclose(units, np.rint(units), rtol=TIE, atol=0):
             placed = place_on_lattice(pool, lattice)
             if _convolution_cost(run, lattice, placed)[0] <= _DEAREST_CONVOLUTION:
-                return Convolution(run, lattice, placed)
-    return Simulation(run)
+                return ByConvolution(run, lattice, placed)
+    return BySimulation(run)

@@ -1,4 +1,4 @@
-"""Tranche measures over the cycle, as estimates (see `sampling`): by year, and given the year's factor."""
+"""Tranche measures over the cycle, as jackknife arrays (see `estimate`): by year, and given the year's factor."""
 
 from collections.abc import Callable
 from typing import Literal, TypeVar
@@ -9,18 +9,19 @@ from scipy.special import ndtr
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
+from engine.core.estimate import jackknifed, leaving_one_out, ratio
 from engine.core.records import Record
-from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, Simulation, SingleBonds, best_estimator
-from engine.loss.cycle.factors import FactorLaw, factor_law, sector_count
-from engine.loss.cycle.run import REPLICATES, Run
-from engine.loss.cycle.sampling import BOTH_WAYS, Paths, PathSampler, leaving_one_out, ratio, with_error
+from engine.factors.cycle_law import FactorLaw, factor_law, sector_count
+from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler
+from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, BySimulation, Estimator, SingleBonds, best_estimator
+from engine.loss.cycle.run import Run
 
 Chosen = TypeVar("Chosen", bound=Estimator)
 Method = Literal["best", "simulation", "bonds"]
 
 _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
     "best": best_estimator,
-    "simulation": Simulation,
+    "simulation": BySimulation,
     "bonds": SingleBonds,
 }
 _BATCH_NANOSECONDS = 4e6
@@ -34,7 +35,7 @@ _LEAST_HAZARD = 1e-13
 
 
 class CycleMeasures(Record):
-    """Estimates whose second axis is the year and whose last is the tranche. `loss` is a fraction of the tranche."""
+    """Jackknife arrays, by year and lastly by tranche. `loss` is a fraction of the tranche."""
 
     hit_before: Floats
     """P[Lₜ₋₁ > A]."""
@@ -69,18 +70,18 @@ class CycleMeasures(Record):
 
 @cached
 def by_year(run: Run, method: Method = "best") -> CycleMeasures:
-    """Estimates with the shape (1 + replicates, years, tranches)."""
+    """Arrays with the shape (1 + replicates, years, tranches)."""
     estimator, sample = _prepared(run, _ESTIMATORS[method])
     with progress.stage(0.1, 1):
         found = sample.average(lambda paths: estimator.measures(paths, run.years))[:, 0].clip(0, 1)
     hit = np.maximum.accumulate(found[..., HIT], axis=1)
     before = np.concatenate([np.zeros_like(hit[:, :1]), hit[:, :-1]], axis=1)
-    return _tallies(before, hit, found, sample.paths, estimator)
+    return _gathered(before, hit, found, sample.paths, estimator)
 
 
 @cached
 def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMeasures:
-    """Estimates given Fₜ, with the shape (1 + replicates, years, values, tranches); `factors` is (years, values).
+    """Arrays given Fₜ, with the shape (1 + replicates, years, values, tranches); `factors` is (years, values).
 
     Earlier years are drawn from the bridge to each value, so the tails have as many paths as the middle.
     """
@@ -99,26 +100,26 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
     with progress.stage(0.05, 1):
         found = np.stack([in_year(year) for year in range(1, run.years + 1)], axis=1).clip(0, 1)
     before, now = found[:, :, :, 0], found[:, :, :, 1]
-    return _tallies(before[..., HIT], now[..., HIT], now, count, estimator)
+    return _gathered(before[..., HIT], now[..., HIT], now, count, estimator)
 
 
 @cached
 def factor_given_hit(run: Run) -> Floats:
-    """The estimate of E[Fₜ | hit by the horizon], with the shape (1 + replicates, years, tranches)."""
+    """E[Fₜ | hit by the horizon], with the shape (1 + replicates, years, tranches)."""
     estimator, sample = _prepared(run, best_estimator)
 
-    def tally(paths: Paths) -> Floats:
+    def weighted_factor(paths: Paths) -> Floats:
         hit = estimator.measures(paths, 1)[..., HIT]
         return np.concatenate([hit, hit * paths.economy[:, :, None]], axis=1)
 
-    found = sample.average(tally)[:, 0]
+    found = sample.average(weighted_factor)[:, 0]
     return ratio(found[:, 1:], found[:, :1])
 
 
 @cached
 def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
     """The cumulative pool loss at each of `levels`, and its standard error, with the shape (years, levels)."""
-    estimator, sample = _prepared(run, Simulation)
+    estimator, sample = _prepared(run, BySimulation)
     shape = (REPLICATES, run.years, _FAN_BINS)
     lines = _FAN_BINS * np.arange(REPLICATES * run.years).reshape(REPLICATES, run.years, 1)
     scale = max(run.exposures.expected_loss, 1e-12)
@@ -132,12 +133,12 @@ def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
 
     mass, *moments = (leaving_one_out(sums.reshape(shape)) for sums in np.asarray(sum(sample.map(binned))))
     mean, square = (np.nan_to_num(ratio(moment[0], mass[0]))[:, None] for moment in moments)
-    below = with_error("share", np.cumsum(mass, axis=2) / mass.sum(axis=2, keepdims=True))
-    gap = below["share"][:, None] - levels[:, None]
+    below = jackknifed(np.cumsum(mass, axis=2) / mass.sum(axis=2, keepdims=True))
+    gap = below.value[:, None] - levels[:, None]
     value = np.take_along_axis(mean, (gap < 0).sum(axis=2, keepdims=True), 2)
     # The jackknife misses a quantile's jumps. The error of the share below each bin gives the chance that the
     # quantile lies in that bin, and so how far off it may be.
-    reached = np.maximum.accumulate(ndtr(gap / np.maximum(below["share_error"][:, None], 1e-15)), axis=2)
+    reached = np.maximum.accumulate(ndtr(gap / np.maximum(below.error[:, None], 1e-15)), axis=2)
     distance = np.maximum(square - mean**2, 0) + (mean - value) ** 2
     error = np.sqrt((np.diff(reached, axis=2, prepend=0) * distance).sum(axis=2))
     return value[..., 0], np.where(error < 1e-6 * value[..., 0], 0.0, error)
@@ -157,6 +158,6 @@ def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> PathS
     return PathSampler(law, paths, 2 ** int(np.log2(max(batch, 1))), run.seed)
 
 
-def _tallies(before: Floats, hit: Floats, found: Floats, paths: int, estimator: Estimator) -> CycleMeasures:
+def _gathered(before: Floats, hit: Floats, found: Floats, paths: int, estimator: Estimator) -> CycleMeasures:
     loss, first = np.minimum(found[..., LOSS], hit), found[..., FIRST_LOSS]
     return CycleMeasures(hit_before=before, hit=hit, loss=loss, first_loss=first, paths=paths, trials=estimator.trials)

@@ -4,18 +4,15 @@ import dataclasses
 import math
 from typing import Any, Literal, Self
 
-from engine.collateral.exposures import Exposures, exposures_of
+from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError, check_choice
-from engine.core.records import Record
+from engine.factors.cycle_law import CycleModel
+from engine.factors.cycle_paths import REPLICATES
 from engine.loss.choice import edges
 from engine.scenario import Scenario
-from engine.scenario.cycle import LgdModel
 
 Precision = Literal["quick", "standard", "high"]
-
-REPLICATES = 16
-"""Independent scramblings of the paths. Their scatter gives every standard error."""
 
 _EFFORT = {"quick": 1, "standard": 32, "high": 256}
 _QUICK_NANOSECONDS = 1.5e8
@@ -23,24 +20,13 @@ _LEAST_BUDGET = 0.3
 _FEWEST_PATHS = 4 * REPLICATES
 
 
-class Run(Record):
-    exposures: Exposures
+class Run(CycleModel):
     attach: Floats
     detach: Floats
-    alpha: float
-    f0: float | None
-    path: tuple[float, ...]
-    normalised: bool
-    lgd: LgdModel | None
-    """None if LGD is fixed."""
     effort: float
     """As a multiple of a quick run's."""
     paths: int | None
     seed: int
-
-    @property
-    def years(self) -> int:
-        return self.exposures.cumulative_pd.shape[1]
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)

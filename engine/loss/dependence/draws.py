@@ -14,6 +14,7 @@ from engine.core.arrays import Floats
 from engine.core.records import Record
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import factor_score, factor_value
+from engine.factors.sampler import Sampler, Tilt
 from engine.loss.approximate.given_factors import BUDGET, effort
 from engine.loss.exact.single_period import economy_nodes
 from engine.scenario.cycle import Simulation
@@ -22,11 +23,12 @@ FEWEST_DRAWS = 2**12
 
 _REPLICATES = 8
 _CHUNK = 256
-_LEAD_MEAN, _LEAD_WIDTH = -1.5, 2.0
+_TOWARDS_LOSSES = Tilt(means=(-1.5,), spread=2.0)
+_WIDENING = 1.2
 _MOST_VALUES = 2**24
 
 
-class Draws(Record):
+class SectorDraws(Record):
     """Equally long, independent replicates, one after the other. Quadrature has only one."""
 
     economy: Floats
@@ -55,23 +57,12 @@ class Draws(Record):
         return np.array(totals)
 
 
-def with_error(estimate: Callable[..., Floats], totals: Floats) -> tuple[Floats, Floats]:
-    """`estimate` of the means over replicates of `totals[:, 0]`, `totals[:, 1]`, ..., and its jackknife error."""
-    count, mean = len(totals), totals.mean(axis=0)
-    if count == 1:
-        value = estimate(*mean)
-        return value, 0 * np.abs(value)
-    samples = np.concatenate([mean[None], (count * mean - totals) / (count - 1)])
-    values = estimate(*np.moveaxis(np.maximum(samples, 0), 1, 0))
-    return values[0], values[1:].std(axis=0) * np.sqrt(count - 1)
-
-
-def factor_draws(exposures: Exposures, simulation: Simulation) -> Draws:
+def factor_draws(exposures: Exposures, simulation: Simulation) -> SectorDraws:
     """For a pool that has been through `without_idle_sectors`. A pool that is quick to convolve gets more draws."""
     if exposures.omega == 1:
         nodes, weights = economy_nodes(exposures)
         scores = factor_score(nodes, exposures.factor_df)
-        return Draws(economy=scores, own=np.zeros((len(nodes), 1)), weights=weights, replicates=1)
+        return SectorDraws(economy=scores, own=np.zeros((len(nodes), 1)), weights=weights, replicates=1)
     affordable = int(np.clip(BUDGET / 2 / max(effort(exposures), 1), FEWEST_DRAWS, 2**15))
     return sample_factors(
         sector_sensitivity(exposures), exposures.omega, simulation.paths or affordable, simulation.seed
@@ -85,32 +76,19 @@ def sector_sensitivity(exposures: Exposures) -> Floats:
     return np.bincount(exposures.sector, rise).astype(float)
 
 
-def sample_factors(sensitivity: Floats, omega: float, draws: int, seed: int) -> Draws:
+def sample_factors(sensitivity: Floats, omega: float, draws: int, seed: int) -> SectorDraws:
     """`draws` is rounded down to a number that fills the space evenly and fits in memory."""
     sectors = len(sensitivity)
     length = min(draws, _MOST_VALUES // (sectors + 1)) // _REPLICATES
-    uniform = [_even_points(sectors + 1, length, np.random.default_rng([seed, i])) for i in range(_REPLICATES)]
-    standard = ndtri(np.clip(np.concatenate(uniform), 1e-10, 1 - 1e-10))
+    sampler = Sampler(np.arange(sectors + 1), _REPLICATES, seed, _TOWARDS_LOSSES)
+    drawn = [sampler.draw(slice(0, 2 ** int(np.log2(length))), replicate) for replicate in range(_REPLICATES)]
+    standard, weights = np.hstack([each.normals for each in drawn]).T, np.array([each.weights for each in drawn])
     # One sector alone can sink a senior tranche, so the other directions are widened as far as their number allows.
-    scores = standard * np.append(np.full(sectors, 1 + 1.2 / max(sectors - 1, 1)), 1)
-    scores[:, 0] = _LEAD_MEAN + _LEAD_WIDTH * standard[:, 0]
-    weights = np.exp((standard**2 - scores**2).sum(axis=1) / 2).reshape(_REPLICATES, -1)
+    scores = standard * np.concatenate([[1], np.full(sectors - 1, 1 + _WIDENING / max(sectors - 1, 1)), [1]])
+    weights *= np.exp((standard**2 - scores**2).sum(axis=1) / 2).reshape(_REPLICATES, -1)
     weights /= weights.sum(axis=1, keepdims=True)
     factors = scores @ _axes(sensitivity, omega).T
-    return Draws(economy=factors[:, 0], own=factors[:, 1:], weights=weights.ravel(), replicates=_REPLICATES)
-
-
-def _even_points(dimensions: int, length: int, random: np.random.Generator) -> Floats:
-    if dimensions > 3:
-        from scipy.stats import qmc  # Slow to import, and few pools need it.
-
-        return qmc.Sobol(dimensions, seed=random).random_base2(int(np.log2(length)))
-    # Two sectors span a plane, which a shifted Fibonacci lattice covers far more accurately.
-    step, points = 1, 2
-    while step + points <= length:
-        step, points = points, step + points
-    strides = np.array([1 / points, step / points, np.sqrt(2)])[:dimensions]
-    return (np.outer(np.arange(points), strides) + random.random(dimensions)) % 1
+    return SectorDraws(economy=factors[:, 0], own=factors[:, 1:], weights=weights.ravel(), replicates=_REPLICATES)
 
 
 def _axes(sensitivity: Floats, omega: float) -> Floats:

@@ -14,7 +14,7 @@ from engine.collateral.exposures import Exposures
 from engine.collateral.rows import distinct_rows, only
 from engine.core.arrays import Floats
 from engine.core.cache import cached
-from engine.core.estimate import Estimate
+from engine.core.estimate import Estimate, of_means
 from engine.core.records import Record
 from engine.factors.copula import factor_value
 from engine.factors.gaussian import implied_correlation
@@ -23,7 +23,7 @@ from engine.kernels.window_algebra import Windows, smaller_of_two, sum_windows
 from engine.kernels.windows import add_weighted
 from engine.loss.approximate.given_factors import GivenFactors, lattice_for
 from engine.loss.choice import bond_pd_given_economy
-from engine.loss.dependence.draws import factor_draws, with_error
+from engine.loss.dependence.draws import factor_draws
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import place_on_lattice
 from engine.loss.rounding import Rounding, rounding_of
@@ -68,7 +68,7 @@ class EqualPools(Record):
         hit, both = self.loss.hit(attach, self.rounding), joint.hit(attach, self.rounding)
         seen = hit.value.mean(axis=0) > _RAREST_HIT
         totals = np.stack(np.broadcast_arrays(hit.value * seen, both.value, *more), axis=1)
-        rho, error = with_error(lambda *chances: np.maximum(correlation(*chances), 0), totals)
+        rho, error = of_means(lambda *chances: np.maximum(correlation(*chances), 0), totals)
         if self.rounding:
             # A loss on the wrong side of the attachment point is so for both chances, which therefore move together.
             shift = np.stack(np.broadcast_arrays(hit.error, both.error, *(0 * extra for extra in more)), axis=1)

@@ -11,10 +11,12 @@ from engine.collateral.rows import distinct_rows, take_rows
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
+from engine.core.estimate import of_means
 from engine.factors.gaussian import default_covariance
 from engine.factors.sectors import without_idle_sectors
+from engine.kernels.payoff import tranche_loss
 from engine.loss.approximate.given_factors import GivenFactors, as_table, effort, lattice_for
-from engine.loss.dependence.draws import Draws, factor_draws, with_error
+from engine.loss.dependence.draws import SectorDraws, factor_draws
 from engine.loss.exact.single_period import loss_distribution
 from engine.scenario.cycle import Simulation
 
@@ -26,7 +28,7 @@ _MOST_REFINED_EFFORT = 150
 
 def largest_loss(exposures: Exposures, attach: Floats, detach: Floats) -> Floats:
     """LGD*, as a fraction of each tranche."""
-    return np.clip((exposures.max_loss - attach) / (detach - attach), 0, 1)
+    return tranche_loss(exposures.max_loss, attach, detach)
 
 
 @cached
@@ -36,7 +38,7 @@ def conditional_loss_moments(exposures: Exposures, attach: Floats, detach: Float
     draws = factor_draws(pool, simulation)
     with progress.stage(0, 0.5):
         moments = _moments(pool, draws, attach, detach)
-    error = np.nan_to_num(with_error(normalised_variance, moments)[1]).max()
+    error = np.nan_to_num(of_means(normalised_variance, moments)[1]).max()
     if simulation.paths or error <= _WANTED_ERROR or effort(pool) > _MOST_REFINED_EFFORT:
         return moments
     # Nearly independent sectors of highly correlated names are the hardest to sample.
@@ -45,7 +47,7 @@ def conditional_loss_moments(exposures: Exposures, attach: Floats, detach: Float
         return _moments(pool, factor_draws(pool, simulation.replace(paths=paths)), attach, detach)
 
 
-def _moments(pool: Exposures, draws: Draws, attach: Floats, detach: Floats) -> Floats:
+def _moments(pool: Exposures, draws: SectorDraws, attach: Floats, detach: Floats) -> Floats:
     lattice = lattice_for(pool, len(draws))
     names, most = GivenFactors(pool, lattice, len(draws)), largest_loss(pool, attach, detach)
 

@@ -13,8 +13,10 @@ from engine.core.cache import cached
 from engine.core.records import Record
 from engine.core.threads import chunks
 from engine.factors.copula import thresholds
+from engine.kernels.payoff import hit_level
 from engine.loss.approximate.given_factors import BUDGET, GivenFactors, RowPds, effort, lattice_for
 from engine.loss.dependence.draws import sample_factors, sector_sensitivity
+from engine.paths.defaults import DefaultSimulator, Rows
 from engine.scenario.cycle import Simulation
 
 _BLOCK = 2048
@@ -50,10 +52,8 @@ def joint_hits(first: Side, second: Side, simulation: Simulation) -> Floats:
         random, weights = np.random.default_rng([simulation.seed, chunk.start, 1]), draws.weights[chunk]
         factors = [draws.sector_factors(side.exposures, chunk) for side in sides]
         # Each pool's loss on the shared names, for two independent sets of their own shocks.
-        losses = np.zeros((2, 2, len(weights)))
-        for block, names in enumerate(chunks(len(first.shared), _BLOCK)):
-            uniform = random.random((2, len(weights), names.stop - names.start))
-            losses += [pool.shared_loss(block, own, uniform) for pool, own in zip(pools, factors, strict=True)]
+        keys = random.integers(2**62, size=(2, len(weights)))
+        losses = [pool.shared_loss(own, keys) for pool, own in zip(pools, factors, strict=True)]
         one, other = (pool.hit(*given) for pool, *given in zip(pools, factors, losses, strict=True))
         weighted = weights[:, None] * one / 2
         both = [(weighted.swapaxes(1, 2) @ paired).sum(axis=0) for paired in (other, other[::-1])]
@@ -69,17 +69,25 @@ class _Pool:
         count[side.shared] = 0
         self._attach, self._lattice = side.attach, lattice_for(pool, draws)
         self._own = GivenFactors(distinct_rows(only(pool, count))[0], self._lattice, draws)
-        blocks = [side.shared[chunk] for chunk in chunks(len(side.shared), _BLOCK)]
-        self._shared = [(RowPds(pool, threshold, rows), pool.loss[rows]) for rows in blocks]
+        self._shared = []
+        for block in chunks(len(side.shared), _BLOCK):
+            rows, numbers = side.shared[block], np.arange(block.start, block.stop)
+            par = pool.notional[rows] / pool.total_notional
+            terms = Rows(count=pool.count[rows], first_obligor=numbers, par=par, lgd=pool.lgd[rows], bucket=0 * rows)
+            self._shared.append((RowPds(pool, threshold, rows), DefaultSimulator(terms, trials=1, large_row=2)))
 
-    def shared_loss(self, block: int, factors: Floats, uniform: Floats) -> Floats:
-        pds, loss = self._shared[block]
-        return (uniform < pds.given(factors)) @ loss
+    def shared_loss(self, factors: Floats, keys: Ints) -> Floats:
+        """With the shape of `keys`, whose last axis follows the factors."""
+        loss = np.zeros(keys.shape)
+        for pds, simulator in self._shared:
+            pd = pds.given(factors)[:, None]
+            loss += [simulator.losses(pd, each).ravel() for each in keys]
+        return loss
 
     def hit(self, factors: Floats, shared_loss: Floats) -> Floats:
         """P[L > A], with the shape of `shared_loss` and one more axis for the tranches."""
         (starts, offsets, values), any_loss = self._own.windows(factors)
-        room = self._attach * (1 + 1e-9) - shared_loss[..., None]
+        room = hit_level(self._attach) - shared_loss[..., None]
         point = np.floor(room / self._lattice.unit).astype(np.int64) + 1 - starts[:, None]
         above = np.append(np.cumsum(values[::-1])[::-1], 0)
         first, end = offsets[:-1, None], offsets[1:, None]
@@ -88,4 +96,4 @@ class _Pool:
             any_loss[:, None],
             above[np.clip(first + point, first, end)] - above[end],
         )
-        return np.where(room < 0, 1.0, np.clip(chance, 0, 1)) * (self._attach * (1 + 1e-9) < self._lattice.max_loss)
+        return np.where(room < 0, 1.0, np.clip(chance, 0, 1)) * (hit_level(self._attach) < self._lattice.max_loss)

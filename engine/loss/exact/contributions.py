@@ -15,7 +15,6 @@ from itertools import zip_longest
 import numpy as np
 from scipy import fft
 
-from engine.collateral.deal_graph import TIE, tranche_loss
 from engine.collateral.exposures import Exposures
 from engine.collateral.rows import by_sector, distinct_rows, rows_at_risk
 from engine.core import progress
@@ -24,7 +23,8 @@ from engine.core.cache import cached
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Names, Quadrature, sector_factor_weights
-from engine.factors.sectors import resolved_omega, without_idle_sectors
+from engine.factors.sectors import resolved_omega, sector_factor_weights, without_idle_sectors
+from engine.kernels.payoff import TIE, tranche_loss
 from engine.kernels.transforms import Spectra, add_names, with_default
 from engine.loss.approximate.small_names import SmallNames, split_small
 from engine.loss.distribution import LossTable

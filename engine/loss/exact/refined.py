@@ -11,7 +11,6 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.collateral.deal_graph import TIE
 from engine.collateral.exposures import Exposures
 from engine.collateral.rows import distinct_rows, rows_at_risk
 from engine.core.arrays import Floats, Ints
@@ -19,6 +18,7 @@ from engine.core.cache import cached
 from engine.core.estimate import TOLERANCE, Estimate
 from engine.core.records import Record
 from engine.factors.quadrature import Quadrature
+from engine.kernels.payoff import hit_level
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.exact.convolution import Convolution
 from engine.loss.exact.outcomes import Outcomes, TooManyOutcomesError
@@ -81,7 +81,7 @@ class _Below(Record):
 
     def _beyond_certain(self, attach: float) -> float:
         """A tie is judged on the whole loss, not on what is left of it."""
-        return attach * (1 + TIE) - self.certain
+        return hit_level(attach) - self.certain
 
     def _total(self, listed: float, rest: Estimate[float]) -> Estimate[float]:
         below = float(self.listed.sample.weight.sum()) + (float(self.rest.table.values.sum()) if self.rest else 0)

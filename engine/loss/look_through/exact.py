@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from engine.collateral.deal_graph import DealGraph, merged, standalone, tranche_loss
+from engine.collateral.deal_graph import DealGraph, merged, standalone
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -18,6 +18,7 @@ from engine.core.cache import fingerprint
 from engine.core.records import Record
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import factor_score, factor_value
+from engine.kernels.payoff import tranche_loss
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossDistribution, LossTable
 from engine.loss.exact.sectors import add_sectors

@@ -5,9 +5,10 @@ import dataclasses
 import numpy as np
 from scipy import sparse
 
-from engine.collateral.deal_graph import DealGraph, tranche_loss
+from engine.collateral.deal_graph import DealGraph
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
+from engine.kernels.payoff import tranche_loss
 from engine.loss.lattice import Lattice, choose_lattice
 
 POINTS = 2**13

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from engine.collateral.deal_graph import DealGraph, standalone, tranche_loss
+from engine.collateral.deal_graph import DealGraph, standalone
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
-from engine.core.estimate import Estimate, standard_error
+from engine.core.estimate import Estimate, mean_of
 from engine.factors.copula import factor_score
+from engine.kernels.payoff import tranche_loss
 from engine.loss.distribution import ListedLosses, LossDistribution, LossTable
 from engine.loss.exact.single_period import loss_distribution
 from engine.loss.lattice import Lattice
@@ -19,15 +20,19 @@ from engine.scenario.cycle import Simulation
 
 class SimulatedLosses(ListedLosses):
     given_sample: Floats
-    """Equally likely losses, with shape (factors, paths)."""
+    """Equally likely losses, with shape (factors, replicates, paths)."""
 
     @property
     def paths(self) -> int:
         return self.sample.loss.size
 
     def loss_given_factors(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
-        errors = [standard_error(tranche_loss(self.given_sample.T, *edge)) for edge in zip(attach, detach, strict=True)]
-        return Estimate(self.given.tranche_loss(attach, detach), np.reshape(errors, (-1, len(self.factors))).T)
+        return mean_of(self.given_by_replicate(attach, detach))
+
+    def given_by_replicate(self, attach: Floats, detach: Floats) -> Floats:
+        """The same from each replicate alone, with shape (replicates, factors, tranches)."""
+        means = [tranche_loss(self.given_sample, *edge).mean(axis=2) for edge in zip(attach, detach, strict=True)]
+        return np.reshape(means, (len(attach), *self.given_sample.shape[:2])).T
 
 
 def look_through_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
@@ -49,11 +54,11 @@ def simulated_losses(graph: DealGraph, factors: Floats, confidence: float, setti
         sample = simulator.sample()
     with progress.stage(0.6, 1):
         given = simulator.given_economy(factor_score(factors, graph.top.factor_df))
-    lattice, equal = outer_lattice(graph), np.full(given.shape[1], 1 / given.shape[1])
+    lattice, equal = outer_lattice(graph), np.full(given.shape[1:], 1 / np.prod(given.shape[1:])).ravel()
     return SimulatedLosses(
         overall=_table(lattice, sample.loss.ravel(), sample.weight.ravel() / len(sample.weight)),
         factors=factors,
-        given=LossTable.joined(lattice, [_table(lattice, losses, equal) for losses in given]),
+        given=LossTable.joined(lattice, [_table(lattice, losses.ravel(), equal) for losses in given]),
         sample=sample,
         given_sample=given,
     )

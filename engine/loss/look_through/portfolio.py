@@ -1,15 +1,16 @@
-"""Where a simulated book's tail comes from, by position and by underlying name, and how its positions move together."""
+"""Where a portfolio's tail comes from, by position and by underlying name, and how its positions move together."""
 
 import numpy as np
 
-from engine.collateral.deal_graph import TIE, DealGraph
+from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
+from engine.core.estimate import jackknifed, leaving_one_out
 from engine.core.records import Record
-from engine.loss.look_through.outcomes import Outcome
-from engine.loss.look_through.simulation import BATCHES, Simulator, Stretch
-from engine.loss.weighted import WeightedLosses, standard_error
+from engine.kernels.payoff import TIE
+from engine.loss.look_through.simulation import REPLICATES, Batch, Simulator
+from engine.loss.weighted import WeightedLosses
 from engine.scenario.cycle import Simulation
 
 # Outcomes count as "at the VaR" if their tail probability is within this share of the VaR's own.
@@ -17,7 +18,7 @@ _NEAR = 0.2
 
 
 class Contributions(Record):
-    """Contributions to the VaR and the expected shortfall by batch, with shape (batches, parts)."""
+    """Contributions to the VaR and the expected shortfall by replicate, with shape (replicates, contributors)."""
 
     var: Floats
     es: Floats
@@ -36,7 +37,7 @@ class PortfolioRisk(Record):
 
 @cached
 def portfolio_risk(graph: DealGraph, confidence: float, settings: Simulation) -> PortfolioRisk:
-    """A part's contribution is its mean loss at the VaR, or in the tail; either way the parts add up to the whole."""
+    """A contribution is a mean loss at the VaR, or in the tail; either way they add up to the whole."""
     with progress.stage(0, 0.1):
         simulator = Simulator(graph, confidence, settings)
     with progress.stage(0.1, 0.5):
@@ -44,26 +45,26 @@ def portfolio_risk(graph: DealGraph, confidence: float, settings: Simulation) ->
     model, var = simulator.model, sample.value_at_risk(confidence)
     weights = np.stack([_near_var(sample, confidence), _in_tail(sample, confidence)])
 
-    def summarise(stretch: Stretch, outcome: Outcome) -> tuple[Floats, Floats, Floats]:
-        chosen = np.ascontiguousarray(weights[:, stretch.batch, stretch.paths])
-        losses = model.position_losses(outcome)
+    def summarise(batch: Batch) -> tuple[int, tuple[Floats, Floats, Floats]]:
+        chosen = np.ascontiguousarray(weights[:, batch.replicate, batch.paths])
+        losses = model.position_losses(batch.losses)
         padded = np.column_stack([losses, np.ones(len(losses))])
-        moments = padded.T @ (padded * sample.weight[stretch.batch, stretch.paths, None])
-        return chosen @ losses, model.attributed(outcome, chosen), moments
+        moments = padded.T @ (padded * sample.weight[batch.replicate, batch.paths, None])
+        return batch.replicate, (chosen @ losses, model.contributions(batch.losses, chosen), moments)
 
     count = len(graph.top.held) + len(graph.top.obligor)
-    positions, lines = np.zeros((BATCHES, 2, count)), np.zeros((BATCHES, 2, len(graph.obligor)))
-    moments = np.zeros((BATCHES, count + 1, count + 1))
+    positions, lines = np.zeros((REPLICATES, 2, count)), np.zeros((REPLICATES, 2, len(graph.obligor)))
+    moments = np.zeros((REPLICATES, count + 1, count + 1))
     with progress.stage(0.5, 1):
-        for stretch, sums in simulator.replay(summarise):
-            for total, part in zip((positions, lines, moments), sums, strict=True):
-                total[stretch.batch] += part
+        for replicate, sums in simulator.replay(summarise):
+            for total, added in zip((positions, lines, moments), sums, strict=True):
+                total[replicate] += added
     tail_mass = weights[1].sum(axis=1)
     correlation, error = _correlation(moments)
     return PortfolioRisk(
         sample=sample,
-        positions=_parts(positions, var, tail_mass),
-        lines=_parts(lines, var, tail_mass),
+        positions=_contributions(positions, var, tail_mass),
+        lines=_contributions(lines, var, tail_mass),
         correlation=correlation,
         correlation_error=error,
     )
@@ -73,7 +74,7 @@ def _in_tail(sample: WeightedLosses, confidence: float) -> Floats:
     """Weights of the worst 1 − `confidence` of outcomes, with only the needed part of those equal to the VaR."""
     var = sample.value_at_risk(confidence)
     above, at = sample.loss > var * (1 + TIE), np.abs(sample.loss - var) <= var * TIE
-    needed = ((1 - confidence) * BATCHES - sample.weight[above].sum()) / sample.weight[at].sum()
+    needed = ((1 - confidence) * REPLICATES - sample.weight[above].sum()) / sample.weight[at].sum()
     return sample.weight * (above + needed * at) / (1 - confidence)
 
 
@@ -82,19 +83,19 @@ def _near_var(sample: WeightedLosses, confidence: float) -> Floats:
     return sample.weight * ((sample.loss >= low * (1 - TIE)) & (sample.loss <= high * (1 + TIE)))
 
 
-def _parts(sums: Floats, var: float, tail_mass: Floats) -> Contributions:
-    """Each batch's estimates, linearised about the overall ones so that their spread gives the standard error."""
+def _contributions(sums: Floats, var: float, tail_mass: Floats) -> Contributions:
+    """Each replicate's estimates, linearised about the overall ones so that their spread gives the standard error."""
     near, in_tail = sums[:, 0], sums[:, 1]
     totals = near.sum(axis=1, keepdims=True)
     scale = var / totals.mean() if var > 0 else 0.0
     at_var = scale * near.mean(axis=0)
     surplus = totals / totals.mean() - 1 if var > 0 else 0.0
-    # A batch with more than its share of the tail has the extra outcomes at the VaR.
+    # A replicate with more than its share of the tail has the extra outcomes at the VaR.
     return Contributions(var=scale * near - surplus * at_var, es=in_tail - (tail_mass[:, None] - 1) * at_var)
 
 
 def _correlation(moments: Floats) -> tuple[Floats, Floats]:
-    """From each batch's second moments of the losses and a constant. The error is the jackknife's."""
+    """From each replicate's second moments of the losses and a constant. The error is the jackknife's."""
 
     def of(sums: Floats) -> Floats:
         mean = sums[-1, :-1] / sums[-1, -1]
@@ -103,5 +104,4 @@ def _correlation(moments: Floats) -> tuple[Floats, Floats]:
         deviation = np.sqrt(np.where(variance > 1e-10 * mean**2, variance, np.nan))
         return np.clip(covariance / np.outer(deviation, deviation), -1, 1)
 
-    total = moments.sum(axis=0)
-    return of(total), (BATCHES - 1) * standard_error(np.array([of(total - batch) for batch in moments]))
+    return jackknifed(np.array([of(sums) for sums in leaving_one_out(moments)]))

@@ -8,15 +8,15 @@ from scipy.stats import binom
 
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
+from engine.core.estimate import jackknifed
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
-from engine.loss.cycle.sampling import with_error
 from engine.scenario import Scenario, preset
 from tests.references import binomial_tranche
 
 
 def hits(scenario, method="best"):
-    found = with_error("hit", by_year(run_of(scenario, "quick"), method).hit)
+    found = jackknifed(by_year(run_of(scenario, "quick"), method).hit).named("hit")
     return found["hit"], found["hit_error"]
 
 
@@ -54,7 +54,7 @@ def test_reported_errors_match_the_scatter_across_seeds(name, changes):
     for seed in range(40):
         measures = by_year(run_of(scenario.replace(simulation={"paths": 256, "seed": seed}), "quick"))
         estimates = np.stack([measures.hit, measures.loss, measures.hazard_rate, measures.lgd], axis=-1)[:, -1, 1]
-        found.append(list(with_error("x", estimates).values()))
+        found.append(list(jackknifed(estimates).named("x").values()))
     values, errors = np.swapaxes(found, 0, 1)
     # The scatter of 40 values is itself known to about 11%.
     assert values.std(axis=0, ddof=1) / np.sqrt((errors**2).mean(axis=0)) == pytest.approx(1, abs=0.35)
@@ -92,7 +92,7 @@ def test_a_full_stack_shares_out_the_pools_expected_loss(rows, omega, alpha, hor
         }
     )
     measures, pool = by_year(run_of(scenario, "quick")), exposures_of(scenario)
-    found = with_error("loss", measures.loss @ np.diff(edges))
+    found = jackknifed(measures.loss @ np.diff(edges)).named("loss")
     expected = (pool.weight * pool.lgd) @ pool.cumulative_pd
     assert (np.abs(found["loss"] - expected) <= 5 * found["loss_error"] + 1e-4).all()
     assert (np.diff(measures.hit, axis=2) <= 1e-12).all()

@@ -7,13 +7,35 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
-from engine.loss.cycle.run import Run
+from engine.core.records import Record
+from engine.scenario.cycle import LgdModel
 
 ECONOMY, RECOVERY, SECTORS = range(3)
 
 # At exactly 1 the factor can't move, and couldn't be conditioned on having moved.
 _HIGHEST_ALPHA = 1 - 1e-13
+# How much a factor moves the pool's loss, beside the economy. These only rank the normals, and bias nothing.
+_RECOVERY_INFLUENCE = 0.7
+_CONTRAST_INFLUENCE = 0.3  # Contrasts between sectors cancel to the first order.
+_LEAST_INFLUENCE = 0.05
+_NO_MOVE = 1e-7
+
+
+class CycleModel(Record):
+    """A pool in the credit cycle. `f0` is None through the cycle, `path` pins years, and a fixed `lgd` is None."""
+
+    exposures: Exposures
+    alpha: float
+    f0: float | None
+    path: tuple[float, ...]
+    normalised: bool
+    lgd: LgdModel | None
+
+    @property
+    def years(self) -> int:
+        return self.exposures.cumulative_pd.shape[1]
 
 
 class FactorLaw(NamedTuple):
@@ -36,32 +58,31 @@ class FactorLaw(NamedTuple):
         return np.linalg.norm(self.loadings[ECONOMY], axis=1)
 
 
-def sector_count(run: Run) -> int:
-    return 1 if run.exposures.omega == 1 else int(run.exposures.sector.max()) + 1
+def sector_count(cycle: CycleModel) -> int:
+    return 1 if cycle.exposures.omega == 1 else int(cycle.exposures.sector.max()) + 1
 
 
-def factor_law(run: Run, year: int | None = None, values: Floats | None = None) -> FactorLaw:
+def factor_law(cycle: CycleModel, year: int | None = None, values: Floats | None = None) -> FactorLaw:
     """The paths to the horizon; or to `year`, given each of `values` as that year's F, in place of any pin there."""
-    years, omega = year or run.years, run.exposures.omega
-    stationary = _autoregression(run.alpha, years, unit_first=True)[1]
-    mean, loadings = _unconditional(run, years)
+    years, omega = year or cycle.years, cycle.exposures.omega
+    stationary = _autoregression(cycle.alpha, years, unit_first=True)[1]
+    mean, loadings = _unconditional(cycle, years)
     if omega < 1:
         loadings[SECTORS, :, -years:] = stationary
-    pins = {index: np.array([value]) for index, value in enumerate(run.path[:years])}
+    pins = {index: np.array([value]) for index, value in enumerate(cycle.path[:years])}
     for index, value in (pins if values is None else pins | {years - 1: values}).items():
         own = loadings[ECONOMY, index]
         gain = loadings @ own / (own @ own)
         mean = mean + (value - mean[:, ECONOMY, index])[:, None, None] * gain
         loadings = loadings - gain[:, :, None] * own
-    pool = run.exposures
+    pool = cycle.exposures
     shares = np.bincount(pool.sector, pool.weight) if omega < 1 else np.ones(1)
     concentration = float(np.linalg.norm(shares))
-    recovery = 0.7 * run.lgd.sigma * np.sqrt(run.lgd.weight) if run.lgd else 0.0
+    recovery = _RECOVERY_INFLUENCE * cycle.lgd.sigma * np.sqrt(cycle.lgd.weight) if cycle.lgd else 0.0
     influence = np.array([np.sqrt(omega), recovery, np.sqrt(1 - omega) * concentration])
     loadings, importance = _principal(loadings, influence)
     (by_sector,), sector_importance = _principal(stationary[None], np.ones(1))
-    # Contrasts between sectors cancel in the pool's loss to first order, so they count for less.
-    contrasts = np.repeat(0.3 * influence[SECTORS] * sector_importance, len(shares) - 1)
+    contrasts = np.repeat(_CONTRAST_INFLUENCE * influence[SECTORS] * sector_importance, len(shares) - 1)
     order = np.argsort(-np.concatenate([importance, contrasts]), kind="stable")
     return FactorLaw(mean, loadings, omega, shares / concentration, by_sector, order)
 
@@ -73,11 +94,11 @@ def _autoregression(alpha: float, years: int, *, unit_first: bool) -> tuple[Floa
     return alpha ** (year + 1.0), np.tril(alpha ** np.abs(year[:, None] - year)) * size
 
 
-def _unconditional(run: Run, years: int) -> tuple[Floats, Floats]:
+def _unconditional(cycle: CycleModel, years: int) -> tuple[Floats, Floats]:
     """Loadings are on F₀, then F's innovations, G's own and the sectors'."""
     mean, loadings = np.zeros((1, 3, years)), np.zeros((3, years, 1 + 3 * years))
     # Through the cycle the variance is 1 already, and there is nothing to normalise.
-    normalised = run.normalised and run.f0 is not None
+    normalised = cycle.normalised and cycle.f0 is not None
 
     def describe(factor: int, alpha: float, start: float | None, correlation: float) -> None:
         decay, innovations = _autoregression(alpha, years, unit_first=normalised)
@@ -88,11 +109,11 @@ def _unconditional(run: Run, years: int) -> tuple[Floats, Floats]:
         loadings[factor, :, 1 : 1 + years] = correlation * innovations
         loadings[factor, :, 1 + years : 1 + 2 * years] = np.sqrt(1 - correlation**2) * innovations
 
-    describe(ECONOMY, run.alpha, run.f0, 1.0)
-    if run.lgd and run.lgd.model == "separate":
-        describe(RECOVERY, run.lgd.alpha, run.f0 if run.lgd.g0 is None else run.lgd.g0, run.lgd.correlation)
-    elif run.lgd:
-        describe(RECOVERY, run.alpha, run.f0, 1.0)
+    describe(ECONOMY, cycle.alpha, cycle.f0, 1.0)
+    if cycle.lgd and cycle.lgd.model == "separate":
+        describe(RECOVERY, cycle.lgd.alpha, cycle.f0 if cycle.lgd.g0 is None else cycle.lgd.g0, cycle.lgd.correlation)
+    elif cycle.lgd:
+        describe(RECOVERY, cycle.alpha, cycle.f0, 1.0)
     return mean, loadings
 
 
@@ -103,6 +124,6 @@ def _principal(loadings: Floats, influence: Floats) -> tuple[Floats, Floats]:
     """
     running = np.cumsum(loadings, axis=1)
     loss = np.tensordot(influence, running, 1)
-    _, sizes, directions = np.linalg.svd(np.vstack([loss, *(0.05 * running)]), full_matrices=False)
-    directions = directions[sizes > 1e-7]
+    _, sizes, directions = np.linalg.svd(np.vstack([loss, *(_LEAST_INFLUENCE * running)]), full_matrices=False)
+    directions = directions[sizes > _NO_MOVE]
     return loadings @ (directions.T * np.where(directions @ loss[-1] < 0, -1.0, 1.0)), sizes[: len(directions)]

@@ -1,0 +1,93 @@
+"""The one simulator of default dates.
+
+A model hands it each row's cumulative PD by period, given a path of the factors. Names are then independent: an obligor
+with the uniform U defaults in the first period whose cumulative PD is above U. Large rows are counted binomially.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.core.arrays import Floats, Ints
+from engine.core.records import Record
+from engine.kernels.default_dates import add_defaults
+from engine.paths.random_lgd import RandomLgd
+from engine.scenario.cycle import LgdModel
+
+_NOTHING = np.empty((0, 0, 0, 0))
+
+
+class Rows(Record):
+    """Rows of `count` obligors, each with this `par` and mean `lgd`, whose defaults add up in the row's `bucket`.
+
+    Obligors are numbered on from the row's `first_obligor`. Those with one number are one obligor. Buckets never fall.
+    """
+
+    count: Ints
+    first_obligor: Ints
+    par: Floats
+    lgd: Floats
+    bucket: Ints
+
+
+class Defaults(NamedTuple):
+    """Within each period, with shape (paths, periods, buckets, trials)."""
+
+    par: Floats
+    loss: Floats
+
+    @property
+    def recoveries(self) -> Floats:
+        return self.par - self.loss
+
+
+class DefaultSimulator:
+    """It makes `trials` outcomes on each path. A row of `large_row` names or more is counted, and shares no obligor."""
+
+    def __init__(self, rows: Rows, trials: int, large_row: int, lgd_model: LgdModel | None = None) -> None:
+        self._trials, self._buckets = trials, int(rows.bucket.max(initial=0)) + 1
+        single, self._large = np.flatnonzero(rows.count < large_row), np.flatnonzero(rows.count >= large_row)
+        self._large_rows = Rows(**{name: column[self._large] for name, column in rows.fields().items()})
+        self._single_lgd, self._large_lgd = (
+            RandomLgd(lgd_model, rows.lgd[chosen]) if lgd_model else None for chosen in (single, self._large)
+        )
+        odds = self._single_lgd.odds if self._single_lgd else np.zeros(len(single))
+        self._layout = np.column_stack([single, rows.bucket[single], rows.first_obligor[single], rows.count[single]])
+        self._amounts = np.column_stack([rows.par[single], (rows.par * rows.lgd)[single], odds])
+
+    def defaults(self, cumulative_pd: Floats, keys: Ints, recovery_factor: Floats | None = None) -> Defaults:
+        """From PDs with shape (paths, periods, rows), a seed for each path, and a random LGD's factor by period."""
+        par = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
+        return Defaults(par, self.losses(cumulative_pd, keys, recovery_factor, par))
+
+    def losses(
+        self, cumulative_pd: Floats, keys: Ints, recovery_factor: Floats | None = None, par: Floats = _NOTHING
+    ) -> Floats:
+        """The loss of `defaults` alone, which is quicker."""
+        loss = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
+        factor, lgd = np.zeros(loss.shape[:2]) if recovery_factor is None else recovery_factor, self._single_lgd
+        path_odds, own_odds = (lgd.path_odds(factor), lgd.own_odds) if lgd else (np.empty((0, 0)), np.empty(0))
+        add_defaults(loss, par, cumulative_pd, self._layout, self._amounts, path_odds, own_odds, keys)
+        if len(self._large):
+            self._add_counted(loss, par, cumulative_pd[:, :, self._large], factor, np.random.default_rng(keys[0]))
+        return loss
+
+    def _add_counted(
+        self, loss: Floats, par: Floats, cumulative: Floats, factor: Floats, random: np.random.Generator
+    ) -> None:
+        rows, rise = self._large_rows, np.diff(cumulative, axis=1, prepend=0)
+        hazard = np.clip(rise / np.maximum(1 - cumulative + rise, 1e-300), 0, 1)
+        alive = np.tile(rows.count, (len(cumulative), self._trials, 1))
+        for period in range(cumulative.shape[1]):
+            defaults = random.binomial(alive, hazard[:, period, None])
+            alive -= defaults
+            lgd = self._large_lgd.average(defaults, factor[:, period], random) if self._large_lgd else rows.lgd
+            _add_by_bucket(loss[:, period], rows.bucket, defaults * (rows.par * lgd))
+            if len(par):
+                _add_by_bucket(par[:, period], rows.bucket, defaults * rows.par)
+
+
+def _add_by_bucket(totals: Floats, bucket: Ints, amounts: Floats) -> None:
+    """`amounts` has the shape (paths, trials, rows)."""
+    firsts = np.flatnonzero(np.diff(bucket, prepend=-1))
+    totals[:, bucket[firsts]] += np.add.reduceat(amounts, firsts, axis=2).swapaxes(1, 2)
