@@ -68,7 +68,23 @@ class Sampler:
             random.standard_normal(out=normals)
         uniform = scrambled_sobol(scramblings, points.start, points.stop - points.start)
         normals[self._order[:DIMENSIONS]] = ndtri(uniform).reshape(count, scramblings.shape[1]).T
-        weights = np.ones(count)
+        return self._tilted(normals, keys)
+
+    def draw_plane(self, most: int, replicate: int) -> Draws:
+        """For two coordinates that matter and a third that hardly does: a whole replicate of at most `most` points.
+
+        They lie on a shifted Fibonacci lattice, which integrates a smooth function far more accurately.
+        """
+        step, count = 1, 2
+        while step + count <= most:
+            step, count = count, step + count
+        random = np.random.default_rng([self._seed, replicate])
+        strides = np.array([1 / count, step / count, np.sqrt(2)])[: len(self._order)]
+        uniform = (np.outer(strides, np.arange(count)) + random.random((len(strides), 1))) % 1
+        return self._tilted(ndtri(np.clip(uniform, 1e-10, 1 - 1e-10)), random.integers(2**62, size=count))
+
+    def _tilted(self, normals: Floats, keys: Ints) -> Draws:
+        weights = np.ones(len(keys))
         if self._tilt != NO_TILT:
             normals[0], weights = self._tilt.apply(normals[0])
         return Draws(normals, weights, keys)

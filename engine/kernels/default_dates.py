@@ -19,6 +19,33 @@ def _mixed(x: np.uint64) -> np.uint64:
 
 
 @kernel
+def _uniform(bits: np.uint64) -> float:
+    return np.int64(bits >> uint64(24)) / 2.0**40
+
+
+@kernel
+def add_horizon_losses(loss: Floats, pd: Floats, rows: Ints, amounts: Floats, keys: Ints) -> None:
+    """`add_defaults` for one period, one trial and a fixed LGD, on arrays without those two axes.
+
+    It has the same draws, in loops that can be vectorised.
+    """
+    row, bucket, first, count = rows.T.astype(np.uint64).copy()
+    amount, several = amounts[:, 1].copy(), np.flatnonzero(count > 1)
+    chance, lost = np.empty(len(rows)), np.empty(len(rows))
+    for path in range(len(keys)):
+        key = uint64(keys[path])
+        for line in range(len(rows)):
+            chance[line] = pd[path, row[line]]
+        for line in range(len(rows)):
+            lost[line] = amount[line] if _uniform(_mixed(key + first[line])) < chance[line] else 0.0
+        for line in several:
+            for name in range(first[line] + uint64(1), first[line] + count[line]):
+                lost[line] += amount[line] if _uniform(_mixed(key + name)) < chance[line] else 0.0
+        for line in range(len(rows)):
+            loss[path, bucket[line]] += lost[line]
+
+
+@kernel
 def add_defaults(
     loss: Floats,
     par: Floats,
@@ -55,7 +82,7 @@ def add_defaults(
             defaults = limits[last]
             for name in range(rows[line, 2], rows[line, 2] + rows[line, 3]):
                 bits = _mixed(uint64(keys[path] + name))
-                stratum = np.int64(bits >> uint64(24)) / 2.0**40
+                stratum = _uniform(bits)
                 trial, stride = bits, bits >> uint64(12) | uint64(1)
                 while stratum < defaults:
                     when, step = uint64(0), uint64(half)

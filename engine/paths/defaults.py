@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.records import Record
-from engine.kernels.default_dates import add_defaults
+from engine.kernels.default_dates import add_defaults, add_horizon_losses
 from engine.paths.random_lgd import RandomLgd
 from engine.scenario.cycle import LgdModel
 
@@ -67,7 +67,12 @@ class DefaultSimulator:
         loss = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
         factor, lgd = np.zeros(loss.shape[:2]) if recovery_factor is None else recovery_factor, self._single_lgd
         path_odds, own_odds = (lgd.path_odds(factor), lgd.own_odds) if lgd else (np.empty((0, 0)), np.empty(0))
-        add_defaults(loss, par, cumulative_pd, self._layout, self._amounts, path_odds, own_odds, keys)
+        if loss.shape[1] == self._trials == 1 and not (lgd or len(par)):
+            add_horizon_losses(
+                loss.reshape(len(keys), -1), cumulative_pd.reshape(len(keys), -1), self._layout, self._amounts, keys
+            )
+        else:
+            add_defaults(loss, par, cumulative_pd, self._layout, self._amounts, path_odds, own_odds, keys)
         if len(self._large):
             self._add_counted(loss, par, cumulative_pd[:, :, self._large], factor, np.random.default_rng(keys[0]))
         return loss

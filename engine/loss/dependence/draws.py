@@ -81,7 +81,8 @@ def sample_factors(sensitivity: Floats, omega: float, draws: int, seed: int) -> 
     sectors = len(sensitivity)
     length = min(draws, _MOST_VALUES // (sectors + 1)) // _REPLICATES
     sampler = Sampler(np.arange(sectors + 1), _REPLICATES, seed, _TOWARDS_LOSSES)
-    drawn = [sampler.draw(slice(0, 2 ** int(np.log2(length))), replicate) for replicate in range(_REPLICATES)]
+    points = slice(0, 2 ** int(np.log2(length)))
+    drawn = [sampler.draw(points, i) if sectors > 2 else sampler.draw_plane(length, i) for i in range(_REPLICATES)]
     standard, weights = np.hstack([each.normals for each in drawn]).T, np.array([each.weights for each in drawn])
     # One sector alone can sink a senior tranche, so the other directions are widened as far as their number allows.
     scores = standard * np.concatenate([[1], np.full(sectors - 1, 1 + _WIDENING / max(sectors - 1, 1)), [1]])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.collateral.deal_graph import DealGraph
+from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
 from engine.factors.copula import factor_value, pd_given_factor, thresholds
 from engine.kernels.attribution import attribute_losses
@@ -15,6 +16,7 @@ from engine.paths.defaults import DefaultSimulator, Rows
 _CELLS_AT_ONCE = 2**18
 # A binomial draw, and a path's bookkeeping, take about as long as this many single names.
 _ROW_COST, _PATH_COST = 12, 400
+_FACTOR_DF, _OMEGA = 3, 4  # Columns of `_terms`.
 
 
 class PathLosses(NamedTuple):
@@ -34,36 +36,36 @@ class GraphModel:
 
     def __init__(self, graph: DealGraph) -> None:
         nodes, lines = graph.nodes, graph.underlying
-        owners = [(index, node.assets, node.own_share) for index, node in enumerate(nodes) if node.assets]
-        self._starts, self._factor_dfs = graph.line_starts, [node.factor_df for node in nodes]
-        self._threshold, self._rho = np.concatenate([thresholds(assets) for _, assets, _ in owners]), lines.rho
-        self._heavy = [(index, assets.idiosyncratic_df) for index, assets, _ in owners if assets.idiosyncratic_df]
-        # Each pool mixes the economy and a sector's own factor by its own ω. Column 0 stands in for an unused W.
-        node = np.repeat(np.arange(len(nodes)), np.diff(self._starts))
-        omega = np.array([each.assets.omega if each.assets else 1.0 for each in nodes])
-        own, loaded = np.zeros_like(lines.sector), lines.rho * (1 - omega[node]) > 0
+        owners = [(node.assets, node.own_share) for node in nodes if node.assets]
+        self._loss = np.concatenate([share * assets.loss for assets, share in owners])
+        terms = np.vstack([_terms(assets) for assets, _ in owners])
+        # A line that needs no sector factor reads column 0, and makes nothing of it.
+        own, loaded = np.zeros_like(lines.sector), lines.rho * (1 - terms[:, _OMEGA]) > 0
         own[loaded] = 1 + np.unique(lines.sector[loaded], return_inverse=True)[1]
         self.factor_count = int(own.max()) + 1
-        mixes, self._mix = np.unique(node * self.factor_count + own, return_inverse=True)
-        self._mix_node, self._mix_own = np.divmod(mixes, self.factor_count)
-        self._mix_omega = omega[self._mix_node]
+        # An obligor that several deals hold on the same terms is simulated once.
+        keyed = np.column_stack([graph.obligor, terms, own])
+        _, first, self._source = np.unique(keyed, axis=0, return_index=True, return_inverse=True)
+        self._threshold, self._rho, self._own_df = terms[first, :_FACTOR_DF].T.copy()
+        mixes = np.column_stack([terms[:, _FACTOR_DF:], own])[first]
+        self._mixes, self._mix = np.unique(mixes, axis=0, return_inverse=True)
         sizes = np.zeros(graph.obligor.max() + 1, dtype=np.int64)
         sizes[graph.obligor] = lines.count
-        par = np.concatenate([share * assets.notional / assets.total_notional for _, assets, share in owners])
-        first = (np.cumsum(sizes) - sizes)[graph.obligor]
-        rows = Rows(count=lines.count, first_obligor=first, par=par, lgd=lines.lgd, bucket=np.arange(len(par)))
+        number, ones = (np.cumsum(sizes) - sizes)[graph.obligor[first]], np.ones(len(first))
+        rows = Rows(count=lines.count[first], first_obligor=number, par=ones, lgd=ones, bucket=np.arange(len(first)))
         self._simulator = DefaultSimulator(rows, trials=1, large_row=_ROW_COST)
         holding_starts = np.cumsum([0, *(len(each.held) for each in nodes)])
-        self._layout = self._starts, holding_starts, np.concatenate([each.held for each in nodes])
+        self._layout = graph.line_starts, holding_starts, np.concatenate([each.held for each in nodes])
         self._holdings = np.hstack([np.array([each.attach, each.detach, each.weight]) for each in nodes])
-        width = len(par) + self.factor_count + len(nodes) + self._holdings.shape[1]
+        width = len(own) + self.factor_count + len(nodes) + self._holdings.shape[1]
         self.cost = width + _PATH_COST + _ROW_COST * int((lines.count > 1).sum())
         """The work of one path, in single names."""
         self.paths_at_once = max(_CELLS_AT_ONCE // width, 1)
 
     def losses(self, factors: Floats, keys: Ints) -> PathLosses:
         """`factors` has the shape (factors, paths)."""
-        line_loss = self._simulator.losses(self._pd(factors), keys).reshape(len(keys), -1)
+        line_loss = self._simulator.losses(self._pd(factors), keys).reshape(len(keys), -1).take(self._source, axis=1)
+        line_loss *= self._loss
         return PathLosses(line_loss, *pass_losses_up(line_loss, *self._layout, self._holdings))
 
     def position_losses(self, losses: PathLosses) -> Floats:
@@ -76,14 +78,22 @@ class GraphModel:
         return attribute_losses(losses.lines, *self._layout, losses.pools, losses.holdings, weights)
 
     def _pd(self, factors: Floats) -> Floats:
-        by_df = {df: factor_value(factors[0], df) for df in set(self._factor_dfs)}
-        economy = np.array([by_df[df] for df in self._factor_dfs])[self._mix_node]
-        mixed = np.sqrt(self._mix_omega) * economy.T + np.sqrt(1 - self._mix_omega) * factors[self._mix_own].T
+        """Given Mⱼ = √ω·M + √(1−ω)·Wⱼ, of which there is one for each law of M, each ω and each sector."""
+        factor_df, omega, own = self._mixes.T
+        dfs, law = np.unique(factor_df, return_inverse=True)
+        economy = np.array([factor_value(factors[0], df or None) for df in dfs.tolist()])[law]
+        mixed = np.sqrt(omega) * economy.T + np.sqrt(1 - omega) * factors[own.astype(np.int64)].T
         pd = cumulative_pd_by_path(self._threshold[None], self._rho, self._mix, np.ascontiguousarray(mixed[:, None]))
-        for node, df in self._heavy:
-            lines = slice(self._starts[node], self._starts[node + 1])
+        for df in np.unique(self._own_df[self._own_df > 0]).tolist():
+            heavy = self._own_df == df
             # What is left for the obligor's own factor to reach, in its own deviations.
-            gap = self._threshold[lines] - np.sqrt(self._rho[lines]) * mixed[:, self._mix[lines]]
-            distance = (gap / np.sqrt(np.maximum(1 - self._rho[lines], 1e-200))).ravel()
-            pd[:, 0, lines] = pd_given_factor(distance, np.zeros(len(distance)), np.zeros(1), df).reshape(gap.shape)
+            gap = self._threshold[heavy] - np.sqrt(self._rho[heavy]) * mixed[:, self._mix[heavy]]
+            distance = (gap / np.sqrt(np.maximum(1 - self._rho[heavy], 1e-200))).ravel()
+            pd[:, 0, heavy] = pd_given_factor(distance, np.zeros(len(distance)), np.zeros(1), df).reshape(gap.shape)
         return pd
+
+
+def _terms(assets: Exposures) -> Floats:
+    """For each row: its threshold, ρ, the degrees of freedom of its own factor and of M (0 if normal), and ω."""
+    shared = assets.idiosyncratic_df or 0, assets.factor_df or 0, assets.omega
+    return np.column_stack(np.broadcast_arrays(thresholds(assets), assets.rho, *shared))
