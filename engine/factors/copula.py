@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
+from engine.factors.gaussian import conditional_pd
 from engine.kernels.normal import gaussian_conditional_pd
 
 _SCORES = np.linspace(0, 9, 9001)
@@ -120,3 +121,15 @@ def _sum_law(first: _Law, second: _Law) -> _Law:
     # Past the last knot the curve goes on straight.
     known = np.minimum(_SCORES, curve.x[-1])
     return _Law(scale * np.sinh(curve(known) + curve(known, 1) * (_SCORES - known)))
+
+
+def bond_pd_given_economy(pool: Exposures, pd: Floats, factors: Floats) -> Floats:
+    """PDs given M, with shape (factors, bonds), of bonds that have the pool's average correlation and its copula."""
+    rho, omega = np.full(len(pd), pool.average_rho), pool.omega
+    if pool.is_gaussian:
+        return conditional_pd(pd, rho * omega, factors[:, None])
+    threshold = thresholds(pool.with_pd(pd).replace(rho=rho))
+    own, weights = np.polynomial.hermite_e.hermegauss(48)
+    sector = (np.sqrt(omega) * factors + np.sqrt(1 - omega) * own[:, None]).ravel()
+    given = pd_given_factor(threshold, rho, sector, pool.idiosyncratic_df).reshape(len(own), len(factors), len(pd))
+    return np.average(given, axis=0, weights=weights)

@@ -38,9 +38,9 @@ def add_horizon_losses(loss: Floats, pd: Floats, rows: Ints, amounts: Floats, ke
             chance[line] = pd[path, row[line]]
         for line in range(len(rows)):
             lost[line] = amount[line] if _uniform(_mixed(key + first[line])) < chance[line] else 0.0
-        for line in several:
-            for name in range(first[line] + uint64(1), first[line] + count[line]):
-                lost[line] += amount[line] if _uniform(_mixed(key + name)) < chance[line] else 0.0
+        for crowd in several:
+            for name in range(first[crowd] + uint64(1), first[crowd] + count[crowd]):
+                lost[crowd] += amount[crowd] if _uniform(_mixed(key + name)) < chance[crowd] else 0.0
         for line in range(len(rows)):
             loss[path, bucket[line]] += lost[line]
 

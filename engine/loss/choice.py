@@ -1,17 +1,24 @@
-"""A scenario's loss distribution, as all single-period analyses share it."""
+"""The one place that chooses the model of a deal's loss at the horizon. docs/architecture.md has the table."""
+
+import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import ndtri
 
-from engine.collateral.deal_graph import LabelledGraph, deal_graph
+from engine.collateral.deal_graph import DealGraph, LabelledGraph, deal_graph, standalone
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats
-from engine.factors.copula import factor_value, pd_given_factor, thresholds
-from engine.factors.gaussian import conditional_pd
+from engine.core.cache import cached
+from engine.factors.copula import factor_value
+from engine.loss.approximate.lognormal import circular_inputs
 from engine.loss.distribution import LossDistribution
 from engine.loss.exact.single_period import loss_distribution
-from engine.loss.look_through.losses import look_through_losses
+from engine.loss.look_through.exact import exact_losses
+from engine.loss.look_through.losses import simulated_losses
+from engine.loss.model import LossModel
 from engine.scenario import Scenario
+from engine.scenario.cycle import Simulation
 
 PROFILE_FACTORS = np.arange(-50, 51) / 10
 """The factor values of every profile."""
@@ -22,13 +29,39 @@ ONE_IN_100 = len(PROFILE_FACTORS)
 AT_CONFIDENCE = ONE_IN_100 + 1
 
 
-def deal_losses(scenario: Scenario) -> LossDistribution:
-    """It doesn't depend on the tranches, so moving an attachment point finds it in the cache."""
-    if scenario.pool.holdings:
-        return look_through_losses(
-            graph_of(scenario).graph, deal_factors(scenario), scenario.confidence, scenario.simulation
-        )
-    return loss_distribution(exposures_of(scenario), deal_factors(scenario))
+def deal_losses(
+    scenario: Scenario, factors: Floats | None = None, change: Callable[[Exposures], Exposures] | None = None
+) -> LossDistribution:
+    """The pool's loss, overall and given each of `factors`: by default, those of `deal_factors`.
+
+    A `change` is first made to the names at every level. The result doesn't depend on the tranches, so moving an
+    attachment point finds it in the cache.
+    """
+    factors, changed = deal_factors(scenario) if factors is None else factors, change or (lambda names: names)
+    if not scenario.pool.holdings:
+        return loss_distribution(changed(exposures_of(scenario)), factors)
+    graph = graph_of(scenario).graph
+    if change:
+        nodes = (dataclasses.replace(node, assets=node.assets and change(node.assets)) for node in graph.nodes)
+        graph = DealGraph(nodes=tuple(nodes))
+    return graph_losses(graph, factors, scenario)
+
+
+def graph_losses(graph: DealGraph, factors: Floats, scenario: Scenario) -> LossDistribution:
+    """The same for any pool that may hold tranches, at the scenario's confidence and with its paths."""
+    if len(graph.nodes) == 1 and graph.top.assets:
+        return loss_distribution(standalone(graph.top.assets), factors)
+    return _looked_through(graph, factors, scenario.confidence, scenario.simulation)
+
+
+@cached
+def _looked_through(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
+    return exact_losses(graph, factors) or simulated_losses(graph, factors, confidence, settings)
+
+
+def target_losses(scenario: Scenario) -> LossModel:
+    """The model under which the scenario's targets are to be met."""
+    return deal_losses(scenario) if scenario.targets.model == "copula" else circular_inputs(scenario).loss
 
 
 def graph_of(scenario: Scenario) -> LabelledGraph:
@@ -41,6 +74,7 @@ def underlying_exposures(scenario: Scenario) -> Exposures:
 
 
 def deal_factors(scenario: Scenario) -> Floats:
+    """The profile's, then the economy at 1 in 100 and at the confidence level."""
     rare = factor_value(ndtri([0.01, 1 - scenario.confidence]), scenario.pool.copula.factor_df)
     return np.concatenate([PROFILE_FACTORS, rare])
 
@@ -48,15 +82,3 @@ def deal_factors(scenario: Scenario) -> Floats:
 def edges(scenario: Scenario) -> tuple[Floats, Floats]:
     """The tranches' attachment and detachment points."""
     return np.array([t.attach for t in scenario.tranches]), np.array([t.detach for t in scenario.tranches])
-
-
-def bond_pd_given_economy(pool: Exposures, pd: Floats, factors: Floats) -> Floats:
-    """PDs given M, with shape (factors, bonds), of bonds that have the pool's average correlation and its copula."""
-    rho, omega = np.full(len(pd), pool.average_rho), pool.omega
-    if pool.is_gaussian:
-        return conditional_pd(pd, rho * omega, factors[:, None])
-    threshold = thresholds(pool.with_pd(pd).replace(rho=rho))
-    own, weights = np.polynomial.hermite_e.hermegauss(48)
-    sector = (np.sqrt(omega) * factors + np.sqrt(1 - omega) * own[:, None]).ravel()
-    given = pd_given_factor(threshold, rho, sector, pool.idiosyncratic_df).reshape(len(own), len(factors), len(pd))
-    return np.average(given, axis=0, weights=weights)

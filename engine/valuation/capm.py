@@ -6,21 +6,18 @@ each obligor's default threshold up by √(ρω)·δ·√T, so an exact price co
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from engine.collateral.deal_graph import DealGraph
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, standard_error, total
 from engine.core.records import Record
-from engine.loss.choice import deal_factors, deal_losses, graph_of, underlying_exposures
-from engine.loss.exact.single_period import loss_distribution
-from engine.loss.look_through.losses import SimulatedLosses, look_through_losses
+from engine.loss.choice import deal_losses, underlying_exposures
+from engine.loss.look_through.losses import SimulatedLosses
 from engine.scenario import Scenario, Tranche
 from engine.valuation.bond_representation import bond_representations, fits_by_batch, require_gaussian
 
@@ -70,24 +67,21 @@ def total_gain(tranches: Sequence[TranchePrices]) -> Estimate[float]:
 
 
 class Pricer:
-    """Prices any tranches of one pool: the scenario's, unless other `exposures` are given."""
+    """Prices any tranches of the scenario's pool, after any `change` that keeps its names' correlations."""
 
-    def __init__(self, scenario: Scenario, exposures: Exposures | None = None) -> None:
+    def __init__(self, scenario: Scenario, change: Callable[[Exposures], Exposures] | None = None) -> None:
         require_gaussian(scenario, "Zero-coupon prices")
-        names = exposures or underlying_exposures(scenario)
+        names = underlying_exposures(scenario)
         self._horizon = scenario.horizon
         self._shift = scenario.pricing.sharpe * math.sqrt(scenario.horizon)
         self.risk_free_price = 100 * math.exp(-scenario.pricing.rate * scenario.horizon)
         self.pool_rho = names.average_rho * names.omega
         with progress.stage(0, 0.6):
-            self.real = loss_distribution(exposures, deal_factors(scenario)) if exposures else deal_losses(scenario)
+            self.real = deal_losses(scenario, change=change)
         with progress.stage(0.6, 1):
-            if scenario.pool.holdings:
-                nodes = graph_of(scenario).graph.nodes
-                graph = DealGraph(nodes=tuple(replace(x, assets=x.assets and self._as_priced(x.assets)) for x in nodes))
-                self._priced = look_through_losses(graph, np.zeros(1), scenario.confidence, scenario.simulation)
-            else:
-                self._priced = loss_distribution(self._as_priced(names))
+            self._priced = deal_losses(
+                scenario, np.empty(0), lambda pool: self._as_priced(change(pool) if change else pool)
+            )
 
     def tranches(self, tranches: Sequence[Tranche]) -> tuple[TranchePrices, ...]:
         """Every tranche is sold except the first-loss piece, which attaches at 0."""

@@ -8,15 +8,16 @@ import numpy as np
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
-from engine.core.estimate import of_means
+from engine.core.estimate import mean_of, of_means, ratio
 from engine.core.records import Record, Result, scalars
 from engine.factors.gaussian import implied_correlation
-from engine.loss.choice import edges
+from engine.loss.choice import deal_losses, edges
 from engine.loss.dependence.two_deals import Side, joint_hits
 from engine.scenario import Scenario
 from engine.scenario.names import obligor_key
 
 _MOST_LISTED = 100
+_EXPLAINED = 4  # Standard errors.
 _WIDEST_ERROR = 0.05
 
 
@@ -145,6 +146,9 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
     chances = joint_hits(sides[0], sides[1], deals[0].simulation)
     both, both_error = of_means(lambda hit, other_hit, both: both, chances)
     rho, error = of_means(_correlation, chances)
+    missed = _missed_by_rounding(deals, chances)
+    both_error = both_error + np.abs(missed[2])
+    error = error + np.nan_to_num(np.abs(_correlation(*np.clip(chances.mean(axis=0) + missed, 0, 1)) - rho))
     rho, error = np.where(error < _WIDEST_ERROR, [rho, error], np.nan)
     if sides[0].exposures.digest == sides[1].exposures.digest and len(shared[0]) == len(sides[0].exposures.count):
         # One pool, so one loss: its tranches are perfectly correlated, however far apart.
@@ -163,6 +167,21 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
         for i, tranche in enumerate(deals[0].tranches)
         for j, other in enumerate(deals[1].tranches)
     )
+
+
+def _missed_by_rounding(deals: tuple[Scenario, Scenario], chances: Floats) -> Floats:
+    """How far each of the three chances may be out where a likely loss lies near an attachment point.
+
+    It shows as a gap from the deal's own hitting probability that sampling doesn't explain.
+    """
+    sampled, missed = mean_of(chances), np.zeros(chances.shape[1:])
+    for side, deal in enumerate(deals):
+        if not (losses := deal_losses(deal)).rounding:
+            continue
+        gap = np.expand_dims(losses.hit_probability(edges(deal)[0]), 1 - side) - sampled.value[side]
+        missed[side] = gap * (np.abs(gap) > _EXPLAINED * sampled.error[side])
+        missed[2] += missed[side] * ratio(sampled.value[2], sampled.value[side]).clip(max=1)
+    return np.nan_to_num(missed)
 
 
 def _correlation(hit: Floats, other_hit: Floats, both: Floats) -> Floats:

@@ -10,8 +10,8 @@ from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.records import Record
+from engine.loss.choice import graph_losses
 from engine.loss.distribution import LossDistribution
-from engine.loss.look_through.losses import look_through_losses
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Holding, Scenario
 
@@ -49,9 +49,7 @@ class PoolRisk(Record):
 def losses_below(scenario: Scenario, graph: DealGraph, factors: Floats) -> list[LossDistribution]:
     """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
     nodes = np.unique(graph.top.held).tolist()
-    found = progress.each(
-        lambda node: look_through_losses(graph.below(node), factors, scenario.confidence, scenario.simulation), nodes
-    )
+    found = progress.each(lambda node: graph_losses(graph.below(node), factors, scenario), nodes)
     return [found[nodes.index(node)] for node in graph.top.held]
 
 

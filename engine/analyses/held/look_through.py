@@ -19,9 +19,8 @@ from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.records import Record, Result
-from engine.loss.choice import deal_factors, deal_losses, edges, graph_of
+from engine.loss.choice import deal_factors, deal_losses, edges, graph_losses, graph_of
 from engine.loss.distribution import LossDistribution
-from engine.loss.look_through.losses import look_through_losses
 from engine.ratings.scales import rating_scale
 from engine.scenario import Scenario
 from engine.valuation.bond_representation import Bond, bond_representations
@@ -105,8 +104,7 @@ def look_through(scenario: Scenario) -> LookThrough:
         bonds = [single_bond(fit.pd, fit.lgd, float(np.nan_to_num(fit.rho))) for fit in fits]
         shortcuts.append(with_bonds_for_holdings(graph, bonds))
     with progress.stage(0.8, 1):
-        settings = np.empty(0), scenario.confidence, scenario.simulation
-        views = [true, *progress.each(lambda shortcut: look_through_losses(shortcut, *settings), shortcuts)]
+        views = [true, *progress.each(lambda shortcut: graph_losses(shortcut, np.empty(0), scenario), shortcuts)]
     loss = np.linspace(0, max(view.value_at_risk(1 - _TAIL_SHOWN) for view in views), _CURVE_POINTS + 1)
     pools = [_pool_risk(view, loss, scenario.confidence) for view in views]
     return LookThrough(

@@ -6,13 +6,12 @@ from scipy.special import ndtr
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, exact
 from engine.core.records import Record, Result
-from engine.factors.copula import factor_score
+from engine.factors.copula import bond_pd_given_economy, factor_score
 from engine.loss.choice import (
     AT_CONFIDENCE,
     ONE_IN_100,
     PROFILE,
     PROFILE_FACTORS,
-    bond_pd_given_economy,
     deal_losses,
     edges,
     underlying_exposures,

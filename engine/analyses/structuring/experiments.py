@@ -120,7 +120,7 @@ def _more_names(
     stays = (points == 0) | (hit < 1e-12) | (hit > 1 - 1e-12)
 
     def split(multiple: int) -> Variant:
-        finer = Pricer(scenario, pool.replace(count=pool.count * multiple))
+        finer = Pricer(scenario, lambda names: names.replace(count=names.count * multiple))
         unchanged = np.isclose(finer.real.unrefined.hit_probability(points), hit, rtol=1e-6, atol=0)
         solved = np.where(stays | unchanged, points, quantiles(finer.real, hit).value)
         moved = dict(zip(points.tolist(), solved.tolist(), strict=True))

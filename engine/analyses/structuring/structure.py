@@ -7,7 +7,7 @@ from engine.core.estimate import exact
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.lognormal import circular_inputs
 from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability, tranche_risk
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses, edges, target_losses
 from engine.loss.model import LossModel
 from engine.ratings.scales import RatingScale, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
@@ -87,7 +87,7 @@ def structure(scenario: Scenario) -> Structure:
     0.06
     """
     measure, horizon, scale = scenario.targets.measure, scenario.horizon, rating_scale(scenario.rating_scale)
-    model = deal_losses(scenario) if scenario.targets.model == "copula" else circular_inputs(scenario).loss
+    model = target_losses(scenario)
     solved: list[Solved] = []
     detach = exact(1.0)
     for target in scenario.targets.values or _present_ratings(scenario, model, scale):

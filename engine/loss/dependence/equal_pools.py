@@ -16,13 +16,12 @@ from engine.core.arrays import Floats
 from engine.core.cache import cached
 from engine.core.estimate import Estimate, of_means
 from engine.core.records import Record
-from engine.factors.copula import factor_value
+from engine.factors.copula import bond_pd_given_economy, factor_value
 from engine.factors.gaussian import implied_correlation
 from engine.factors.sectors import without_idle_sectors
 from engine.kernels.window_algebra import Windows, smaller_of_two, sum_windows
 from engine.kernels.windows import add_weighted
 from engine.loss.approximate.given_factors import GivenFactors, lattice_for
-from engine.loss.choice import bond_pd_given_economy
 from engine.loss.dependence.draws import factor_draws
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import place_on_lattice

@@ -1,18 +1,15 @@
-"""The loss of a pool that holds tranches, looking through to the names below them."""
+"""The simulated loss of a pool that holds tranches."""
 
 import numpy as np
 
-from engine.collateral.deal_graph import DealGraph, standalone
+from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.cache import cached
 from engine.core.estimate import Estimate, mean_of
 from engine.factors.copula import factor_score
-from engine.kernels.payoff import tranche_loss
-from engine.loss.distribution import ListedLosses, LossDistribution, LossTable
-from engine.loss.exact.single_period import loss_distribution
+from engine.kernels.payoff import hit_level, tranche_loss
+from engine.loss.distribution import ListedLosses, LossTable
 from engine.loss.lattice import Lattice
-from engine.loss.look_through.exact import exact_losses
 from engine.loss.look_through.lattice import outer_lattice, placement
 from engine.loss.look_through.simulation import Simulator
 from engine.scenario.cycle import Simulation
@@ -27,24 +24,15 @@ class SimulatedLosses(ListedLosses):
         return self.sample.loss.size
 
     def loss_given_factors(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
-        return mean_of(self.given_by_replicate(attach, detach))
+        value, error = mean_of(self.given_by_replicate(attach, detach))
+        # Where nearly all paths agree their scatter says too little, so the error is at least one path's share.
+        reachable = hit_level(attach) < self.overall.lattice.max_loss
+        return Estimate(value, np.maximum(error, reachable / np.prod(self.given_sample.shape[1:])))
 
     def given_by_replicate(self, attach: Floats, detach: Floats) -> Floats:
         """The same from each replicate alone, with shape (replicates, factors, tranches)."""
         means = [tranche_loss(self.given_sample, *edge).mean(axis=2) for edge in zip(attach, detach, strict=True)]
         return np.reshape(means, (len(attach), *self.given_sample.shape[:2])).T
-
-
-def look_through_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
-    """Exact where that is possible and quick; otherwise `SimulatedLosses`, most accurate around `confidence`."""
-    if len(graph.nodes) == 1 and graph.top.assets:
-        return loss_distribution(standalone(graph.top.assets), factors)
-    return _looked_through(graph, factors, confidence, settings)
-
-
-@cached
-def _looked_through(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LossDistribution:
-    return exact_losses(graph, factors) or simulated_losses(graph, factors, confidence, settings)
 
 
 def simulated_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> SimulatedLosses:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom, norm
 
-from engine import drivers, structure, tranches
+from engine import deal_pair, drivers, structure, tranches
 from engine.loss.choice import deal_losses
 from tests.enumeration import deal
 from tests.references import FACTOR, WEIGHT, independent_losses, pd_given, sector_losses
@@ -178,3 +178,11 @@ def test_shortfall_contributions_on_a_lattice_are_within_their_error():
         with_name = (weights * given[:, name]) @ independent_losses(units, np.where(np.arange(45) == name, 1, given))
         expected = 0.5 * units[name] / units.sum() * (with_name @ tail) / 0.001
         assert abs(result.by_row[name] - expected) <= result.by_row_error[name]
+
+
+def test_two_deals_own_up_to_a_tie_that_their_lattice_blurs():
+    """Without a name in common and with ρ = 0, both are hit with the product of their chances."""
+    assets = [group(50, 1_000_000) | {"rho": 0}, group(50, 1_000_137) | {"rho": 0}]
+    by_row, chances = every_outcome(assets)
+    pair = deal_pair(deal(assets, points=[0.012])).pairs[-1]
+    assert abs(pair.both_hit - (chances @ (by_row.sum(axis=1) > 0.012 * (1 + 1e-10))) ** 2) <= 1.5 * pair.both_hit_error
