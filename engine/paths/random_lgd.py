@@ -10,7 +10,6 @@ from engine.core.arrays import Floats, Ints
 from engine.core.roots import rising_root
 from engine.factors.quadrature import normal_grid, normal_weights
 from engine.kernels.default_dates import LGD_QUANTILES
-from engine.kernels.trials import LGD_QUANTILES
 from engine.scenario.cycle import LgdModel
 
 _CERTAIN = 1e-15
