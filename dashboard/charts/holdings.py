@@ -9,9 +9,10 @@ from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
 from dashboard.charts.traces import axis, band, bars, category_axis, error_bars, line, points, rule
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.units import one_in, years
-from engine.analyses.held.look_through import LookThrough, PoolRisk, TrancheRisk
+from engine.analyses.held.look_through import LookThrough, PoolRisk
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.core.arrays import Floats
+from engine.loss.risk import Risk
 
 LOOKED_THROUGH, AS_RATED_BONDS, AS_EQUIVALENTS = "Looked through", "As bonds of their ratings", "As loan equivalents"
 
@@ -72,7 +73,7 @@ def _tail_chart(
 def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) -> Chart:
     """The expected loss of the tranches at the indices `order`, each way."""
     tranches = [result.tranches[index] for index in order]
-    views: list[tuple[str, Sequence[TrancheRisk], str, str]] = [
+    views: list[tuple[str, Sequence[Risk], str, str]] = [
         (LOOKED_THROUGH, tranches, BAD, "circle"),
         (AS_RATED_BONDS, [tranche.rated_bonds for tranche in tranches], ACCENT, "square"),
         (

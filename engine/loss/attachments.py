@@ -6,23 +6,13 @@ from numpy.typing import ArrayLike
 from engine.core.arrays import Floats
 from engine.core.estimate import TOLERANCE, Estimate, exact
 from engine.loss.model import LossModel
+from engine.loss.risk import rated_figure
 from engine.ratings.scales import Measure
 
 _STEPS = 10**8
-_TRIED = 100
+_TRIED = 100  # Points in each round. The measure can be a staircase, so the search is by grid and not by slope.
 THINNEST = 1 / _STEPS
 """Attachment points are multiples of this, so one that falls on a round loss comes out as exactly that number."""
-
-
-def tranche_risk(model: LossModel, measure: Measure, attach: ArrayLike, detach: ArrayLike) -> Floats:
-    """The figure that a tranche is rated on."""
-    return _risk(model, measure, attach, detach).value
-
-
-def _risk(
-    model: LossModel, measure: Measure, attach: ArrayLike, detach: ArrayLike, limit: Floats | None = None
-) -> Estimate[Floats]:
-    return model.loss(attach, detach, limit) if measure == "expected_loss" else model.hit(attach, limit)
 
 
 def reach_probability(model: LossModel, loss: float) -> Estimate[float]:
@@ -46,7 +36,7 @@ def lowest_attachment(model: LossModel, measure: Measure, limits: ArrayLike, det
         while step > 1:
             step //= _TRIED
             tried = np.minimum(found[:, None] + step * np.arange(1, _TRIED + 1) - 1, top)
-            risk = _risk(model, measure, tried.ravel() / _STEPS, detach, np.repeat(limit, _TRIED))
+            risk = rated_figure(model, measure, tried.ravel() / _STEPS, detach, np.repeat(limit, _TRIED))
             doubt = risk.error if is_simulated else risk.error * (risk.error > TOLERANCE * risk.value)
             met = (risk.value + errors * doubt).reshape(tried.shape) <= limit[:, None]
             found += step * met.argmax(axis=1)

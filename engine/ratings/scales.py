@@ -2,7 +2,7 @@
 
 from functools import cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -15,11 +15,18 @@ from engine.ratings.symbols import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS, 
 from engine.ratings.tables import agency_table
 
 Measure = Literal["expected_loss", "hit_probability"]
+Figure = TypeVar("Figure")
 
 IDEALISED_LGD = 0.55
 """Moody's idealised expected losses are this share of its idealised PDs."""
 
-_SMALLEST_PD = 1e-7
+_SMALLEST_PD = 1e-7  # Stands in for an observed rate of 0, which has no logarithm.
+_AT_LIMIT = 1 + 1e-9  # A figure that misses a limit only by rounding meets it.
+
+
+def by_measure(measure: Measure, hit: Figure, loss: Figure) -> Figure:
+    """Whichever of the two a rating by `measure` rests on."""
+    return loss if measure == "expected_loss" else hit
 
 
 class Grade(Schema):
@@ -74,12 +81,12 @@ class RatingScale(Record):
 
     def limit(self, rating: str, measure: Measure, horizon: int) -> float:
         """The largest expected loss or hitting probability that earns `rating`."""
-        return self.pd(rating, horizon) * (IDEALISED_LGD if measure == "expected_loss" else 1.0)
+        return self.pd(rating, horizon) * by_measure(measure, hit=1.0, loss=IDEALISED_LGD)
 
     def implied(self, value: float, measure: Measure, horizon: int) -> str:
         """The best rating whose limit `value` meets; C if it meets none."""
         ratings = (self.symbols[notch] for notch in self.awarded)
-        return next((r for r in ratings if value <= self.limit(r, measure, horizon) * (1 + 1e-9)), self.symbols[-1])
+        return next((r for r in ratings if value <= self.limit(r, measure, horizon) * _AT_LIMIT), self.symbols[-1])
 
 
 @cache

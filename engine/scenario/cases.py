@@ -9,7 +9,7 @@ from engine.scenario.cycle import LgdModel
 from engine.scenario.scenario import Scenario
 
 
-class Case(NamedTuple):
+class CycleCase(NamedTuple):
     title: str
     lgd: LgdModel = LgdModel()
     alpha: float = 0.8
@@ -18,13 +18,13 @@ class Case(NamedTuple):
 
 
 CASES = {
-    1: Case("Fixed LGD"),
-    2: Case("Through the cycle", through_the_cycle=True),
-    3: Case("No persistence", alpha=0.0, through_the_cycle=True),
-    4: Case("LGD on the default factor", LgdModel(model="common")),
-    5: Case("LGD on a correlated factor", LgdModel(model="separate", correlation=0.7)),
-    6: Case("LGD on an independent factor", LgdModel(model="separate", correlation=0.0)),
-    7: Case("Case 4 with LGD 10 points up", LgdModel(model="common"), lgd_add=0.1),
+    1: CycleCase("Fixed LGD"),
+    2: CycleCase("Through the cycle", through_the_cycle=True),
+    3: CycleCase("No persistence", alpha=0.0, through_the_cycle=True),
+    4: CycleCase("LGD on the default factor", LgdModel(model="common")),
+    5: CycleCase("LGD on a correlated factor", LgdModel(model="separate", correlation=0.7)),
+    6: CycleCase("LGD on an independent factor", LgdModel(model="separate", correlation=0.0)),
+    7: CycleCase("Case 4 with LGD 10 points up", LgdModel(model="common"), lgd_add=0.1),
 }
 BAD_START = -1.0
 

@@ -31,7 +31,8 @@ from dashboard.elements.units import measured, one_in, years
 from dashboard.elements.view import Cell
 from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
 from dashboard.pages._pool_controls import correlation_controls
-from engine.analyses.held.look_through import LookThrough, TrancheRisk, look_through
+from engine.analyses.held.look_through import LookThrough, look_through
+from engine.loss.risk import Risk
 from engine.scenario import Holding, Scenario, Tranche, preset
 from engine.scenario.holdings import add_holding, keeping_portfolio, pool_holding
 
@@ -69,7 +70,7 @@ def _finding(result: LookThrough) -> str:
 
 
 def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
-    def cells(*ways: TrancheRisk | None) -> list[Cell]:
+    def cells(*ways: Risk | None) -> list[Cell]:
         return [
             *(way.rating if way else None for way in ways),
             *(Estimate(way.expected_loss, way.expected_loss_error) if way else None for way in ways),

@@ -10,7 +10,7 @@ from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from dashboard.pages.pricing._tables import tranche_table
-from engine.analyses.pricing.premiums import Position, Premiums, premiums
+from engine.analyses.pricing.premiums import PremiumPosition, Premiums, premiums
 from engine.analyses.pricing.pricing import pricing
 from engine.valuation.swap_legs import accrual
 
@@ -79,7 +79,7 @@ def view(context: Context) -> View:
     )
 
 
-def _cells(position: Position) -> Sequence[Cell]:
+def _cells(position: PremiumPosition) -> Sequence[Cell]:
     lognormal, copula = position.lognormal, position.copula
     return (
         *(position.spread, lognormal.annual_loss, lognormal.annual_premium, lognormal.relative_premium),

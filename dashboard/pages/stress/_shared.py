@@ -7,9 +7,9 @@ from dashboard.elements import PERCENT, Column, Context, Estimate, Table
 from dashboard.elements.shared import senior_first
 from dashboard.elements.view import Cell
 from dashboard.pages.stress._cycle_controls import precision_option
-from engine.analyses.cycle._risk import Risk
 from engine.core.records import Record
 from engine.loss.cycle.run import Precision
+from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 

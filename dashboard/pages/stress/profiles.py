@@ -11,7 +11,7 @@ from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Contro
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import one_in
 from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, signed
-from engine.analyses.cycle.cycle import YearlyRisk, cycle
+from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _MEASURES = {
     "hazard_profile": ("Hazard rate", "Chance of a first hit"),
@@ -47,10 +47,10 @@ def view(context: Context) -> View:
     tranche, (name, y_title) = result.tranches[focus], _MEASURES[measure]
     bond, colour = tranche.rated_bond, tranche_colours(scenario)[focus]
 
-    def at(holder: YearlyRisk, factor: int) -> Estimate:
+    def at(holder: CycleRisk, factor: int) -> Estimate:
         return estimate(holder, measure, year - 1, result.factor.tolist().index(factor))
 
-    def change(holder: YearlyRisk) -> str:
+    def change(holder: CycleRisk) -> str:
         usual, bad = (at(holder, factor) for factor in (0, _RECESSION))
         return f"from {PERCENT.show(usual) if usual.value else 'next to nothing'} to {PERCENT.show(bad)}"
 

@@ -26,7 +26,7 @@ from dashboard.elements.shared import chosen_tranche, senior_first, tranche_pick
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, tranche_table
-from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_lever
+from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_reverse_level
 from engine.core.errors import InputError
 from engine.ratings.scales import rating_scale
 from engine.ratings.symbols import notch_of
@@ -84,7 +84,7 @@ def _apply(context: Context) -> Context:
     tranche, varied = result.tranches[focus], _INPUTS[result.lever]
     if tranche.outcome != "found":
         raise InputError(f"There is no answer to apply for {tranche.name}.")
-    applied = context.with_scenario(with_lever(context.scenario, result.lever, tranche.level))
+    applied = context.with_scenario(with_reverse_level(context.scenario, result.lever, tranche.level))
     return applied.saying(f"The {varied.noun} is now {varied.unit.entry(tranche.level)}.")
 
 

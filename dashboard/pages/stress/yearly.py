@@ -7,7 +7,7 @@ from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import one_in
 from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, percent, precision, start_words
-from engine.analyses.cycle.cycle import YearlyRisk, cycle
+from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _COLUMNS = {
     "hit_probability": Column("Hit so far", PERCENT, "The chance of having been hit by the end of the year."),
@@ -50,7 +50,7 @@ def view(context: Context) -> View:
     )
 
 
-def _table(title: str, risk: YearlyRisk) -> Table:
+def _table(title: str, risk: CycleRisk) -> Table:
     rows: list[list[Cell]] = [
         [str(year + 1), *(estimate(risk, key, year) for key in _COLUMNS)] for year in range(len(risk.lgd))
     ]

@@ -12,7 +12,8 @@ from engine.core.records import Record
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import CycleMeasures, by_year
 from engine.loss.cycle.run import Run
-from engine.ratings.scales import Measure, rating_scale
+from engine.loss.risk import Risk, implied_rating
+from engine.ratings.scales import Measure, by_measure, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.scenario import Scenario, Shock
 
@@ -21,18 +22,21 @@ EVERY_NOTCH = range(DEFAULTED_NOTCH + 1)
 _NO_RISK = 1e-15
 
 
-class Risk(Record):
-    """At the horizon. The expected loss is a fraction of the tranche."""
+class RiskByYear(Record):
+    """The figures of `Risk` for each year t, with the hazard rate P[Lₜ > A | Lₜ₋₁ ≤ A]. `rating` is at the horizon."""
 
-    hit_probability: float
-    hit_probability_error: float
-    expected_loss: float
-    expected_loss_error: float
+    hit_probability: Floats
+    hit_probability_error: Floats
+    hazard_rate: Floats
+    hazard_rate_error: Floats
+    expected_loss: Floats
+    expected_loss_error: Floats
     rating: str | None
-    """None where years are pinned, as are the notches and the bond's rating of `Stressed`."""
 
 
 class Stressed(Risk):
+    """The risk under a stress. Where years are pinned there are no ratings or notches."""
+
     hit_probability_change: float
     """From the base. Both have the same draws, so a change is often known better than either figure."""
     hit_probability_change_error: float
@@ -53,7 +57,7 @@ class AtHorizon(NamedTuple):
     resolution: float = 0.0
 
     def of(self, measure: Measure) -> Floats:
-        return self.expected_loss if measure == "expected_loss" else self.hit_probability
+        return by_measure(measure, self.hit_probability, self.expected_loss)
 
     def figures(self, index: int, suffix: str = "") -> dict[str, Any]:
         """One tranche's two measures and their errors, as a result's fields."""
@@ -92,15 +96,10 @@ def unpinned(scenario: Scenario) -> Scenario:
     return scenario.with_values({"cycle.path": ()})
 
 
-def implied_ratings(scenario: Scenario, values: Floats) -> list[str]:
-    scale = rating_scale(scenario.rating_scale)
-    return [scale.implied(value, scenario.rating_measure, scenario.horizon) for value in values]
-
-
 def ratings_unless_pinned(scenario: Scenario, found: AtHorizon) -> Sequence[str | None]:
     """Pinned years carry no systematic risk, so a rating read off them would flatter."""
     values = found.of(scenario.rating_measure)[0]
-    return [None] * len(values) if scenario.cycle.path else implied_ratings(scenario, values)
+    return [None] * len(values) if scenario.cycle.path else [implied_rating(scenario, value) for value in values]
 
 
 def risks(scenario: Scenario, found: AtHorizon) -> list[Risk]:
@@ -128,15 +127,14 @@ def _falls(scenario: Scenario, base: AtHorizon, moved: AtHorizon, bonds: Sequenc
         before, max(scale.limit(scale.symbols[scale.awarded[0]], measure, scenario.horizon) / 2, _NO_RISK)
     )
     like = start * np.exp(np.interp(np.log(start), ladder, stressed_ladder - ladder))
+    ratings = [[implied_rating(scenario, value) for value in values] for values in (before, after, like)]
     return [
         {
             "notches": notch_of(own) - notch_of(first),
             "bond_rating": bond,
             "bond_notches": notch_of(bond) - notch_of(first),
         }
-        for first, own, bond in zip(
-            *(implied_ratings(scenario, values) for values in (before, after, like)), strict=True
-        )
+        for first, own, bond in zip(*ratings, strict=True)
     ]
 
 
@@ -146,7 +144,7 @@ def rated_bonds(scenario: Scenario, run: Run, *also: int) -> tuple[list[str], li
     The bonds' own ratings are returned too: none is so low as to be in default already.
     """
     calm = run.replace(exposures=exposures_of(scenario.replace(shock=Shock())), f0=None, path=())
-    ratings = implied_ratings(scenario, at_horizon(by_year(calm)).of(scenario.rating_measure)[0])
+    ratings = [implied_rating(scenario, value) for value in at_horizon(by_year(calm)).of(scenario.rating_measure)[0]]
     notches = [*(min(notch_of(rating), DEFAULTED_NOTCH - 1) for rating in ratings), *also]
     symbols = rating_scale(scenario.rating_scale).symbols
     return ratings, [symbols[notch] for notch in notches], Bonds(scenario, notches or [0])

@@ -5,12 +5,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from engine.analyses.cycle._risk import rated_bonds
+from engine.analyses.cycle._risk import RiskByYear, rated_bonds
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
 from engine.core.estimate import jackknifed
-from engine.core.records import Record, Result
+from engine.core.records import Result
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.choice import PROFILE_FACTORS
 from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
@@ -24,21 +24,13 @@ _QUICK_FACTORS = np.arange(-20, 21) / 4
 _FIRST_HIT_EFFORT = 1 / 8
 
 
-class YearlyRisk(Record):
+class CycleRisk(RiskByYear):
     """Lists run by year, and losses are fractions of the tranche or bond. A figure that is undefined is NaN.
 
     A profile gives, for each year, the measure at each value of that year's factor. It is None if not asked for.
     """
 
     rating: str
-    hit_probability: Floats
-    """P[Lₜ > A]."""
-    hit_probability_error: Floats
-    hazard_rate: Floats
-    """P[Lₜ > A | Lₜ₋₁ ≤ A]."""
-    hazard_rate_error: Floats
-    expected_loss: Floats
-    expected_loss_error: Floats
     lgd: Floats
     """E[lossₜ | Lₜ > A]."""
     lgd_error: Floats
@@ -59,13 +51,13 @@ class YearlyRisk(Record):
     first_hit_lgd_profile_error: Floats | None = None
 
 
-class TrancheCycle(YearlyRisk):
+class TrancheCycle(CycleRisk):
     """`rating` is implied through the cycle and before any shock."""
 
     name: str
     attach: float
     detach: float
-    rated_bond: YearlyRisk
+    rated_bond: CycleRisk
 
 
 class CycleResult(Result):
@@ -75,7 +67,7 @@ class CycleResult(Result):
     trials: int
     """Simulated outcomes on each path; 0 if the names were convolved exactly."""
     factor: Floats
-    bbb_bond: YearlyRisk
+    bbb_bond: CycleRisk
     tranches: tuple[TrancheCycle, ...]
 
     def rows(self) -> list[dict[str, Any]]:
@@ -88,7 +80,7 @@ class CycleResult(Result):
 
 
 class _Found(NamedTuple):
-    """Tallies, and others that know the loss at a first hit."""
+    """The most accurate measures, and others that know the loss at a first hit."""
 
     best: CycleMeasures
     joint: CycleMeasures
@@ -142,7 +134,7 @@ def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Pr
         bond_given = bonds.given_factor(_lighter(run), grid)
         own |= _profiles(_Found(given, joint), profiles)
         like |= _profiles(_Found(bond_given, bond_given), profiles)
-    *rated, bbb = (YearlyRisk(**_fields(like, i), rating=rating) for i, rating in enumerate(bond_ratings))
+    *rated, bbb = (CycleRisk(**_fields(like, i), rating=rating) for i, rating in enumerate(bond_ratings))
     return CycleResult(
         horizon=scenario.horizon,
         confidence=scenario.confidence,

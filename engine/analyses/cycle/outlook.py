@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from engine.analyses.cycle._risk import at_horizon, base_of, rated_bonds, ratings_unless_pinned, unpinned
+from engine.analyses.cycle._risk import RiskByYear, at_horizon, base_of, rated_bonds, ratings_unless_pinned, unpinned
 from engine.core import progress
-from engine.core.arrays import Floats
 from engine.core.estimate import jackknifed, ratio
 from engine.core.records import Record, Result
 from engine.loss.choice import deal_losses
@@ -13,18 +12,6 @@ from engine.loss.cycle.run import Precision, run_of
 from engine.scenario import Scenario
 
 STARTS = {"bad": -1.0, "neutral": 0.0, "good": 1.0, "through_the_cycle": None}
-
-
-class RiskByYear(Record):
-    """By year, from one start. `rating` is implied at the horizon, and is None where years are pinned."""
-
-    hit_probability: Floats
-    hit_probability_error: Floats
-    hazard_rate: Floats
-    hazard_rate_error: Floats
-    expected_loss: Floats
-    expected_loss_error: Floats
-    rating: str | None
 
 
 class TrancheOutlook(Record):
@@ -96,7 +83,7 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
         ratings, bond_ratings, bonds = rated_bonds(scenario, run)
     with progress.stage(0.8, 1):
         single_period = deal_losses(scenario).hit(run.attach)
-    courses = {start: _risks_by_year(sides[start], measures) for start, measures in found.items()}
+    yearly = {start: _risks_by_year(sides[start], measures) for start, measures in found.items()}
     hit = {start: measures.hit[:, -1] for start, measures in found.items()}
     bond = {start: bonds.by_year(runs[start]).hit[:, -1] for start in ("bad", "good", "current", "base")}
     tranches = tuple(
@@ -111,12 +98,12 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
             **jackknifed(ratio(hit["current"], hit["base"])[:, i]).named("hit_over_base"),
             **jackknifed(ratio(bond["current"], bond["base"])[:, i]).named("bond_pd_over_base"),
             **single_period.at(i).named("single_period_hit_probability"),
-            current=courses["current"][i],
-            base=courses["base"][i],
-            bad=courses["bad"][i],
-            neutral=courses["neutral"][i],
-            good=courses["good"][i],
-            through_the_cycle=courses["through_the_cycle"][i],
+            current=yearly["current"][i],
+            base=yearly["base"][i],
+            bad=yearly["bad"][i],
+            neutral=yearly["neutral"][i],
+            good=yearly["good"][i],
+            through_the_cycle=yearly["through_the_cycle"][i],
         )
         for i, tranche in enumerate(scenario.tranches)
     )

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.analyses.cycle._risk import Risk, Stressed, at_horizon, base_of, risks, stressed_risks, unpinned
+from engine.analyses.cycle._risk import Stressed, at_horizon, base_of, risks, stressed_risks, unpinned
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
@@ -13,6 +13,7 @@ from engine.core.records import Record, Result, scalars
 from engine.factors.histories import default_rates, implied_factor
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
+from engine.loss.risk import Risk
 from engine.scenario import Scenario
 from engine.scenario.cycle import History, HistoryName
 

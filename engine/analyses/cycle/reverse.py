@@ -1,4 +1,4 @@
-"""Reverse stress: how far one lever must move for each tranche to reach a target."""
+"""Reverse stress: how far one input must move for each tranche to reach a target."""
 
 from itertools import pairwise
 from typing import Any, Literal
@@ -29,8 +29,8 @@ _LEVELS: dict[ReverseInput, tuple[float, ...]] = {
     "pd_multiplier": (1e-6, 0.01, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10, 30, 100, 1e3, 1e6),
     "lgd_add": (-1, -0.5, -0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.5, 1),
 }
-_TOLERANCE = 5e-4
-_SLOPE_STEP = 0.02
+_TOLERANCE = 5e-4  # In the level, or in the logarithm of a multiplier.
+_SLOPE_STEP = 0.02  # Likewise. The slope over it turns the measure's error into the level's.
 
 
 class TrancheReverse(Record):
@@ -46,7 +46,7 @@ class TrancheReverse(Record):
     now: float
     now_error: float
     base: float
-    """What to compare `reached` with. It is `now`, but with 0 for an unknown F₀ or the years that the lever sets."""
+    """What to compare `reached` with. It is `now`, but with 0 for an unknown F₀ or the years that the input sets."""
     base_error: float
     already: bool
     """Whether the scenario reaches the target as it stands."""
@@ -70,7 +70,7 @@ class ReverseResult(Result):
     tranches: tuple[TrancheReverse, ...]
 
 
-def with_lever(scenario: Scenario, lever: ReverseInput, level: float) -> Scenario:
+def with_reverse_level(scenario: Scenario, lever: ReverseInput, level: float) -> Scenario:
     """The scenario with a reverse stress's answer put in. `held_factor` pins every year to the level."""
     check_choice("lever", lever, ReverseInput)
     if lever == "held_factor":
@@ -90,12 +90,12 @@ def reverse(scenario: Scenario, *, precision: Precision = "standard") -> Reverse
     -1.0
     """
     search, run = _Search(scenario, precision), run_of(scenario, precision, SHARE)
-    start = base_of(with_lever(scenario, search.lever, 0), scenario)
+    start = base_of(with_reverse_level(scenario, search.input, 0), scenario)
     with progress.stage(0, 0.1):
         own, given_hit = risk_of(scenario, precision), factor_given_hit(run)
         base = own if start.cycle == scenario.cycle else risk_of(start, precision)
     with progress.stage(0.1, 0.4):
-        progress.each(search.at, _LEVELS[search.lever])
+        progress.each(search.at, _LEVELS[search.input])
     with progress.stage(0.4, 1):
         answers = progress.each(search.solve, range(len(scenario.tranches)))
     levels = sorted(search.found)
@@ -117,7 +117,7 @@ def reverse(scenario: Scenario, *, precision: Precision = "standard") -> Reverse
     )
     return ReverseResult(
         horizon=scenario.horizon,
-        lever=search.lever,
+        lever=search.input,
         measure=search.measure,
         target=search.target,
         levels=np.array(levels, dtype=float),
@@ -140,13 +140,13 @@ class _Search:
 
     def __init__(self, scenario: Scenario, precision: Precision) -> None:
         self._scenario, self._precision = scenario, precision
-        self.lever = scenario.cycle.reverse.lever
+        self.input = scenario.cycle.reverse.lever
         self.measure, self.target = _target(scenario)
         self.found: dict[float, AtHorizon] = {}
 
     def at(self, level: float) -> Floats:
         if level not in self.found:
-            self.found[level] = risk_of(with_lever(self._scenario, self.lever, level), self._precision)
+            self.found[level] = risk_of(with_reverse_level(self._scenario, self.input, level), self._precision)
         return self.found[level].of(self.measure)
 
     def figure(self, name: str, found: AtHorizon, tranche: int) -> dict[str, Any]:
@@ -155,17 +155,17 @@ class _Search:
     def solve(self, tranche: int) -> tuple[Literal["found", "never", "always"], float, float]:
         from scipy.optimize import brentq  # Slow to import, and few analyses need it.
 
-        ends = _LEVELS[self.lever][0], _LEVELS[self.lever][-1]
+        ends = _LEVELS[self.input][0], _LEVELS[self.input][-1]
         if self._reaches(ends[0], tranche):
             return "always", ends[0], np.nan
         if not any(self._reaches(level, tranche) for level in self.found):
             return "never", ends[1], np.nan
         # A multiplier is searched for in logs, and every measure as a normal score, along which it is nearly straight.
-        to_position, to_level = (np.log, np.exp) if self.lever == "pd_multiplier" else (np.asarray, np.asarray)
+        to_position, to_level = (np.log, np.exp) if self.input == "pd_multiplier" else (np.asarray, np.asarray)
 
         def tried(position: float) -> float:
             level = float(np.clip(to_level(position), min(ends), max(ends)))
-            rounded = float(f"{level:.4g}") if self.lever == "pd_multiplier" else round(level, 4)
+            rounded = float(f"{level:.4g}") if self.input == "pd_multiplier" else round(level, 4)
             with progress.stage(0, 0):
                 return self.at(rounded)[0, tranche]
 
@@ -188,5 +188,5 @@ class _Search:
 
     def _bracket(self, tranche: int) -> tuple[float, float]:
         """The mildest level tried that reaches the target, after the one before it."""
-        levels = sorted(self.found, reverse=_LEVELS[self.lever][0] > _LEVELS[self.lever][-1])
+        levels = sorted(self.found, reverse=_LEVELS[self.input][0] > _LEVELS[self.input][-1])
         return next(pair for pair in pairwise(levels) if self._reaches(pair[1], tranche))

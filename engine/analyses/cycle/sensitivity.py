@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from engine.analyses.cycle._risk import AtHorizon, Risk, base_of, risks, stacked
+from engine.analyses.cycle._risk import AtHorizon, base_of, risks, stacked
 from engine.analyses.cycle._stress_inputs import STRESS_RANGES, StressInput, level_after, risk_of, with_levels
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.records import Record, Result
 from engine.loss.cycle.run import Precision
+from engine.loss.risk import Risk
 from engine.scenario import Scenario
 
 _STEPS = (-2, 2)

@@ -5,7 +5,6 @@ from typing import Literal
 from engine.analyses.cycle._risk import (
     EVERY_NOTCH,
     AtHorizon,
-    Risk,
     Stressed,
     at_horizon,
     base_of,
@@ -22,6 +21,7 @@ from engine.loss.choice import deal_losses, edges
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
+from engine.loss.risk import Risk
 from engine.scenario import Scenario, Shock
 
 Model = Literal["cycle", "single_period"]

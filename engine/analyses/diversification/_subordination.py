@@ -11,7 +11,7 @@ from engine.loss.dependence.equal_pools import EqualPools
 from engine.scenario import Scenario
 
 
-class Correlations(Record):
+class CorrelationCurve(Record):
     """NaN where a hit is all but certain or all but impossible, and so says too little about the factors."""
 
     rho: Floats
@@ -29,7 +29,7 @@ def subordination_points(scenario: Scenario) -> Floats:
 
 def correlations(
     pair: EqualPools, measure: Callable[[EqualPools, Floats], tuple[Floats, Floats]], points: Floats
-) -> Correlations:
+) -> CorrelationCurve:
     hit = pair.loss.exceedance(points).mean(axis=0)
     rho, error = np.where((hit > 1e-7) & (hit < 1 - 1e-5), measure(pair, points), np.nan)
-    return Correlations(rho=rho, rho_error=error)
+    return CorrelationCurve(rho=rho, rho_error=error)

@@ -57,6 +57,10 @@ class ConcentrationResult(Result):
     sectors: int
     tranches: tuple[TrancheConcentration, ...]
 
+    def omega_or(self, otherwise: float) -> float:
+        """The pool's ω, unless it has one sector, of which ω says nothing."""
+        return self.omega if self.sectors > 1 else otherwise
+
     def ratio_inputs(self, tranche: int, inputs: Diversification) -> Diversification:
         """`inputs`, set to compare a portfolio of this tranche with one of bonds that have its PD and LGD."""
         chosen = self.tranches[tranche]
@@ -66,7 +70,7 @@ class ConcentrationResult(Result):
             pd=float(f"{chosen.pd:.4g}") if chosen.pd < 0.999 else chosen.pd,
             tranche_rho=round(chosen.implied_rho, 4),
             bond_rho=round(self.rho, 4),
-            omega=self.omega if self.sectors > 1 else inputs.omega,
+            omega=self.omega_or(inputs.omega),
             **dict.fromkeys(("bond_lgd", "tranche_lgd"), max(round(chosen.lgd, 4), 0.0001)),
         )
 
@@ -107,20 +111,19 @@ def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[Tranc
     pds = np.array([bond_pd, np.minimum(bond_pd + bond_pd_error, 1)])
     variances = np.array([bond_variances(exposures, each) for each in (pds if loss_error.any() else pds[:1])])
     bonds, pass_throughs = (_comparables(pds, bond_lgd, variances[:, kind]) for kind in (0, 1))
+    figures = {
+        "expected_loss": Estimate(loss, loss_error),
+        "pd": Estimate(pd, loss_error / np.maximum(most, 1e-100)),
+        "cel_variance": Estimate(variance, variance_error),
+        "implied_rho": Estimate(rho, rho_error),
+    }
     return tuple(
         TrancheConcentration(
             name=tranche.label,
             attach=tranche.attach,
             detach=tranche.detach,
-            expected_loss=float(loss[i]),
-            expected_loss_error=float(loss_error[i]),
-            pd=float(pd[i]),
-            pd_error=float(loss_error[i] / max(most[i], 1e-100)),
             lgd=float(most[i]),
-            cel_variance=float(variance[i]),
-            cel_variance_error=float(variance_error[i]),
-            implied_rho=float(rho[i]),
-            implied_rho_error=float(rho_error[i]),
+            **fields_at(figures, i),
             bond=bonds[i],
             pass_through=pass_throughs[i],
         )
@@ -129,6 +132,7 @@ def _tranches(scenario: Scenario, attach: Floats, detach: Floats) -> tuple[Tranc
 
 
 def _implied_rho(pd: Floats, variance: Floats) -> Floats:
+    """The ρ at which Φ₂(PD; ρ) = PD² + variance·PD·(1 − PD)."""
     return np.maximum(implied_correlation(pd, pd, pd**2 + variance * (pd - pd**2)), 0)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
-from engine.core.estimate import mean_of, of_means, ratio
+from engine.core.estimate import Estimate, fields_at, mean_of, of_means, ratio
 from engine.core.records import Record, Result, scalars
 from engine.factors.gaussian import implied_correlation
 from engine.loss.choice import deal_losses, edges
@@ -28,7 +28,7 @@ class PairedDeal(Record):
     names: int
     named: int
     shared_weight: float
-    """The shared names' part of this pool's notional."""
+    """The shared names' share of this pool's notional."""
     tranche_names: tuple[str, ...]
 
 
@@ -153,17 +153,13 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
     if sides[0].exposures.digest == sides[1].exposures.digest and len(shared[0]) == len(sides[0].exposures.count):
         # One pool, so one loss: its tranches are perfectly correlated, however far apart.
         rho[0], error[0] = np.where(both[0] > 0, np.array([1.0, 0.0])[:, None, None], np.nan)
+    figures = {
+        "both_hit": Estimate(both[0], both_error[0]),
+        "rho": Estimate(rho[0], error[0]),
+        "rho_apart": Estimate(rho[1], error[1]),
+    }
     return tuple(
-        TranchePair(
-            name=tranche.label,
-            other_name=other.label,
-            both_hit=float(both[0, i, j]),
-            both_hit_error=float(both_error[0, i, j]),
-            rho=float(rho[0, i, j]),
-            rho_error=float(error[0, i, j]),
-            rho_apart=float(rho[1, i, j]),
-            rho_apart_error=float(error[1, i, j]),
-        )
+        TranchePair(name=tranche.label, other_name=other.label, **fields_at(figures, (i, j)))
         for i, tranche in enumerate(deals[0].tranches)
         for j, other in enumerate(deals[1].tranches)
     )

@@ -71,7 +71,7 @@ class DriversResult(Result):
 
     def rows(self) -> list[dict[str, Any]]:
         titles = ["name", "shortfall", *(f"{i + 1}. {tranche.name}" for i, tranche in enumerate(self.tranches))]
-        columns = [self.row_names, *(part.by_row.tolist() for part in (self.shortfall, *self.tranches))]
+        columns = [self.row_names, *(each.by_row.tolist() for each in (self.shortfall, *self.tranches))]
         return [dict(zip(titles, row, strict=True)) for row in zip(*columns, strict=True)]
 
 

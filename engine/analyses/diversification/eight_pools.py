@@ -79,8 +79,8 @@ def _cut(deal: Scenario) -> CutPool:
     senior = float(np.nan_to_num(attachment(_SENIOR_EL, 1.0), nan=1.0))
     solved = attachment(_MEZZANINE_EL, senior)
     mezzanine = max(senior - _THINNEST, 0.0) if np.isnan(solved) else solved
-    layers = ("Equity", 0.0, mezzanine), ("Mezzanine", mezzanine, senior), ("Senior", senior, 1.0)
-    stack = [Tranche(name=name, attach=low, detach=high) for name, low, high in layers if low < high]
+    slices = ("Equity", 0.0, mezzanine), ("Mezzanine", mezzanine, senior), ("Senior", senior, 1.0)
+    stack = [Tranche(name=name, attach=low, detach=high) for name, low, high in slices if low < high]
     with progress.stage(0.3, 1):
         tranches = concentration(deal.replace(tranches=stack)).tranches
     feasible = senior == 0 or not np.isnan(solved)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from engine.analyses.diversification._subordination import Correlations, correlations, subordination_points
+from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
+from engine.core.estimate import Estimate, fields_at
 from engine.core.records import Record, Result
 from engine.loss.choice import edges
 from engine.loss.dependence.equal_pools import EqualPools, equal_pools
@@ -47,9 +48,9 @@ class OverlapResult(Result):
     """An average name's R² on the economy, which is also its correlation with the outside name."""
     shares: Floats
     subordination: Floats
-    apart: Correlations
-    with_shared: Correlations
-    outside: Correlations
+    apart: CorrelationCurve
+    with_shared: CorrelationCurve
+    outside: CorrelationCurve
     tranches: tuple[TrancheOverlap, ...]
 
 
@@ -72,24 +73,18 @@ def overlap(scenario: Scenario) -> OverlapResult:
     with progress.stage(0.1, 1):
         pairs: list[EqualPools] = progress.each(lambda count: equal_pools(pool, count, scenario.simulation), counts)
     chosen, name_r2 = counts.index(shared), pairs[0].outside_rho
-    rho, error = np.array([pair.correlation(attach) for pair in pairs]).swapaxes(0, 1)
+    by_share = Estimate(*np.array([pair.correlation(attach) for pair in pairs]).swapaxes(0, 1))
     outside, outside_error = pairs[0].outside_correlation(attach)
     r2, r2_error = np.array([outside**2, 2 * outside * outside_error]) / (name_r2 or np.nan)
+    figures = {
+        "rho_apart": by_share.at(0),
+        "rho_shared": by_share.at(chosen),
+        "by_share": by_share,
+        "outside_rho": Estimate(outside, outside_error),
+        "outside_r2": Estimate(np.minimum(r2, 1), r2_error),
+    }
     tranches = tuple(
-        TrancheOverlap(
-            name=tranche.label,
-            attach=tranche.attach,
-            rho_apart=float(rho[0, i]),
-            rho_apart_error=float(error[0, i]),
-            rho_shared=float(rho[chosen, i]),
-            rho_shared_error=float(error[chosen, i]),
-            by_share=rho[:, i],
-            by_share_error=error[:, i],
-            outside_rho=float(outside[i]),
-            outside_rho_error=float(outside_error[i]),
-            outside_r2=float(np.minimum(r2[i], 1)),
-            outside_r2_error=float(r2_error[i]),
-        )
+        TrancheOverlap(name=tranche.label, attach=tranche.attach, **fields_at(figures, np.s_[..., i]))
         for i, tranche in enumerate(scenario.tranches)
     )
     return OverlapResult(

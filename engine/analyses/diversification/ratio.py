@@ -93,12 +93,12 @@ def _by_omega(inputs: Diversification) -> RatioCurve:
         return bond_tranche_ratio(*portfolio_variances(inputs, omega), inputs.bond_sectors)
 
     omega, limit = _OMEGAS, np.nan
-    for _ in range(4):
+    for _ in range(4):  # Each round finds the edge on a grid a hundred times finer.
         edge = int(at(omega)[1].argmin())
         if edge == 0:
             break
         limit, omega = omega[edge - 1], np.linspace(omega[edge - 1], omega[edge], 101)
-    # The ratio shoots up just before the limit, so that stretch gets points of its own.
+    # The ratio shoots up just before the limit, so that range gets points of its own.
     values = np.union1d(_OMEGAS, [inputs.omega, *(np.nan_to_num(limit) * np.arange(100) / 100)])
     return _curve(values, *at(values), limit)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.analyses.diversification._subordination import Correlations, correlations, subordination_points
+from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.collateral.rows import distinct_rows, take_rows
 from engine.core import progress
@@ -34,8 +34,8 @@ class RegionsResult(Result):
     rho: float
     """The pool's average."""
     subordination: Floats
-    one_factor: Correlations
-    regional: Correlations
+    one_factor: CorrelationCurve
+    regional: CorrelationCurve
     tranches: tuple[TrancheRegions, ...]
 
 

@@ -43,7 +43,7 @@ def tranche_ratios(scenario: Scenario) -> TrancheRatios:
     """
     implied, settings = quick_concentration(scenario), scenario.diversification
     return TrancheRatios(
-        omega=implied.omega if implied.sectors > 1 else settings.omega,
+        omega=implied.omega_or(settings.omega),
         bond_rho=implied.rho,
         bond_sectors=settings.bond_sectors,
         tranches=tuple(_ratio(implied, index, settings) for index in range(len(implied.tranches))),

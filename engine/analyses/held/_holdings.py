@@ -12,12 +12,13 @@ from engine.core.arrays import Floats
 from engine.core.records import Record
 from engine.loss.choice import graph_losses
 from engine.loss.distribution import LossDistribution
+from engine.loss.risk import Risk, tranche_risks
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Holding, Scenario
 
 
-class Held(Record):
-    """`weight` is its share of the holder's notional. Losses are fractions of the holding; an exact one has error 0."""
+class Held(Risk):
+    """A tranche or bond that is held. `weight` is its share of the holder's notional."""
 
     name: str
     deal: str
@@ -26,10 +27,6 @@ class Held(Record):
     notional: float
     weight: float
     rating: str
-    hit_probability: float
-    hit_probability_error: float
-    expected_loss: float
-    expected_loss_error: float
 
 
 class PoolRisk(Record):
@@ -47,7 +44,7 @@ class PoolRisk(Record):
 
 
 def losses_below(scenario: Scenario, graph: DealGraph, factors: Floats) -> list[LossDistribution]:
-    """For each holding of the nest's top pool, the loss distribution of the pool that it is a tranche of."""
+    """For each holding of the top pool, the loss distribution of the pool that it is a tranche of."""
     nodes = np.unique(graph.top.held).tolist()
     found = progress.each(lambda node: graph_losses(graph.below(node), factors, scenario), nodes)
     return [found[nodes.index(node)] for node in graph.top.held]
@@ -56,25 +53,19 @@ def losses_below(scenario: Scenario, graph: DealGraph, factors: Floats) -> list[
 def measure_holdings(
     scenario: Scenario, holdings: Sequence[Holding], graph: DealGraph, below: Sequence[LossDistribution]
 ) -> tuple[Held, ...]:
-    """Each is rated as the scenario's own tranches are."""
-    scale, measured = rating_scale(scenario.rating_scale), []
-    for holding, weight, losses in zip(holdings, graph.top.weight, below, strict=True):
-        hit, loss = losses.hit(holding.attach).at(0), losses.loss(holding.attach, holding.detach).at(0)
-        rated_on = loss if scenario.rating_measure == "expected_loss" else hit
-        measured.append(
-            Held(
-                name=holding.label,
-                deal=holding.deal,
-                attach=holding.attach,
-                detach=holding.detach,
-                notional=holding.notional,
-                weight=float(weight),
-                rating=scale.implied(rated_on.value, scenario.rating_measure, scenario.horizon),
-                **hit.named("hit_probability"),
-                **loss.named("expected_loss"),
-            )
+    """Each holding's risk, rated as the scenario's own tranches are."""
+    return tuple(
+        Held(
+            **tranche_risks(scenario, losses, holding.attach, holding.detach)[0].fields(),
+            name=holding.label,
+            deal=holding.deal,
+            attach=holding.attach,
+            detach=holding.detach,
+            notional=holding.notional,
+            weight=float(weight),
         )
-    return tuple(measured)
+        for holding, weight, losses in zip(holdings, graph.top.weight, below, strict=True)
+    )
 
 
 def as_rated_bonds(scenario: Scenario, graph: DealGraph, held: Sequence[Held]) -> DealGraph:

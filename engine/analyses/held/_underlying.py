@@ -1,4 +1,4 @@
-"""The names and sectors below a book of tranches, and their parts in its tail."""
+"""The names and sectors below a portfolio of tranches, and their contributions to its tail."""
 
 from collections.abc import Callable
 
@@ -6,17 +6,18 @@ import numpy as np
 
 from engine.collateral.deal_graph import DealGraph, LabelledGraph
 from engine.core.arrays import Floats, Ints
+from engine.core.estimate import Estimate, fields_at, mean_of
 from engine.core.records import Record
-from engine.loss.weighted import shares, standard_error
+from engine.loss.weighted import shares
 
 _NAMES_LISTED = 50
 
 
 class Underlying(Record):
-    """An obligor, a row of like obligors or a sector. `pools` counts the deals, and the book's own bonds, that hold it.
+    """An obligor, a row of like obligors or a sector. `pools` counts the deals, and the bonds held, that hold it.
 
-    `weight` is its share of the book when each position is spread pro rata over its pool. `es_contribution` is a
-    fraction of the book's notional.
+    `weight` is its share of the portfolio when each position is spread pro rata over its pool. `es_contribution` is a
+    fraction of the portfolio's notional.
     """
 
     name: str
@@ -53,22 +54,20 @@ def _largest(
 ) -> tuple[Underlying, ...]:
     _, first, which = np.unique(group, return_index=True, return_inverse=True)
     by_group = np.array([np.bincount(which, batch) for batch in by_line], dtype=float)
-    contribution, error, (share, share_error) = by_group.mean(axis=0), standard_error(by_group), shares(by_group)
+    contribution = mean_of(by_group)
+    figures = {"es_contribution": contribution, "es_share": Estimate(*shares(by_group))}
     node = np.repeat(np.arange(len(graph.nodes)), np.diff(graph.line_starts))
     pools = np.bincount(np.unique(which * len(graph.nodes) + node) // len(graph.nodes))
     names = np.bincount(which, graph.distinct_count(within=which))
     weight = np.bincount(which, graph.underlying.weight)
-    order = np.lexsort([-weight, -contribution / (names if per_name else 1)])
+    order = np.lexsort([-weight, -contribution.value / (names if per_name else 1)])
     return tuple(
         Underlying(
             name=label(first[i]),
             names=int(names[i]),
             pools=int(pools[i]),
             weight=float(weight[i]),
-            es_contribution=float(contribution[i]),
-            es_contribution_error=float(error[i]),
-            es_share=float(share[i]),
-            es_share_error=float(share_error[i]),
+            **fields_at(figures, i),
         )
         for i in order[: _NAMES_LISTED if per_name else None]
     )

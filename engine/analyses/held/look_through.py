@@ -18,9 +18,10 @@ from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
-from engine.core.records import Record, Result
+from engine.core.records import Result
 from engine.loss.choice import deal_factors, deal_losses, edges, graph_losses, graph_of
 from engine.loss.distribution import LossDistribution
+from engine.loss.risk import Risk, tranche_risks
 from engine.ratings.scales import rating_scale
 from engine.scenario import Scenario
 from engine.valuation.bond_representation import Bond, bond_representations
@@ -39,24 +40,14 @@ class HeldTranche(Held):
     equivalent_rho_error: float
 
 
-class TrancheRisk(Record):
-    """Losses are fractions of the tranche."""
-
-    hit_probability: float
-    hit_probability_error: float
-    expected_loss: float
-    expected_loss_error: float
-    rating: str
-
-
-class OuterTranche(TrancheRisk):
+class OuterTranche(Risk):
     """Looked through, and then by each shortcut. `notches_flattered` is how much better `rated_bonds` rates it."""
 
     name: str
     attach: float
     detach: float
-    rated_bonds: TrancheRisk
-    loan_equivalents: TrancheRisk | None
+    rated_bonds: Risk
+    loan_equivalents: Risk | None
     notches_flattered: int
 
 
@@ -152,7 +143,7 @@ def _pool_risk(losses: LossDistribution, levels: Floats, confidence: float) -> P
 
 def _outer_tranches(scenario: Scenario, views: Sequence[LossDistribution]) -> tuple[OuterTranche, ...]:
     symbols = rating_scale(scenario.rating_scale).symbols
-    by_view = [_tranche_risks(scenario, view) for view in views]
+    by_view = [tranche_risks(scenario, view, *edges(scenario)) for view in views]
     return tuple(
         OuterTranche(
             **true.fields(),
@@ -165,17 +156,3 @@ def _outer_tranches(scenario: Scenario, views: Sequence[LossDistribution]) -> tu
         )
         for tranche, true, rated, *fitted in zip(scenario.tranches, *by_view, strict=True)
     )
-
-
-def _tranche_risks(scenario: Scenario, losses: LossDistribution) -> list[TrancheRisk]:
-    attach, detach = edges(scenario)
-    hit, loss = losses.hit(attach), losses.loss(attach, detach)
-    scale, rated_on = rating_scale(scenario.rating_scale), loss if scenario.rating_measure == "expected_loss" else hit
-    return [
-        TrancheRisk(
-            **hit.at(i).named("hit_probability"),
-            **loss.at(i).named("expected_loss"),
-            rating=scale.implied(rated_on.value[i], scenario.rating_measure, scenario.horizon),
-        )
-        for i in range(len(attach))
-    ]

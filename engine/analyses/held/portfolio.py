@@ -1,5 +1,6 @@
-"""An investor's book of tranches and bonds, looked through to the names below it, and as bonds of the same ratings."""
+"""A portfolio of tranches and bonds, looked through to the names below it, and as bonds of the same ratings."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,20 @@ from engine.collateral.deal_graph import DealGraph, deal_graph
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
+from engine.core.estimate import Estimate, exact, fields_at, mean_of
 from engine.core.records import Result, scalars
 from engine.loss.look_through.portfolio import PortfolioRisk, portfolio_risk
-from engine.loss.weighted import shares, standard_error
-from engine.ratings.scales import rating_scale
+from engine.loss.risk import rated
+from engine.loss.weighted import shares
 from engine.scenario import Scenario
 
 _CURVE_POINTS = 200
 _TAIL_SHOWN = 1e-5
+_FIRST_COLUMNS = ("name", "deal", "attach", "detach", "notional", "weight", "rating")
 
 
 class Totals(PoolRisk):
-    """The book as a pool: losses are fractions of its notional."""
+    """The portfolio as a pool: losses are fractions of its notional."""
 
     average_correlation: float
     """Between the losses of two different positions, weighted by their notionals."""
@@ -29,7 +32,7 @@ class Totals(PoolRisk):
 
 
 class Position(Held):
-    """A bond has no `deal` or edges. Contributions are fractions of the book's notional, and add up to its totals."""
+    """A bond has no `deal` or edges. Contributions are fractions of the portfolio, and add up to its totals."""
 
     el_contribution: float
     el_contribution_error: float
@@ -44,7 +47,7 @@ class Position(Held):
 
 
 class PortfolioResult(Result):
-    """`as_bonds` is the same book with each tranche replaced by a bond of its rating. Errors are standard errors."""
+    """`as_bonds` has each tranche replaced by a bond of its rating. Errors are standard errors."""
 
     horizon: int
     confidence: float
@@ -53,7 +56,7 @@ class PortfolioResult(Result):
     book: Totals
     as_bonds: Totals
     es_multiple: float
-    """The book's expected shortfall over that of `as_bonds`."""
+    """The portfolio's expected shortfall over that of `as_bonds`."""
     es_multiple_error: float
     positions: tuple[Position, ...]
     correlation: Floats
@@ -61,14 +64,14 @@ class PortfolioResult(Result):
     correlation_error: Floats
     names: int
     shared_names: int
-    """Obligors that the book is exposed to through more than one deal or bond."""
+    """Obligors that the portfolio is exposed to through more than one deal or bond."""
     disputed_names: int
     """Shared obligors on whose PD, correlation, sector or ω the deals disagree. Each deal keeps its own terms."""
     largest_names: tuple[Underlying, ...]
     sectors: tuple[Underlying, ...]
 
     def rows(self) -> list[dict[str, Any]]:
-        return [scalars(position) for position in self.positions]
+        return [dict.fromkeys(_FIRST_COLUMNS) | scalars(position) for position in self.positions]
 
 
 def portfolio(scenario: Scenario) -> PortfolioResult:
@@ -99,20 +102,22 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     loss = np.linspace(0, max(r.sample.value_at_risk(1 - _TAIL_SHOWN) for r in (risk, bond_risk)), _CURVE_POINTS + 1)
     # Two tranches of one deal have their errors from the same paths, so adding the errors is the safe choice.
     mean, mean_error = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
-    book = _totals(risk, mean, mean_error, weight, loss, confidence)
+    totals = _totals(risk, mean, mean_error, weight, loss, confidence)
     as_bonds = _totals(bond_risk, bonds.underlying.expected_loss, 0.0, weight, loss, confidence)
-    multiple = book.es / as_bonds.es if as_bonds.es > 0 else np.nan
-    multiple_error = np.hypot(book.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
+    multiple = totals.es / as_bonds.es if as_bonds.es > 0 else np.nan
+    multiple_error = (
+        np.hypot(totals.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
+    )
     return PortfolioResult(
         horizon=scenario.horizon,
         confidence=confidence,
         notional=graph.top.total_notional,
         loss=loss,
-        book=book,
+        book=totals,
         as_bonds=as_bonds,
         es_multiple=multiple,
         es_multiple_error=float(multiple_error) if tranches else 0.0,
-        positions=_positions(held, risk, bond_risk, book),
+        positions=_positions(held, risk, bond_risk, totals),
         correlation=risk.correlation,
         correlation_error=risk.correlation_error,
         names=graph.names,
@@ -125,24 +130,19 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
 
 def _bonds(scenario: Scenario, graph: DealGraph) -> list[Held]:
     """A bond's rating is the one that its default risk earns, as a tranche's is, unless it states one."""
-    own, scale = graph.top.assets, rating_scale(scenario.rating_scale)
+    own = graph.top.assets
     if own is None:
         return []
-    loss = own.pd * own.lgd
-    rated_on = loss if scenario.rating_measure == "expected_loss" else own.pd
+    risks = [rated(scenario, exact(pd), exact(pd * lgd)) for pd, lgd in np.column_stack([own.pd, own.lgd]).tolist()]
     return [
         Held(
+            **replace(risks[row], rating=bond.rating or risks[row].rating).fields(),
             name=bond.name or f"Bond {row + 1}",
             deal="",
             attach=np.nan,
             detach=np.nan,
             notional=bond.count * bond.notional,
             weight=float(own.weight[row] * graph.top.own_share),
-            rating=bond.rating or scale.implied(rated_on[row], scenario.rating_measure, scenario.horizon),
-            hit_probability=float(own.pd[row]),
-            hit_probability_error=0.0,
-            expected_loss=float(loss[row]),
-            expected_loss_error=0.0,
         )
         for row, bond in enumerate(scenario.portfolio.bonds)
     ]
@@ -152,7 +152,6 @@ def _totals(
     risk: PortfolioRisk, mean: float, mean_error: float, weight: Floats, loss: Floats, confidence: float
 ) -> Totals:
     sample = risk.sample
-    shortfall, exceedance = sample.expected_shortfall(confidence), sample.exceedance(loss)
     pairs = np.triu(np.outer(weight, weight), 1) * np.isfinite(risk.correlation)
     average, error = (
         float(np.nansum(pairs * matrix) / pairs.sum()) if pairs.any() else np.nan
@@ -163,10 +162,8 @@ def _totals(
         expected_loss_error=float(mean_error),
         var=sample.value_at_risk(confidence),
         var_error=sample.value_at_risk_error(confidence),
-        es=float(shortfall.mean()),
-        es_error=float(standard_error(shortfall)),
-        exceedance=exceedance.mean(axis=0),
-        exceedance_error=standard_error(exceedance),
+        **mean_of(sample.expected_shortfall(confidence)).at(()).named("es"),
+        **mean_of(sample.exceedance(loss)).named("exceedance"),
         average_correlation=average,
         average_correlation_error=error,
         paths=sample.loss.size,
@@ -174,24 +171,19 @@ def _totals(
 
 
 def _positions(
-    held: tuple[Held, ...], risk: PortfolioRisk, bond_risk: PortfolioRisk, book: Totals
+    held: tuple[Held, ...], risk: PortfolioRisk, bond_risk: PortfolioRisk, totals: Totals
 ) -> tuple[Position, ...]:
-    at_var, in_tail, as_bond = risk.positions.var, risk.positions.es, bond_risk.positions.es
-    from_var = at_var.mean(axis=0) * (book.var_error / book.var if book.var > 0 else 0.0)
-    share, share_error = shares(in_tail)
-    columns: dict[str, Any] = {
-        "var_contribution": at_var.mean(axis=0),
-        "var_contribution_error": np.hypot(standard_error(at_var), from_var),
-        "es_contribution": in_tail.mean(axis=0),
-        "es_contribution_error": standard_error(in_tail),
-        "es_share": share,
-        "es_share_error": share_error,
-        "es_contribution_as_bond": as_bond.mean(axis=0),
-        "es_contribution_as_bond_error": standard_error(as_bond),
+    at_var = mean_of(risk.positions.var)
+    from_var = at_var.value * (totals.var_error / totals.var if totals.var > 0 else 0.0)
+    figures = {
+        "var_contribution": Estimate(at_var.value, np.hypot(at_var.error, from_var)),
+        "es_contribution": mean_of(risk.positions.es),
+        "es_share": Estimate(*shares(risk.positions.es)),
+        "es_contribution_as_bond": mean_of(bond_risk.positions.es),
     }
     return tuple(
         Position(
-            **position.fields() | {name: values[row].item() for name, values in columns.items()},
+            **position.fields() | fields_at(figures, row),
             el_contribution=position.weight * position.expected_loss,
             el_contribution_error=position.weight * position.expected_loss_error,
         )

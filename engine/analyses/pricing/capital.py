@@ -77,7 +77,7 @@ class CapitalResult(Result):
 
 
 class _Standardised(NamedTuple):
-    """Of a pool, or of a part that has this much `notional` in it."""
+    """Of a pool, or of its own assets or a holding, with this much `notional` in it."""
 
     notional: float
     k_sa: float
@@ -184,24 +184,24 @@ def _standardised(
     `delinquent` share is of the ordinary assets alone, while a given `k_sa` is the whole pool's.
     """
 
-    def part(notional: float, own_k: float, share: float) -> _Standardised:
+    def charged(notional: float, own_k: float, share: float) -> _Standardised:
         k = own_k if k_sa is None else k_sa
         return _Standardised(notional, k, share, basel.with_delinquency(k, share))
 
-    parts = []
+    charges = []
     if any(asset.notional for asset in pool.assets):
         own = own_exposures(pool, scenario.horizon, scenario.shock)
         defaulted = own.cumulative_pd[:, 0] == 1
         performing = _performing_weights(pool, own, scenario.shock, scenario.pricing.capital.pool_class)
         weight = float(own.weight @ np.where(defaulted, basel.DEFAULTED_WEIGHT, performing))
         share = float(own.weight @ defaulted) if delinquent is None else delinquent
-        parts.append(part(own.total_notional, basel.CAPITAL_RATIO * weight, share))
+        charges.append(charged(own.total_notional, basel.CAPITAL_RATIO * weight, share))
     below = {deal.name: (_standardised(deal.pool, scenario), bool(deal.pool.holdings)) for deal in pool.deals}
     for holding in pool.holdings:
         inner, resecuritised = below[holding.deal]
         charge = _sec_sa(holding, inner.k_sa, inner.k_a, "resecuritisation" if resecuritised else "standard")
-        parts.append(part(holding.notional, charge.capital, 0.0))
-    notional, *terms = np.array(parts).T
+        charges.append(charged(holding.notional, charge.capital, 0.0))
+    notional, *terms = np.array(charges).T
     return _Standardised(notional.sum(), *(float(notional / notional.sum() @ term) for term in terms))
 
 

@@ -11,11 +11,11 @@ from engine.collateral.exposures import exposures_of
 from engine.core.estimate import Estimate, exact, quotient, total
 from engine.core.records import Record, Result
 from engine.loss.approximate.lognormal import LognormalInputs, circular_inputs, moodys_diversity_score
-from engine.loss.attachments import reach_probability, tranche_risk
+from engine.loss.attachments import reach_probability
 from engine.loss.choice import deal_losses
 from engine.loss.distribution import LossDistribution
 from engine.loss.model import LossModel
-from engine.ratings.scales import rating_scale
+from engine.loss.risk import implied_rating, rated_figure
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario, Tranche
 from engine.valuation import market_averages
@@ -36,7 +36,7 @@ class Premium(Record):
     relative_premium_error: float
 
 
-class Position(Record):
+class PremiumPosition(Record):
     """Premiums under the `lognormal` loss, and under the deal's own `copula` unless a circular has replaced the pool.
 
     `spread` is what a quote pays in a year under the convention, with any upfront spread evenly over the years.
@@ -50,7 +50,7 @@ class Position(Record):
     copula: Premium | None
 
 
-class TranchePremium(Position):
+class TranchePremium(PremiumPosition):
     """`rating` is the agency's, or else the implied one. A quote of `market_spread` pays its class's average."""
 
     rated: bool
@@ -109,8 +109,8 @@ class Premiums(Result):
     horizon: int
     pool: PoolFigures
     tranches: tuple[TranchePremium, ...]
-    rated: Position | None
-    butterflies: tuple[Position, ...]
+    rated: PremiumPosition | None
+    butterflies: tuple[PremiumPosition, ...]
     first_loss: FirstLoss
     true_sale: Transfer
     synthetic: Transfer
@@ -147,8 +147,8 @@ class _Valuer(NamedTuple):
             **total(_ratio(paid, annual_loss), exact(-1.0)).named("relative_premium"),
         )
 
-    def position(self, name: str, legs: Sequence[_Leg], weights: Sequence[float]) -> Position:
-        return Position(
+    def position(self, name: str, legs: Sequence[_Leg], weights: Sequence[float]) -> PremiumPosition:
+        return PremiumPosition(
             name=name,
             attach=min(leg.attach for leg in legs),
             detach=max(leg.detach for leg in legs),
@@ -206,9 +206,9 @@ def _running_spread(tranche: Tranche, scenario: Scenario) -> float:
 
 
 def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -> TranchePremium:
-    position, measure = valuer.position(tranche.label, [leg], [1.0]), scenario.rating_measure
-    risk = tranche_risk(valuer.copula or valuer.lognormal, measure, tranche.attach, tranche.detach)[0]
-    rating = tranche.rating or rating_scale(scenario.rating_scale).implied(float(risk), measure, scenario.horizon)
+    position, model = valuer.position(tranche.label, [leg], [1.0]), valuer.copula or valuer.lognormal
+    figure = rated_figure(model, scenario.rating_measure, tranche.attach, tranche.detach).at(0)
+    rating = tranche.rating or implied_rating(scenario, figure.value)
     market = market_averages.market_relative_premium(rating, tranche.size) if tranche.attach > 0 else math.nan
     return TranchePremium(
         **position.fields(),
@@ -219,7 +219,7 @@ def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -
     )
 
 
-def _butterflies(tranches: Sequence[TranchePremium], valuer: _Valuer) -> tuple[Position, ...]:
+def _butterflies(tranches: Sequence[TranchePremium], valuer: _Valuer) -> tuple[PremiumPosition, ...]:
     """Long a tranche and short as much of the next one up: a triangle of loss that is zero outside the two."""
     rated = sorted((tranche for tranche in tranches if tranche.rated), key=lambda tranche: tranche.attach)
     return tuple(
@@ -243,7 +243,7 @@ def _first_loss(size: float, valuer: _Valuer) -> FirstLoss:
 
 
 def _transfer(sold: Sequence[_Leg], first_loss: float, valuer: _Valuer, market: MarketDeals) -> Transfer:
-    """Where tranches overlap, the part of the pool that they share is sold once."""
+    """Where tranches overlap, what they share is sold once."""
     top, size, loss_share = first_loss, 0.0, 0.0
     for leg in sorted(sold):
         if leg.detach > top:
@@ -289,5 +289,5 @@ def _by_size(legs: Sequence[_Leg]) -> list[float]:
     return [leg.size / size for leg in legs]
 
 
-def _ratio(part: Estimate[float], whole: Estimate[float]) -> Estimate[float]:
-    return quotient(part, whole) if whole.value > 1e-15 else exact(math.nan)
+def _ratio(share: Estimate[float], whole: Estimate[float]) -> Estimate[float]:
+    return quotient(share, whole) if whole.value > 1e-15 else exact(math.nan)

@@ -1,5 +1,7 @@
 """Each tranche's risk at the horizon, beside that of a bond with the same rating."""
 
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -16,6 +18,7 @@ from engine.loss.choice import (
     edges,
     underlying_exposures,
 )
+from engine.loss.risk import tranche_risks
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
 
@@ -71,21 +74,17 @@ def tranches(scenario: Scenario) -> TranchesResult:
     """
     distribution, scale = deal_losses(scenario), rating_scale(scenario.rating_scale)
     attach, detach = edges(scenario)
-    hit, loss, lgd = distribution.hit(attach), distribution.loss(attach, detach), distribution.lgd(attach, detach)
+    risks, lgd = tranche_risks(scenario, distribution, attach, detach), distribution.lgd(attach, detach)
     given = distribution.loss_given_factors(np.append(attach, 0), np.append(detach, 1))
-    rated_on = loss if scenario.rating_measure == "expected_loss" else hit
-    ratings = [scale.implied(value, scenario.rating_measure, scenario.horizon) for value in rated_on.value]
-    bond_pd = np.array([scale.pd(rating, scenario.horizon) for rating in ratings])
+    bond_pd = np.array([scale.pd(str(risk.rating), scenario.horizon) for risk in risks])
     bond_given = IDEALISED_LGD * bond_pd_given_economy(underlying_exposures(scenario), bond_pd, distribution.factors)
     measures = tuple(
         TrancheMeasures(
-            **_profile(loss.at(i), given.at(np.s_[:, i])).fields(),
-            **hit.at(i).named("hit_probability"),
+            **risks[i].fields() | _given_economy(given.at(np.s_[:, i])),
             **lgd.at(i).named("lgd"),
             name=tranche.label,
             attach=tranche.attach,
             detach=tranche.detach,
-            rating=ratings[i],
             rated_bond=_profile(exact(IDEALISED_LGD * float(bond_pd[i])), exact(bond_given[:, i])),
         )
         for i, tranche in enumerate(scenario.tranches)
@@ -102,9 +101,9 @@ def tranches(scenario: Scenario) -> TranchesResult:
 
 
 def _profile(expected_loss: Estimate[float], given: Estimate[Floats]) -> LossProfile:
-    return LossProfile(
-        **expected_loss.named("expected_loss"),
-        **given.at(PROFILE).named("el_profile"),
-        **given.at(ONE_IN_100).named("loss_1_in_100"),
-        **given.at(AT_CONFIDENCE).named("marginal_var"),
-    )
+    return LossProfile(**expected_loss.named("expected_loss"), **_given_economy(given))
+
+
+def _given_economy(given: Estimate[Floats]) -> dict[str, Any]:
+    lines = {"el_profile": PROFILE, "loss_1_in_100": ONE_IN_100, "marginal_var": AT_CONFIDENCE}
+    return {key: value for name, line in lines.items() for key, value in given.at(line).named(name).items()}

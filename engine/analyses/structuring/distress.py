@@ -22,7 +22,7 @@ _RAREST_SHOWN = 1e-6
 _SUREST_SHOWN = 1 - 1e-4
 
 
-class Reading(NamedTuple):
+class DistressCorrelation(NamedTuple):
     rho: float
     rho_error: float
 
@@ -47,12 +47,12 @@ class Distress(Result):
     by_pd: tuple[DistressCurve, ...]
     by_overlap: tuple[DistressCurve, ...]
 
-    def at(self, curve: DistressCurve, attach: float) -> Reading:
+    def at(self, curve: DistressCurve, attach: float) -> DistressCorrelation:
         """A curve's value at one of the deal's attachment points."""
         if attach > self.subordination[-1]:
-            return Reading(math.nan, math.nan)
+            return DistressCorrelation(math.nan, math.nan)
         index = np.searchsorted(self.subordination, attach)
-        return Reading(float(curve.distress_rho[index]), float(curve.distress_rho_error[index]))
+        return DistressCorrelation(float(curve.distress_rho[index]), float(curve.distress_rho_error[index]))
 
     def rows(self) -> list[dict[str, Any]]:
         return [

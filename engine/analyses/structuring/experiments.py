@@ -43,7 +43,7 @@ class SuperSenior(Record):
 
     The lower slice is hit exactly as often as the whole, so a rating by hitting probability doesn't change.
     `overpayment`, per 100 of the slice, is what an investor loses who therefore still pays the whole's rating price.
-    `gain` is the arranger's if each part is rated afresh on expected loss, and `gain_on_old_rating` if the slice isn't.
+    `gain` is the arranger's if both are rated afresh on expected loss, and `gain_on_old_rating` if the slice isn't.
     """
 
     whole: TranchePrices

@@ -10,11 +10,11 @@ from engine.core.arrays import Floats
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.large_pool import large_pool_loss
 from engine.loss.approximate.lognormal import LognormalLoss, pool_inputs
-from engine.loss.attachments import quantiles, tranche_risk
+from engine.loss.attachments import quantiles
 from engine.loss.choice import edges
 from engine.loss.exact.single_period import loss_distribution
 from engine.loss.model import LossModel
-from engine.ratings.scales import rating_scale
+from engine.loss.risk import Risk, tranche_risks
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
 
@@ -22,14 +22,10 @@ _CURVE_POINTS = 241
 _TAIL_SHOWN = 1e-5
 
 
-class Verdict(Record):
+class Verdict(Risk):
     """One model's view of one tranche."""
 
     model: str
-    hit_probability: float
-    hit_probability_error: float
-    expected_loss: float
-    expected_loss_error: float
     rating: str
 
 
@@ -64,7 +60,11 @@ class ModelRisk(Result):
     tranches: tuple[TrancheVerdicts, ...]
 
     def rows(self) -> list[dict[str, Any]]:
-        return [{"name": tranche.name} | scalars(verdict) for tranche in self.tranches for verdict in tranche.verdicts]
+        return [
+            {"name": tranche.name, "model": verdict.model} | scalars(verdict)
+            for tranche in self.tranches
+            for verdict in tranche.verdicts
+        ]
 
 
 def model_risk(scenario: Scenario) -> ModelRisk:
@@ -80,24 +80,13 @@ def model_risk(scenario: Scenario) -> ModelRisk:
     0.8545
     """
     models, (attach, detach) = _models(scenario), edges(scenario)
-    scale, measure = rating_scale(scenario.rating_scale), scenario.rating_measure
-
-    def verdicts_of(key: str, model: LossModel) -> list[Verdict]:
-        hit, loss = model.hit(attach), model.loss(attach, detach)
-        return [
-            Verdict(
-                model=key,
-                **hit.at(i).named("hit_probability"),
-                **loss.at(i).named("expected_loss"),
-                rating=scale.implied(risk, measure, scenario.horizon),
-            )
-            for i, risk in enumerate(tranche_risk(model, measure, attach, detach))
-        ]
-
-    by_model = [verdicts_of(key, model) for key, (_, model) in models.items()]
+    by_model = [
+        [Verdict(**risk.fields(), model=key) for risk in tranche_risks(scenario, model, attach, detach)]
+        for key, (_, model) in models.items()
+    ]
     tranches = []
     for tranche, verdicts in zip(scenario.tranches, zip(*by_model, strict=True), strict=True):
-        best, *_, worst = sorted(verdicts, key=lambda verdict: getattr(verdict, measure))
+        best, *_, worst = sorted(verdicts, key=lambda verdict: getattr(verdict, scenario.rating_measure))
         tranches.append(
             TrancheVerdicts(
                 name=tranche.label,
@@ -109,6 +98,7 @@ def model_risk(scenario: Scenario) -> ModelRisk:
                 notches=notch_of(worst.rating) - notch_of(best.rating),
             )
         )
+    # The curves run half as far again as the Gaussian tail, and a little past the highest tranche.
     reach = max(quantiles(models["gaussian"][1], _TAIL_SHOWN).value[0] * 1.5, attach.max(initial=0) * 1.1, 1e-4)
     loss = np.linspace(0, min(reach, 1), _CURVE_POINTS)
     tails = tuple(

@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from engine.core.estimate import exact
+from engine.core.estimate import exact, fields_at
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.lognormal import circular_inputs
-from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability, tranche_risk
+from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability
 from engine.loss.choice import deal_losses, edges, target_losses
 from engine.loss.model import LossModel
+from engine.loss.risk import rated_figure
 from engine.ratings.scales import RatingScale, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.scenario import Scenario, Tranche
@@ -70,8 +71,8 @@ class Structure(Result):
         points = [math.ceil(round(point * 1e4, 6)) / 1e4 for point in exact]
         if len({*points, 1.0}) <= len(points):
             points = exact
-        layers = zip(["Equity", *(target.name for target in solved)], [0.0, *points], [*points, 1.0], strict=True)
-        return tuple(Tranche(name=name, attach=low, detach=high) for name, low, high in layers if low < high)
+        slices = zip(["Equity", *(target.name for target in solved)], [0.0, *points], [*points, 1.0], strict=True)
+        return tuple(Tranche(name=name, attach=low, detach=high) for name, low, high in slices if low < high)
 
 
 def structure(scenario: Scenario) -> Structure:
@@ -96,11 +97,8 @@ def structure(scenario: Scenario) -> Structure:
             attach = lowest_attachment(model, measure, limit, detach.value).at(0)
         else:
             attach = exact(_out_of_reach(scenario, detach.value))
-        feasible, best, undefined = (
-            not math.isnan(attach.value),
-            reach_probability(model, detach.value),
-            exact(math.nan),
-        )
+        feasible, undefined = not math.isnan(attach.value), exact(math.nan)
+        best = reach_probability(model, detach.value)
         solved.append(
             Solved(
                 name=_class_name(sum(earlier.feasible for earlier in solved)) if feasible else "",
@@ -130,7 +128,7 @@ def structure(scenario: Scenario) -> Structure:
 
 def _present_ratings(scenario: Scenario, model: LossModel, scale: RatingScale) -> list[str]:
     measure, (attach, detach) = scenario.targets.measure, edges(scenario)
-    risks = tranche_risk(model, measure, attach, detach)[attach > 0]
+    risks = rated_figure(model, measure, attach, detach).value[attach > 0]
     ratings = {scale.implied(risk, measure, scenario.horizon) for risk in risks}
     return sorted((rating for rating in ratings if notch_of(rating) < DEFAULTED_NOTCH), key=notch_of)
 
@@ -153,16 +151,6 @@ def _class_name(rank: int) -> str:
 def _hurdles(model: LossModel, scale: RatingScale, horizon: int) -> tuple[Hurdle, ...]:
     ratings = [scale.symbols[notch] for notch in scale.awarded if notch < DEFAULTED_NOTCH]
     pds = [scale.pd(rating, horizon) for rating in ratings]
-    losses, errors = quantiles(model, pds)
-    mean = float(model.expected_loss(0, 1)[0]) or math.nan
-    return tuple(
-        Hurdle(
-            rating=rating,
-            pd=pd,
-            pool_loss=loss,
-            pool_loss_error=error,
-            multiple=loss / mean,
-            multiple_error=error / mean,
-        )
-        for rating, pd, loss, error in zip(ratings, pds, losses.tolist(), errors.tolist(), strict=True)
-    )
+    losses, mean = quantiles(model, pds), float(model.expected_loss(0, 1)[0]) or math.nan
+    figures = {"pool_loss": losses, "multiple": losses.times(1 / mean)}
+    return tuple(Hurdle(rating=rating, pd=pds[i], **fields_at(figures, i)) for i, rating in enumerate(ratings))

@@ -8,7 +8,7 @@ from engine.analyses.cycle.fan import fan
 from engine.analyses.cycle.heatmap import heatmap
 from engine.analyses.cycle.outlook import outlook
 from engine.analyses.cycle.replay import replay
-from engine.analyses.cycle.reverse import reverse, with_lever
+from engine.analyses.cycle.reverse import reverse, with_reverse_level
 from engine.analyses.cycle.sensitivity import sensitivity
 from engine.analyses.cycle.stress import stress
 from engine.core.errors import InputError
@@ -59,7 +59,7 @@ def test_a_reverse_stress_put_back_in_gives_its_target(lever):
     asked = {"lever": lever, "measure": "expected_loss", "target": 0.2}
     scenario = preset("cycle").with_values({"cycle.reverse": asked, "tranches": preset("cycle").tranches[1:]})
     (answer,) = reverse(scenario, precision="quick").tranches
-    fresh = with_lever(scenario, lever, answer.level).replace(simulation={"seed": 7, "paths": 4096})
+    fresh = with_reverse_level(scenario, lever, answer.level).replace(simulation={"seed": 7, "paths": 4096})
     assert stress(fresh).tranches[0].stressed.expected_loss == pytest.approx(0.2, abs=0.003)
     assert (answer.outcome, answer.already) == ("found", False)
     assert answer.level_error < 0.02
