@@ -23,7 +23,7 @@ from engine.core.cache import cached
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Names, Quadrature, sector_factor_weights
-from engine.factors.sectors import without_idle_sectors
+from engine.factors.sectors import resolved_omega, without_idle_sectors
 from engine.kernels.payoff import TIE, tranche_loss
 from engine.kernels.transforms import Spectra, add_names, with_default
 from engine.loss.approximate.small_names import SmallNames, split_small
