@@ -59,9 +59,9 @@ def view(context: Context) -> View:
 
 def _finding(result: LookThrough) -> str:
     finding = (
-        f"At {one_in(1 - result.confidence)} the pool loses {PERCENT.show(result.pool.var)} over "
+        f"At {one_in(1 - result.confidence)} the pool loses {PERCENT.of(result.pool, 'var')} over "
         f"{years(result.horizon)}; with its tranches taken for bonds of their ratings, that would seem to be "
-        f"{PERCENT.show(result.rated_bonds.var)}."
+        f"{PERCENT.of(result.rated_bonds, 'var')}."
     )
     worst = max(result.tranches, key=lambda tranche: (tranche.notches_flattered, tranche.attach), default=None)
     if worst and worst.notches_flattered > 0:

@@ -123,7 +123,7 @@ def _own_finding(own: TrancheRatios, focus: int, charted: RatioResult) -> str:
         return ""
     if not tranche.attainable:
         return f" For tranches like this deal's {tranche.name}, no number is enough."
-    return f" For tranches like this deal's {tranche.name}, the ratio is {TIMES.show(tranche.ratio)}."
+    return f" For tranches like this deal's {tranche.name}, the ratio is {TIMES.of(tranche, 'ratio')}."
 
 
 def _own_table(scenario: Scenario, own: TrancheRatios) -> Table:

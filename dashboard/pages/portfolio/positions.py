@@ -26,7 +26,7 @@ _BOND_FIELDS = {
 def draw(result: PortfolioResult) -> View:
     finding = (
         f"The book has a notional of {MONEY.show(result.notional)}, and is expected to lose "
-        f"{PERCENT.show(result.book.expected_loss)} of it over {years(result.horizon)}."
+        f"{PERCENT.of(result.book, 'expected_loss')} of it over {years(result.horizon)}."
     )
     return View(finding)
 

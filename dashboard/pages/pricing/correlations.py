@@ -107,9 +107,9 @@ def _warning(tranche: Implied) -> str:
                 return f"{opening} has two compound correlations: {low} and {high}."
             return f"{opening} has several compound correlations, from {low} to {high}."
         case "too_high":
-            return f"{opening} has no compound correlation: none gives more than {BP.show(tranche.highest_spread)}."
+            return f"{opening} has no compound correlation: none gives more than {BP.of(tranche, 'highest_spread')}."
         case "too_low":
-            return f"{opening} has no compound correlation: none gives less than {BP.show(tranche.lowest_spread)}."
+            return f"{opening} has no compound correlation: none gives less than {BP.of(tranche, 'lowest_spread')}."
     return ""
 
 

@@ -99,7 +99,7 @@ def _finding(result: Premiums) -> str:
     opening = f"The quoted rated tranches pay {BP.show(result.rated.spread)} a year"
     if premium.annual_premium < 0:
         copula = result.rated.copula
-        own = f" Under the deal's own copula it is {BP.show(copula.annual_loss)}." if copula else ""
+        own = f" Under the deal's own copula it is {BP.of(copula, 'annual_loss')}." if copula else ""
         return f"{opening}, which is less than their lognormal expected loss of {BP.show(premium.annual_loss)}.{own}"
     if math.isnan(premium.relative_premium):
         return f"{opening}, and have no expected loss to cover."

@@ -44,11 +44,11 @@ def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = spreads(scenario)
     chosen = result.tranches[focus]
-    finding = f"Protection on {chosen.name} for {years(result.horizon)} is worth {BP.show(chosen.par_spread)} a year"
+    finding = f"Protection on {chosen.name} for {years(result.horizon)} is worth {BP.of(chosen, 'par_spread')} a year"
     if scenario.tranches[focus].is_quoted:
-        finding += f" in this model; the quote comes to {BP.show(chosen.quoted_spread)}."
+        finding += f" in this model; the quote comes to {BP.of(chosen, 'quoted_spread')}."
     else:
-        finding += f", against {BP.show(result.pool_spread)} on the whole pool."
+        finding += f", against {BP.of(result, 'pool_spread')} on the whole pool."
     rows = [[measured(tranche, name) for name in _COLUMNS] for tranche in result.tranches]
     return View(
         finding,

@@ -95,7 +95,7 @@ def _finding(result: ExperimentsResult, name: str) -> str:
             f"The slice below a super senior is hit as often as {split.whole.name}, but deserves "
             f"{BP.of(split.lower, 'spread')} a year against {BP.of(split.whole, 'spread')}."
         )
-    return " ".join(sentences) or f"The arranger gains {NUMBER.show(result.gain)} per 100 of the pool as it stands."
+    return " ".join(sentences) or f"The arranger gains {NUMBER.of(result, 'gain')} per 100 of the pool as it stands."
 
 
 def _table(result: ExperimentsResult) -> Table:

@@ -198,7 +198,7 @@ def _infeasible(target: Solved, result: Structure) -> str:
         return f"{opening}: the tranches above it already take the whole pool."
     harm = "loses" if result.measure == "expected_loss" else "is hit with probability"
     return (
-        f"{opening}: even the thinnest tranche below {PERCENT.show(target.detach)} {harm} "
+        f"{opening}: even the thinnest tranche below {PERCENT.of(target, 'detach')} {harm} "
         f"{PERCENT.of(target, 'best')}, against a limit of {PERCENT.show(target.limit)}. "
         f"The best to be had there is {target.best_rating}."
     )
