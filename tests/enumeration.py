@@ -53,11 +53,15 @@ def inexact_deals():
         {"name": f"Name {i}", "pd": 0.08, "lgd": 0.6, "rho": 0.25, "notional": 1 + i % 3, "sector": "ABCD"[i % 4]}
         for i in range(24)
     ]
-    few_paths = {"simulation": {"paths": 1024}, "horizon": 2}
+    few_paths = {"simulation": {"paths": 1024}, "horizon": 2, "confidence": 0.98}
     sectors = deal(names, 0.5, (0.05, 0.15), **few_paths)
-    deals = [{"name": name, "pool": {"assets": names[first : first + 16]}} for name, first in (("P", 0), ("Q", 8))]
-    holdings = [{"deal": name, "attach": 0.03, "detach": 0.2} for name in "PQ"]
-    held = deal(names, 1, (0.1, 0.4), **few_paths).replace(pool={"deals": deals, "holdings": holdings})
+    # Uneven names in thick tranches leave no atom at the VaR, which would give it an error of 0.
+    below = [names[i % 24] | {"name": f"Name {i}", "notional": 1 + i**0.5} for i in range(40)]
+    deals = [{"name": name, "pool": {"assets": below[8 * i : 8 * i + 24]}} for i, name in enumerate("PQR")]
+    holdings = [
+        {"deal": name, "attach": 0.02 + 0.03 * i, "detach": 0.5, "notional": 2 + i} for i, name in enumerate("PQR")
+    ]
+    held = deal(names, 1, (0.05, 0.2), targets={"values": ["A2", "Ba2"]}, **few_paths)
     rounded = deal(
         [{"pd": 0.05, "lgd": 0.5, "rho": 0.2, "notional": 100 + (i / 60) ** 0.5} for i in range(60)],
         1,
@@ -65,7 +69,7 @@ def inexact_deals():
         **few_paths,
     )
     return {
-        "simulated": held,
+        "simulated": held.replace(pool={"deals": deals, "holdings": holdings}),
         "rounded": rounded,
         "sectors": sectors.replace(portfolio={"deals": deals, "positions": holdings}),
     }

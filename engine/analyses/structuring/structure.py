@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from engine.core.estimate import exact, fields_at
+from engine.core.estimate import exact, fields_at, quotient
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.lognormal import circular_inputs
 from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability
@@ -151,6 +151,6 @@ def _class_name(rank: int) -> str:
 def _hurdles(model: LossModel, scale: RatingScale, horizon: int) -> tuple[Hurdle, ...]:
     ratings = [scale.symbols[notch] for notch in scale.awarded if notch < DEFAULTED_NOTCH]
     pds = [scale.pd(rating, horizon) for rating in ratings]
-    losses, mean = quantiles(model, pds), float(model.expected_loss(0, 1)[0]) or math.nan
-    figures = {"pool_loss": losses, "multiple": losses.times(1 / mean)}
+    losses, mean = quantiles(model, pds), model.loss(0, 1).at(0)
+    figures = {"pool_loss": losses, "multiple": quotient(losses, mean)}
     return tuple(Hurdle(rating=rating, pd=pds[i], **fields_at(figures, i)) for i, rating in enumerate(ratings))
