@@ -1,0 +1,126 @@
+"""The Pricing page shows each figure under its own name and in its axis's unit."""
+
+import numpy as np
+
+import engine
+from engine.scenario.itraxx import itraxx_example
+from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, junior_first, senior_first
+
+TABS = {
+    "prices": "pricing/prices",
+    "spreads": "pricing/spreads",
+    "correlations": "pricing/correlations",
+    "premiums": "pricing/premiums",
+    "transfer": "pricing/transfer",
+    "capital": "pricing/capital",
+}
+
+TRANCHES = slice(len(DEAL.tranches))
+UNQUOTED = DEAL.replace(tranches=[tranche.replace(spread=None, upfront=None) for tranche in DEAL.tranches])
+
+
+def test_prices():
+    shown, result = Shown(TABS["prices"]), engine.pricing(DEAL)
+    own, stack = result.tranches[FOCUS], junior_first(result.tranches)
+    shown.says(own.price, own.price_rating, own.spread, own.spread_rating)
+    shown.highlights("pool", result.pool.price, 100 * np.exp(-DEAL.pricing.rate * DEAL.horizon))
+    shown.highlights("gain", result.gain)
+    shown.highlights("equity", result.residual_price, stack[0].price)
+    for way, word in {"": "exact", "_bond": "bond", "_rating": "rating", "_floor": "(floor|cheapest)"}.items():
+        shown.draws(word, y=figures(stack, f"spread{way}"))
+        words = {f"{name}{way}": f"{name}.*{word}" for name in ("price", "spread")}
+        shown.lists(columns(stack[::-1], **words), rows=TRANCHES)
+    shown.lists(columns([result.pool], price="price.*exact", spread="spread.*exact"), rows=slice(-1, None))
+    gains = [tranche.gain for tranche in stack[1:]]
+    shown.draws("gain", y=[*gains, sum(gains)], base=[0, *np.cumsum(gains[:-1]), 0])
+
+
+def test_par_spreads():
+    shown, result = Shown(TABS["spreads"]), engine.spreads(DEAL)
+    own, stack = result.tranches[FOCUS], junior_first(result.tranches)
+    shown.says(own.par_spread, DEAL.tranches[FOCUS].spread)
+    Shown(TABS["spreads"], UNQUOTED).says(own.par_spread, result.pool_spread)
+    shown.draws("par", y=figures(stack, "par_spread"))
+    shown.draws("quote", y=figures(stack, "quoted_spread"))
+    shown.draws("pool", y=[result.pool_spread] * 2)
+    words = {"coupon": "coupon", "upfront": "upfront", "protection_leg": "protection", "annuity": "annuity"}
+    shown.lists(columns(stack[::-1], par_spread="par", quoted_spread="quote.*spread", quote_value="less", **words))
+
+
+def test_implied_correlations():
+    deal = itraxx_example()
+    shown, result = Shown(TABS["correlations"], deal), engine.correlations(deal)
+    quoted = [tranche for tranche in junior_first(result.tranches, deal) if tranche.status != "unquoted"]
+    based = [tranche for tranche in quoted if np.isfinite(tranche.base)]
+    shown.says(figure(based[0], "base"), based[0].detach, figure(based[-1], "base"), based[-1].detach)
+    shown.marks("pool", result.pool_rho)
+    for name in ("base", "compound"):
+        shown.draws(name, x=figures(quoted, "detach"), y=figures(quoted, name))
+    shown.draws(quoted[0].name, x=result.rho, y=quoted[0].par_spreads)
+    shown.draws("quote", x=quoted[0].solutions, y=[quoted[0].quoted_spread])
+    words = {"quoted_spread": "quote", "lowest_spread": "lowest", "highest_spread": "highest spread"}
+    shown.lists(
+        columns(senior_first(result.tranches, deal), peak_rho="highest at", base="base", compound="compound", **words)
+    )
+
+
+def test_risk_premiums():
+    deal = DEAL.with_values({"tranches.2.upfront": None, "tranches.2.spread": None, "tranches.1.spread": 0.02})
+    shown, result = Shown(TABS["premiums"], deal), engine.premiums(deal)
+    rated, stack = result.rated.lognormal, senior_first(result.tranches)
+    premium = result.rated.spread - rated.annual_loss
+    shown.says(result.rated.spread, premium, premium / rated.annual_loss, result.true_sale.market.relative_premium)
+    shown.highlights("PD", result.pool.wadp)
+    shown.highlights("expected loss", result.pool.expected_loss, 0.6)
+    shown.highlights("adjusted", result.pool.adjusted_diversity_score)
+    shown.highlights("Moody", result.pool.diversity_score)
+    quoted = junior_first(result.tranches)[1:]
+    for name, word in {"annual_loss": "loss", "annual_premium": "premium", "relative_premium": "this deal"}.items():
+        shown.draws(word, y=figures([tranche.lognormal for tranche in quoted], name))
+    shown.draws("market", y=figures(quoted, "market_relative_premium"))
+    words = {"annual_loss": "^expected loss", "annual_premium": "annual", "relative_premium": "^relative"}
+    shown.lists(
+        columns([tranche.lognormal for tranche in stack], **words)
+        | columns([t.copula for t in stack], annual_loss="copula.*loss", relative_premium="copula.*premium")
+        | columns(stack, spread="^spread$", market_relative_premium="^market", market_spread="spread.*market"),
+        rows=TRANCHES,
+    )
+
+
+def test_what_a_spread_has_to_cover():
+    shown, stack = Shown(TABS["premiums"], UNQUOTED), junior_first(engine.premiums(UNQUOTED).tranches)
+    shown.says(engine.premiums(UNQUOTED).rated.lognormal.annual_loss)
+    shown.draws("lognormal", y=figures([tranche.lognormal for tranche in stack], "annual_loss"))
+    shown.draws("copula", y=figures([tranche.copula for tranche in stack], "annual_loss"))
+    shown.draws("market", y=figures(stack, "market_spread"))
+
+
+def test_risk_transfer():
+    shown, result = Shown(TABS["transfer"]), engine.premiums(DEAL)
+    first, deals = result.first_loss, [result.true_sale, result.synthetic]
+    shown.says(0.04, first.loss_share, 0.96, 1 - first.loss_share)
+    shown.highlights("first loss", first.loss_share, first.copula_loss_share)
+    shown.highlights("used up", first.exhausted, first.copula_exhausted)
+    shown.highlights("synthetic", result.synthetic.sold, result.synthetic.loss_share_sold)
+    shown.draws("sold", base=[0.04], y=[result.synthetic.sold])
+    sizes = {"first_loss": "first loss", "sold": "^sold", "super_senior": "super senior"}
+    premiums = {"annual_premium": "annual", "relative_premium": "relative"}
+    own = columns(deals, loss_share_sold="loss sold", cost="paid", **sizes)
+    shown.lists(own | columns([deal.lognormal for deal in deals], **premiums), rows=slice(0, None, 2))
+    shown.lists(columns([deal.market for deal in deals], **sizes, **premiums), rows=slice(1, None, 2))
+
+
+def test_capital():
+    shown, result = Shown(TABS["capital"]), engine.capital(DEAL)
+    own, stack = result.tranches[FOCUS], junior_first(result.tranches)
+    shown.says(own.sec_sa.capital, own.sec_irba.capital, own.sec_erba.capital, own.marginal_var)
+    shown.highlights("SEC-SA", result.pool.k_a)
+    shown.highlights("IRB", result.pool.k_irb)
+    shown.highlights("VaR", result.pool.marginal_var)
+    shown.draws("VaR", y=figures(stack, "marginal_var"))
+    shown.lists(columns(stack[::-1], marginal_var="VaR"))
+    for approach in ("sec_sa", "sec_irba", "sec_erba"):
+        word = approach.replace("_", "-")
+        weights = np.array([getattr(tranche, approach).risk_weight for tranche in stack])
+        shown.draws(word, y=0.08 * weights)
+        shown.lists({f"{word} risk weight": weights[::-1], f"{word} capital": 0.08 * weights[::-1]})

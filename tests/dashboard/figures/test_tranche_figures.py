@@ -1,0 +1,197 @@
+"""The Overview, Tranching and Compare pages show each figure under its own name."""
+
+import numpy as np
+import pytest
+from scipy.stats import binom, norm
+
+import engine
+from tests.references import FACTOR, WEIGHT, binomial_tranche, pd_given
+from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, junior_first, senior_first
+
+TABS = {
+    "glance": "overview/glance",
+    "tour": "overview/tour",
+    "profiles": "tranching/profiles",
+    "distribution": "tranching/distribution",
+    "targets": "tranching/targets",
+    "equivalents": "tranching/equivalents",
+    "distress": "tranching/distress",
+    "experiments": "tranching/experiments",
+    "model risk": "tranching/model_risk",
+    "compared": "compare/risk",
+    "compared over the cycle": "compare/cycle",
+}
+
+NAMES, PD, LGD, RHO = 50, 0.06, 0.6, 0.2
+ALIKE = DEAL.replace(pool={"assets": [{"count": NAMES, "pd": PD, "lgd": LGD, "rho": RHO}]})
+DEFAULTS = np.arange(NAMES + 1)
+LOSSES = DEFAULTS * LGD / NAMES
+ONE_IN_100 = norm.ppf(0.01)
+HIGHER_PD = DEAL.replace(shock={"pd_multiplier": 1.5})
+
+
+def tranche_given(tranche, factor):
+    payoff = np.clip((LOSSES - tranche.attach) / tranche.size, 0, 1)
+    return binom.pmf(DEFAULTS, NAMES, np.asarray(pd_given(PD, RHO, factor))[..., None]) @ payoff
+
+
+def bond_given(factor):
+    """Of a bond with the rating of the tranche in focus, which has an LGD of 55%."""
+    expected_loss = engine.tranches(ALIKE).tranches[FOCUS].rated_bond.expected_loss
+    return 0.55 * pd_given(expected_loss / 0.55, RHO, factor)
+
+
+def test_el_profiles_are_those_of_the_binomial():
+    shown, factor, stack = Shown(TABS["profiles"], ALIKE), engine.tranches(ALIKE).factor, senior_first(ALIKE.tranches)
+    own, bond = tranche_given(ALIKE.tranches[FOCUS], ONE_IN_100), bond_given(ONE_IN_100)
+    shown.says(own, own / bond, bond)
+    shown.draws("bond", x=factor, y=bond_given(factor))
+    shown.draws("pool", x=factor, y=LGD * pd_given(PD, RHO, factor))
+    for tranche in stack:
+        shown.draws(tranche.name, x=factor, y=tranche_given(tranche, factor))
+        shown.draws(tranche.name, base=[tranche.attach], **({"y": [tranche.size]} if tranche.detach < 1 else {}))
+    hit, loss = np.transpose([binomial_tranche(NAMES, PD, LGD, RHO, t.attach, t.detach) for t in stack])
+    rated = senior_first(engine.tranches(ALIKE).tranches)
+    shown.lists(
+        columns(stack, attach="attach", detach="detach")
+        | {"hit": hit, "expected loss": loss, "LGD": loss / hit, "rating": [t.rating for t in rated]}
+        | {"^loss at": [tranche_given(t, ONE_IN_100) for t in stack]}
+        | {"VaR": [tranche_given(t, norm.ppf(0.001)) for t in stack]}
+        | columns([t.rated_bond for t in rated], loss_1_in_100="bond")
+    )
+
+
+def test_the_loss_distribution_is_the_binomial():
+    shown = Shown(TABS["distribution"], ALIKE)
+    chance = binom.pmf(DEFAULTS[:, None], NAMES, np.maximum(pd_given(PD, RHO, FACTOR), 1e-200)) @ WEIGHT
+    var = LOSSES[np.searchsorted(chance.cumsum(), 0.999)]
+    shown.says(PD * LGD, var)
+    shown.marks("expected", PD * LGD)
+    shown.marks("VaR", var)
+    for tranche in junior_first(ALIKE.tranches)[:-1]:
+        inside = (tranche.attach < LOSSES) & (tranche.detach >= LOSSES)
+        shown.draws(tranche.name, x=LOSSES[inside], y=chance[inside])
+
+
+def test_the_first_page():
+    shown, measures, prices = Shown(TABS["glance"]), engine.tranches(DEAL).tranches, engine.pricing(DEAL)
+    own, priced, pool = measures[FOCUS], prices.tranches[FOCUS], engine.pool(DEAL).pool
+    shown.says(own.loss_1_in_100, own.rated_bond.loss_1_in_100)
+    shown.draws("bond", y=figures([t.rated_bond for t in senior_first(measures)], "loss_1_in_100"))
+    shown.draws("tranche", y=figures(senior_first(measures), "loss_1_in_100"))
+    shown.highlights("names", 42, 3)
+    shown.highlights("rating", pool.wadp)
+    shown.highlights("expected loss", pool.expected_loss)
+    shown.highlights("1,000", pool.var)
+    shown.highlights("likely", own.hit_probability, own.lgd)
+    shown.highlights("pay", priced.spread, priced.spread_rating)
+    shown.highlights("economy", priced.rho, prices.pool.rho)
+
+
+def test_the_tour_draws_the_sample_deal():
+    deal = engine.preset()
+    own, priced = engine.tranches(deal).tranches[2], engine.pricing(deal).tranches
+    first = Shown(TABS["tour"], deal)
+    first.draws("tranche", y=own.el_profile)
+    first.draws("bond", y=own.rated_bond.el_profile)
+    steps = [Shown(TABS["tour"], deal, {"tour.step": step}) for step in range(8)]
+    yields = next(step for step in steps if "bp" in step.view.finding)
+    yields.draws("rating", y=figures(priced[:0:-1], "spread_rating"))
+    yields.draws("risk", y=figures(priced[:0:-1], "spread"))
+
+
+def test_target_ratings():
+    deal = DEAL.with_values({"targets.values": ["Aa2", "Baa2"]})
+    shown, result = Shown(TABS["targets"], deal), engine.structure(deal)
+    shown.says(1 - result.targets[0].attach, result.targets[-1].attach)
+    shown.draws("pool loss", y=figures(result.hurdles, "pool_loss"))
+    for tranche in result.stack():
+        shown.draws(tranche.name, base=[tranche.attach])
+    shown.lists(columns(result.hurdles, pd="default rate", pool_loss="pool loss", multiple="times"))
+    words = {"limit": "limit", "attach": "attach", "detach": "detach", "size": "size", "best": "best"}
+    shown.lists(columns(result.targets, hit_probability="hit", expected_loss="expected", **words), rows=slice(2))
+
+
+def test_loan_equivalents():
+    shown, result = Shown(TABS["equivalents"]), engine.equivalents(DEAL)
+    bond, stack = result.tranches[FOCUS].bond, senior_first(result.tranches)
+    shown.says(bond.pd, bond.rho, result.pool_rho)
+    for tranche in stack:
+        shown.draws(f"{tranche.name}$", x=result.factor, y=tranche.el_profile)
+        shown.draws(f"{tranche.name}.*bond", x=result.factor, y=tranche.bond.el_profile)
+    shown.lists(
+        columns([t.bond for t in stack], pd="PD", lgd="LGD", rho="bond corr", misfit="misfit")
+        | columns(stack, distress_rho="distress ρ", distress_correlation="distress corr", outside_r2="R²")
+    )
+
+
+def test_joint_distress():
+    shown, result = Shown(TABS["distress"]), engine.distress(DEAL)
+    apart, shared = next(curve for curve in result.by_pd if curve.pd_multiple == 1), result.by_overlap[-1]
+    rhos = [[result.at(curve, t.attach) for t in senior_first(DEAL.tranches)] for curve in (apart, shared)]
+    shown.says(figure(rhos[0][1], "rho"), result.pool_rho, shared.overlap, figure(rhos[1][1], "rho"))
+    shown.marks("names", result.pool_rho)
+    for curve in result.by_pd:
+        shown.draws(f"PD {100 * curve.wadp:#.3g}%", x=result.subordination, y=curve.distress_rho)
+    for curve, at_attachments in zip((apart, shared), rhos, strict=True):
+        shown.draws(f"^{curve.overlap:.0%}", x=result.subordination, y=curve.distress_rho)
+        shown.lists(columns(at_attachments, rho=f"{curve.overlap:.0%}" if curve.shared else f"{100 * curve.wadp:#.3g}"))
+
+
+def test_experiments():
+    shown, result = Shown(TABS["experiments"]), engine.experiments(DEAL, tranche=FOCUS)
+    split, pieces = result.super_senior, result.tranchelets[-1]
+    rhos = [next(t.rho for t in variant.tranches if t.name == "Mezzanine") for variant in result.more_names]
+    shown.says(result.more_names[-1].count, rhos[0], rhos[-1], split.lower.spread, split.whole.spread)
+    shown.highlights("now", result.gain)
+    shown.highlights("names", result.more_names[-1].extra_gain)
+    shown.highlights("tranchelets", pieces.extra_gain)
+    shown.highlights("super senior", split.extra_gain_on_old_rating)
+    shown.marks("pool", result.pool_rho)
+    shown.draws("Mezzanine", y=rhos)
+    shown.draws("tranchelets", y=np.repeat([piece.rho for piece in pieces.tranches], 2))
+    shown.draws("", "super senior", y=figures([split.whole, split.lower, split.upper], "rho"))
+    variants = [*result.more_names, *result.tranchelets]
+    shown.lists(columns(variants, rho="ρ", gain="arranger", extra_gain="change"), rows=slice(len(variants)))
+    words = {"hit_probability": "hit", "expected_loss": "expected", "rho": "ρ", "price": "price", "spread": "spread"}
+    shown.lists(columns([split.whole, split.upper, split.lower], attach="attach", detach="detach", **words))
+
+
+def test_model_risk():
+    shown, result = Shown(TABS["model risk"]), engine.model_risk(DEAL)
+    shown.says(result.tranches[FOCUS].notches)
+    assert shown.view.finding.index(result.tranches[FOCUS].best.rating) < shown.view.finding.index(
+        result.tranches[FOCUS].worst.rating
+    )
+    shown.marks("Mezzanine", 0.09)
+    for place, model in enumerate(result.models):
+        word, verdicts = model.title.partition("(")[0], [t.verdicts[place] for t in senior_first(result.tranches)]
+        shown.draws(word, x=result.loss, y=model.exceedance)
+        shown.lists(columns(verdicts, hit_probability=word), "hit")
+        shown.lists(columns(verdicts, expected_loss=word), "expected loss")
+        shown.lists({word: [verdict.rating for verdict in verdicts]})
+
+
+def test_compared_cases():
+    shown = Shown(TABS["compared"])
+    pools = [engine.pool(deal) for deal in (DEAL, HIGHER_PD)]
+    tranches = [engine.tranches(deal).tranches[FOCUS] for deal in (DEAL, HIGHER_PD)]
+    shown.says(*(tranche.loss_1_in_100 for tranche in tranches))
+    for name, pool, tranche in zip(("as it is", "PD"), pools, tranches, strict=True):
+        shown.draws(name, y=tranche.el_profile)
+        shown.draws(name, x=pool.loss, y=1 - pool.probability.cumsum())
+    shown.lists(
+        columns(tranches, hit_probability="hit", expected_loss="^expected", loss_1_in_100="^loss at")
+        | columns([tranche.rated_bond for tranche in tranches], loss_1_in_100="bond")
+        | columns([pool.pool for pool in pools], expected_loss="pool")
+    )
+
+
+@pytest.mark.parametrize(("measure", "word"), [("hit_probability", "hit"), ("expected_loss", "expected loss")])
+def test_cases_compared_over_the_cycle(measure, word):
+    shown = Shown(TABS["compared over the cycle"])
+    tranches = [engine.cycle(deal, precision="quick", profiles="none").tranches[FOCUS] for deal in (DEAL, HIGHER_PD)]
+    shown.says(*(figure(tranche, "hit_probability", -1) for tranche in tranches))
+    for name, tranche in zip(("as it is", "PD"), tranches, strict=True):
+        shown.draws(name, word, x=[1, 2, 3], y=figure(tranche, measure))
+    shown.lists({word: figures(tranches, measure, -1), "LGD": figures(tranches, "lgd", -1)})
