@@ -81,6 +81,7 @@ def test_cancelled_jobs_that_cannot_stop_yet_neither_pile_up_nor_block_the_next(
     dragged = []
     for _ in range(3 * MAX_JOBS_PER_USER):
         dragged.append(start(gate, "dragging")[0])
+        eventually(lambda: len(entered) >= min(len(dragged), MAX_JOBS_PER_USER))
         runner.cancel(dragged[-1])
     last, status = start(gate, "dragging")
     eventually(lambda: sum(runner.follow(job, 0).state == "cancelled" for job in dragged) == 2 * MAX_JOBS_PER_USER)

@@ -116,7 +116,7 @@ def test_cancelling_stops_the_worker(gate, worker):
     assert gate.next_process() == worker.pid
     runner.cancel(job_id)
     eventually(lambda: not gate.waiting())
-    assert runner.follow(job_id, 60).state == "cancelled"
+    assert runner.follow(job_id, PATIENCE_SECONDS).state == "cancelled"
 
 
 def test_a_job_queues_behind_busy_workers_but_not_for_ever(gate, worker, monkeypatch):

@@ -19,7 +19,9 @@ _STACK = [{"attach": 0, "detach": 0.1}, {"attach": 0.1, "detach": 1}]
 
 def deal(tranches=_STACK, horizon=5, pool=None, **asset):
     assets = [{"count": 20, "pd": 0.05, "lgd": 0.6, "rho": 0.2} | asset]
-    return Scenario.from_dict({"horizon": horizon, "pool": {"assets": assets} | (pool or {}), "tranches": tranches})
+    terms = {"horizon": horizon, "pool": {"assets": assets} | (pool or {}), "tranches": tranches}
+    # The presets try the usual number of paths, at which the sample book takes seconds for each horizon or shock.
+    return Scenario.from_dict(terms | {"simulation": {"paths": 1024}})
 
 
 AWKWARD = {

@@ -4,7 +4,6 @@ import os
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import pytest
@@ -18,7 +17,7 @@ from engine.scenario import preset
 
 MINE, THEIRS = Library("my cookie"), Library("their cookie")
 PRELUDE = """
-import sys, time
+import sys, threading
 from dashboard.store import library
 from engine.core.errors import InputError
 from engine.scenario import preset
@@ -100,7 +99,7 @@ def test_past_a_limit_a_new_deal_is_refused_and_none_is_evicted(monkeypatch):
 def test_a_kill_in_mid_write_loses_nothing():
     saved = MINE.save(deal("Deal"))
     before = database_path().stat().st_size
-    pause = "library.check_room = lambda *_: (print(flush=True), time.sleep(60))\n"
+    pause = "library.check_room = lambda *_: (print(flush=True), threading.Event().wait())\n"
     with process(pause + "mine.save(large('Deal'), replacing=sys.argv[1])", saved.digest) as writer:
         writer.stdout.readline()
         writer.kill()
@@ -119,7 +118,6 @@ for step in range(60):
 """
     writers = [process(script, str(start)) for start in (0.6, 0.7, 0.8)]
     reported = [writer.stdout.readline() for writer in writers for _ in range(3)]
-    time.sleep(0.02)
     for writer in writers:
         with writer:
             writer.kill()
