@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, dataclass_transform
 
 import numpy as np
 
+from engine.core.summary import Summary, cells, summarise
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -23,7 +25,7 @@ class Record:
     types: ClassVar[dict[str, type[Record]]] = {}
 
     def __init_subclass__(cls) -> None:
-        dataclasses.dataclass(frozen=True, kw_only=True, eq=False)(cls)
+        dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
         Record.types[cls.type_name()] = cls
 
     @classmethod
@@ -32,6 +34,10 @@ class Record:
 
     def fields(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    def __repr__(self) -> str:
+        outlines = {name: _outline(value) or value for name, value in self.fields().items()}
+        return f"{type(self).__name__}({', '.join(f'{name}={cell}' for name, cell in cells(outlines).items())})"
 
 
 class Result(Record):
@@ -51,6 +57,15 @@ class Result(Record):
 
         return pd.DataFrame(self.rows())
 
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+    def _summary(self) -> Summary:
+        return summarise(type(self).__name__, scalars(self), self.rows())
+
 
 def scalars(record: Record, prefix: str = "") -> dict[str, Any]:
     """A record's single values; those of a nested record are named `outer.inner`."""
@@ -61,6 +76,15 @@ def scalars(record: Record, prefix: str = "") -> dict[str, Any]:
         elif not isinstance(value, np.ndarray | tuple | list | dict):
             found[prefix + name] = value
     return found
+
+
+def _outline(value: Any) -> str:
+    """What stands for anything but a single value."""
+    if isinstance(value, Record):
+        return f"{type(value).__name__}(…)"
+    if isinstance(value, np.ndarray) and value.ndim:
+        return f"<array of {' × '.join(map(str, value.shape))}>"
+    return f"<{type(value).__name__} of {len(value):,}>" if isinstance(value, tuple | list | dict) else ""
 
 
 def _plain(value: Any) -> Any:

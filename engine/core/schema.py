@@ -3,9 +3,11 @@
 import difflib
 import re
 from collections.abc import Mapping
+from inspect import Parameter, Signature
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from engine.core.errors import InputError
@@ -25,6 +27,27 @@ Fraction = Annotated[Number, Field(ge=0, le=1)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True, max_length=MAX_TEXT_LENGTH)]
+
+
+_MOST_LISTED = 8
+_LONGEST_SHOWN = 600
+
+
+class _PlainHelp(type(BaseModel)):  # type: ignore[misc]
+    """Keeps pydantic's own methods and constraints out of `help()`."""
+
+    def __dir__(cls) -> list[str]:
+        ours = (name for base in cls.__mro__ if isinstance(base, _PlainHelp) for name in vars(base))
+        return [name for name in dict.fromkeys(ours) if not name.startswith("_") and not hasattr(BaseModel, name)]
+
+    @property
+    def __signature__(cls: Any) -> Signature:
+        fields = cls.model_fields.items()
+        return Signature([Parameter(name, Parameter.KEYWORD_ONLY, default=_default(field)) for name, field in fields])
+
+    @__signature__.setter
+    def __signature__(cls, _: Any) -> None:
+        """pydantic sets its own."""
 
 
 class Schema(BaseModel):
@@ -68,6 +91,29 @@ class Schema(BaseModel):
         for path, value in changes.items():
             data = _assign(data, _steps(path), value, path)
         return self.from_dict(data)
+
+    def __repr__(self) -> str:
+        """Only what differs from the defaults, with long lists counted."""
+        changed = (name for name, field in type(self).model_fields.items() if getattr(self, name) != _default(field))
+        return f"{type(self).__name__}({', '.join(f'{name}={_brief(getattr(self, name))}' for name in changed)})"
+
+    __str__ = __repr__
+
+
+# Named in the class statement, a metaclass would hide each part's arguments from mypy.
+Schema.__class__ = _PlainHelp  # type: ignore[method-assign]
+
+
+def _default(field: FieldInfo) -> Any:
+    return Parameter.empty if field.is_required() else field.get_default(call_default_factory=True)
+
+
+def _brief(value: Any) -> str:
+    if not isinstance(value, tuple):
+        return repr(value)
+    if len(value) <= _MOST_LISTED and len(text := repr(value)) <= _LONGEST_SHOWN:
+        return text
+    return f"<tuple of {len(value):,}>"
 
 
 def _steps(path: str) -> list[str]:
