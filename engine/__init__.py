@@ -1,12 +1,11 @@
-"""TrancheLab's engine: scenario in, typed result out. The names here are the public API; modules below may change.
+"""TrancheLab's engine: scenario in, typed result out. `tranchelab` offers the same names; modules below may change.
 
 Each name is imported on first use, so that a command loads only what it runs.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from engine.analyses import analysis_names, find_analysis
+__version__ = "1.0.0"
 
 if TYPE_CHECKING:
     from engine.analyses.cycle.cases import cases as cases
@@ -45,33 +44,62 @@ if TYPE_CHECKING:
     from engine.analyses.structuring.structure import structure as structure
     from engine.core.errors import InputError as InputError
     from engine.core.errors import NotApplicableError as NotApplicableError
+    from engine.ratings.scales import Grade as Grade
+    from engine.ratings.scales import ScaleChoice as ScaleChoice
     from engine.scenario import Asset as Asset
+    from engine.scenario import Copula as Copula
+    from engine.scenario import Deal as Deal
+    from engine.scenario import Holding as Holding
     from engine.scenario import Pool as Pool
+    from engine.scenario import Portfolio as Portfolio
     from engine.scenario import Scenario as Scenario
+    from engine.scenario import Shock as Shock
     from engine.scenario import Tranche as Tranche
     from engine.scenario import preset as preset
+    from engine.scenario.cycle import Cycle as Cycle
+    from engine.scenario.cycle import DefaultHistory as DefaultHistory
+    from engine.scenario.cycle import LgdModel as LgdModel
+    from engine.scenario.cycle import Reverse as Reverse
+    from engine.scenario.cycle import Simulation as Simulation
+    from engine.scenario.diversification import Diversification as Diversification
+    from engine.scenario.diversification import StudyGrid as StudyGrid
     from engine.scenario.holdings import add_bond as add_bond
     from engine.scenario.holdings import add_holding as add_holding
     from engine.scenario.holdings import add_position as add_position
+    from engine.scenario.shock import SectorShock as SectorShock
+    from engine.scenario.structuring import Capital as Capital
+    from engine.scenario.structuring import Experiments as Experiments
+    from engine.scenario.structuring import OfferingCircular as OfferingCircular
+    from engine.scenario.structuring import Pricing as Pricing
+    from engine.scenario.structuring import Targets as Targets
     from engine.tape import read_tape as read_tape
+else:
+    # Type checkers see none of this, and so can tell a misspelt name.
+    import importlib
 
-__version__ = "1.0.0"
+    from engine.analyses import analysis_names, find_analysis
 
-_MODULES = {
-    **dict.fromkeys(("InputError", "NotApplicableError"), "engine.core.errors"),
-    **dict.fromkeys(("Asset", "Pool", "Scenario", "Tranche", "preset"), "engine.scenario"),
-    **dict.fromkeys(("add_bond", "add_holding", "add_position"), "engine.scenario.holdings"),
-    "read_tape": "engine.tape",
-}
+    _NAMES_BY_MODULE = {
+        "engine.core.errors": "InputError NotApplicableError",
+        "engine.ratings.scales": "Grade ScaleChoice",
+        "engine.scenario": "Asset Copula Deal Holding Pool Portfolio Scenario Shock Tranche preset",
+        "engine.scenario.cycle": "Cycle DefaultHistory LgdModel Reverse Simulation",
+        "engine.scenario.diversification": "Diversification StudyGrid",
+        "engine.scenario.holdings": "add_bond add_holding add_position",
+        "engine.scenario.shock": "SectorShock",
+        "engine.scenario.structuring": "Capital Experiments OfferingCircular Pricing Targets",
+        "engine.tape": "read_tape",
+    }
+    _MODULES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
+    __all__ = [*_MODULES, *analysis_names()]
 
-def __dir__() -> list[str]:
-    return [*_MODULES, *analysis_names()]
+    def __dir__() -> list[str]:
+        return __all__
 
-
-def __getattr__(name: str) -> Any:
-    if name in _MODULES:
-        return getattr(importlib.import_module(_MODULES[name]), name)
-    if name in analysis_names():
-        return find_analysis(name)
-    raise AttributeError(f"module 'engine' has no attribute '{name}'")
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return getattr(importlib.import_module(_MODULES[name]), name)
+        if name in analysis_names():
+            return find_analysis(name)
+        raise AttributeError(f"module 'engine' has no attribute '{name}'")

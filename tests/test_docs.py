@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import engine
+import tranchelab
 from engine.analyses import analysis_names
 from engine.scenario.presets import PRESET_TITLES
 
@@ -31,6 +32,21 @@ def examples(language):
 def test_a_python_example_runs(code, capsys):
     exec(code, {})
     assert capsys.readouterr().out
+
+
+def test_the_notebook_has_no_outputs_and_draws_the_three_charts():
+    cells = json.loads((ROOT / "docs/tape-to-charts.ipynb").read_bytes())["cells"]
+    names, shown = {}, []
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        assert (cell["outputs"], cell["execution_count"]) == ([], None)
+        *statements, last = cell["source"]
+        exec("".join(statements), names)
+        shown.append(eval(last, names))
+    assert names["tape"].obligors == 120
+    assert not names["tape"].warnings
+    assert [tranche.rating for tranche in shown[-4].tranches[1:]] == ["Baa3", "A2", "Aaa"]
+    for figure, subject in zip(shown[-3:], ("expected loss", "hazard rate", "ratio"), strict=True):
+        assert subject in f"{figure.layout.title.text} {figure.layout.yaxis.title.text}".lower()
 
 
 @pytest.mark.parametrize("code", examples("json"))
@@ -66,9 +82,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_public_name_is_documented_and_typed():
-    typed = Path(engine.__file__).read_text()
-    for name in dir(engine):
-        assert callable(getattr(engine, name))
+    typed = Path(engine.__file__).read_text() + Path(tranchelab.__file__).read_text()
+    for name in tranchelab.__all__:
+        assert callable(getattr(tranchelab, name))
         assert f"`{name}" in PAGES["docs/python.md"]
         assert f"import {name} as {name}" in typed
     assert all(f"`{key}`" in PAGES["docs/python.md"] for key in PRESET_TITLES)
@@ -81,3 +97,8 @@ def test_every_analysis_gives_a_table_and_strict_json(name):
     result = getattr(engine, name)(deals.get(name, quoted))
     assert not result.to_frame().empty
     assert json.dumps(result.to_dict(), allow_nan=False)
+    lines = repr(result).splitlines()
+    assert 2 < len(lines) <= 30
+    assert max(map(len, lines)) <= 120
+    assert "_error" not in repr(result)
+    assert "<td>" in result._repr_html_()

@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.numbers import parse_number
 from engine.ratings.tables import agency_table
-from engine.scenario.cycle import History, HistoryName
+from engine.scenario.cycle import DefaultHistory, HistoryName
 
 HISTORY_TITLES: dict[HistoryName, str] = {
     "sp_speculative": "S&P speculative grade",
@@ -26,7 +26,7 @@ _LINE = re.compile(
 )
 
 
-def default_rates(history: History) -> dict[int, float]:
+def default_rates(history: DefaultHistory) -> dict[int, float]:
     """By year, as fractions."""
     if history.name == "own":
         return dict(enumerate(history.rates, history.first_year))
@@ -52,7 +52,7 @@ def implied_factor(rates: Floats) -> ImpliedFactor:
     return ImpliedFactor((mean - z) / np.sqrt(variance), mean, variance, floor)
 
 
-def read_history(text: str) -> History:
+def read_history(text: str) -> DefaultHistory:
     """Lines of a year and its default rate in percent, in any order, under an optional heading."""
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     rates: dict[int, float] = {}
@@ -68,8 +68,8 @@ def read_history(text: str) -> History:
             raise InputError(f"Line {number}: a default rate must be below 100%, not {percent:g}%.")
         rates[year] = percent / 100
     if not rates:
-        return History(name="own")
+        return DefaultHistory(name="own")
     years = range(min(rates), max(rates) + 1)
     if missing := [year for year in years if year not in rates]:
         raise InputError(f"The year {missing[0]} is missing. Persistence can be fitted only to consecutive years.")
-    return History.from_dict({"name": "own", "first_year": years[0], "rates": [rates[year] for year in years]})
+    return DefaultHistory.from_dict({"name": "own", "first_year": years[0], "rates": [rates[year] for year in years]})

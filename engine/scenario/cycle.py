@@ -33,7 +33,7 @@ class Reverse(Schema):
     rating: Rating = "Ba1"
 
 
-class History(Schema):
+class DefaultHistory(Schema):
     """Yearly default rates to fit the cycle to: an agency's, or the user's `own` `rates` from `first_year` on."""
 
     name: HistoryName = "sp_speculative"
@@ -50,7 +50,7 @@ class Cycle(Schema):
     normalised: Flag = False
     lgd: LgdModel = LgdModel()
     reverse: Reverse = Reverse()
-    history: History = History()
+    history: DefaultHistory = DefaultHistory()
 
 
 class Simulation(Schema):

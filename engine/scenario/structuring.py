@@ -33,7 +33,7 @@ class Targets(Schema):
     model: Literal["copula", "lognormal"] = "copula"
 
 
-class Circular(Schema):
+class OfferingCircular(Schema):
     """An offering circular's figures, for the lognormal loss. Whichever is None is taken from the pool."""
 
     wadp: Fraction | None = None
@@ -93,6 +93,6 @@ class Pricing(Schema):
     within_sector: Fraction = 0.2
     across_sectors: Fraction = 0.02
     synthetic_senior: Annotated[Number, Field(gt=0, le=1)] = 0.045
-    circular: Circular = Circular()
+    circular: OfferingCircular = OfferingCircular()
     capital: Capital = Capital()
     experiments: Experiments = Experiments()

@@ -26,6 +26,7 @@ def test_the_installed_wheel_serves_the_styled_app(tmp_path, new_lab):
         return {file.relative_to(root / package) for file in files}
 
     assert data_files(packages, "engine") == data_files(ROOT, "engine")
+    assert data_files(packages, "tranchelab") == {Path("__init__.py"), Path("py.typed")}
     assert data_files(packages, "dashboard/assets") == data_files(ROOT, "assets")
 
     with serve(command=[tmp_path / "env/bin/tranchelab"], cwd=tmp_path, PYTHONPATH="") as server:

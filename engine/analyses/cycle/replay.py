@@ -15,7 +15,7 @@ from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.loss.risk import Risk
 from engine.scenario import Scenario
-from engine.scenario.cycle import History, HistoryName
+from engine.scenario.cycle import DefaultHistory, HistoryName
 
 
 class Crisis(NamedTuple):
@@ -68,7 +68,7 @@ def crisis_factors(key: str) -> tuple[float, ...]:
     """The factor in all the years that a key names, good or bad, as fitted to its agency's whole history."""
     check_choice("The crisis", key, CRISES)
     crisis = CRISES[key]
-    rates = default_rates(History(name=crisis.history))
+    rates = default_rates(DefaultHistory(name=crisis.history))
     factors = dict(zip(rates, implied_factor(np.array(list(rates.values()))).factor.round(2).tolist(), strict=True))
     return tuple(factors[year] for year in range(crisis.first_year, crisis.last_year + 1))
 
