@@ -39,18 +39,18 @@
     }
   }
 
-  // Redrawing a region would otherwise lose the focus and close its open sections.
-  function restoreAfterRedraw(name) {
+  // Gives a Dash component new children, which are in the document when this returns.
+  lab.setChildren = (id, children) => ReactDOM.flushSync(() => dash_clientside.set_props(id, { children }));
+
+  // The focus stays where it was, and open sections stay open.
+  function redraw(name, children) {
     const holder = document.getElementById(name);
     const focused = holder.contains(document.activeElement) && document.activeElement.closest(".control")?.dataset.key;
     const open = [...holder.querySelectorAll("details[open] > summary")].map((summary) => summary.textContent);
     holder.querySelectorAll(".control").forEach((node) => showError(node.dataset.key, ""));
-    const observer = new MutationObserver(() => {
-      for (const summary of holder.querySelectorAll("summary")) summary.parentNode.open ||= open.includes(summary.textContent);
-      if (focused && document.activeElement === document.body) controlNode(focused)?.querySelector("input, button")?.focus();
-    });
-    observer.observe(holder, { childList: true, subtree: true });
-    setTimeout(() => observer.disconnect(), 400);
+    lab.setChildren(name, children);
+    for (const summary of holder.querySelectorAll("summary")) summary.parentNode.open ||= open.includes(summary.textContent);
+    if (focused && document.activeElement === document.body) controlNode(focused)?.querySelector("input, button")?.focus();
   }
 
   lab.controls = {
@@ -70,24 +70,22 @@
 
     isAction: (key) => Boolean(controlNode(key)?.matches(".button, .upload")),
 
-    // Returns each region's new children, for Dash to draw.
     update(answer, edits) {
-      const before = { ...regions };
-      Object.assign(regions, answer.regions);
       for (const { key } of edits) showError(key, answer.errors[key] ?? "");
-      return ["header", "sidebar", "editors"].map((name) => {
-        if (!regions[name].children || before[name]?.shape === regions[name].shape) {
-          echo(regions[name]);
-          return dash_clientside.no_update;
+      for (const [name, region] of Object.entries(answer.regions)) {
+        const sameShape = !region.children || regions[name]?.shape === region.shape;
+        regions[name] = region;
+        if (sameShape) {
+          echo(region);
+          continue;
         }
-        restoreAfterRedraw(name);
-        for (const [key, role, props] of entries(regions[name])) {
+        for (const [key, role, props] of entries(region)) {
           for (const [prop, value] of Object.entries(props)) shown.set(slot(key, role, prop), JSON.stringify(value));
           shown.delete(slot(key, role, "n_clicks")); // A redrawn button counts its clicks afresh.
           if (answer.errors[key]) lab.notify(answer.errors[key]);
         }
-        return regions[name].children;
-      });
+        redraw(name, region.children);
+      }
     },
 
     collect() {

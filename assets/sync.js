@@ -13,11 +13,10 @@
   let job = ""; // The one that is running: the change's once that has started, or else the view's.
   let cancelled = "";
   let halted = false; // After a failure, until the user says how to go on.
-  let flight = null;
+  let asking = false;
   let place = null;
   let drawn = ""; // The state whose view is on the screen.
   let whenIdle = null;
-  let number = 0;
 
   const view = () => document.getElementById("view");
   const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
@@ -53,7 +52,7 @@
   };
   lab.isQueued = (key) => [...pending(), ...queue].some((edit) => edit.key === key);
   lab.isIdle = () => !queue.length && !pending().length;
-  lab.refreshWhenIdle = (refresh) => (whenIdle = refresh) && setTimeout(() => !flight && finishIdle(), 100);
+  lab.refreshWhenIdle = (refresh) => (whenIdle = refresh) && setTimeout(() => !asking && finishIdle(), 100);
 
   function finishIdle() {
     whenIdle?.();
@@ -82,24 +81,41 @@
     return job && { action: "follow" };
   }
 
-  function send() {
-    if (flight || halted) return;
+  async function send() {
+    if (asking || halted) return;
     const request = nextRequest();
     if (!request) {
       finishIdle();
       return lab.status.set("ready");
     }
-    const sent = (flight = { number: ++number, action: request.action });
-    sent.timer = setTimeout(() => fail(sent, NO_ANSWER), NO_ANSWER_MS);
-    dash_clientside.set_props("request", { data: { number, job, ...request } });
+    asking = true;
+    try {
+      const { status, failure } = await ask({ job, ...request });
+      if (failure) halt(failure);
+      else await receive(status, request.action);
+    } finally {
+      await new Promise((resolve) => setTimeout(resolve)); // The browser may paint before the next round.
+      asking = false;
+      send();
+    }
   }
 
-  function fail(sent, reason) {
-    if (!sent || sent.over) return;
-    clearTimeout(sent.timer);
-    sent.over = true;
-    flight = null;
-    halt(reason);
+  // The status of a job, or why there is none.
+  async function ask(request) {
+    try {
+      const response = await fetch(new URL("/sync", location.origin), {
+        method: "POST",
+        headers: { "Content-Type": "application/json" },
+        body: JSON.stringify(request),
+        signal: AbortSignal.timeout(NO_ANSWER_MS),
+      });
+      if (response.ok) return { status: await response.json() };
+      if (SERVER_AWAY.includes(response.status)) return { failure: NO_ANSWER };
+      const explained = response.status < 500 && response.headers.get("Content-Type")?.startsWith("text/plain");
+      return { failure: (explained && (await response.text())) || `The server failed on this request (status ${response.status}).` };
+    } catch {
+      return { failure: NO_ANSWER };
+    }
   }
 
   function halt(reason) {
@@ -109,28 +125,6 @@
     const drop = () => ((change = null), show());
     lab.status.stopped(`${reason} Your last change is kept until you choose.`, { "Try again": resume, "Drop the change": drop });
   }
-
-  async function watch(sent, answering) {
-    try {
-      const response = (await answering).clone();
-      const { ok, status, headers } = response;
-      const text = await response.text();
-      if (ok) return;
-      if (SERVER_AWAY.includes(status)) return fail(sent, NO_ANSWER);
-      const explained = status < 500 && headers.get("Content-Type")?.startsWith("text/plain");
-      fail(sent, explained ? text : `The server failed on this request (status ${status}).`);
-    } catch {
-      fail(sent, NO_ANSWER);
-    }
-  }
-
-  // Dash tells a page nothing of a call that fails, so its calls are watched here.
-  const plainFetch = window.fetch.bind(window);
-  window.fetch = (url, options) => {
-    const answering = plainFetch(url, options);
-    if (String(url).includes("/_dash-update-component")) watch(flight, answering);
-    return answering;
-  };
 
   function showPlace(answer, href) {
     if (answer.place.path !== place?.path || answer.place.tab !== place?.tab) {
@@ -166,7 +160,6 @@
     lab.status.stopped(status.reason || text, { "Run again": show });
   }
 
-  // Returns each region's new children, for Dash to draw.
   function showChange(answer) {
     const { edits, href } = change;
     const last = edits.at(-1);
@@ -175,11 +168,11 @@
     lab.session.record(answer, last?.dragged && last.key);
     if (edits.some(({ key }) => key === "header.open")) lab.controls.clearErrors();
     showPlace(answer, href);
-    const children = lab.controls.update(answer, edits);
+    lab.controls.update(answer, edits);
     if (answer.notice) lab.notify(answer.notice);
     if (answer.link) lab.offerLink(answer.link);
     if (answer.download) download(answer.download);
-    return children;
+    return showView(answer.job);
   }
 
   // A server that can't write to its disk sends the file in its answer.
@@ -207,39 +200,17 @@
     return last && drawn === state() ? lab.status.clear() : showView(status);
   }
 
-  async function finish(showing) {
-    try {
-      await showing;
-    } finally {
-      // Yielding lets Dash draw the controls, and the browser paint, before the next round.
-      await new Promise((resolve) => setTimeout(resolve));
-      flight = null;
-      send();
-    }
+  function receive(status, action) {
+    if (!change) return showView(status);
+    return status.state === "done" ? showChange(JSON.parse(status.result)) : showUnmadeChange(status, action);
   }
 
-  function receive(text) {
-    let children = Array(3).fill(dash_clientside.no_update);
-    if (!text) {
-      lab.applyTheme();
-      setTimeout(show);
-      return children;
-    }
-    const [{ number, job: status }, sent] = [JSON.parse(text), flight];
-    if (number !== sent?.number || sent.over) return children;
-    clearTimeout(sent.timer);
-    sent.over = true;
-    if (!change) finish(showView(status));
-    else if (status.state !== "done") finish(showUnmadeChange(status, sent.action));
-    else {
-      const answer = JSON.parse(status.result);
-      children = showChange(answer);
-      finish(showView(answer.job));
-    }
-    return children;
+  function start() {
+    lab.applyTheme();
+    show();
   }
 
-  (window.dash_clientside ??= {}).tranchelab = { receive, collect: () => lab.controls.collect() };
+  (window.dash_clientside ??= {}).tranchelab = { start, collect: () => lab.controls.collect() };
 
   addEventListener("click", (event) => {
     const button = event.target.closest("#undo, #redo, #theme");

@@ -13,7 +13,6 @@ from dashboard.shell.callbacks import add_callbacks
 from dashboard.shell.layout import layout
 from dashboard.shell.owner import add_owner_cookie
 from dashboard.shell.routes import add_routes
-from dashboard.shell.screening import add_screening
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
@@ -31,7 +30,8 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     team.capacity()  # A wrong Redis URL stops the start, and a Redis that turns us away is logged at once.
     for extension, media_type in _MEDIA_TYPES.items():
         mimetypes.add_type(media_type, extension)
-    dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs React 19.
+    # Mantine needs React 19. Dash's only other switch, REACT_VERSION, is read on import and prints to standard output.
+    dash._dash_renderer._set_react_version("19.2.4")
     app = dash.Dash(
         "dashboard",
         assets_folder=str(assets_folder()),
@@ -46,7 +46,6 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     add_callbacks(app)
     add_routes(app.server)
     add_owner_cookie(app.server, is_personal=bool(settings and settings.personal))
-    add_screening(app.server)
     add_guards(app.server, settings or Settings.from_environment(), app.csp_hashes())
     return app
 

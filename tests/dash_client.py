@@ -4,7 +4,7 @@ import json
 
 import requests
 
-CALLBACK = "/_dash-update-component"
+CALLBACK = "/sync"
 
 
 class HttpClient(requests.Session):
@@ -19,21 +19,11 @@ class HttpClient(requests.Session):
         return super().request(method, self.url + path, timeout=300, **options)
 
 
-def call(**fields):
-    """The body that Dash sends for a `dashboard.shell.sync.Request` with these fields."""
-    return {
-        "output": "response.data",
-        "outputs": {"id": "response", "property": "data"},
-        "inputs": [{"id": "request", "property": "data", "value": fields}],
-        "changedPropIds": ["request.data"],
-    }
-
-
 def ask(client, **fields):
-    """One request. Returns the status of the job that it concerns."""
-    response = client.post(CALLBACK, json=call(**fields))
+    """One `dashboard.shell.sync.Request`. Returns the status of the job that it concerns."""
+    response = client.post(CALLBACK, json=fields)
     assert response.status_code == 200, response.text
-    return json.loads(json.loads(response.text)["response"]["response"]["data"])["job"]
+    return json.loads(response.text)
 
 
 def exchange(client, **fields):

@@ -3,13 +3,11 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.pages import pages
 from engine.core.limits import MAX_FILE_BYTES
-
-REGIONS = ("header", "sidebar", "editors")
 
 _THEME: Any = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)", "defaultRadius": "sm"}
 
@@ -35,8 +33,6 @@ def layout() -> Any:
             [html.Aside(id="sidebar", **_attributes({"aria-label": "Controls"})), html.Main(results)], className="body"
         ),
         html.Div(id="notice", role="status"),
-        dcc.Store(id="request"),
-        dcc.Store(id="response"),
     ]
     limits = _attributes({"data-max-file": MAX_FILE_BYTES, "data-max-request": MAX_REQUEST_BYTES})
     return dmc.MantineProvider(html.Div(page, id="app", **limits), theme=_THEME)

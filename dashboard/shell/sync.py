@@ -50,7 +50,7 @@ class Edit(BaseModel):
     tab: str = ""
 
 
-class Request(BaseModel):
+class Request(BaseModel, extra="forbid"):
     """`show` applies the edits and starts the view, in place of `job`. `follow` and `cancel` concern `job` alone."""
 
     action: Literal["show", "follow", "cancel"] = "show"

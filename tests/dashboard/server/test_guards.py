@@ -11,7 +11,7 @@ from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.server.settings import Settings
 from dashboard.shell import routes
 from dashboard.store.files import store_file
-from tests.dash_client import CALLBACK, call, exchange
+from tests.dash_client import CALLBACK, exchange
 
 PASSWORD = "pässword: long"
 ELSEWHERE = {"REMOTE_ADDR": "192.0.2.7"}
@@ -91,7 +91,7 @@ def test_without_a_password_another_machine_needs_the_opt_out(client):
     ],
 )
 def test_calls_and_uploads_from_other_sites_are_refused(client, headers, status):
-    assert client.post(CALLBACK, json=call(action="follow"), headers=headers).status_code == status
+    assert client.post(CALLBACK, json={"action": "follow"}, headers=headers).status_code == status
     assert client.put("/files", data=b"a", headers=headers).status_code == status
 
 
@@ -112,7 +112,7 @@ def test_security_headers_and_the_cookie(client):
 
 
 def test_an_oversized_call_is_refused_with_the_limit(client):
-    answer = client.post(CALLBACK, json=call(tab="x" * 2 * MAX_REQUEST_BYTES))
+    answer = client.post(CALLBACK, json={"tab": "x" * 2 * MAX_REQUEST_BYTES})
     assert (answer.status_code, answer.text) == (413, "The request is larger than the limit of 16 MB.")
 
 
@@ -132,28 +132,29 @@ def test_an_oversized_upload_is_refused_and_never_cut_short(client, monkeypatch,
         )
 
 
-_CALL = json.dumps(call(options={"a": "?"}))
+_CALL = json.dumps({"options": {"a": "?"}})
 
 
 @pytest.mark.parametrize(
     "body",
     [
-        *("", "{", "[]", "null", "{}", b"\xff", "[" * 100_000),
+        *("", "{", "[]", "null", b"\xff", "[" * 100_000),
         *(_CALL.replace('"?"', odd) for odd in ("NaN", "1e999", '"\\ud800"', "[" * 500 + "]" * 500)),
-        *(json.dumps(call() | odd) for odd in ({"output": "x.y"}, {"inputs": []}, {"outputs": 3}, {"state": [1]})),
-        *(json.dumps(call() | odd) for odd in ({"changedPropIds": [[]]}, {"streamCancel": {}})),
-        *(json.dumps(call(**odd)) for odd in ({"action": "x"}, {"deal": 3}, {"edits": [{}]}, {"options": []})),
+        *map(json.dumps, ({"action": "x"}, {"deal": 3}, {"edits": [{}]}, {"options": []}, {"output": "x.y"})),
     ],
     ids=lambda body: repr(body[-40:]),
 )
 def test_a_malformed_call_gets_4xx_and_no_traceback(client, caplog, body):
-    assert client.post(CALLBACK, data=body, content_type="application/json").status_code in (400, 403)
+    answer = client.post(CALLBACK, data=body, content_type="application/json")
+    assert (answer.status_code, answer.mimetype) == (400, "text/plain")
+    assert answer.text.startswith("The call is malformed")
+    assert client.post("/_dash-update-component", data=body, content_type="application/json").status_code in (403, 404)
     assert "Traceback" not in caplog.text
 
 
 def test_other_wrong_requests_get_4xx(client):
     assert client.post(CALLBACK, data=_CALL).status_code == 415
-    assert client.post(CALLBACK, json=call(), headers={"Content-Encoding": "gzip"}).status_code == 415
+    assert client.post(CALLBACK, json={}, headers={"Content-Encoding": "gzip"}).status_code == 415
     assert client.post("/tranching").status_code == 405
     for path in ("/files/none", "/files/%00", "/assets/none.js", "/_dash-component-suites/none/a.js"):
         assert client.get(path).status_code == 404, path
