@@ -103,7 +103,8 @@
           for (const { rowId, colId, value: text, oldValue, data } of value) {
             lab.edit(key, { row: Number(rowId), field: colId, text: text ?? "", seen: { ...data, [colId]: oldValue ?? "" } });
           }
-        } else if (role !== "button" || value) lab.edit(key, value, role === "slider");
+        } else if (role === "chart") lab.clickChart(key, value);
+        else if (role !== "button" || value) lab.edit(key, value, role === "slider");
       }
     },
   };

@@ -67,8 +67,7 @@
     theme = theme === "dark" ? "light" : "dark";
     remember("tranchelab.theme", theme);
     lab.applyTheme();
-    const holder = document.getElementById("view");
-    if (holder.view) lab.drawView(holder, holder.view);
+    lab.showView();
   };
 
   lab.applyTheme();

@@ -18,7 +18,6 @@
   let drawn = ""; // The state whose view is on the screen.
   let whenIdle = null;
 
-  const view = () => document.getElementById("view");
   const query = (name) => (new URLSearchParams(location.search).get(name) ?? "").slice(0, 200);
   const address = () => ({ path: location.pathname, tab: query("tab"), link: query("link") });
 
@@ -128,7 +127,7 @@
 
   function showPlace(answer, href) {
     if (answer.place.path !== place?.path || answer.place.tab !== place?.tab) {
-      lab.clearView(view());
+      lab.clearView();
       scrollTo(0, 0);
     }
     place = answer.place;
@@ -152,9 +151,9 @@
     if (status.state === "done") {
       lab.status.clear();
       drawn = state();
-      return lab.drawView(view(), JSON.parse(status.result));
+      return lab.showView(JSON.parse(status.result));
     }
-    lab.clearView(view());
+    lab.clearView();
     drawn = "";
     const text = status.state === "lost" ? "The calculation was interrupted on the server." : "The calculation was cancelled.";
     lab.status.stopped(status.reason || text, { "Run again": show });

@@ -49,25 +49,26 @@
 
   // Each kind of block fills a new card and returns the function that updates it.
   const FILLERS = {
-    chart(card, body, tools) {
+    chart(body, tools, stage) {
       let chart, log;
       const draw = () => {
         toggle.ariaPressed = String(log ?? chart.log);
-        return lab.drawChart(body, chart, log ?? chart.log);
+        return stage.plot(body, lab.figure(chart, log ?? chart.log, body.clientWidth));
       };
       const toggle = tool("Log scale", null, () => ((log = !(log ?? chart.log)), draw()));
-      tools.append(toggle, tool("PNG", "PNG image of the chart", () => lab.saveChartImage(body, chart, fileName(chart.title, "png"))));
+      const save = () => lab.saveChartImage(body.parentNode.querySelector(".js-plotly-plot"), chart, fileName(chart.title, "png"));
+      tools.append(toggle, tool("PNG", "PNG image of the chart", save));
       body.role = "img";
-      lab.watchChartSize(body);
       return (block) => {
         chart = block;
         toggle.hidden = block.log === null;
         body.ariaLabel = `Chart: ${block.title}`;
+        body.dataset.clicks = block.clicks;
         body.style.height = `${block.height}px`;
         return draw();
       };
     },
-    table(card, body, tools) {
+    table(body, tools) {
       let table;
       tools.append(tool("CSV", "CSV file of the table", () => saveCsv(table)));
       Object.assign(body, { tabIndex: 0, role: "group" });
@@ -77,26 +78,32 @@
         body.replaceChildren(tableNode(block));
       };
     },
-    prose: (card, body) => (block) => {
+    prose: (body) => (block) => {
       const items = block.paragraphs.map((text) => element(block.bullets ? "li" : "p", {}, text));
       body.replaceChildren(...(block.bullets ? [element("ul", {}, ...items)] : items));
       if (block.link) body.append(element("a", { className: "onward", href: block.link[1] }, block.link[0]));
     },
-    formulas: (card, body) => (block) => {
+    formulas: (body) => (block) => {
       const rows = block.rows.flatMap(([words, formula]) => [element("dt", {}, ...lowered(words)), element("dd", {}, ...typeset(formula))]);
       body.replaceChildren(element("dl", {}, ...rows));
     },
   };
 
-  function newCard(kind) {
-    const [title, tools, body, caption] = [["h2"], ["div", "tools"], ["div", "content"], ["p", "caption"]].map(
-      ([tag, className = ""]) => element(tag, { className }),
+  // `make` is `element`, or its like for Dash components.
+  lab.emptyCard = (make, kind, id) =>
+    make(
+      "section",
+      { className: `card ${kind}`, id },
+      make("div", { className: "heading" }, make("h2", {}), make("div", { className: "tools" })),
+      make("div", { className: "content", id: `${id}-content` }),
+      make("p", { className: "caption" }),
     );
-    const card = element("section", { className: `card ${kind}` }, element("div", { className: "heading" }, title, tools), body, caption);
-    const fill = FILLERS[kind](card, body, tools);
+
+  function updater(card, kind, stage) {
+    const [title, tools, body, caption] = card.querySelectorAll("h2, .tools, .content, .caption");
+    const fill = FILLERS[kind](body, tools, stage);
     let drawn;
-    card.kind = kind;
-    card.update = (block) => {
+    return (block) => {
       const signature = JSON.stringify(block) + document.documentElement.dataset.mantineColorScheme;
       if (signature === drawn) return;
       drawn = signature;
@@ -105,39 +112,25 @@
       caption.textContent = block.caption ?? "";
       return fill(block);
     };
-    return card;
   }
 
   const statNode = ({ label, value, detail }) =>
     element("div", { className: "stat" }, ...Object.entries({ label, value, detail }).map(([className, text]) => element("span", { className }, text)));
 
   // Cards stay in place from one view to the next, which keeps redrawing quick and keeps each chart's zoom.
-  lab.drawView = async (holder, view) => {
-    if (!holder.firstChild) {
-      const parts = { warning: "p", finding: "p", stats: "div", blocks: "div", notes: "ul" };
-      holder.append(...Object.entries(parts).map(([className, tag]) => element(tag, { className })));
-    }
+  // The `stage` differs between page and report: `setCards` replaces all but the first `kept`, and `plot` draws a figure.
+  lab.drawView = async (holder, view, stage) => {
     const [warning, finding, stats, blocks, notes] = holder.children;
-    holder.view = view;
     warning.textContent = view.warning;
     finding.textContent = view.finding;
     stats.replaceChildren(...view.stats.map(statNode));
     notes.replaceChildren(...view.notes.map((note) => element("li", {}, note)));
-    const kept = view.blocks.findIndex((block, index) => blocks.children[index]?.kind !== block.kind);
-    [...blocks.children].slice(kept < 0 ? view.blocks.length : kept).forEach(removeCard);
-    const cards = view.blocks.map((block, index) => blocks.children[index] ?? blocks.appendChild(newCard(block.kind)));
+    const kinds = view.blocks.map(({ kind }) => kind);
+    let kept = 0;
+    while (kept < kinds.length && blocks.children[kept]?.classList.contains(kinds[kept])) kept++;
+    if (kept < Math.max(kinds.length, blocks.children.length)) stage.setCards(blocks, kept, kinds.slice(kept));
+    const cards = [...blocks.children];
     cards.forEach((card, index) => card.style.setProperty("--span", view.blocks[index].span));
-    await Promise.all(cards.map((card, index) => card.update(view.blocks[index])));
-  };
-
-  function removeCard(card) {
-    card.querySelectorAll(".js-plotly-plot").forEach((chart) => Plotly.purge(chart));
-    card.remove();
-  }
-
-  lab.clearView = (holder) => {
-    holder.querySelectorAll(".card").forEach(removeCard);
-    holder.replaceChildren();
-    holder.view = null;
+    await Promise.all(cards.map((card, index) => (card.update ??= updater(card, kinds[index], stage))(view.blocks[index])));
   };
 })();

@@ -21,12 +21,12 @@ from tests.servers import serve
 MOVES = 12
 
 _TIME_A_MOVE = """async (key) => {
-    const start = performance.now(), draw = tranchelab.drawView;
+    const start = performance.now();
     await new Promise((resolve) => {
-        tranchelab.drawView = (...view) => draw(...view).then(resolve);
+        for (const chart of document.querySelectorAll(".card .js-plotly-plot")) chart.once("plotly_react", resolve);
         document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
     });
-    tranchelab.drawView = draw;
+    // The other charts are drawn in the same task as the first.
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
     return performance.now() - start;
 }"""
@@ -49,7 +49,7 @@ def _first_chart(browser: Browser, folder: str) -> float:
     with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder, NUMBA_CACHE_DIR=f"{folder}/kernels") as server:
         lab = Lab(browser, server.url)
         lab.page.goto(server.url)
-        lab.page.wait_for_selector(".js-plotly-plot .main-svg")
+        lab.page.wait_for_selector(".card .main-svg")
         taken = time.perf_counter() - start
         lab.page.context.close()
     return taken

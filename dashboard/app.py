@@ -17,8 +17,7 @@ from dashboard.shell.routes import add_routes
 _INDEX = """<!DOCTYPE html>
 <html lang="en-GB">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
-<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer>
-<script id="plotly" async src="/vendor/plotly.min.js"></script></body>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
 # Python takes these from Windows's registry, where programs change them, and a browser runs nothing of the wrong type.
@@ -35,6 +34,7 @@ def create_app(settings: Settings | None = None) -> dash.Dash:
     app = dash.Dash(
         "dashboard",
         assets_folder=str(assets_folder()),
+        external_scripts=["/vendor/plotly.min.js"],  # dcc.Graph would fetch it late, and give up after 30 s.
         index_string=_INDEX,
         title="TrancheLab",
         update_title=None,

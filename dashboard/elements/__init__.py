@@ -4,6 +4,7 @@ from dashboard.elements.context import Binding, Context
 from dashboard.elements.controls import (
     Button,
     Choice,
+    Click,
     Control,
     Field,
     Grid,
@@ -33,6 +34,7 @@ __all__ = [
     "Button",
     "Chart",
     "Choice",
+    "Click",
     "Column",
     "Context",
     "Control",

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dashboard.elements.context import Binding, Context
 from dashboard.elements.units import NUMBER, Unit
+from dashboard.elements.view import as_written
 from dashboard.store.files import File, load_file
 from engine.core.errors import InputError
 
@@ -174,6 +175,20 @@ class Button:
 
 
 @dataclass(frozen=True)
+class Click:
+    """Unseen, it takes the clicks on a `Chart` that names its key. A keyboard can't reach it, so offer another way too.
+
+    `action` gets the point's `customdata`: a text, a number or a list of them, perhaps from a chart of an older deal.
+    """
+
+    key: str
+    action: Callable[[Any], Context]
+
+    def apply(self, sent: object) -> Context:
+        return self.action(as_written(sent))
+
+
+@dataclass(frozen=True)
 class Upload:
     """A place to drop a file. Keep `file.key` in an option to read the file again with `load_file`."""
 
@@ -239,7 +254,7 @@ class Row:
     controls: Sequence["Control"]
 
 
-Input = Number | Choice | MultiChoice | Switch | Text | Button | Upload | Grid
+Input = Number | Choice | MultiChoice | Switch | Text | Button | Click | Upload | Grid
 Control = Input | Hint | Section | Row
 
 

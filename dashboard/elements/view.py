@@ -27,7 +27,10 @@ class Stat(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """A plotly figure as plain data. `span` is its width in twelfths. `log` is the first state of a y-axis toggle."""
+    """A plotly figure as plain data. `span` is its width in twelfths. `log` is the first state of a y-axis toggle.
+
+    `clicks` is the key of one of the panel's `Click` controls, which is sent the `customdata` of a clicked point.
+    """
 
     title: str
     data: Sequence[Figure]
@@ -36,6 +39,7 @@ class Chart:
     span: int = 12
     height: int = 330
     log: bool | None = None
+    clicks: str = ""
     caption: str = ""
 
     def to_dict(self) -> dict[str, Any]:
@@ -144,6 +148,13 @@ def _plain(cell: str | float | None) -> str | float | None:
     if isinstance(cell, np.generic):
         cell = cell.item()
     return None if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def as_written(value: Any) -> Any:
+    """A point's `customdata` as the panel gave it, before `_as_text`."""
+    if isinstance(value, str):
+        return html.unescape(value.replace("<br>", "\n"))
+    return [as_written(item) for item in value] if isinstance(value, list) else value
 
 
 def _as_text(value: Any) -> Any:

@@ -1,13 +1,14 @@
 // Draws the report from the data embedded in it, with the dashboard's own scripts.
 (async () => {
-  const { element, drawView } = window.tranchelab;
+  const { element, emptyCard, drawView, chartConfig } = window.tranchelab;
   const { name, byline, shock, cover, chapters, appendix } = JSON.parse(document.getElementById("contents").textContent);
   const all = [...chapters, appendix];
 
   const findings = chapters.map(({ title, view }, index) =>
     element("li", {}, element("a", { href: `#part-${index + 1}` }, title), element("p", {}, view.finding || view.warning)),
   );
-  const [front, holders] = [element("div"), all.map(() => element("div"))];
+  const parts = Object.entries({ warning: "p", finding: "p", stats: "div", blocks: "div", notes: "ul" });
+  const [front, ...holders] = [cover, ...all].map(() => element("div", {}, ...parts.map(([className, tag]) => element(tag, { className }))));
   document.querySelector("main").append(
     element("header", {}, element("h1", {}, name), element("p", {}, byline), element("p", { className: "warning" }, shock)),
     front,
@@ -16,7 +17,12 @@
       element("article", { id: `part-${index + 1}` }, element("h2", {}, `${index + 1}. ${title}`), holders[index]),
     ),
   );
-  await Promise.all([drawView(front, cover), ...all.map(({ view }, index) => drawView(holders[index], view))]);
+  let cardsMade = 0;
+  const stage = {
+    setCards: (blocks, kept, kinds) => blocks.append(...kinds.map((kind) => emptyCard(element, kind, `card-${++cardsMade}`))),
+    plot: (body, figure) => Plotly.react(body, { ...figure, config: chartConfig }),
+  };
+  await Promise.all([drawView(front, cover, stage), ...all.map(({ view }, index) => drawView(holders[index], view, stage))]);
   document.documentElement.style.setProperty("--deal", `"${CSS.escape([...name].slice(0, 100).join(""))}"`);
   document.body.dataset.state = "ready";
 

@@ -28,7 +28,7 @@ def report_html(contents: Contents) -> bytes:
     # With no "<" left in it, nothing that a user wrote can end the script that holds it.
     embedded = orjson.dumps(data).decode().replace("<", "\\u003c")
     styles = [assets_folder() / "view.css", _HERE / "report.css"]
-    scripts = [plotly_script(), assets_folder() / "view.js", assets_folder() / "charts.js", _HERE / "report.js"]
+    scripts = [plotly_script(), assets_folder() / "view.js", assets_folder() / "figures.js", _HERE / "report.js"]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en-GB"><head><meta charset="utf-8">',

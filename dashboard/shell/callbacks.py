@@ -2,7 +2,14 @@
 
 from dash import ALL, ClientsideFunction, Dash, Input
 
-_EDITS = {"field": "value", "slider": "value", "switch": "checked", "button": "n_clicks", "grid": "cellValueChanged"}
+_EDITS = {
+    "field": "value",
+    "slider": "value",
+    "switch": "checked",
+    "button": "n_clicks",
+    "grid": "cellValueChanged",
+    "chart": "clickData",
+}
 
 
 def add_callbacks(app: Dash) -> None:

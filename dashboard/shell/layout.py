@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 
 from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.pages import pages
@@ -19,11 +19,18 @@ def layout() -> Any:
         html.Div(id="header"),
         html.Div([_tool("undo", "Undo"), _tool("redo", "Redo"), _tool("theme", "Switch theme")], className="tools"),
     ]
+    view = [
+        html.P(className="warning"),
+        html.P(className="finding"),
+        html.Div(className="stats"),
+        html.Div(className="blocks", id="blocks"),
+        html.Ul(className="notes"),
+    ]
     results = [
         html.H1(id="title", className="visually-hidden"),
         html.Nav(id="tabs", **_attributes({"aria-label": "Tabs"})),
         html.Div(id="status", role="status"),
-        html.Div([html.Div(id="view"), html.Div(id="editors")], id="work"),
+        html.Div([html.Div(view, id="view"), html.Div(id="editors")], id="work"),
     ]
     page = [
         html.Header(
@@ -33,6 +40,7 @@ def layout() -> Any:
             [html.Aside(id="sidebar", **_attributes({"aria-label": "Controls"})), html.Main(results)], className="body"
         ),
         html.Div(id="notice", role="status"),
+        html.Div(dcc.Graph(), hidden=True),  # Its script then loads while the server works on the first view.
     ]
     limits = _attributes({"data-max-file": MAX_FILE_BYTES, "data-max-request": MAX_REQUEST_BYTES})
     return dmc.MantineProvider(html.Div(page, id="app", **limits), theme=_THEME)

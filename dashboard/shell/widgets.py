@@ -14,6 +14,7 @@ from dash import html
 from dashboard.elements import (
     Button,
     Choice,
+    Click,
     Control,
     Grid,
     Hint,
@@ -42,7 +43,7 @@ def _outline(control: Control) -> Any:
             return getattr(control, "title", None), [_outline(inner) for inner in control.controls]
         case Grid():
             return control.key, control.label, control.fields, bool(control.remove), min(len(control.rows), 13)
-        case Hint():
+        case Hint() | Click():
             return control.key
     variant = [bool(getattr(control, name, None)) for name in ("slider", "segmented", "primary")]
     return type(control).__name__, control.key, control.label, getattr(control, "help", ""), variant
@@ -58,7 +59,7 @@ def _props(control: Input | Hint) -> Props:
             return {"hint": {"children": control.text}}
         case Grid():
             return {"grid": {"rowData": grid_rows(control)}}
-        case Upload():
+        case Upload() | Click():
             return {}
         case Button():
             return {"button": {"disabled": control.disabled}}
@@ -93,6 +94,8 @@ def _number_props(control: Number) -> Props:
 
 def component(control: Control) -> Any:
     match control:
+        case Click():
+            return None
         case Row():
             return html.Div([component(inner) for inner in control.controls], className="row")
         case Section(folded=True):
@@ -112,6 +115,7 @@ def component(control: Control) -> Any:
 
 
 def _inputs(control: Input, parts: Props) -> list[Any]:
+    assert not isinstance(control, Click)
     described: dict[str, Any] = {"aria-description": text} if (text := getattr(control, "help", "")) else {}
     match control:
         case Grid():

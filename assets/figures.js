@@ -1,4 +1,4 @@
-// Draws a Chart with plotly.js in the current theme. The offline report uses this file too.
+// A Chart as a plotly figure in the current theme. The offline report uses this file too.
 (() => {
   const lab = (window.tranchelab ??= {});
   const LOG_DECADES = 6;
@@ -42,38 +42,23 @@
     return { ...axis, type: "log", range: [bottom - margin, top + margin], dtick: top - bottom > 1.5 ? 1 : "D2" };
   }
 
-  const plotlyLoaded = () =>
-    window.Plotly ?? new Promise((resolve) => document.getElementById("plotly").addEventListener("load", resolve));
+  lab.chartConfig = { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset", responsive: true };
 
-  lab.drawChart = async (holder, chart, log) => {
-    await plotlyLoaded();
+  // `uirevision` keeps the user's zoom from one figure to the next.
+  lab.figure = (chart, log, width) => {
     const { data, layout } = themed({ data: chart.data, layout: chart.layout });
     const onlyLines = data.every((trace) => trace.type === "scatter") && data.some((trace) => trace.mode?.includes("lines"));
-    if (holder.clientWidth < NARROW_PIXELS && layout.xaxis?.ticktext) {
+    if (width < NARROW_PIXELS && layout.xaxis?.ticktext) {
       layout.xaxis.ticktext = layout.xaxis.ticktext.map((label) => String(label).replace("<br>1 in ", "<br>1 in<br>"));
     }
     if (log) layout.yaxis = logAxis(layout.yaxis, data);
-    await Plotly.react(
-      holder,
-      data,
-      { template: template(), hovermode: onlyLines ? "x unified" : "closest", uirevision: `log ${log}`, ...layout },
-      { displayModeBar: false, showSendToCloud: false, showTips: false, doubleClick: "reset" },
-    );
+    const hovermode = onlyLines && !chart.clicks ? "x unified" : "closest"; // A click must mean one point.
+    return { data, layout: { template: template(), hovermode, uirevision: `log ${log}`, ...layout } };
   };
 
-  lab.watchChartSize = (holder) => {
-    const observer = new ResizeObserver(() => {
-      if (!holder.isConnected) return observer.disconnect();
-      const drawn = holder._fullLayout;
-      const gap = drawn && Math.max(Math.abs(drawn.width - holder.clientWidth), Math.abs(drawn.height - holder.clientHeight));
-      if (gap > 1) Plotly.Plots.resize(holder);
-    });
-    observer.observe(holder);
-  };
-
-  lab.saveChartImage = async (holder, chart, filename) => {
+  lab.saveChartImage = async ({ data, layout }, chart, filename) => {
     const title = { text: chart.title.replaceAll("&", "&amp;").replaceAll("<", "&lt;"), x: 0.01, y: 0.98, yanchor: "top" };
-    const figure = { data: holder.data, layout: { ...holder.layout, title, margin: { ...holder.layout.margin, t: 80 } } };
+    const figure = { data, layout: { ...layout, title, margin: { ...layout.margin, t: 80 } } };
     lab.saveFile(filename, await Plotly.toImage(figure, { format: "png", width: 1000, height: 560, scale: 2 }));
   };
 })();
