@@ -1,4 +1,4 @@
-"""A proxy on loopback that answers 504 when the server is slow, as those in front of a team's server do."""
+"""A proxy on loopback that can lose an answer, as those in front of a team's server do."""
 
 import threading
 from contextlib import closing, contextmanager, suppress
@@ -17,14 +17,11 @@ class _Forwarder(BaseHTTPRequestHandler):
         proxy.calls += is_call
         body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
         status, headers, content = 504, [], b""
-        with closing(HTTPConnection(proxy.behind, timeout=proxy.seconds if is_call else None)) as connection:
-            try:
-                connection.request(self.command, self.path, body, dict(self.headers))
-                answer = connection.getresponse()
-                if not (is_call and proxy.loses_answers):
-                    status, headers, content = answer.status, answer.getheaders(), answer.read()
-            except TimeoutError:
-                proxy.timeouts += 1
+        with closing(HTTPConnection(proxy.behind)) as connection:
+            connection.request(self.command, self.path, body, dict(self.headers))
+            answer = connection.getresponse()
+            if not (is_call and proxy.loses_answers):
+                status, headers, content = answer.status, answer.getheaders(), answer.read()
         with suppress(ConnectionError):
             self.send_response_only(status)
             for name, value in headers:
@@ -37,11 +34,11 @@ class _Forwarder(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def impatient_proxy(url, seconds):
-    """It counts the page's `calls` and their `timeouts`. With `loses_answers`, calls arrive but are answered by 504."""
+def counting_proxy(url):
+    """It counts the page's `calls`. With `loses_answers`, calls arrive but are answered by 504."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Forwarder) as proxy:
-        proxy.url, proxy.behind, proxy.seconds = f"http://127.0.0.1:{proxy.server_port}", urlsplit(url).netloc, seconds
-        proxy.calls, proxy.timeouts, proxy.loses_answers = 0, 0, False
+        proxy.url, proxy.behind = f"http://127.0.0.1:{proxy.server_port}", urlsplit(url).netloc
+        proxy.calls, proxy.loses_answers = 0, False
         threading.Thread(target=proxy.serve_forever, daemon=True).start()
         try:
             yield proxy

@@ -8,12 +8,7 @@ from engine.core.numbers import parse_number
 
 PATIENCE_MS = 120_000  # A first run compiles the kernels.
 
-_SETTLED = """async () => {
-    for (let quiet = 0; quiet < 4; quiet = document.body.dataset.state === "ready" ? quiet + 1 : 0) {
-        await new Promise((resolve) => setTimeout(resolve, 40));
-    }
-    return true;
-}"""
+_WATCH = Path(__file__).with_name("watch.js")
 
 
 def launch_chromium(playwright):
@@ -36,6 +31,7 @@ class Lab:
         self.problems = []
         self.page = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | context_options).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
+        self.page.add_init_script(path=_WATCH)
         self.page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("request", self._check_request)
@@ -46,7 +42,7 @@ class Lab:
 
     def settle(self, wait=True):
         if wait:
-            self.page.wait_for_function(_SETTLED)
+            self.page.wait_for_function("() => watched.settled()")
         return self
 
     def open(self, address, preset=None):
@@ -120,6 +116,16 @@ class Lab:
     def errors(self):
         return " ".join(self.page.locator(".control .error").all_inner_texts()).strip()
 
+    @property
+    def notice(self):
+        """The last one, even if it has gone from the screen by now."""
+        return self.page.evaluate("watched.notice")
+
+    def cancel_at(self, status):
+        """Press Cancel the moment that the status line says this, on this page or the next."""
+        self.page.evaluate("status => sessionStorage.cancelAt = status", status)
+        return self
+
     def stat(self, label):
         return self.page.locator(".stat", has_text=label).first.locator(".value").inner_text()
 
@@ -132,7 +138,16 @@ class Lab:
         head, *rows = card.evaluate("c => [...c.querySelectorAll('tr')].map(r => [...r.cells].map(x => x.textContent))")
         return {row[0]: dict(zip(head, row, strict=True)) for row in rows}
 
+    def chart(self, title):
+        """plotly's element."""
+        card = self.page.locator(".card.chart", has=self.page.locator("h2", has_text=title)).first
+        return card.locator(".js-plotly-plot")
+
+    def click_point(self, title, index):
+        """A bar or a marker of a chart, counted through its traces. plotly's own layer lies over it."""
+        self.chart(title).locator(".cartesianlayer .point").nth(index).click(force=True)
+        return self.settle()
+
     def traces(self, title):
         """The data of the chart whose title contains `title`, by trace name."""
-        card = self.page.locator(".card.chart", has=self.page.locator("h2", has_text=title)).first
-        return {trace.get("name"): trace for trace in card.locator(".content").evaluate("chart => chart.data")}
+        return {trace.get("name"): trace for trace in self.chart(title).evaluate("chart => chart.data")}

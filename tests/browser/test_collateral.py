@@ -2,6 +2,8 @@ import pytest
 
 from tests.browser.driver import number
 
+pytestmark = pytest.mark.exhaustive
+
 
 def test_the_quick_form_sets_the_pool(lab):
     lab.open("/collateral").type("Default probability", "4%").type("Loss given default", "0,45")

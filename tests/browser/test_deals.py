@@ -94,6 +94,7 @@ def test_from_a_messy_workbook_to_a_committees_files(new_lab, tape, tmp_path):
     expect(profiles.get_by_role("button", name="PNG")).to_be_hidden()
 
 
+@pytest.mark.exhaustive
 def test_in_print_no_figure_is_broken_and_a_wide_table_goes_on_below(new_lab, tmp_path):
     assets = [{"name": "W" * 300, "notional": 464_421e9, "hazards": [0.0123] * 30, "lgd": 0.5, "rho": 0.2}]
     deal = preset().replace(horizon=30, pool={"assets": assets})
@@ -111,6 +112,7 @@ def test_in_print_no_figure_is_broken_and_a_wide_table_goes_on_below(new_lab, tm
     assert headers.all_inner_texts() == on_screen
 
 
+@pytest.mark.exhaustive
 def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):
     lab.open("/deals").click("Save the current deal").type("Rename it", "Q3").click("Duplicate")
     assert list(lab.table("Saved deals")) == ["Q3 (2)", "Q3"]
@@ -120,12 +122,14 @@ def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):
     assert deal_name(lab.open("/deals", preset="Credit-cycle").click("Open")) == "Q3"
 
 
+@pytest.mark.exhaustive
 def test_undoing_back_to_a_namesake_does_not_overwrite_the_saved_deal(lab):
     lab.open("/tranching").type("Deal name", "Twin").click("Save").choose("Open a deal", "Two-sector", exact=False)
     lab.type("Deal name", "Twin").choose("Open a deal", "Twin (saved)").click("Undo").click("Save")
     assert list(lab.go("Save & export").table("Saved deals")) == ["Twin (2)", "Twin"]
 
 
+@pytest.mark.exhaustive
 def test_a_scenario_file_goes_out_and_comes_back_as_windows_saves_it(lab, tmp_path):
     name, content = lab.open("/deals").download("Download the scenario file")
     edited = json.loads(content) | {"name": "Édité"}
@@ -136,6 +140,7 @@ def test_a_scenario_file_goes_out_and_comes_back_as_windows_saves_it(lab, tmp_pa
     assert json.loads(lab.download("Download the scenario file")[1]) == edited
 
 
+@pytest.mark.exhaustive
 def test_a_link_opens_its_tab_over_ones_own_deal_until_it_is_withdrawn(new_lab):
     sender = new_lab().open("/tranching?tab=equivalents").choose("Tranche in focus", "Junior")
     link, finding = share(sender), sender.finding
@@ -143,10 +148,11 @@ def test_a_link_opens_its_tab_over_ones_own_deal_until_it_is_withdrawn(new_lab):
     assert receiver.finding == finding
     assert deal_name(receiver.click("Undo")) == "My own"
     sender.go("Save & export").go("Links").click("Withdraw").click("Withdraw for good")
-    expect(receiver.open(link).page.locator("#notice")).to_contain_text("was withdrawn")
+    assert "was withdrawn" in receiver.open(link).notice
     assert deal_name(receiver) == "My own"
 
 
+@pytest.mark.exhaustive
 def test_a_recovery_key_brings_deals_to_another_browser_beside_its_own(new_lab):
     old = new_lab().open("/deals").type("Deal name", "Old").click("Save").click("Recovery key")
     key = old.field("Your recovery key").input_value()
@@ -157,6 +163,7 @@ def test_a_recovery_key_brings_deals_to_another_browser_beside_its_own(new_lab):
     assert list(old.open("/deals").table("Saved deals")) == ["New", "Old"]
 
 
+@pytest.mark.exhaustive
 def test_a_personal_server_has_the_same_deals_under_either_of_its_names(new_lab, tmp_path):
     with serve(TRANCHELAB_DATA_DIR=tmp_path) as server:
         new_lab(server.url).open("/deals").type("Deal name", "Mine").click("Save")

@@ -16,17 +16,20 @@ def test_the_ratio_follows_its_inputs(lab):
     assert lab.finding.startswith("No number of sectors")
 
 
+@pytest.mark.exhaustive
 def test_unequal_lgds(lab):
     """With independent sectors, the ratio scales with the square of the LGDs' ratio."""
     lab.open("/diversification").type("Sector correlation ω", "0").type("Tranche correlation ρ", "0.2")
     assert lab.type("Tranche LGD", "90%").type("Bond LGD", "45%").stat("Bond-tranche ratio") == "4.00×"
 
 
+@pytest.mark.exhaustive
 def test_a_tranche_fills_the_inputs(lab):
     lab.open("/diversification", preset="Two-sector deal").click("Fill from this tranche")
     assert [lab.field(label).input_value() for label in ("Tranche correlation ρ", "Tranche LGD")] == ["0.8166", "100%"]
 
 
+@pytest.mark.exhaustive
 def test_the_study_grid_can_be_edited_and_restored(lab):
     lab.open("/diversification?tab=study")
     assert lab.table("The study")["100"]["Unattainable"] == "98.7%"
@@ -37,6 +40,7 @@ def test_the_study_grid_can_be_edited_and_restored(lab):
     assert "85.2% of the 656,640 cases" in lab.click("Restore the paper's grid").finding
 
 
+@pytest.mark.exhaustive
 def test_concentration_and_the_eight_pools(lab):
     lab.open("/diversification?tab=concentration", preset="Two-sector deal")
     row = lab.table("Concentration")["Mezzanine"]
@@ -46,6 +50,7 @@ def test_concentration_and_the_eight_pools(lab):
     assert number(list(pools.values())[-1]["Mezzanine ρ"]) == pytest.approx(0.818, abs=0.002)
 
 
+@pytest.mark.exhaustive
 def test_overlap_and_regions(lab):
     lab.open("/collateral").type("Default probability", "2%").type("Loss given default", "70%")
     lab.type("Asset correlation ρ", "0.25").open("/diversification?tab=overlap").type("Names in common", "65%")
@@ -58,6 +63,7 @@ def test_overlap_and_regions(lab):
     assert row["50 regional factors"] == row["One factor"] == "0.666"
 
 
+@pytest.mark.exhaustive
 def test_two_deals_find_their_shared_names(lab):
     lab.open("/collateral?tab=assets", preset="Synthetic CLO").click("Remove row 1")
     assert lab.open("/diversification?tab=two_deals").finding.startswith("No name is found")
@@ -66,6 +72,7 @@ def test_two_deals_find_their_shared_names(lab):
     assert number(lab.table("Class C with each")["Class C"]["Correlation"]) > 0.99
 
 
+@pytest.mark.exhaustive
 def test_drivers_add_up(lab):
     lab.open("/collateral?tab=drivers", preset="Two-sector deal")
     assert [row["Share of the total"] for row in lab.table("by sector").values()] == ["50.0%", "50.0%"]
@@ -75,6 +82,7 @@ def test_drivers_add_up(lab):
     assert sum(parts) == pytest.approx(expected_loss, rel=0.01)
 
 
+@pytest.mark.exhaustive
 def test_a_pool_of_tranches_says_what_does_not_apply(lab):
     assert "holds tranches of other deals" in lab.open(
         "/diversification?tab=overlap", preset="ABS CDO"

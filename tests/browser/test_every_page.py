@@ -5,6 +5,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from dashboard.pages import pages, panels
 
+pytestmark = pytest.mark.exhaustive
+
 
 def faults(lab):
     # A chart is one labelled image, and its thousands of shapes would take most of the time.

@@ -12,9 +12,11 @@ from dashboard.limits import MAX_JOBS_PER_USER
 from tests import gated_app
 from tests.browser.driver import number
 from tests.dash_client import CALLBACK, HttpClient, ask, exchange
-from tests.proxy import impatient_proxy
+from tests.proxy import counting_proxy
 from tests.references import binomial_tranche
 from tests.servers import eventually, procfile_web, serve
+
+pytestmark = pytest.mark.exhaustive
 
 
 def shows_the_sample_with(lab, rho):
@@ -27,9 +29,7 @@ def status(lab):
 
 
 def excuse_failed_requests(lab):
-    lab.problems[:] = [
-        text for text in lab.problems if "Failed to load resource" not in text and "Callback" not in text
-    ]
+    lab.problems[:] = [text for text in lab.problems if "Failed to load resource" not in text]
 
 
 def test_a_restart_under_an_open_page_loses_neither_the_deal_nor_an_edit_made_meanwhile(new_lab):
@@ -62,16 +62,13 @@ def test_a_request_that_a_live_server_turns_down_ends_in_a_message(lab, code, ca
 
 def test_text_too_large_to_send_is_refused_on_the_page(lab):
     lab.open("/tranching").page.locator("#app").evaluate("app => app.dataset.maxRequest = 2 ** 20")
-    lab.type("Deal name", "é" * 600_000, wait=False)
-    expect(lab.page.locator("#notice")).to_contain_text("larger than the limit of 1 MB")
+    lab.type("Deal name", "é" * 600_000)
+    assert "larger than the limit of 1 MB" in lab.notice
 
 
 def test_the_page_says_so_while_kernels_first_compile(new_lab, tmp_path):
-    with serve(NUMBA_CACHE_DIR=tmp_path / "kernels", TRANCHELAB_CACHE_DIR=tmp_path, TRANCHELAB_WARM_UP="on") as server:
-        lab = new_lab(server.url)
-        lab.page.goto(f"{server.url}/tranching")
-        status(lab).to_contain_text("Compiling the engine")
-        lab.click("Cancel")
+    with serve(NUMBA_CACHE_DIR=tmp_path / "kernels", TRANCHELAB_CACHE_DIR=tmp_path) as server:
+        lab = new_lab(server.url).open("/method").cancel_at("Compiling the engine").go("Tranching")
         status(lab).to_contain_text("cancelled")
 
 
@@ -136,25 +133,27 @@ def open_the_held_button(lab, gate):
     return lab.open(f"/tranching?tab={gated_app.BUTTON_TAB}").type("Deal name", str(gate.folder))
 
 
-def test_a_button_may_outlast_a_proxys_limit_and_edits_wait_behind_it(gunicorn, new_lab, gate):
-    with impatient_proxy(gunicorn, seconds=6) as proxy:
+def test_a_button_outlasts_any_number_of_calls_and_edits_wait_behind_it(gunicorn, new_lab, gate):
+    with counting_proxy(gunicorn) as proxy:
         lab = open_the_held_button(new_lab(proxy.url), gate).click("Add a year", wait=False)
         status(lab).to_contain_text("Working on “Add a year”")
         expect(lab.page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
         lab.click("Add a year", wait=False)  # Out of impatience.
-        lab.type("Confidence", "0.99", wait=False).page.wait_for_timeout(proxy.seconds * 1000)
+        lab.type("Confidence", "0.99", wait=False)
+        calls = proxy.calls
+        eventually(lambda: proxy.calls > calls + 3)  # No call waits for the work, so no proxy's time limit can end it.
         with lab.page.expect_download() as download:
             gate.open()
         assert download.value.suggested_filename == "pressed.txt"
         assert [lab.settle().field(name).input_value() for name in ("Horizon", "Confidence")] == ["6", "0.99"]
-        assert (gate.presses(), proxy.timeouts) == (1, 0)
+        assert gate.presses() == 1
 
 
 def test_cancelling_a_button_keeps_the_results_and_the_edits_around_it(gunicorn, new_lab, gate):
     lab = open_the_held_button(new_lab(gunicorn), gate).click("Add a year", wait=False)
     gate.next_process()
     lab.click("Cancel")
-    expect(lab.page.locator("#notice")).to_have_text("Cancelled. The deal is as it was.")
+    assert lab.notice == "Cancelled. The deal is as it was."
     status(lab).to_be_empty()
     assert lab.finding == "Drawn"
     eventually(lambda: not gate.waiting())
@@ -168,7 +167,7 @@ def test_cancelling_a_button_keeps_the_results_and_the_edits_around_it(gunicorn,
 
 @pytest.mark.parametrize("still_running", [False, True])
 def test_a_change_whose_answer_is_lost_waits_for_the_user_and_is_made_once(gunicorn, new_lab, gate, still_running):
-    with impatient_proxy(gunicorn, seconds=60) as proxy:
+    with counting_proxy(gunicorn) as proxy:
         lab = open_the_held_button(new_lab(proxy.url), gate)
         if not still_running:
             gate.open()
@@ -176,7 +175,7 @@ def test_a_change_whose_answer_is_lost_waits_for_the_user_and_is_made_once(gunic
         lab.click("Add a year", wait=False)
         status(lab).to_contain_text("The server isn't answering. Your last change is kept")
         proxy.loses_answers = False
-        lab.type("Confidence", "0.99", wait=False).page.wait_for_timeout(1500)
+        lab.type("Confidence", "0.99", wait=False).page.wait_for_function("() => watched.nothingScheduled()")
         assert proxy.calls == calls + 1
         lab.click("Try again", wait=False)
         gate.open()
@@ -190,7 +189,7 @@ def test_files_come_and_go_on_a_disk_that_cannot_be_written(new_lab, tmp_path):
     (tape := tmp_path / "tape.csv").write_text("Name,Notional,PD\nÅland,100,2%\nBeta,300,1%\n", encoding="utf-8")
     with serve(TRANCHELAB_DATA_DIR=tmp_path / "a file" / "data") as server:
         lab = new_lab(server.url).open("/collateral?tab=upload").upload("upload.file", tape).click("Use this pool")
-        expect(lab.page.locator("#notice")).to_contain_text("Download the scenario file")
+        assert "Download the scenario file" in lab.notice
     with serve(port=server.url.rpartition(":")[2], TRANCHELAB_DATA_DIR=tmp_path / "a file" / "data"):
         name, content = lab.go("Save & export").download(
             "Download the scenario file"

@@ -2,12 +2,16 @@
 
 import csv
 import io
+import json
+import sys
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.clickable_app import NAMES
 from tests.browser.driver import number
 from tests.references import binomial_tranche
+from tests.servers import ROOT, serve
 
 MEASURES = "Tranche measures"
 
@@ -20,6 +24,7 @@ def sample_loss(attach=0.065, detach=0.115, rho=0.1):
     return pytest.approx(binomial_tranche(100, 0.0325, 0.6, rho, attach, detach).expected_loss, rel=0.006, abs=1e-6)
 
 
+@pytest.mark.exhaustive
 def test_a_field_reads_numbers_as_people_type_them(lab):
     lab.open("/tranching")
     assert mezzanine(lab) == sample_loss()
@@ -29,6 +34,7 @@ def test_a_field_reads_numbers_as_people_type_them(lab):
         assert mezzanine(lab) == sample_loss(rho=rho)
 
 
+@pytest.mark.exhaustive
 def test_a_bad_entry_is_marked_and_the_results_stay(lab):
     lab.open("/tranching").type("Mezzanine attaches", "7")
     assert "must be from 0% to 100%, not 700%. For 7%" in lab.errors
@@ -42,7 +48,7 @@ def test_a_bad_entry_is_marked_and_the_results_stay(lab):
 
 
 def test_a_drag_answers_while_it_moves_and_is_one_step_of_undo(lab):
-    lab.open("/tranching")
+    lab.open("/tranching").page.evaluate("Date.now = () => 1")  # However slow the machine, the drag has no long pause.
     thumb = lab.page.get_by_role("slider", name="Mezzanine attaches slider").bounding_box()
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     lab.page.mouse.move(x, y)
@@ -56,13 +62,11 @@ def test_a_drag_answers_while_it_moves_and_is_one_step_of_undo(lab):
     lab.page.mouse.up()
     expect(lab.field("Mezzanine attaches")).to_have_value("11.4%")
     expect(lab.page.get_by_role("slider", name="Mezzanine attaches slider")).to_have_attribute("aria-valuenow", "0.114")
-    for _ in range(2):  # A slow machine may count the pause above as the end of a drag.
-        if mezzanine(lab, "Attach") != 0.065:
-            lab.click("Undo")
-    assert mezzanine(lab) == sample_loss()
+    assert mezzanine(lab.settle().click("Undo")) == sample_loss()
     assert mezzanine(lab.click("Redo"), "Attach") > 0.07
 
 
+@pytest.mark.exhaustive
 def test_the_tranche_grid(lab):
     lab.open("/tranching").edit_cell("tranches", 1, "attach", "0,05")
     assert lab.cell("tranches", 1, "attach").inner_text() == "5%"
@@ -76,6 +80,7 @@ def test_the_tranche_grid(lab):
     assert "Junior" not in lab.table(MEASURES)
 
 
+@pytest.mark.exhaustive
 def test_the_deal_is_shared_by_pages_and_survives_a_reload(lab, new_lab):
     lab.open("/collateral").type("Number of names", "1,000").type("Deal name", "Mine")
     lab.go("Tranching").go("Loss distribution").page.reload()
@@ -90,6 +95,7 @@ def test_the_deal_is_shared_by_pages_and_survives_a_reload(lab, new_lab):
     assert mezzanine(new_lab().open("/tranching")) == sample_loss()
 
 
+@pytest.mark.exhaustive
 def test_heavy_tails_can_be_turned_on_and_off(lab):
     gaussian = number(lab.open("/tranching").table(MEASURES)["Senior"]["Expected loss"])
     assert (
@@ -99,6 +105,7 @@ def test_heavy_tails_can_be_turned_on_and_off(lab):
     assert mezzanine(lab.type("Economy's ν", "")) == sample_loss()
 
 
+@pytest.mark.exhaustive
 def test_a_preset_can_be_opened_and_undone(lab):
     lab.open("/tranching", preset="Synthetic CLO")
     assert "Class A" in lab.table(MEASURES)
@@ -107,21 +114,54 @@ def test_a_preset_can_be_opened_and_undone(lab):
 
 def test_zoom_survives_an_update_and_tails_have_a_log_scale(lab):
     lab.open("/tranching")
-    chart = lab.card("EL profiles").locator(".content")
+    chart = lab.chart("EL profiles")
     box = chart.bounding_box()
     lab.page.mouse.move(box["x"] + 200, box["y"] + 100)
     lab.page.mouse.down()
     lab.page.mouse.move(box["x"] + 400, box["y"] + 250, steps=4)
     lab.page.mouse.up()
+    lab.settle()
     zoomed = chart.evaluate("chart => chart._fullLayout.xaxis.range")
     assert zoomed[0] > -5
-    lab.type("Mezzanine attaches", "7%")
+    for attach in ("7%", "8%"):
+        lab.type("Mezzanine attaches", attach)
+        assert chart.evaluate("chart => chart._fullLayout.xaxis.range") == zoomed
+    lab.click("Switch theme")
     assert chart.evaluate("chart => chart._fullLayout.xaxis.range") == zoomed
     lab.click("Log scale")
     assert chart.evaluate("chart => chart._fullLayout.yaxis.type") == "log"
 
 
+def test_a_click_on_a_bar_or_a_point_is_an_edit(new_lab):
+    with serve(command=(sys.executable, "-m", "tests.browser.clickable_app"), cwd=ROOT) as server:
+        lab = new_lab(server.url).open("/tranching?tab=clicks")
+        expect(lab.page.locator("#sidebar")).to_be_hidden()
+        for title, index in [("Bars", 0), ("Plain", 1), ("Points", 2), ("Bars", 0), ("Points", 3), ("Bars", 1)]:
+            lab.click_point(title, index)
+        lab.go("EL profiles").go("Clicks")  # Drawing the charts again repeats no click.
+        assert json.loads(lab.finding) == [NAMES[0], 0, NAMES[0], ["a", 1], NAMES[1]]
+
+
+@pytest.mark.exhaustive
+def test_a_chart_follows_the_width_of_its_card(lab):
+    chart = lab.open("/tranching").chart("EL profiles")
+    for width in (700, 1500):
+        lab.page.set_viewport_size({"width": width, "height": 768})
+        box = lab.settle().card("EL profiles").locator(".content").bounding_box()
+        assert chart.locator(".main-svg").first.bounding_box() == pytest.approx(box, abs=1)
+
+
+@pytest.mark.exhaustive
+def test_a_redrawn_sidebar_keeps_the_focus_and_its_open_sections(lab):
+    lab.open("/tranching").click("Heavy tails").click("Add a tranche")
+    expect(lab.field("Economy's ν")).to_be_visible()
+    lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A")
+    expect(lab.field("PD multiplier (1)")).to_be_visible()
+    expect(lab.field("Shock a sector")).to_be_focused()
+
+
 @pytest.mark.parametrize("name", ["<b>x</b><img src=x>", "=1+1"])
+@pytest.mark.exhaustive
 def test_a_name_stays_text_on_the_page_in_charts_and_in_files(lab, name):
     lab.open("/tranching").edit_cell("tranches", 1, "name", name)
     assert name in lab.finding
@@ -133,13 +173,16 @@ def test_a_name_stays_text_on_the_page_in_charts_and_in_files(lab, name):
     assert lab.download("PNG image of the chart")[1].startswith(b"\x89PNG")
 
 
+@pytest.mark.exhaustive
 def test_the_theme_reaches_the_charts_and_is_remembered(lab):
     def background():
-        return lab.card("EL profiles").locator(".content").evaluate("chart => chart._fullLayout.paper_bgcolor")
+        return lab.chart("EL profiles").evaluate("chart => chart._fullLayout.paper_bgcolor")
 
     lab.open("/tranching")
     light = background()
-    lab.click("Switch theme").page.reload()
+    lab.click("Switch theme")
+    dark = background()
+    lab.page.reload()
     lab.settle()
-    assert background() != light
+    assert background() == dark != light
     assert lab.page.locator("html").get_attribute("data-mantine-color-scheme") == "dark"

@@ -17,6 +17,7 @@ def test_the_first_page_answers_above_the_fold_and_leads_on(lab):
     assert "Mezzanine is worth" in lab.go("See the prices").finding
 
 
+@pytest.mark.exhaustive
 def test_the_tour_runs_to_its_end_and_leaves_the_deal_alone(lab):
     lab.open("/", preset="Credit-cycle").click("Take the tour")
     expect(lab.page.get_by_role("button", name="Back")).to_be_disabled()
@@ -38,6 +39,7 @@ def test_the_tour_runs_to_its_end_and_leaves_the_deal_alone(lab):
     assert lab.click("Undo").field("Deal name").input_value().startswith("Sample deal")
 
 
+@pytest.mark.exhaustive
 def test_the_method_sets_its_formulas_and_computes_the_published_figures(lab):
     lab.open("/method")
     assert lab.page.locator(".formulas dd sub").count() > 20

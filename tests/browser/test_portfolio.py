@@ -3,6 +3,7 @@ import pytest
 from tests.browser.driver import number
 
 
+@pytest.mark.exhaustive
 def test_the_portfolio_opens_on_a_labelled_sample_that_can_be_cleared(lab):
     lab.open("/portfolio")
     assert "synthetic sample book" in lab.warning
@@ -33,6 +34,7 @@ def test_build_a_portfolio_and_read_its_contributions(lab):
     assert "40,000,000" in lab.settle().finding
 
 
+@pytest.mark.exhaustive
 def test_the_abs_cdo_looks_far_safer_by_its_ratings_than_looked_through(lab):
     lab.open("/collateral?tab=holdings", preset="ABS CDO")
     ways = {way: number(row["VaR 99.9%"]) for way, row in lab.table("The pool's loss, each way").items()}
@@ -43,6 +45,7 @@ def test_the_abs_cdo_looks_far_safer_by_its_ratings_than_looked_through(lab):
     assert senior["Rating"] in lab.go("Tranching").table("")["Senior"].values()
 
 
+@pytest.mark.exhaustive
 def test_a_pool_takes_another_deals_tranche_but_not_its_own(lab):
     lab.open("/collateral?tab=holdings")
     assert "shows an example" in lab.warning

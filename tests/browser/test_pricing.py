@@ -5,6 +5,7 @@ from tests.browser.driver import number
 HULL_BASE = [0.177, 0.284, 0.365, 0.432, 0.605]
 
 
+@pytest.mark.exhaustive
 def test_the_gain_comes_from_the_price_of_the_economys_risk(lab):
     mezzanine = lab.open("/pricing").table("Zero-coupon prices")["Mezzanine"]
     assert (mezzanine["Price: exact"], mezzanine["Price: by rating"]) == ("77.27", "80.33")
@@ -32,6 +33,7 @@ def test_enter_quotes_and_read_the_skew(lab):
     assert "no compound correlation" in lab.edit_cell("quotes", 3, "spread", "900 bp").warning
 
 
+@pytest.mark.exhaustive
 def test_premiums_from_an_offering_circular(lab):
     lab.open("/pricing?tab=premiums")
     lab.type("Weighted PD", "6%").type("Diversity score", "21.739").type("Loss given default", "50%")
@@ -41,12 +43,14 @@ def test_premiums_from_an_offering_circular(lab):
     assert lab.go("Risk transfer").table("beside the market's")["This deal"]["Weighted PD"] == "6.00%"
 
 
+@pytest.mark.exhaustive
 def test_basel_weights_are_labelled_indicative(lab):
     lab.open("/pricing?tab=capital").type("Standardised capital", "12%")
     assert lab.finding.startswith("Indicatively")
     assert lab.table("Indicative risk weights")["Mezzanine"]["SEC-SA risk weight"] == "1,250%"
 
 
+@pytest.mark.exhaustive
 def test_a_rating_gives_sec_erba_and_the_senior_tranche_shows_its_cap(lab):
     lab.open("/pricing?tab=capital").choose("Asset class", "Residential mortgages")
     lab.edit_cell("ratings", 0, "rating", "Baa2").type("Tranche maturity in years", "3")
@@ -55,6 +59,7 @@ def test_a_rating_gives_sec_erba_and_the_senior_tranche_shows_its_cap(lab):
     assert erba[-3:] == ["97.5%", "35.0%", "35.0%"]
 
 
+@pytest.mark.exhaustive
 def test_the_market_convention_pays_for_more_days(lab):
     lab.open("/pricing?tab=spreads")
     textbook = lab.traces("Par spreads")["Whole pool"]["y"][0]

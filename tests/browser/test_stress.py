@@ -14,6 +14,7 @@ def hit(lab, column="As set"):
     return number(lab.table("Hitting probability over")["Tranche 1"][column])
 
 
+@pytest.mark.exhaustive
 def test_the_start_the_persistence_and_the_lgd_model_move_the_outlook(lab):
     lab.open("/stress", "Credit-cycle")
     starts = [hit(lab, column) for column in ("Bad start", "Neutral", "Good start", "Through the cycle")]
@@ -29,6 +30,7 @@ def test_the_start_the_persistence_and_the_lgd_model_move_the_outlook(lab):
     assert hit(lab) == paper(0.2533)
 
 
+@pytest.mark.exhaustive
 def test_the_hazard_rate_against_the_current_factor_stands_beside_a_bbb_bonds(lab):
     lab.open("/stress?tab=profiles", "Credit-cycle").choose("Year", "Year 1")
     traces = lab.traces("Hazard rate of Tranche 1")
@@ -51,6 +53,7 @@ def test_a_shock_is_applied_holds_on_other_pages_and_is_cleared(lab):
     assert hit(lab.go("Stress").go("Outlook")) == paper(0.4859)
 
 
+@pytest.mark.exhaustive
 def test_a_sector_is_shocked_and_its_obligors_default(lab):
     lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A").type("PD multiplier (1)", "3")
     expect(lab.page.get_by_text("Shock: Sector A: PD ×3")).to_be_visible()
@@ -59,6 +62,7 @@ def test_a_sector_is_shocked_and_its_obligors_default(lab):
     assert number(lab.table("Base and stressed")["Senior"]["Hit, stressed"]) == 1
 
 
+@pytest.mark.exhaustive
 def test_a_crisis_is_replayed_on_every_tab(lab):
     lab.open("/stress?tab=replays", "Credit-cycle").choose("Replay a crisis", "2008–09: Financial crisis")
     assert lab.finding.startswith("If 2008–09 happens again")
@@ -68,12 +72,14 @@ def test_a_crisis_is_replayed_on_every_tab(lab):
     assert hit(lab.type("Pinned years", "")) == paper(0.4859)
 
 
+@pytest.mark.exhaustive
 def test_a_reverse_stress_is_run_and_its_answer_applied(lab):
     lab.open("/stress?tab=reverse", "Credit-cycle").choose("Lever", "Starting factor F₀").type("Target", "9.88%")
     assert number(lab.table("Reverse stress")["Tranche 1"]["Starting factor F₀ needed"]) == pytest.approx(1, abs=0.03)
     assert hit(lab.click("Apply the answer").go("Outlook")) == pytest.approx(0.0988, abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_a_fit_and_a_case_are_put_in_the_deal(lab):
     lab.open("/stress?tab=fit", "Credit-cycle")
     assert number(lab.table("Plain and corrected")["Asset correlation ρ"]["Plain"]) == pytest.approx(0.077, abs=0.004)
@@ -85,11 +91,10 @@ def test_a_fit_and_a_case_are_put_in_the_deal(lab):
     assert hit(lab.click("Case 5")) == paper(0.2937)
 
 
-def test_a_long_job_shows_progress_and_is_cancelled(lab):
+@pytest.mark.exhaustive
+def test_a_long_job_is_cancelled_and_the_next_one_runs(lab):
     lab.open("/stress?tab=sensitivities", "Credit-cycle")
-    lab.choose("Precision", "High", wait=False)
-    expect(lab.page.get_by_role("progressbar", name="Progress")).to_be_visible()
-    lab.click("Cancel")
+    lab.cancel_at("Calculating").choose("Precision", "High")
     expect(lab.page.locator("#status")).to_contain_text("ancelled")
     assert "moves most with PD" in lab.choose("Precision", "Quick").finding
     expect(lab.page.locator("#status")).to_be_empty()

@@ -20,6 +20,7 @@ def test_solve_and_apply_a_stack(lab):
     assert "Mezzanine" in lab.click("Undo").table("Tranche measures")
 
 
+@pytest.mark.exhaustive
 def test_an_infeasible_target_is_explained(lab):
     lab.open(TARGETS).type("Target 2", "Aaa")
     solved = lab.table("The solved stack")
@@ -32,6 +33,7 @@ def test_an_infeasible_target_is_explained(lab):
     assert lab.table("The solved stack") == solved
 
 
+@pytest.mark.exhaustive
 def test_ones_own_rating_scale(lab):
     lab.open(TARGETS).choose("Rate on", "Hitting probability").choose("Rating scale", "Your own")
     lab.type("Your own rating scale", "Rating\t1\t2\t3\t4\t5\nAAA\t0\t0\t0\t0,1\t0,14\nBBB\t1\t2\t2\t3\t3,2")
@@ -40,6 +42,7 @@ def test_ones_own_rating_scale(lab):
     assert {rating: row["Pool loss"] for rating, row in hurdles.items()} == {"AAA": "11.4%", "BBB": "6.00%"}
 
 
+@pytest.mark.exhaustive
 def test_loan_equivalents_experiments_and_model_risk(lab):
     mezzanine = lab.open("/tranching?tab=equivalents").table("Loan equivalents")["Mezzanine"]
     assert (mezzanine["Bond correlation ρ"], mezzanine["Joint-distress ρ"]) == ("0.753", "0.790")

@@ -65,6 +65,7 @@ def test_a_messy_workbook_is_corrected_and_becomes_the_pool(lab, messy_workbook)
     assert deal_name(lab.click("Undo")) == before
 
 
+@pytest.mark.exhaustive
 def test_a_bad_file_names_its_cause_and_leaves_the_deal(lab, file):
     before = lab.open("/collateral").finding
     lab.go("Import").upload("upload.file", file("scan.csv", "%PDF-1.7"))
@@ -76,6 +77,7 @@ def test_a_bad_file_names_its_cause_and_leaves_the_deal(lab, file):
     assert lab.click("Cancel").go("Make-up").finding == before
 
 
+@pytest.mark.exhaustive
 def test_a_paste_without_a_header_is_mapped_and_its_unit_corrected(lab):
     lab.open(IMPORT).type("Or paste from Excel", "Alpha\t1.000,50\t0,5\nBeta\t3.001,50\t0,1\n")
     assert "No column was recognised" in lab.warning
@@ -85,6 +87,7 @@ def test_a_paste_without_a_header_is_mapped_and_its_unit_corrected(lab):
     assert number(lab.stat("Weighted PD")) == pytest.approx(0.25 * 0.005 + 0.75 * 0.001)
 
 
+@pytest.mark.exhaustive
 def test_a_second_file_supplies_an_internal_scale(lab, file):
     lab.open(IMPORT).upload("upload.file", file("book.csv", "Name,EAD,Grade,LGD\nAlpha,100,1,0.5\nBeta,300,2,0.5\n"))
     assert "second file" in lab.warning
@@ -92,6 +95,7 @@ def test_a_second_file_supplies_an_internal_scale(lab, file):
     assert "expected loss of 2.50%" in lab.click("Use this pool").finding
 
 
+@pytest.mark.exhaustive
 def test_the_template_imports(lab, file):
     name, content = lab.open(IMPORT).download("Download a template")
     lab.upload("upload.file", file(name, content.decode()))
