@@ -19,7 +19,7 @@ from engine.scenario.shock import Move, Shock
 
 
 class Exposures(Record):
-    """One entry per row of `pool.assets`, in their order."""
+    """A pool as arrays, with one entry per row of `pool.assets`, in their order."""
 
     count: Ints
     notional: Floats
@@ -40,7 +40,7 @@ class Exposures(Record):
 
     @property
     def pd(self) -> Floats:
-        """To the horizon."""
+        """Each row's PD to the horizon."""
         return self.cumulative_pd[:, -1]
 
     @cached_property
@@ -102,7 +102,7 @@ def exposures_of(scenario: Scenario) -> Exposures:
 
 
 def own_exposures(pool: Pool, horizon: int, shock: Shock) -> Exposures:
-    """Of `pool.assets` alone. What the shock says of sectors and names that they lack is passed over."""
+    """The exposures of `pool.assets` alone. What the shock says of sectors and names that they lack is passed over."""
     key = fingerprint(pool, horizon, shock)
     if (exposures := _recent.get(key)) is None:
         if shock == Shock():
@@ -157,7 +157,7 @@ def _shocked(base: Exposures, pool: Pool, shock: Shock) -> Exposures:
 
 
 def _downgraded(cumulative: Floats, pool: Pool, notches: Ints) -> Floats:
-    """A rated row takes its new rating's curve. One with its own PD moves as far along the scale, in its shape."""
+    """PDs after a downgrade: the new rating's curve, or a row's own curve moved as far along the scale."""
     scale = rating_scale(pool.rating_scale).cumulative_pd[: DEFAULTED_NOTCH + 1, : cumulative.shape[1]]
     steps, log_scale = np.arange(len(scale)), np.log(scale[:, -1])
     moved = cumulative.copy()

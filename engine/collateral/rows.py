@@ -33,6 +33,7 @@ def only(exposures: Exposures, count: Ints) -> Exposures:
 
 
 def rows_at_risk(exposures: Exposures) -> Ints:
+    """The rows that can lose anything."""
     return np.flatnonzero((exposures.loss > 0) & (exposures.pd > 0))
 
 

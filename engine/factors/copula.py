@@ -1,7 +1,7 @@
 """Default probabilities given a factor, in the Gaussian and the double-t model.
 
-In the double-t model the economy's factor M and the obligor's own U are Student-t with unit variance. The sectors' own
-factors stay Gaussian.
+An obligor defaults when its asset value √ρ·Mⱼ + √(1−ρ)·U is below its threshold. In the double-t model the economy's
+factor M and the obligor's own U are Student-t with unit variance. The sectors' own factors stay Gaussian.
 """
 
 from functools import lru_cache, reduce
@@ -16,10 +16,11 @@ from engine.core.arrays import Floats
 from engine.factors.gaussian import conditional_pd
 from engine.kernels.normal import gaussian_conditional_pd
 
-_SCORES = np.linspace(0, 9, 9001)
-_KNOTS = _SCORES[:8501:50]
+_SCORES = np.linspace(0, 9, 9001)  # Normal scores at which a law's quantiles are held.
+_KNOTS = _SCORES[:8501:50]  # Those at which the quantiles of a sum are worked out.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(80)
-_MOST_SOLVED = 128
+_MOST_SOLVED = 128  # Distinct correlations.
+_CERTAIN = 40  # A normal score whose tail is 0 in floating point.
 
 
 def factor_value(score: ArrayLike, df: float | None) -> Floats:
@@ -40,18 +41,19 @@ def factor_score(value: ArrayLike, df: float | None) -> Floats:
 
 @lru_cache(maxsize=8)
 def _score_table(df: float) -> tuple[Floats, Floats]:
+    """The normal score of a unit-variance t at sinh(x)·√(1 − 2/df), for x evenly spaced."""
     stretched = np.linspace(-22, 22, 44_001)
-    return stretched, np.clip(factor_score(np.sinh(stretched) * np.sqrt(1 - 2 / df), df), -40, 40)
+    return stretched, np.clip(factor_score(np.sinh(stretched) * np.sqrt(1 - 2 / df), df), -_CERTAIN, _CERTAIN)
 
 
 def pd_given_factor(threshold: Floats, rho: Floats, factors: Floats, idiosyncratic_df: float | None) -> Floats:
-    """Each row's PD at each value of the factor that it loads on, with shape (factors, rows)."""
+    """Each row's PD given its factor, P[U < (threshold − √ρ·factor)/√(1−ρ)], with shape (factors, rows)."""
     if idiosyncratic_df is None:
         return gaussian_conditional_pd(np.array(threshold), np.array(rho), np.array(factors, dtype=float))
     scale = np.sqrt(np.maximum(1 - rho, 1e-200) * (1 - 2 / idiosyncratic_df))
     stretched = np.arcsinh((threshold - np.sqrt(rho) * factors[:, None]) / scale)
     # Interpolating the normal score is twenty times quicker than the t distribution itself.
-    return ndtr(np.interp(stretched, *_score_table(idiosyncratic_df), left=-40, right=40))
+    return ndtr(np.interp(stretched, *_score_table(idiosyncratic_df), left=-_CERTAIN, right=_CERTAIN))
 
 
 def thresholds(exposures: Exposures) -> Floats:
@@ -84,7 +86,7 @@ class _Law(NamedTuple):
         return np.sign(score) * np.interp(np.abs(score), _SCORES, self.quantiles)
 
     def score(self, value: Floats) -> Floats:
-        return np.sign(value) * np.interp(np.abs(value), self.quantiles, _SCORES, right=40)
+        return np.sign(value) * np.interp(np.abs(value), self.quantiles, _SCORES, right=_CERTAIN)
 
 
 @lru_cache(maxsize=8)
@@ -94,6 +96,7 @@ def _unit_quantiles(df: float | None) -> Floats:
 
 @lru_cache(maxsize=2 * _MOST_SOLVED)
 def _asset_law(rho: float, omega: float, factor_df: float | None, own_df: float | None) -> _Law:
+    """The law of √(ρω)·M + √(ρ(1−ω))·W + √(1−ρ)·U."""
     terms = [(rho * omega, factor_df), (rho * (1 - omega), None), (1 - rho, own_df)]
     return reduce(
         _sum_law, [_Law(np.sqrt(variance) * _unit_quantiles(df)) for variance, df in terms if variance > 1e-14]

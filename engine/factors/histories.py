@@ -27,7 +27,7 @@ _LINE = re.compile(
 
 
 def default_rates(history: DefaultHistory) -> dict[int, float]:
-    """By year, as fractions."""
+    """The default rate of each year, as a fraction."""
     if history.name == "own":
         return dict(enumerate(history.rates, history.first_year))
     agency, grade = history.name.split("_")
@@ -36,7 +36,7 @@ def default_rates(history: DefaultHistory) -> dict[int, float]:
 
 
 class ImpliedFactor(NamedTuple):
-    """`mean` and `variance` are those of z = Φ⁻¹(rate). A year without a default counts as `floor`."""
+    """Each year's factor, with the `mean` and `variance` of z = Φ⁻¹(rate). A rate of 0 counts as `floor`."""
 
     factor: Floats
     mean: float
@@ -53,7 +53,7 @@ def implied_factor(rates: Floats) -> ImpliedFactor:
 
 
 def read_history(text: str) -> DefaultHistory:
-    """Lines of a year and its default rate in percent, in any order, under an optional heading."""
+    """The history in lines of a year and its default rate in percent, in any order, under an optional heading."""
     lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     rates: dict[int, float] = {}
     for number, line in lines[1:] if lines and lines[0][1].lstrip('"')[:1].isalpha() else lines:

@@ -1,6 +1,6 @@
 """The loss distribution of independent names, on a lattice of loss units.
 
-A distribution is held as a *window*: the stretch of lattice points whose probability is above a floor. All windows
+A distribution is held as a *window*: the range of lattice points whose probability is above a floor. All windows
 live in one work array, each in a region with room on both sides for zero padding, which keeps the loops free of
 branches. Offsets are unsigned so that the loops need no check for negative indices and can be vectorised.
 """
@@ -16,7 +16,9 @@ from engine.kernels.compiling import kernel
 SHORT_RUN = 3
 """Up to this many names of one size are added one by one; more are counted first and added together."""
 
-_STACK_DEPTH = 24
+# Where each region of the work array starts, in widths. Losses and counts each go back and forth between two.
+_LOSS, _SPARE_LOSS, _COUNTS, _SPARE_COUNTS, _TAPS, _SHELF = 1, 4, 7, 10, 13, 15
+_STACK_DEPTH = 24  # Blocks on the shelf.
 
 
 @kernel
@@ -40,7 +42,7 @@ def _trim(work: Floats, at: int, length: int, room: int, floor: float) -> tuple[
 
 @kernel
 def _add_name(work: Floats, source: int, length: int, target: int, pd: float, size: float) -> int:
-    """One more name. A loss between two lattice points is split between them so as to keep its mean."""
+    """One more name: P′[k] = (1 − pd)·P[k] + pd·P[k − size], split between two lattice points to keep the mean."""
     units = int(size)
     upper = pd * (size - units)
     lower, survives = pd - upper, 1.0 - pd
@@ -90,7 +92,7 @@ def _convolve(work: Floats, source: int, length: int, taps: int, tap_count: int,
 
 @kernel
 def _binomial(work: Floats, middle: int, count: int, pd: float, floor: float) -> tuple[int, int, int]:
-    """Build outwards from the mode, which is put at `middle`. Returns the offset, first count and length."""
+    """The binomial window, built outwards from its mode at `middle`: its offset, first count and length."""
     work[middle] = 1.0
     if pd >= 1.0:
         return middle, count, 1
@@ -119,7 +121,7 @@ def _count_defaults(
     work: Floats, width: int, pd: Floats, count: Ints, first_row: int, end_row: int, most: int, floor: float
 ) -> tuple[int, int, int]:
     """The window of the number of defaults in some rows, up to `most`: its offset, first count and length."""
-    at, spare, other = 7 * width, 10 * width, 7 * width
+    at, spare, other = _COUNTS * width, _SPARE_COUNTS * width, _COUNTS * width
     work[at] = 1.0
     start, length = 0, 1
     for row in range(first_row, end_row):
@@ -128,7 +130,7 @@ def _count_defaults(
         if count[row] == 1:
             length = _add_name(work, at, length, spare, pd[row], 1.0)
         else:
-            taps, fewest, tap_count = _binomial(work, 13 * width, count[row], pd[row], floor)
+            taps, fewest, tap_count = _binomial(work, _TAPS * width, count[row], pd[row], floor)
             start += fewest
             if length < tap_count:
                 length = _convolve(work, taps, tap_count, at, length, spare, most - start + 1)
@@ -164,7 +166,7 @@ def _distribution(
     Adding a name costs the window's length, which grows. So once that has cost more than merging would, the window is
     set aside as a block, and blocks of equal rank are merged as in a binary counter.
     """
-    at, spare, other, taps, shelf = width, 4 * width, width, 13 * width, 15 * width
+    at, spare, other, taps, shelf = _LOSS * width, _SPARE_LOSS * width, _LOSS * width, _TAPS * width, _SHELF * width
     work[at] = 1.0
     start, length, passes, depth = 0, 1, 0, 0
     for run in range(len(size)):
@@ -229,7 +231,7 @@ def loss_windows(
     Returns each window's first lattice point, the windows' offsets in the values, the values, and P[any default].
     """
     cases = pd.shape[0]
-    work = np.empty((15 + _STACK_DEPTH) * width)
+    work = np.empty((_SHELF + _STACK_DEPTH) * width)
     blocks = np.empty((_STACK_DEPTH, 3), dtype=np.int64)
     starts = np.empty(cases, dtype=np.int64)
     offsets = np.empty(cases + 1, dtype=np.int64)

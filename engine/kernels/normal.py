@@ -8,7 +8,7 @@ from engine.core.arrays import Floats
 from engine.kernels.compiling import kernel
 
 _STEPS_PER_UNIT = 256
-_REACH = 9
+_REACH = 9  # Φ(−9) is 1e-19, and counts as 0.
 
 
 def _tail_cubics() -> Floats:

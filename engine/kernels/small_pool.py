@@ -11,14 +11,14 @@ from numpy import uint64
 from engine.core.arrays import Floats, Ints
 from engine.kernels.compiling import kernel
 
-_LANES = 16
+_LANES = 16  # Cases in a block.
 # A smaller tail is lost in the rounding of its complement.
 _LEAST_TAIL = 1e-11
 
 
 @kernel
 def _add_names(even: Floats, odd: Floats, pd: Floats, count: int, size: int, reached: int) -> int:
-    """Names go from `even` to `odd` and back, two a turn. Returns how many lattice points are now in reach."""
+    """Add `count` names, two a turn, from `even` to `odd` and back. Returns how many lattice points are in reach."""
     points = len(pd) // _LANES
     same, below = uint64(len(pd)), uint64(max(points - size, 0) * _LANES)
     for name in range(0, count, 2):

@@ -1,7 +1,7 @@
 """Independent names in the frequency domain, where adding one multiplies and taking one out divides.
 
-`pd` has the shape (cases, rows). `shift` is the transform of one default's loss, with shape (rows, 2, frequencies).
-Real and imaginary parts are kept on separate lines, which lets the loops be vectorised.
+A name's transform is 1 − pd + pd·shift. `pd` has the shape (cases, rows). `shift` is the transform of one default's
+loss, with shape (rows, 2, frequencies): a real and an imaginary line, which lets the loops be vectorised.
 """
 
 import numpy as np
@@ -14,15 +14,15 @@ Spectra = NDArray[np.complex128]
 
 
 @kernel
-def _split(line: Spectra, parts: Floats) -> None:
+def _split(line: Spectra, pair: Floats) -> None:
     for i in range(len(line)):
-        parts[0, i], parts[1, i] = line[i].real, line[i].imag
+        pair[0, i], pair[1, i] = line[i].real, line[i].imag
 
 
 @kernel
-def _multiply(parts: Floats, by: Floats, constant: float, scale: float) -> None:
+def _multiply(pair: Floats, by: Floats, constant: float, scale: float) -> None:
     """Multiply by `constant` + `scale`·`by`. Dropping what is negligible keeps clear of slow denormal numbers."""
-    real, imaginary, by_real, by_imaginary = parts[0], parts[1], by[0], by[1]
+    real, imaginary, by_real, by_imaginary = pair[0], pair[1], by[0], by[1]
     for i in range(len(real)):
         a, b, c, d = real[i], imaginary[i], constant + scale * by_real[i], scale * by_imaginary[i]
         kept = 1.0 if abs(a) + abs(b) > 1e-60 else 0.0
@@ -52,7 +52,7 @@ def add_names(spectra: Spectra, pd: Floats, count: Ints, shift: Floats) -> None:
 
 @kernel
 def with_default(spectra: Spectra, pd: Floats, shift: Floats) -> Floats:
-    """For each row, the sum over cases of the part of `spectra` in which one given name of that row defaults."""
+    """For each row, the transform of the outcomes in which one given name of it defaults, summed over cases."""
     found, line = np.zeros(shift.shape), np.empty((2, spectra.shape[1]))
     for case in range(pd.shape[0]):
         _split(spectra[case], line)

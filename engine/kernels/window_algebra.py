@@ -33,11 +33,8 @@ def sum_windows(first: Windows, second: Windows) -> Windows:
     sums = np.zeros(sum_offsets[cases])
     for case in range(cases):
         for shift in range(tap_offsets[case + 1] - tap_offsets[case]):
-            tap, source, target = (
-                taps[tap_offsets[case] + shift],
-                uint64(offsets[case]),
-                uint64(sum_offsets[case] + shift),
-            )
+            tap = taps[tap_offsets[case] + shift]
+            source, target = uint64(offsets[case]), uint64(sum_offsets[case] + shift)
             if tap != 0.0:
                 for i in range(uint64(offsets[case + 1] - offsets[case])):
                     sums[target + i] += tap * values[source + i]
@@ -46,7 +43,7 @@ def sum_windows(first: Windows, second: Windows) -> Windows:
 
 @kernel
 def smaller_of_two(offsets: Ints, values: Floats) -> Floats:
-    """The window values of the smaller of two independent draws of each loss."""
+    """The window values of the smaller of two independent draws of each loss: P[k]·(P[k] + 2·P[K > k])."""
     smaller = np.empty(len(values))
     for case in range(len(offsets) - 1):
         above = 0.0
@@ -64,7 +61,7 @@ def binomial_windows(count: Ints, pd: Floats, size: Floats) -> Windows:
     starts, lengths = np.empty(cases, dtype=np.int64), np.empty(cases, dtype=np.int64)
     for case in range(cases):
         mean = count[case] * pd[case]
-        reach = 7 * math.sqrt(mean * (1 - pd[case])) + 9
+        reach = 7 * math.sqrt(mean * (1 - pd[case])) + 9  # Seven deviations, and room for the skew of few defaults.
         fewest[case], most[case] = max(int(mean - reach), 0), min(int(mean + reach), count[case])
         starts[case] = int(fewest[case] * size[case])
         lengths[case] = int(most[case] * size[case]) - starts[case] + 2

@@ -29,7 +29,7 @@ def lowest_attachment(model: LossModel, measure: Measure, limits: ArrayLike, det
     is_simulated = model.paths > 0
 
     def lowest(errors: float) -> Floats:
-        """With the measure moved by so many times its error."""
+        """The points if the measure is moved by so many times its error."""
         top, found, step = round(detach * _STEPS) - 1, np.zeros(len(limit), dtype=np.int64), _STEPS
         if top < 0:
             return np.full(len(limit), np.nan)

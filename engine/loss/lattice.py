@@ -5,14 +5,16 @@ from fractions import Fraction
 import numpy as np
 
 from engine.collateral.exposures import Exposures
+from engine.collateral.rows import rows_at_risk
 from engine.core.arrays import Floats, Ints
 from engine.core.records import Record
 from engine.kernels.convolution import loss_windows
 
-PROBABILITY_FLOOR = 1e-18
+PROBABILITY_FLOOR = 1e-18  # Smaller probabilities are dropped.
 
-_LONGEST_RUN = 512
-_TOLERANCE = 1e-10
+_LONGEST_RUN = 512  # Rows of one loss size whose defaults are counted together.
+_TOLERANCE = 1e-10  # A loss this near a multiple of the unit, relatively, is one.
+_WIDEST_SPREAD = 30_000  # However many names there are, their defaults spread over fewer counts.
 
 
 class Lattice(Record):
@@ -39,18 +41,17 @@ class LatticeRows(Record):
     def windows(
         self, pd: Floats, *, cap: int | None = None, floor: float = PROBABILITY_FLOOR
     ) -> tuple[Ints, Ints, Floats, Floats]:
-        """A loss distribution for each line of `pd`, whose shape is (cases, lines of the book); see `loss_windows`."""
-        # However many names there are, their defaults spread over fewer than 30,000 counts.
+        """A loss distribution for each line of `pd`, whose shape is (cases, `rows`); see `loss_windows`."""
         cap = self.reach if cap is None else cap
         longest = min(self.reach, cap + int(self.size.max(initial=0)) + 4)
-        width = max(longest, min(int(self.count.sum()), 30_000)) + 4
+        width = max(longest, min(int(self.count.sum()), _WIDEST_SPREAD)) + 4
         return loss_windows(pd, self.count, self.runs, self.size, width, cap, floor)
 
 
 def choose_lattice(exposures: Exposures, *, exact_points: int, points: int) -> Lattice:
     """The exact loss unit if one spans the pool in `exact_points` steps, or else a lattice of about `points` steps."""
-    at_risk = (exposures.loss > 0) & (exposures.pd > 0)
-    if not at_risk.any():
+    at_risk = rows_at_risk(exposures)
+    if not len(at_risk):
         return Lattice(unit=1.0, smooth=False, smallest_loss=1.0, max_loss=0.0)
     losses, which = np.unique(exposures.loss[at_risk], return_inverse=True)
     top = exposures.max_loss

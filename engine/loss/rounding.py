@@ -22,25 +22,22 @@ from engine.loss.lattice import Lattice, LatticeRows, common_unit
 Exceedance = Callable[[Floats], Floats]
 """P[L > x] of several distributions, with shape (distributions, points)."""
 
-_STEPS = np.arange(-3, 4)
+_STEPS = np.arange(-3, 4)  # The probes around a loss.
 _STEP_IN_DEVIATIONS = 1.5
-_CURVATURE_MARGIN = 1.5
-_CORRECTED_MARGIN = 0.2
+_CURVATURE_MARGIN, _CORRECTED_MARGIN = 1.5, 0.2  # On the variance that is left in, and on that which is corrected for.
 # A loss that is exactly x makes a bump of 0.67 times its probability. It moves the exceedance by 0.5 times that
 # probability, and the excess by 0.4σ times it.
-_BUMP_MARGIN = 2.0
-_EXCESS_BUMP_MARGIN = 0.8
-_GRANULAR = 0.15
-_LEVELS = 24
-_SAMPLED_SIZES = 48
-_PERIODS = 128
-_FINEST_PERIOD = 1 / 512
+_BUMP_MARGIN, _EXCESS_BUMP_MARGIN = 2.0, 0.8
+_GRANULAR = 0.15  # A loss is granular if no name makes up more of it than this.
+_LEVELS = 24  # Losses at which the noise is worked out.
+_SAMPLED_SIZES, _PERIODS = 48, 128  # Tried against each other in the search for a hidden period.
+_FINEST_PERIOD = 1 / 512  # In lattice units.
 
 
 class Rounding(Record):
     """The noise at each of some rising losses, `levels`, and the `period` of any comb that it hides.
 
-    Its deviation is at most `deviation`. The `known` part of its variance is corrected for.
+    Its deviation is at most `deviation`. Of its variance, `known` is corrected for.
     """
 
     unit: float
@@ -51,13 +48,13 @@ class Rounding(Record):
 
     @classmethod
     def of_splits(cls, lattice: Lattice, splits: int, inherited: float = 0.0) -> "Rounding":
-        """Of a sum of so many losses, each split once, that already had noise of deviation `inherited`."""
+        """The noise in a sum of losses that are each split once: σ² ≤ splits·unit²/4 + `inherited`²."""
         deviation = np.hypot(lattice.unit * np.sqrt([splits / 4]), inherited)
         period = np.array([lattice.unit * (not lattice.smooth)])
         return cls(unit=lattice.unit, levels=np.zeros(1), deviation=deviation, known=np.zeros(1), period=period)
 
     def uncorrected(self) -> "Rounding":
-        """For a model that splits fewer losses than this one counts."""
+        """The same noise with no correction, for a model that splits fewer losses than this one counts."""
         return dataclasses.replace(self, known=0 * self.known)
 
     def probes(self, levels: Floats) -> Floats:
@@ -96,9 +93,8 @@ class Rounding(Record):
         levels = np.array([loss])
         around = _at(on_lattice, self.probes(levels))
         error, density = self.uncorrected().from_probes(around, levels).error, self._shape(around, levels)[0]
-        return float(min(error.item() / max(density.item(), 1e-300), 3 * self._step(levels)[0]) + self.unit) * (
-            loss > 0
-        )
+        shift = min(error.item() / max(density.item(), 1e-300), _STEPS[-1] * self._step(levels)[0])
+        return float(shift + self.unit) * (loss > 0)
 
     def _shape(self, around: Floats, levels: Floats) -> tuple[Floats, Floats, Floats]:
         """The density, the exceedance's second derivative, and its largest fourth difference nearby."""
@@ -115,7 +111,7 @@ class Rounding(Record):
 
 
 def _at(exceedance: Exceedance, losses: Floats) -> Floats:
-    """With the shape of `losses` for each distribution."""
+    """The exceedances, with the shape of `losses` for each distribution."""
     chances = exceedance(np.maximum(losses, 0).ravel())
     return chances.reshape(len(chances), *losses.shape)
 
@@ -123,7 +119,7 @@ def _at(exceedance: Exceedance, losses: Floats) -> Floats:
 def rounding_of(
     exposures: Exposures, placed_rows: Sequence[LatticeRows], lattice: Lattice, *, long_run: float = SHORT_RUN
 ) -> Rounding | None:
-    """None if every loss is a whole number of units. More than `long_run` equal names are counted, then split once."""
+    """The noise that the lattice adds, if any. More than `long_run` equal names are counted, then split once."""
     size = np.concatenate([placed.size for placed in placed_rows])
     split = (size % 1) * (1 - size % 1)
     if not split.any():
@@ -141,7 +137,7 @@ def rounding_of(
     shared_unit = common_unit(np.unique(size[size <= size[0] + levels[-1]]), _FINEST_PERIOD) or 0.0
 
     def noise(level: float, largest: float) -> tuple[float, float, Floats]:
-        """If the pool loses `level` through names up to the `largest`, which default in proportion to their PDs."""
+        """σ, the known variance and the defaults, if names up to the `largest` lose `level` in proportion to PD."""
         some = slice(max(int(np.searchsorted(size, largest)), 1))
         defaults = np.minimum(expected[some] * (level / (expected[some] @ size[some])), names[some])
         singly = defaults @ (split[some] * ~counted[some])

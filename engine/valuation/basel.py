@@ -28,6 +28,8 @@ _CORRELATIONS = {
     "revolving": (0.04, 0.04, 1),
     "other_retail": (0.03, 0.16, 35),
 }
+_CONFIDENCE_TAIL = 0.001
+_LEAST_P = 0.3
 _GRANULAR_NAMES = 25
 # Constant, 1/N, K, LGD and maturity: for a senior tranche, then for any other.
 _P_COEFFICIENTS = {
@@ -44,10 +46,12 @@ def corporate_weight(notches: Ints) -> Floats:
 
 
 def held_maturity(years: float) -> float:
+    """The maturity that the formulas take: between one and five years."""
     return min(max(float(years), 1.0), 5.0)
 
 
 def with_delinquency(k_sa: float, delinquent: float) -> float:
+    """K_A = (1 − W)·K_SA + 0.5·W, for a delinquent share W."""
     return (1 - delinquent) * k_sa + 0.5 * delinquent
 
 
@@ -56,19 +60,21 @@ def irb_capital(one_year_pd: Floats, lgd: Floats, maturity: float, asset_class: 
     pd = np.maximum(one_year_pd, _PD_FLOOR)
     low, high, decay = _CORRELATIONS[asset_class]
     rho = high + (low - high) * np.expm1(-decay * pd) / math.expm1(-decay)
-    unexpected = lgd * (conditional_pd(pd, rho, ndtri(0.001)) - pd)
+    unexpected = lgd * (conditional_pd(pd, rho, ndtri(_CONFIDENCE_TAIL)) - pd)
+    # CRE31's maturity adjustment.
     slope = (0.11852 - 0.05478 * np.log(pd)) ** 2 if asset_class == "corporate" else 0.0
     return unexpected * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope) + lgd * pd
 
 
 def irba_p(k: float, names: float, lgd: float, maturity: float, *, senior: bool, retail: bool, stc: bool) -> float:
+    """SEC-IRBA's p = A + B/N + C·K + D·LGD + E·maturity, halved for an STC deal."""
     pool = "retail" if retail else "granular" if names >= _GRANULAR_NAMES * (1 - 1e-12) else "lumpy"
     p = float(np.dot(_P_COEFFICIENTS[pool][not senior], [1, 1 / names, k, lgd, maturity]))
-    return max(0.3, p / 2 if stc else p)
+    return max(_LEAST_P, p / 2 if stc else p)
 
 
 def supervisory_weight(attach: float, detach: float, k: float, p: float) -> float:
-    """The simplified supervisory formula's risk weight, before any floor, on a pool whose capital is `k`."""
+    """The supervisory formula's risk weight before any floor: 12.5·min(1, e^(−(x − K)/(p·K))), averaged over x."""
     if detach <= k:
         return FULL_WEIGHT
     above, decay = max(attach - k, 0), p * k
@@ -87,4 +93,5 @@ def ratings_based_weight(rating: str, maturity: float, thickness: float, *, seni
 
 
 def weight_floor(treatment: Treatment, *, senior: bool) -> float:
+    """The least risk weight: 100% for a resecuritisation, 10% for a senior STC tranche, and otherwise 15%."""
     return 1.0 if treatment == "resecuritisation" else 0.1 if treatment == "stc" and senior else 0.15

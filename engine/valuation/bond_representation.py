@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
-from engine.core.estimate import standard_error
+from engine.core.estimate import Estimate, fields_at, standard_error
 from engine.core.records import Record
 from engine.factors.gaussian import conditional_pd
 from engine.kernels.payoff import tranche_loss
@@ -17,7 +17,7 @@ _NEGLIGIBLE = 1e-15
 
 
 class Bond(Record):
-    """`rho` is the correlation with the economy, and is undefined for a bond whose fate is certain.
+    """The bond that stands for a tranche. `rho`, its correlation with the economy, is NaN if its fate is certain.
 
     `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche.
     """
@@ -40,13 +40,11 @@ def require_gaussian(scenario: Scenario, subject: str) -> None:
 
 
 def bond_representations(distribution: LossDistribution, attach: Floats, detach: Floats) -> list[Bond]:
-    """LGD is the most that the tranche can lose, PD keeps its EL, and ρ fits its profile by least squares."""
+    """A bond for each tranche: LGD is the most it can lose, PD keeps its EL, and ρ best fits its EL profile."""
     lgd = tranche_loss(distribution.overall.lattice.max_loss, attach, detach)
     divisor = np.where(lgd > 0, lgd, 1.0)
-    loss, (profile, profile_error) = (
-        distribution.loss(attach, detach),
-        distribution.loss_given_factors(attach, detach).at(PROFILE),
-    )
+    loss = distribution.loss(attach, detach)
+    profile, profile_error = distribution.loss_given_factors(attach, detach).at(PROFILE)
     pd = np.minimum(loss.value / divisor, 1.0)
     rho = _best_rho(pd, profile / divisor)
     fitted = lgd * conditional_pd(pd, rho, PROFILE_FACTORS[:, None])
@@ -62,16 +60,13 @@ def bond_representations(distribution: LossDistribution, attach: Floats, detach:
         for moved_pd, moved_rho in ((pd + pd_error, rho), (pd, rho + rho_error)):
             moved = conditional_pd(np.minimum(moved_pd, 1), np.minimum(moved_rho, 1), PROFILE_FACTORS[:, None])
             fitted_error += np.nan_to_num(np.abs(lgd * moved - fitted))
-    figures = {"pd": pd, "pd_error": pd_error, "lgd": lgd, "rho": rho, "rho_error": rho_error, "misfit": misfit}
-    figures["misfit_error"] = (profile_error + fitted_error).max(axis=0, initial=0)
-    return [
-        Bond(
-            **{name: float(values[i]) for name, values in figures.items()},
-            el_profile=fitted[:, i],
-            el_profile_error=fitted_error[:, i],
-        )
-        for i in range(len(pd))
-    ]
+    figures = {
+        "pd": Estimate(pd, pd_error),
+        "rho": Estimate(rho, rho_error),
+        "misfit": Estimate(misfit, (profile_error + fitted_error).max(axis=0, initial=0)),
+        "el_profile": Estimate(fitted, fitted_error),
+    }
+    return [Bond(**fields_at(figures, np.s_[..., i]), lgd=float(lgd[i])) for i in range(len(pd))]
 
 
 def fits_by_batch(losses: SimulatedLosses, attach: Floats, detach: Floats, lgd: Floats) -> Floats:
@@ -90,7 +85,7 @@ def _rho_bound(pd: Floats, rho: Floats, errors: Floats) -> Floats:
 
 
 def _best_rho(pd: Floats, conditional: Floats) -> Floats:
-    """The error can have several minima, so the whole range is scanned before closing in."""
+    """The least-squares ρ. The misfit can have several minima, so the whole range is scanned before closing in."""
     # In the angle arcsin √ρ the profile changes at a steady pace, even near ρ = 0 and ρ = 1.
     best, reach = np.full(len(pd), np.pi / 4), np.pi / 4
     for points in (65, *[9] * 8):

@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.estimate import Estimate, standard_error, total
+from engine.core.estimate import Estimate, fields_at, standard_error, total
 from engine.core.records import Record
 from engine.loss.choice import deal_losses, underlying_exposures
 from engine.loss.look_through.losses import SimulatedLosses
@@ -84,7 +84,7 @@ class Pricer:
             )
 
     def tranches(self, tranches: Sequence[Tranche]) -> tuple[TranchePrices, ...]:
-        """Every tranche is sold except the first-loss piece, which attaches at 0."""
+        """Each tranche's prices. All are sold except the first-loss piece, which attaches at 0."""
         attach, detach = np.array([t.attach for t in tranches]), np.array([t.detach for t in tranches])
         bonds = bond_representations(self.real, attach, detach)
         terms = [(bond.pd, bond.pd_error, bond.lgd, bond.rho, bond.rho_error) for bond in bonds]
@@ -99,22 +99,16 @@ class Pricer:
             errors = {name: standard_error(values) for name, values in figures_of(*batches).items()}
         else:
             errors = _carried(figures_of, inputs)
-        figures |= {f"{name}_error": error for name, error in errors.items()}
+        estimates = {name: Estimate(figures[name], errors[name]) for name in figures}
         return tuple(
-            TranchePrices(
-                **{name: float(values[i]) for name, values in figures.items()},
-                name=tranche.label,
-                attach=tranche.attach,
-                detach=tranche.detach,
-                sold=tranche.attach > 0,
-            )
-            for i, tranche in enumerate(tranches)
+            TranchePrices(**fields_at(estimates, i), name=t.label, attach=t.attach, detach=t.detach, sold=t.attach > 0)
+            for i, t in enumerate(tranches)
         )
 
     def _figures(
         self, hit: Floats, exact: Floats, pd: Floats, rho: Floats, *, lgd: Floats, size_sold: Floats
     ) -> dict[str, Floats]:
-        """From the expected loss under the pricing measure, `exact`, and the bond representation."""
+        """Price = 100·e^(−rT)·(1 − EL) and spread = −ln(1 − EL)/T, for `exact` and each bond's risk-neutral EL."""
         losses = {
             "": np.broadcast_to(exact, pd.shape),
             "_bond": lgd * self._risk_neutral(pd, np.nan_to_num(rho, nan=self.pool_rho)),

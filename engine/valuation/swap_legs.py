@@ -40,7 +40,7 @@ def tranche_legs(
     detach: Floats,
     pricing: Pricing,
 ) -> tuple[Floats, Floats]:
-    """`tranche_loss` gives the expected losses of any pool's tranches, by quarter end."""
+    """Each tranche's two legs, given the `tranche_loss` of any pool at each quarter end."""
     recoveries = pool.replace(lgd=1 - pool.lgd)
     amortises = pricing.convention == "market" and (1 - detach < recoveries.max_loss).any()
     with progress.stage(0, 0.5 if amortises else 1):

@@ -22,7 +22,7 @@ _CURVE_POINTS = 241
 _TAIL_SHOWN = 1e-5
 
 
-class Verdict(Risk):
+class ModelVerdict(Risk):
     """One model's view of one tranche."""
 
     model: str
@@ -35,9 +35,9 @@ class TrancheVerdicts(Record):
     name: str
     attach: float
     detach: float
-    verdicts: tuple[Verdict, ...]
-    best: Verdict
-    worst: Verdict
+    verdicts: tuple[ModelVerdict, ...]
+    best: ModelVerdict
+    worst: ModelVerdict
     notches: int
 
 
@@ -81,7 +81,7 @@ def model_risk(scenario: Scenario) -> ModelRisk:
     """
     models, (attach, detach) = _models(scenario), edges(scenario)
     by_model = [
-        [Verdict(**risk.fields(), model=key) for risk in tranche_risks(scenario, model, attach, detach)]
+        [ModelVerdict(**risk.fields(), model=key) for risk in tranche_risks(scenario, model, attach, detach)]
         for key, (_, model) in models.items()
     ]
     tranches = []

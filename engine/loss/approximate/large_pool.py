@@ -14,7 +14,7 @@ from engine.factors.sectors import LARGE_POOL_OMEGA, resolved_omega
 from engine.kernels.payoff import TIE, hit_level
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossDistribution, LossTable
-from engine.loss.exact.sectors import add_sectors, mix_over_sector_factor
+from engine.loss.exact.sectors import LINES_AT_ONCE, add_sectors, mix_over_sector_factor
 from engine.loss.lattice import Lattice
 from engine.loss.model import LossModel
 from engine.loss.rounding import Rounding
@@ -86,7 +86,7 @@ def _across_sectors(exposures: Exposures, members: list[Ints]) -> LossDistributi
             any_loss=(upper + lower > 0).astype(float),
         )
         sectors.append(mix_over_sector_factor(table, own, 1.0, economy, exposures.omega))
-    tables = run_threaded(lambda lines: add_sectors(lattice, sectors, lines), chunks(len(economy), 24))
+    tables = run_threaded(lambda lines: add_sectors(lattice, sectors, lines), chunks(len(economy), LINES_AT_ONCE))
     given = LossTable.joined(lattice, list(tables))
     weights = normal_weights(economy)
     probabilities = np.zeros(_LATTICE_POINTS + 2 * len(members) + 1)

@@ -11,12 +11,13 @@ from engine.kernels.payoff import expected_tranche_loss, hit_level
 from engine.loss.model import LossModel
 from engine.scenario import Scenario
 
+# Moody's table: the diversity score of a sector with so many obligors of average size.
 _SECTOR_UNITS = (0, 1, 3, 6, 10, 20)
 _SECTOR_SCORES = (0, 1, 2, 3, 4, 5)
 
 
 class LognormalLoss(LossModel):
-    """`sigma` is the standard deviation of the loss's logarithm."""
+    """A lognormal loss with this `mean`, whose logarithm has the standard deviation σ = √ln(1 + variance/mean²)."""
 
     mean: float
     sigma: float
@@ -29,7 +30,7 @@ class LognormalLoss(LossModel):
         return ndtr(self._score(attach))
 
     def expected_loss(self, attach: ArrayLike, detach: ArrayLike) -> Floats:
-        """As a fraction of the tranche: the difference of two calls on the loss, by Black's formula."""
+        """The difference of two calls on the loss, each by Black's formula E[(L − x)⁺] = mean·Φ(d + σ) − x·Φ(d)."""
         return expected_tranche_loss(self._excess, attach, detach)
 
     def _excess(self, loss: ArrayLike) -> Floats:
@@ -37,6 +38,7 @@ class LognormalLoss(LossModel):
         return self.mean * ndtr(score + self.sigma) - np.asarray(loss) * ndtr(score)
 
     def _score(self, loss: ArrayLike) -> Floats:
+        """d = ln(mean/loss)/σ − σ/2."""
         levels = np.atleast_1d(np.asarray(loss, dtype=float))
         if self.sigma == 0:
             return np.where(self.mean > hit_level(levels), np.inf, -np.inf)
@@ -68,7 +70,7 @@ def pool_inputs(scenario: Scenario) -> LognormalInputs:
 
 
 def circular_inputs(scenario: Scenario) -> LognormalInputs:
-    """The pool's outline, with the offering circular's figures in place of its own. The shock moves both alike."""
+    """The pool's inputs, with the offering circular's figures in place of its own. The shock moves both alike."""
     circular, shock = scenario.pricing.circular, scenario.shock
     if circular.wadp is not None and circular.diversity_score is not None and circular.lgd is not None:
         own = LognormalInputs(wadp=circular.wadp, lgd=circular.lgd, adjusted_diversity_score=circular.diversity_score)
@@ -89,7 +91,7 @@ def adjusted_diversity_score(exposures: Exposures, within: float, across: float)
 
 
 def moodys_diversity_score(exposures: Exposures) -> float:
-    """Each obligor counts for at most one of average size, and each further one in a sector for less."""
+    """Moody's score: an obligor counts for at most one of average size, and each further one in a sector for less."""
     average = exposures.total_notional / exposures.count[exposures.notional > 0].sum()
     units = np.bincount(exposures.sector, exposures.count * np.minimum(exposures.notional / average, 1))
     return float(np.interp(units, _SECTOR_UNITS, _SECTOR_SCORES).sum())

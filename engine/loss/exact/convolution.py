@@ -12,8 +12,11 @@ from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Names, Quadrature, rows_by_factor
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossTable
-from engine.loss.exact.sectors import add_sectors, mix_over_sector_factor
+from engine.loss.exact.sectors import LINES_AT_ONCE, add_sectors, mix_over_sector_factor
 from engine.loss.lattice import Lattice, place_on_lattice
+
+_TASK_WORK = 4e7  # Multiplications: a task of some milliseconds.
+_FEW_ROWS = 500
 
 
 class _Sector:
@@ -32,7 +35,7 @@ class _Sector:
     def given(self, *factor_sets: Floats) -> Iterator[LossTable]:
         """Distributions for each set of factor values in turn; no table straddles two sets."""
         work = len(self.placed.rows) * min(self.placed.reach, 2000) + 20 * self.placed.reach
-        size = int(np.clip(4e7 / work, 4, 64))
+        size = int(np.clip(_TASK_WORK / work, 4, 64))
         return run_threaded(
             self._table, [values[chunk] for values in factor_sets for chunk in chunks(len(values), size)]
         )
@@ -87,9 +90,9 @@ class Convolution:
 
         with progress.stage(0, 0.7):
             # Small sectors go one to a thread; large ones share the threads among their own factor values.
-            small = max(len(sector.placed.rows) for sector in self._sectors) < 500
+            small = max(len(sector.placed.rows) for sector in self._sectors) < _FEW_ROWS
             sectors = list(run_threaded(mixed, self._sectors)) if small else progress.each(mixed, self._sectors)
-        lines = chunks(len(nodes), 24)
-        lines += [slice(chunk.start + len(nodes), chunk.stop + len(nodes)) for chunk in chunks(len(factors), 24)]
+        lines = chunks(len(nodes), LINES_AT_ONCE)
+        lines += [slice(c.start + len(nodes), c.stop + len(nodes)) for c in chunks(len(factors), LINES_AT_ONCE)]
         with progress.stage(0.7, 1):
             yield from run_threaded(lambda chunk: add_sectors(self.lattice, sectors, chunk, self._cap), lines)

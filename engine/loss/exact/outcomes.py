@@ -18,13 +18,13 @@ from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Quadrature, rows_by_factor, sector_factor_weights
 from engine.kernels.outcomes import combine
 
-_EQUAL = 1e-12
-_CHUNK = 16
+_EQUAL = 1e-12  # Losses that are this close, relatively, are one outcome.
+_CHUNK = 16  # Nodes to a task.
 # A binomial term costs about as much as this many pairs.
 _TERM_COST = 16
 _MOST_PAIRS = 2**21
 _FEW_OUTCOMES = 2**16
-_FEW_BUDGET = 3e8
+_FEW_BUDGET = 3e8  # In products of two probabilities.
 
 
 class TooManyOutcomesError(Exception):
@@ -59,7 +59,7 @@ class _Sum(NamedTuple):
         return sum(len(pairs) for pairs, _ in self.steps)
 
     def chances(self, start: Floats, terms: Sequence[Floats]) -> Floats:
-        """With shape (losses, cases), from the terms' own. Each case is scaled by `start`."""
+        """The chances of the sum, with shape (losses, cases). Each case is scaled by `start`."""
         chances = start[None, :].copy()
         for (pairs, outcomes), term in zip(self.steps, terms, strict=True):
             chances = combine(chances, np.ascontiguousarray(term), pairs, outcomes)
@@ -118,11 +118,11 @@ class Outcomes:
         assert sector.rule
         nodes, widths = sector.rule
         mixing = sector_factor_weights(nodes, widths, self._economy, self._omega)
-        parts = run_threaded(
+        by_chunk = run_threaded(
             lambda chunk: self._given_factor(sector, nodes[chunk], counting) @ mixing[:, chunk].T,
             chunks(len(nodes), 4 * _CHUNK),
         )
-        return sum(parts, np.zeros((len(sector.outcomes.losses), len(self._economy))))
+        return sum(by_chunk, np.zeros((len(sector.outcomes.losses), len(self._economy))))
 
     def _given_factor(self, sector: _Sector, factors: Floats, counting: int | None) -> Floats:
         pool = self._pool
@@ -141,7 +141,7 @@ class Outcomes:
 
 
 def every_outcome(exposures: Exposures) -> Outcomes:
-    """Of a pool that has few enough to list them all in a moment."""
+    """The outcomes of a pool that has few enough to list them all in a moment."""
     rows = rows_at_risk(exposures)
     # Spares a large pool the sorting.
     if len(np.unique(exposures.loss[rows[:1000]])) > np.log2(_FEW_OUTCOMES):
@@ -155,5 +155,5 @@ def every_outcome(exposures: Exposures) -> Outcomes:
 
 
 def _floored_exp(exponent: Floats) -> Floats:
-    """Dropping what is negligible keeps clear of slow denormal numbers."""
+    """exp, or 0 where that is negligible, which keeps clear of slow denormal numbers."""
     return np.exp(np.maximum(exponent, -60)) * (exponent > -60)

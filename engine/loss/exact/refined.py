@@ -26,12 +26,12 @@ from engine.loss.lattice import Lattice
 from engine.loss.rounding import Rounding, rounding_of
 from engine.loss.weighted import WeightedLosses
 
-_POINTS = (2**13, 2**15, 2**17)
-_LISTED_SIZES = (8, 4, 2, 1, 0)
+_POINTS = (2**13, 2**15, 2**17)  # Of the lattices, in the order tried.
+_LISTED_SIZES = (8, 4, 2, 1, 0)  # How many distinct losses to list, likewise.
 # Both take about a second.
 _LISTING_BUDGET, _LATTICE_BUDGET = 6e8, 4e9
-_HEADROOM = 1.05
-# A loss of this many caps is too large to be taken for a part of any within the cap.
+_HEADROOM = 1.05  # The cap is this far above the level, which leaves room for the probes of its error.
+# A loss of this many caps is too large to occur in any outcome within the cap.
 _BEYOND = 3
 # The chance of a loss beyond the cap is found by subtraction, which leaves this much noise.
 _NOISE = 1e-13
@@ -80,7 +80,7 @@ class _Below(Record):
         return Estimate(1 - at_risk + at_risk * value, at_risk * error)
 
     def _beyond_certain(self, attach: float) -> float:
-        """A tie is judged on the whole loss, not on what is left of it."""
+        """How far the uncertain loss can go without a hit. A tie is judged on the whole loss."""
         return hit_level(attach) - self.certain
 
     def _total(self, listed: float, rest: Estimate[float]) -> Estimate[float]:
@@ -139,7 +139,7 @@ class RefinedLosses(LossDistribution):
 
 
 def _uncertain(exposures: Exposures) -> tuple[Exposures, Quadrature]:
-    """Parts that are subtracted from each other must share their nodes, or a thin tail drowns in their errors."""
+    """The pool without its certain losses, and one rule for all terms, whose errors then cancel in a difference."""
     pool, _ = distinct_rows(exposures.with_pd(exposures.pd * (exposures.pd < 1)))
     return pool, Quadrature.for_every_name(pool)
 
@@ -150,7 +150,7 @@ def _fitting(pool: Exposures, cap: float) -> Ints:
 
 
 def _work(names: int, quadrature: Quadrature) -> float:
-    """In multiplications. Merging in blocks bounds the cost of many names, and each sector adds some transforms."""
+    """Multiplications for each lattice point. Merging in blocks caps the names' cost; a sector adds transforms."""
     rules, economy = quadrature.sector_rules, len(quadrature.economy)
     nodes = np.mean([len(nodes) for nodes, _ in rules]) if rules else economy
     return float(nodes * min(names, 1500) + 40 * economy * len(rules))

@@ -10,6 +10,7 @@ from engine.factors.quadrature import sector_factor_weights
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import PROBABILITY_FLOOR, Lattice
 
+LINES_AT_ONCE = 24  # Values of the economy to a task of `add_sectors`.
 _GROUP = 4  # Sectors that are convolved at a time.
 _NODES_AT_ONCE = 256
 # The transform's rounding error, relative to the largest probability.
