@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from dashboard.charts.colours import INK, MUTED
 from dashboard.charts.traces import axis, bars, factor_axis, line, points, rule
-from dashboard.elements import BP, PERCENT, Chart, Estimate, Unit
-from dashboard.elements.units import measured, value_of, years
+from dashboard.elements import BP, PERCENT, Chart, Unit
+from dashboard.elements.units import Measured, measured, value_of, years
 from dashboard.elements.view import Figure
 from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
 from engine.valuation.capm import TranchePrices
@@ -15,7 +15,7 @@ _GREY = "#9aa5b3"
 
 def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
     """`tranches` are senior first."""
-    series: dict[str, Sequence[float | Estimate]] = {
+    series: dict[str, Sequence[Measured]] = {
         "A bond with the same rating": [tranche.rated_bond.loss_1_in_100 for tranche in tranches],
         "The tranche, in its colour": [measured(tranche, "loss_1_in_100") for tranche in tranches],
     }
@@ -36,7 +36,7 @@ def fair_yield_chart(tranches: Sequence[TranchePrices], colours: Sequence[str]) 
 
 def _pairs(
     names: Sequence[str],
-    series: Mapping[str, Sequence[float | Estimate]],
+    series: Mapping[str, Sequence[Measured]],
     colours: Sequence[str],
     unit: Unit,
     title: str,
@@ -56,7 +56,7 @@ def _pairs(
     return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
 
 
-def _brief(unit: Unit, figure: float | Estimate) -> str:
+def _brief(unit: Unit, figure: Measured) -> str:
     """Short enough to stand above a bar."""
     value = value_of(figure)
     if unit is PERCENT and value > 0.9995:

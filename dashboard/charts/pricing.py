@@ -7,8 +7,8 @@ import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
 from dashboard.charts.traces import axis, bars, error_bars, line, points, rule
-from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Estimate, Unit
-from dashboard.elements.units import measured, value_of, years
+from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Unit
+from dashboard.elements.units import Measured, measured, value_of, years
 from dashboard.elements.view import Figure
 from engine.analyses.pricing.capital import TrancheCapital
 from engine.analyses.pricing.correlations import Correlations, Implied
@@ -34,7 +34,7 @@ def _names_axis(names: Sequence[str]) -> Figure:
 
 
 def _by_tranche(
-    names: Sequence[str], series: Mapping[str, Sequence[float | Estimate]], unit: Unit, *, dots: bool
+    names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit: Unit, *, dots: bool
 ) -> list[Figure]:
     """Dots, which suit a log axis, or bars. A series with no values is left out."""
     data, places = [], np.arange(len(names))
@@ -76,7 +76,7 @@ def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
     )
 
 
-def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total: float | Estimate) -> Chart:
+def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total: Measured) -> Chart:
     sold = [(tranche, colour) for tranche, colour in zip(tranches, colours, strict=True) if tranche.sold]
     names, steps = [*(tranche.name for tranche, _ in sold), "Total"], [tranche.gain for tranche, _ in sold]
     levels = list(accumulate(steps))
@@ -190,7 +190,7 @@ def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
 
 def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon: int) -> Chart:
     names = [tranche.name for tranche in tranches]
-    series: dict[str, Sequence[float | Estimate]] = {
+    series: dict[str, Sequence[Measured]] = {
         "SEC-SA capital": [tranche.sec_sa.capital for tranche in tranches],
         "SEC-IRBA capital": [tranche.sec_irba.capital for tranche in tranches],
         "SEC-ERBA capital": [tranche.sec_erba.capital for tranche in tranches],

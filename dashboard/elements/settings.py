@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, RATING_MEASURES, TREATMENTS
 from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
 from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
@@ -102,20 +103,18 @@ _WORDING = _MAIN | {
     "diversification.regions": _Wording("Regions: number", COUNT),
     "diversification.regional_omega": _Wording("Regions: correlation between them"),
 }
-_WORDS = HISTORY_TITLES | {
+_WORDS = {
+    **HISTORY_TITLES,
+    **RATING_MEASURES,
+    **LGD_MODELS,
+    **LOSS_MODELS,
+    **TREATMENTS,
+    **ASSET_CLASSES,
     "moodys": "Moody's idealised",
     "sp": "S&P observed",
     "own": "Your own",
-    "hit_probability": "Hitting probability",
-    "common": "Random, on the default factor",
-    "separate": "Random, on its own factor",
     "f0": "Today's economy F₀",
     "held_factor": "Factor held in every year",
-    "copula": "The deal's own",
-    "stc": "Simple, transparent, comparable",
-    "resecuritisation": "Re-securitisation",
-    "mortgage": "Residential mortgages",
-    "revolving": "Revolving retail",
 }
 
 

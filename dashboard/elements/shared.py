@@ -1,6 +1,7 @@
 """Controls and wording that several pages use."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from dashboard.elements.context import Binding, Context
 from dashboard.elements.controls import Choice, Control, Number, Slider
@@ -9,11 +10,24 @@ from engine.core.errors import NotApplicableError
 from engine.core.limits import MAX_HORIZON
 from engine.scenario import Scenario
 
+Item = TypeVar("Item")
+
 
 def senior_first(scenario: Scenario) -> list[int]:
     """The indices of the tranches, in the order in which tables list them."""
     tranches = scenario.tranches
     return sorted(range(len(tranches)), key=lambda i: (tranches[i].attach, tranches[i].detach), reverse=True)
+
+
+def by_seniority(scenario: Scenario, items: Sequence[Item]) -> list[Item]:
+    """One item for each of the scenario's tranches, such as its result or colour, put senior first."""
+    return [items[index] for index in senior_first(scenario)]
+
+
+def which_reaches(scenario: Scenario, pool_loss: float) -> str:
+    """A clause that names the most senior tranche that this loss hits, if it hits any."""
+    hit = [tranche for tranche in scenario.tranches if pool_loss > tranche.attach + 1e-12]
+    return f", which reaches {max(hit, key=lambda tranche: tranche.attach).label}" if hit else ""
 
 
 def require_tranches(scenario: Scenario) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,9 @@ from engine.core.numbers import parse_number
 from engine.core.text import counted
 
 UNDEFINED = "–"
+
+Measured = float | Estimate
+"""A figure, with its error if that is large enough to show."""
 
 _SMALLEST_SHOWN = 1e-4
 
@@ -29,15 +31,15 @@ class Unit:
     spreadsheet_format: str
     axis_format: str
 
-    def show(self, value: float | Estimate | None) -> str:
+    def show(self, value: Measured | None) -> str:
         """Rounded for reading."""
         if isinstance(value, Estimate):
             return self._with_error(value)
         return UNDEFINED if value is None or math.isnan(value) else self._rounded(value, digits=3)
 
-    def of(self, record: object, name: str, index: Any = ()) -> str:
+    def of(self, record: object, name: str, *index: int) -> str:
         """A result's figure, with its error; see `measured`."""
-        return self.show(measured(record, name, index))
+        return self.show(measured(record, name, *index))
 
     def entry(self, value: float | None) -> str:
         """As it stands in a field, where it must read back as the same number."""
@@ -87,14 +89,19 @@ UNGROUPED = Unit(decimals=0, whole=True, spreadsheet_format="0", axis_format="d"
 MONEY = Unit(large=True, spreadsheet_format="#,##0.00", axis_format=".3~s")
 
 
-def measured(record: object, name: str, index: Any = ()) -> float | Estimate:
+def measured(record: object, name: str, *index: int) -> Measured:
     """A result's figure, or an entry of it, with its error unless that is too small to change the digits shown."""
     figure = np.asarray(getattr(record, name), dtype=float)
     value, error = float(figure[index]), float(np.asarray(getattr(record, f"{name}_error", 0 * figure))[index])
     return Estimate(value, error) if error > TOLERANCE * abs(value) else value
 
 
-def value_of(figure: float | Estimate) -> float:
+def figures(record: object, *names: str) -> list[Measured]:
+    """Several of a result's figures, each as `measured` gives it."""
+    return [measured(record, name) for name in names]
+
+
+def value_of(figure: Measured) -> float:
     return figure.value if isinstance(figure, Estimate) else figure
 
 
@@ -102,6 +109,6 @@ def years(count: int) -> str:
     return counted(count, "year")
 
 
-def one_in(probability: float) -> str:
-    """`0.001` as `1 in 1,000`."""
-    return f"1 in {float(f'{1 / probability:.3g}'):,.0f}"
+def one_in(probability: float, joiner: str = " ") -> str:
+    """`0.001` as `1 in 1,000`. Before a noun it takes the `joiner` "-"."""
+    return joiner.join(("1", "in", f"{float(f'{1 / probability:.3g}'):,.0f}"))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-from dashboard.charts.colours import tranche_colours
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table, View
-from dashboard.elements.shared import senior_first
+from dashboard.elements.labels import percent_columns
 from dashboard.elements.shock_words import describe_shock
 from dashboard.elements.view import Cell
 from engine import __version__
@@ -73,7 +73,7 @@ def assets_table(title: str, assets: Sequence[Asset], horizon: int) -> Table:
         for asset in assets
     ]
     hazards = [Column(f"Hazard in year {year + 1}", PERCENT) for year in years]
-    return _without_empty_columns(Table(title, [*columns.values(), *hazards], rows))
+    return without_empty_columns(Table(title, [*columns.values(), *hazards], rows))
 
 
 def largest_assets_table(title: str, assets: Sequence[Asset], horizon: int, most: int) -> Table:
@@ -84,12 +84,10 @@ def largest_assets_table(title: str, assets: Sequence[Asset], horizon: int, most
 
 
 def tranches_table(scenario: Scenario) -> Table:
-    order, colours = senior_first(scenario), tranche_colours(scenario)
-    columns = [Column("Tranche"), Column("Attach", PERCENT), Column("Detach", PERCENT)]
-    columns += [Column("Quoted spread", BP), Column("Upfront", PERCENT), Column("Agency rating")]
-    listed = (scenario.tranches[index] for index in order)
-    rows = [(t.label, t.attach, t.detach, t.spread, t.upfront, t.rating) for t in listed]
-    return _without_empty_columns(Table("Tranches", columns, rows, colours=[colours[index] for index in order]))
+    quotes = [Column("Quoted spread", BP), Column("Upfront", PERCENT), Column("Agency rating")]
+    rows = [(t.attach, t.detach, t.spread, t.upfront, t.rating) for t in scenario.tranches]
+    table = tranche_table(scenario, "Tranches", [*percent_columns("attach", "detach"), *quotes], rows)
+    return without_empty_columns(table)
 
 
 def holdings_table(title: str, holdings: Sequence[Holding]) -> Table:
@@ -117,7 +115,7 @@ def underlying_tables(deals: Sequence[Deal], horizon: int) -> list[Table]:
     holdings = holdings_table("Tranches that they hold", [held for deal in every for held in deal.pool.holdings])
     assets = assets_table("Their assets", [asset for deal in every for asset in deal.pool.assets], horizon)
     return [
-        _without_empty_columns(Table("Deals whose tranches are held", columns, rows)),
+        without_empty_columns(Table("Deals whose tranches are held", columns, rows)),
         _with_owners(holdings, [deal.name for deal in every for _ in deal.pool.holdings]),
         _with_owners(assets, [deal.name for deal in every for _ in deal.pool.assets]),
     ]
@@ -130,9 +128,3 @@ def _with_those_below(deals: Sequence[Deal]) -> list[Deal]:
 def _with_owners(table: Table, owners: Sequence[str]) -> Table:
     rows = [[owner, *row] for owner, row in zip(owners, table.rows, strict=True)]
     return Table(table.title, [Column("Held by"), *table.columns], rows)
-
-
-def _without_empty_columns(table: Table) -> Table:
-    kept = [index for index in range(len(table.columns)) if any(row[index] not in (None, "") for row in table.rows)]
-    rows = [[row[index] for index in kept] for row in table.rows]
-    return Table(table.title, [table.columns[index] for index in kept], rows, colours=table.colours)

@@ -4,7 +4,7 @@ import math
 
 from dashboard.charts.drivers import ranking_chart
 from dashboard.elements import COUNT, PERCENT, TIMES, Binding, Chart, Choice, Column, Context, Table
-from dashboard.elements.units import measured
+from dashboard.elements.units import figures
 from engine.analyses.diversification.drivers import Breakdown, DriversResult, Ranking, drivers
 
 _LENGTHS = {10: "10", 50: "50", 500: "500"}
@@ -56,8 +56,5 @@ def _table(kind: str, ranking: Ranking, measure: str, basis: str) -> Table:
         Column("Against its size", TIMES, "Its share of the total over its share of the notional."),
     ]
     listed = (*ranking.top, ranking.rest) if ranking.rest else ranking.top
-    rows = [
-        (d.name, d.names, d.weight, *(measured(d, name) for name in ("contribution", "share", "intensity")))
-        for d in listed
-    ]
+    rows = [(d.name, d.names, d.weight, *figures(d, "contribution", "share", "intensity")) for d in listed]
     return Table(f"{measure}: contributions by {kind.lower()}", columns, rows)

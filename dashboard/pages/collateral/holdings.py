@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from dashboard.charts.colours import tranche_colours
 from dashboard.charts.holdings import (
     AS_EQUIVALENTS,
     AS_RATED_BONDS,
@@ -11,6 +10,7 @@ from dashboard.charts.holdings import (
     look_through_tail_chart,
     shortcut_chart,
 )
+from dashboard.charts.tables import tranche_table
 from dashboard.elements import (
     COUNT,
     NUMBER,
@@ -20,14 +20,13 @@ from dashboard.elements import (
     Column,
     Context,
     Control,
-    Estimate,
     Panel,
     Section,
     Table,
     View,
 )
 from dashboard.elements.shared import confidence_control, horizon_control, senior_first
-from dashboard.elements.units import measured, one_in, years
+from dashboard.elements.units import figures, measured, one_in, years
 from dashboard.elements.view import Cell
 from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adder
 from dashboard.pages._pool_controls import correlation_controls
@@ -73,32 +72,25 @@ def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
     def cells(*ways: Risk | None) -> list[Cell]:
         return [
             *(way.rating if way else None for way in ways),
-            *(Estimate(way.expected_loss, way.expected_loss_error) if way else None for way in ways),
-            *(Estimate(way.hit_probability, way.hit_probability_error) if way else None for way in ways),
+            *(measured(way, name) if way else None for name in ("expected_loss", "hit_probability") for way in ways),
         ]
 
     measures = {"Rating": "", "EL": "Expected loss, of the tranche.", "Hit": "The chance that it loses anything."}
-    columns = [Column("Tranche")] + [
+    columns = [
         Column(measure + way, PERCENT if meaning else None, meaning)
         for measure, meaning in measures.items()
         for way in ("", " as bonds", " as equivalents")
     ]
-    order, colours = senior_first(scenario), tranche_colours(scenario)
-    tranches = [result.tranches[index] for index in order]
-    rows = [[t.name, *cells(t, t.rated_bonds, t.loan_equivalents)] for t in tranches]
+    rows = [cells(t, t.rated_bonds, t.loan_equivalents) for t in result.tranches]
     title = f"This deal's tranches over {years(result.horizon)}: looked through, then by each shortcut"
-    return Table(title, columns, rows, colours=[colours[index] for index in order])
+    return tranche_table(scenario, title, columns, rows)
 
 
 def _pool_table(result: LookThrough) -> Table:
     level = PERCENT.entry(result.confidence)
     columns = [Column("Holdings"), *(Column(x, PERCENT) for x in ("Expected loss", f"VaR {level}", f"ES {level}"))]
     views = {LOOKED_THROUGH: result.pool, AS_RATED_BONDS: result.rated_bonds, AS_EQUIVALENTS: result.loan_equivalents}
-    rows: list[list[Cell]] = [
-        [name, *map(Estimate, (r.expected_loss, r.var, r.es), (r.expected_loss_error, r.var_error, r.es_error))]
-        for name, r in views.items()
-        if r
-    ]
+    rows = [(name, *figures(risk, "expected_loss", "var", "es")) for name, risk in views.items() if risk]
     return Table("The pool's loss, each way", columns, rows)
 
 
@@ -113,19 +105,8 @@ def _holdings_table(result: LookThrough) -> Table:
         Column("Equivalent LGD", PERCENT),
         Column("Equivalent ρ", NUMBER, "The correlation with the economy that fits the holding's EL profile."),
     ]
-    rows: list[list[Cell]] = [
-        [
-            holding_title(held.deal, held.name),
-            held.weight,
-            held.rating,
-            Estimate(held.hit_probability, held.hit_probability_error),
-            Estimate(held.expected_loss, held.expected_loss_error),
-            measured(held, "equivalent_pd"),
-            held.equivalent_lgd,
-            measured(held, "equivalent_rho"),
-        ]
-        for held in result.holdings
-    ]
+    names = ("hit_probability", "expected_loss", "equivalent_pd", "equivalent_lgd", "equivalent_rho")
+    rows = [(holding_title(h.deal, h.name), h.weight, h.rating, *figures(h, *names)) for h in result.holdings]
     return Table("Each holding on its own", columns, rows)
 
 

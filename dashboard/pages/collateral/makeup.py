@@ -42,11 +42,7 @@ def view(context: Context) -> View:
         notes=[_NESTED] if scenario.pool.holdings else [],
         stats=[
             *pool_stats(result.pool, scenario.horizon),
-            Stat(
-                f"VaR {level}",
-                PERCENT.of(tail, "var"),
-                f"ES {PERCENT.of(tail, 'es')}, of the pool",
-            ),
+            Stat(f"VaR {level}", PERCENT.of(tail, "var"), f"ES {PERCENT.of(tail, 'es')}, of the pool"),
         ],
     )
 

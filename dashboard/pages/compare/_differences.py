@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table
 from dashboard.elements.settings import settings
-from dashboard.elements.shared import senior_first
+from dashboard.elements.shared import by_seniority
 from dashboard.elements.shock_words import describe_shock
 from dashboard.pages.compare._cases import DealUnderStress
 from engine.analyses.single_period.composition import composition
@@ -55,8 +55,7 @@ def _rows(scenario: Scenario, first: Scenario) -> str:
 
 def _tranches(scenario: Scenario) -> dict[str, str]:
     listed: dict[str, list[str]] = {}
-    for index in senior_first(scenario):
-        tranche = scenario.tranches[index]
+    for tranche in by_seniority(scenario, scenario.tranches):
         listed.setdefault(f"Tranche: {tranche.label}", []).append(_terms(tranche))
     return {label: "; ".join(terms) for label, terms in listed.items()}
 

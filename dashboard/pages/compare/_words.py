@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 
-from dashboard.elements import PERCENT, Estimate
+from dashboard.elements import PERCENT
+from dashboard.elements.units import Measured, value_of
 
 
 def subject(tranche_names: Sequence[str]) -> str:
     return tranche_names[0] if len(set(tranche_names)) == 1 else "the chosen tranche"
 
 
-def span(values: Mapping[str, float | Estimate]) -> str:
+def span(values: Mapping[str, Measured]) -> str:
     """The lowest and the highest, each with the name of its case."""
-    ranked = sorted(values, key=lambda name: value.value if isinstance(value := values[name], Estimate) else value)
+    ranked = sorted(values, key=lambda name: value_of(values[name]))
     low, high = (PERCENT.show(values[name]) for name in (ranked[0], ranked[-1]))
     if low == high:
         return low + (" in every case" if len(values) > 1 else "")

@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 
 from dashboard.charts.comparison import by_year_chart
 from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import require_tranches
+from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
 from dashboard.pages.compare._differences import differences
 from dashboard.pages.compare._words import span, subject
-from dashboard.pages.stress._shared import estimate, percent
 from engine.analyses.cycle._risk import base_of
 from engine.analyses.cycle.cycle import TrancheCycle, cycle
 from engine.core import progress
 
-_MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss", "lgd": "LGD"}
+_MEASURES = ("hit_probability", "expected_loss", "lgd")
 _UNLIKE = (
     "Some cases have a known start or pinned years that others lack. That alone rules out far worse years, so compare "
     "such a case with its base in the table, which has 0 in their place."
@@ -69,11 +70,11 @@ def _table(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle],
     marks = []
     for (name, own), colour in zip(found.items(), colours, strict=True):
         for label, t in [(name, own), *([(f"{name}: its base", bases[name])] if name in bases else [])]:
-            rows.append([label, len(t.lgd), t.name, *(estimate(t, measure, -1) for measure in _MEASURES)])
+            rows.append([label, len(t.lgd), t.name, *(measured(t, measure, -1) for measure in _MEASURES)])
             marks.append(colour if t is own else None)
     return Table(
         "At each horizon; losses are of the tranche",
-        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *(Column(x, PERCENT) for x in _MEASURES.values())],
+        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *percent_columns(*_MEASURES)],
         rows,
         colours=marks,
     )
@@ -82,11 +83,11 @@ def _table(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle],
 def _finding(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle]) -> str:
     if bases:
         name = next(iter(bases))
-        own, base = (percent(side[name], "hit_probability", -1) for side in (found, bases))
+        own, base = (PERCENT.of(side[name], "hit_probability", -1) for side in (found, bases))
         return (
             f"The chance that {found[name].name} is hit by the horizon is {own} ({name}), against {base} in its base."
         )
-    chances = {name: estimate(tranche, "hit_probability", -1) for name, tranche in found.items()}
+    chances = {name: measured(tranche, "hit_probability", -1) for name, tranche in found.items()}
     return f"The chance that {subject([t.name for t in found.values()])} is hit by the horizon is {span(chances)}."
 
 

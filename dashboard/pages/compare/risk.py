@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from dashboard.charts.comparison import profiles_chart, tails_chart
 from dashboard.elements import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
-from dashboard.elements.units import measured
+from dashboard.elements.labels import AT_1_IN_100_COLUMNS, percent_columns
+from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
 from dashboard.pages.compare._differences import differences
@@ -18,10 +19,8 @@ _COLUMNS = [
     Column("Pool's expected loss", PERCENT),
     Column("Tranche"),
     Column("Implied rating"),
-    Column("Hitting probability", PERCENT),
-    Column("Expected loss", PERCENT),
-    Column("Loss at 1 in 100", PERCENT, "Expected loss given an economy so bad that 1 in 100 is worse."),
-    Column("Rated bond at 1 in 100", PERCENT, "The same for a bond with the tranche's rating."),
+    *percent_columns("hit_probability", "expected_loss"),
+    *AT_1_IN_100_COLUMNS,
 ]
 _TRANCHE_COLUMNS = 6
 
@@ -42,8 +41,8 @@ def _row(case: DealUnderStress, losses: PoolResult, tranche: TrancheMeasures | N
     cells: list[Cell] = [case.name, losses.horizon, measured(losses.pool, "expected_loss")]
     if tranche is None:
         return cells + [None] * _TRANCHE_COLUMNS
-    figures = [measured(tranche, name) for name in ("hit_probability", "expected_loss", "loss_1_in_100")]
-    return [*cells, tranche.name, tranche.rating, *figures, tranche.rated_bond.loss_1_in_100]
+    risk = figures(tranche, "hit_probability", "expected_loss", "loss_1_in_100")
+    return [*cells, tranche.name, tranche.rating, *risk, tranche.rated_bond.loss_1_in_100]
 
 
 def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:

@@ -4,14 +4,15 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.concentration import concentration_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.elements.shared import chosen_tranche, senior_first
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
+from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import measured, years
 from dashboard.pages.diversification._inputs import deal_controls
 from engine.analyses.diversification.concentration import TrancheConcentration, concentration
 
+_MEASURES = ("implied_rho", "cel_variance")
 _COLUMNS = [
-    Column("Tranche"),
     Column("Expected loss", PERCENT),
     Column("Implied ρ", NUMBER, "The asset correlation at which a bond is as systematic as the tranche."),
     Column("Bond ρ", NUMBER),
@@ -24,22 +25,16 @@ _COLUMNS = [
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    result, order, palette = concentration(scenario), senior_first(scenario), tranche_colours(scenario)
-    tranches, colours = [result.tranches[i] for i in order], [palette[i] for i in order]
+    result = concentration(scenario)
+    stacked = by_seniority(scenario, result.tranches)[::-1], by_seniority(scenario, tranche_colours(scenario))[::-1]
     rows = [
-        (
-            *(t.name, t.expected_loss, measured(t, "implied_rho"), t.bond.implied_rho, t.pass_through.implied_rho),
-            *(measured(t, "cel_variance"), t.bond.cel_variance, t.pass_through.cel_variance),
-        )
-        for t in tranches
+        (t.expected_loss, *(measured(held, name) for name in _MEASURES for held in (t, t.bond, t.pass_through)))
+        for t in result.tranches
     ]
     title = f"Concentration over {years(result.horizon)}; losses are of the tranche"
     return View(
         _finding(result.tranches[focus]),
-        [
-            *(concentration_chart(tranches[::-1], colours[::-1], name) for name in ("implied_rho", "cel_variance")),
-            Table(title, _COLUMNS, rows, colours=colours),
-        ],
+        [*(concentration_chart(*stacked, name) for name in _MEASURES), tranche_table(scenario, title, _COLUMNS, rows)],
         notes=[
             "The conditional-EL (CEL) variance is 0% if the economy and the sectors say nothing about the loss, and "
             "100% if they decide it. It is the risk that holding more such tranches in the same sectors can't remove.",

@@ -3,8 +3,8 @@
 import math
 
 from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, structures_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Estimate, Panel, Table, View
-from dashboard.elements.units import measured, value_of
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements.units import Measured, measured, value_of
 from dashboard.elements.view import Cell
 from dashboard.pages.diversification._inputs import pool_section
 from engine.analyses.diversification.eight_pools import CutPool, EightPools, eight_pools
@@ -47,7 +47,7 @@ def view(context: Context) -> View:
     )
 
 
-def _mezzanine_rho(pool: CutPool | None) -> float | Estimate:
+def _mezzanine_rho(pool: CutPool | None) -> Measured:
     tranches = pool.tranches if pool else ()
     return next((measured(tranche, "implied_rho") for tranche in tranches if tranche.name == "Mezzanine"), math.nan)
 

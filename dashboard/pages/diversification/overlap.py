@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import by_share_chart, by_subordination_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
 from dashboard.elements.shared import chosen_tranche, senior_first
-from dashboard.elements.units import measured, years
+from dashboard.elements.units import figures, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls
 from engine.analyses.diversification.overlap import OverlapResult, TrancheOverlap, overlap
 
@@ -37,20 +38,16 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result, order, colours = overlap(scenario), senior_first(scenario), tranche_colours(scenario)
-    rows = [(t.name, t.attach, *(measured(t, name) for name in _MEASURES)) for t in (result.tranches[i] for i in order)]
+    table = tranche_table(
+        scenario,
+        f"Implied asset correlation over {years(result.horizon)}",
+        [Column("Attach", PERCENT), *_MEASURES.values()],
+        [figures(tranche, "attach", *_MEASURES) for tranche in result.tranches],
+        caption=f"An average name of the pool has an R² of {NUMBER.show(result.name_r2)} on the economy.",
+    )
     return View(
         _finding(result, result.tranches[focus]),
-        [
-            by_share_chart(result, order, colours, focus),
-            by_subordination_chart(result),
-            Table(
-                f"Implied asset correlation over {years(result.horizon)}",
-                [Column("Tranche"), Column("Attach", PERCENT), *_MEASURES.values()],
-                rows,
-                colours=[colours[i] for i in order],
-                caption=f"An average name of the pool has an R² of {NUMBER.show(result.name_r2)} on the economy.",
-            ),
-        ],
+        [by_share_chart(result, order, colours, focus), by_subordination_chart(result), table],
         notes=[JOINT_DISTRESS, "The other pool has names with the same terms in the same sectors."],
     )
 

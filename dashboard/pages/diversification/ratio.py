@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from dashboard.charts.colours import tranche_colours
 from dashboard.charts.ratio import VARIANCE, bond_sectors, ratio_by_omega_chart, ratio_by_sectors_chart, variance_chart
+from dashboard.charts.tables import tranche_table
 from dashboard.elements import (
     COUNT,
     NUMBER,
@@ -22,7 +22,7 @@ from dashboard.elements import (
     Table,
     View,
 )
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured
 from dashboard.pages.diversification._inputs import correlation, lgd_section
 from engine.analyses.diversification.ratio import RatioResult, ratio
@@ -127,27 +127,24 @@ def _own_finding(own: TrancheRatios, focus: int, charted: RatioResult) -> str:
 
 
 def _own_table(scenario: Scenario, own: TrancheRatios) -> Table:
-    order, colours = senior_first(scenario), tranche_colours(scenario)
     columns = [
-        Column("Tranche"),
         Column("PD as a bond", PERCENT, "Its expected loss, divided by the most that it can lose."),
         Column("Implied correlation ρ", NUMBER),
         Column("Bond-tranche ratio", TIMES),
     ]
     rows = [
         (
-            t.name,
             t.pd,
             measured(t, "implied_rho"),
             measured(t, "ratio") if t.attainable or math.isnan(t.implied_rho) else "Unattainable",
         )
-        for t in (own.tranches[index] for index in order)
+        for t in own.tranches
     ]
     caption = (
         f"Against bonds in {counted(own.bond_sectors, 'sector')} with the same PD and LGD and the pool's ρ of "
         f"{NUMBER.show(own.bond_rho)}, at ω = {NUMBER.entry(own.omega)}."
     )
-    return Table("This deal's tranches", columns, rows, colours=[colours[index] for index in order], caption=caption)
+    return tranche_table(scenario, "This deal's tranches", columns, rows, caption=caption)
 
 
 def _stats(result: RatioResult, inputs: Diversification) -> list[Stat]:

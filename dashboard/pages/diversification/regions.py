@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overlap import regional_factors, regions_chart
-from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, Table, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import measured, years
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.units import figures, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation
 from engine.analyses.diversification.regions import RegionsResult, TrancheRegions, regions
 from engine.core.limits import MAX_SECTORS
@@ -23,21 +23,17 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    result, order, colours = regions(scenario), senior_first(scenario), tranche_colours(scenario)
+    result = regions(scenario)
     columns = [
-        Column("Tranche"),
         Column("Attach", PERCENT),
         Column("One factor", NUMBER),
         Column(regional_factors(result.regions), NUMBER),
     ]
-    rows = [
-        (t.name, t.attach, measured(t, "rho_one_factor"), measured(t, "rho_regional"))
-        for t in (result.tranches[i] for i in order)
-    ]
+    rows = [figures(tranche, "attach", "rho_one_factor", "rho_regional") for tranche in result.tranches]
     title = f"Implied asset correlation over {years(result.horizon)}"
     return View(
         _finding(result, result.tranches[focus]),
-        [regions_chart(result), Table(title, columns, rows, colours=[colours[i] for i in order])],
+        [regions_chart(result), tranche_table(scenario, title, columns, rows)],
         notes=[JOINT_DISTRESS, "The pool's names are dealt out evenly over the regions, which replace its sectors."],
     )
 

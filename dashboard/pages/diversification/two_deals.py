@@ -14,7 +14,6 @@ from dashboard.elements import (
     Column,
     Context,
     Control,
-    Estimate,
     Hint,
     Panel,
     Stat,
@@ -22,7 +21,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import measured, years
+from dashboard.elements.units import figures, years
 from dashboard.pages.diversification._inputs import JOINT_DISTRESS
 from engine.analyses.diversification.deal_pair import DealPair, TranchePair, deal_pair
 from engine.core.text import counted
@@ -60,10 +59,7 @@ def view(context: Context) -> View:
     finding, blocks = _overlap_finding(result), list[Chart | Table]()
     if result.pairs:
         pairs = result.pairs_of(chosen_tranche(context))
-        rows = [
-            (p.other_name, Estimate(p.both_hit, p.both_hit_error), measured(p, "rho"), measured(p, "rho_apart"))
-            for p in pairs[::-1]
-        ]
+        rows = [(pair.other_name, *figures(pair, "both_hit", "rho", "rho_apart")) for pair in pairs[::-1]]
         title = f"{pairs[0].name} with each tranche of the other deal, over {years(result.horizon)}"
         finding += _closest(pairs)
         blocks += [pair_chart(result), Table(title, _PAIR_COLUMNS, rows)]

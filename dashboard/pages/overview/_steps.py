@@ -11,7 +11,6 @@ from dashboard.charts.ratio import variance_chart
 from dashboard.elements import BP, NUMBER, PERCENT, PRICE, TIMES, Chart, Slider, Stat
 from dashboard.elements.shared import senior_first
 from dashboard.elements.units import one_in, years
-from dashboard.pages.stress._shared import estimate, percent
 from engine.analyses.cycle._risk import base_of
 from engine.analyses.cycle.cycle import cycle
 from engine.analyses.cycle.outlook import outlook
@@ -58,7 +57,7 @@ def _same_rating(economy: float) -> Scene:
     own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
     when = "an average economy" if result.factor[at] == 0 else "a good economy"
     if result.factor[at] < 0:
-        when = f"a {one_in(result.factor_probability[at]).replace(' ', '-')} downturn"
+        when = f"a {one_in(result.factor_probability[at], '-')} downturn"
     return Scene(
         f"Both are rated {tranche.rating}. In {when} the tranche loses {own} and the bond {bond}.",
         one_economy_chart(result, _MEZZANINE, _colour(), at),
@@ -76,7 +75,7 @@ def _cycle(start: float) -> Scene:
     )
     pairs = {"tranche": (now, usual), "bond": (now.rated_bond, usual.rated_bond)}
     ratios = outlook(deal, precision="quick").tranches[_MEZZANINE]
-    own, bond = (TIMES.show(estimate(ratios, name)) for name in ("hit_over_base", "bond_pd_over_base"))
+    own, bond = (TIMES.of(ratios, name) for name in ("hit_over_base", "bond_pd_over_base"))
     year = "a bad" if start < 0 else "a good" if start > 0 else "an average"
     chart = beside_bond_chart(
         now, "hit_probability", "Chance of having taken a loss, year by year", "Probability", _colour()
@@ -88,8 +87,8 @@ def _cycle(start: float) -> Scene:
         [
             Stat(
                 f"The {name}'s chance of a loss",
-                percent(risk, "hit_probability", -1),
-                f"{percent(base, 'hit_probability', -1)} after an average year",
+                PERCENT.of(risk, "hit_probability", -1),
+                f"{PERCENT.of(base, 'hit_probability', -1)} after an average year",
             )
             for name, (risk, base) in pairs.items()
         ],

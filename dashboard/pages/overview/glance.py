@@ -22,7 +22,7 @@ from dashboard.elements import (
     Stat,
     View,
 )
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
 from dashboard.elements.units import one_in, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
@@ -59,14 +59,16 @@ def view(context: Context) -> View:
         onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching"))
         chart = distribution_chart(losses, (), ())
         return View(pool_finding(losses.pool, scenario.horizon), [chart, onward], stats=_stats(losses))
-    result, colours, order = tranches(scenario), tranche_colours(scenario), senior_first(scenario)
+    result, colours = tranches(scenario), tranche_colours(scenario)
     focus = chosen_tranche(context)
     with progress.stage(0.6, 1):
         findings = [_chance(result.tranches[focus], scenario.horizon), *_priced(scenario, focus)]
     return View(
         finding(result.tranches[focus]),
         [
-            beside_bonds_chart([result.tranches[i] for i in order], [colours[i] for i in order], scenario.horizon),
+            beside_bonds_chart(
+                by_seniority(scenario, result.tranches), by_seniority(scenario, colours), scenario.horizon
+            ),
             replace(stack_chart(result.tranches, colours), height=290),
             *(replace(card, span=12 // len(findings)) for card in findings),
         ],

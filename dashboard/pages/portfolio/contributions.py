@@ -1,17 +1,20 @@
 """Each position's contribution to the portfolio's expected loss, VaR and expected shortfall."""
 
+from collections.abc import Sequence
+
 from dashboard.charts.holdings import TailShare, share_chart
-from dashboard.elements import PERCENT, Column, Estimate, Panel, Table, View
-from dashboard.elements.units import years
-from dashboard.elements.view import Cell
+from dashboard.elements import PERCENT, Column, Panel, Table, View
+from dashboard.elements.units import figures, years
 from dashboard.pages.portfolio._shown import largest_first, portfolio_view, titles
-from engine.analyses.held.portfolio import PortfolioResult
+from engine.analyses.held.portfolio import PortfolioResult, Position
+
+_CONTRIBUTIONS = ("el_contribution", "var_contribution", "es_contribution", "es_contribution_as_bond")
 
 
 def draw(result: PortfolioResult) -> View:
-    names, order = titles(result), largest_first(result)
-    ranked = [(names[index], result.positions[index]) for index in order]
-    table, (name, first) = _table(result, order), ranked[0]
+    names = titles(result)
+    ranked = [(names[index], result.positions[index]) for index in largest_first(result)]
+    table, (name, first) = _table(result, ranked), ranked[0]
     if not result.book.es:
         return View("No simulated outcome loses anything, so there is no tail to share out.", [table])
     finding = (
@@ -23,8 +26,8 @@ def draw(result: PortfolioResult) -> View:
     return View(finding, [share_chart("Who drives the tail", shares), table], notes=[note])
 
 
-def _table(result: PortfolioResult, order: list[int]) -> Table:
-    level, names, book = PERCENT.entry(result.confidence), titles(result), result.book
+def _table(result: PortfolioResult, ranked: Sequence[tuple[str, Position]]) -> Table:
+    level = PERCENT.entry(result.confidence)
     columns = [
         Column("Position"),
         Column("Rating"),
@@ -34,22 +37,10 @@ def _table(result: PortfolioResult, order: list[int]) -> Table:
         Column(f"ES {level}", PERCENT, "Expected shortfall."),
         Column("ES as bonds", PERCENT, "Its contribution when every tranche is a bond of the same rating."),
     ]
-    rows: list[list[Cell]] = [
-        [
-            names[index],
-            (position := result.positions[index]).rating,
-            position.weight,
-            Estimate(position.el_contribution, position.el_contribution_error),
-            Estimate(position.var_contribution, position.var_contribution_error),
-            Estimate(position.es_contribution, position.es_contribution_error),
-            Estimate(position.es_contribution_as_bond, position.es_contribution_as_bond_error),
-        ]
-        for index in order
-    ]
-    totals = (book.expected_loss, book.var, book.es, result.as_bonds.es)
-    errors = (book.expected_loss_error, book.var_error, book.es_error, result.as_bonds.es_error)
-    rows.insert(0, ["Whole book", "", 1.0, *map(Estimate, totals, errors)])
-    return Table(f"Contributions over {years(result.horizon)}, of the book's notional", columns, rows)
+    totals = figures(result.book, "expected_loss", "var", "es") + figures(result.as_bonds, "es")
+    rows = [(name, position.rating, position.weight, *figures(position, *_CONTRIBUTIONS)) for name, position in ranked]
+    title = f"Contributions over {years(result.horizon)}, of the book's notional"
+    return Table(title, columns, [("Whole book", "", 1.0, *totals), *rows])
 
 
 PANEL = Panel(title="Contributions", view=portfolio_view(draw), work={"portfolio": 1})

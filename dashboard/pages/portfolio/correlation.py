@@ -3,8 +3,8 @@
 import math
 
 from dashboard.charts.holdings import correlation_chart
-from dashboard.elements import NUMBER, Column, Estimate, Panel, Table, View
-from dashboard.elements.units import years
+from dashboard.elements import NUMBER, Column, Panel, Table, View
+from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._shown import largest_first, portfolio_view, titles
 from engine.analyses.held.portfolio import PortfolioResult
@@ -33,7 +33,7 @@ def draw(result: PortfolioResult) -> View:
 def _closest_pairs(result: PortfolioResult, names: list[str]) -> Table:
     known = [(i, j) for j in range(len(names)) for i in range(j) if not math.isnan(result.correlation[i, j])]
     rows: list[list[Cell]] = [
-        [names[i], names[j], Estimate(result.correlation[i, j], result.correlation_error[i, j])]
+        [names[i], names[j], measured(result, "correlation", i, j)]
         for i, j in sorted(known, key=lambda pair: -result.correlation[pair])[:_PAIRS_LISTED]
     ]
     return Table("The closest pairs", [Column("Position"), Column("With"), Column("Correlation", NUMBER)], rows)

@@ -1,32 +1,34 @@
 """The portfolio's loss distribution, beside that of bonds with the same ratings."""
 
 from dashboard.charts.holdings import portfolio_tail_chart
-from dashboard.elements import MONEY, NUMBER, PERCENT, TIMES, Column, Estimate, Panel, Stat, Table, View
-from dashboard.elements.units import one_in, years
+from dashboard.elements import MONEY, NUMBER, PERCENT, TIMES, Column, Panel, Stat, Table, View
+from dashboard.elements.units import figures, one_in, years
 from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._shown import portfolio_view, titles
-from engine.analyses.held.portfolio import PortfolioResult, Totals
+from engine.analyses.held.portfolio import PortfolioResult
+
+_MEASURES = ("expected_loss", "var", "es")
 
 
 def draw(result: PortfolioResult) -> View:
-    book, bonds, level = result.book, result.as_bonds, PERCENT.entry(result.confidence)
+    own, bonds, level = result.book, result.as_bonds, PERCENT.entry(result.confidence)
     finding = (
         f"In its worst {one_in(1 - result.confidence)} outcomes over {years(result.horizon)}, the book loses "
-        f"{PERCENT.of(book, 'es')} of its notional on average."
+        f"{PERCENT.of(own, 'es')} of its notional on average."
     )
     if any(position.deal for position in result.positions):
         finding += f" Bonds of the same ratings would lose {PERCENT.of(bonds, 'es')}"
         finding += f": the book loses {TIMES.of(result, 'es_multiple')} as much." if result.es_multiple > 1.05 else "."
     labels = ("Expected loss", f"VaR {level}", f"Expected shortfall {level}")
     stats = [Stat("Notional", MONEY.show(result.notional), f"Positions: {len(result.positions)}")] + [
-        Stat(label, PERCENT.show(own), f"As bonds: {PERCENT.show(other)}")
-        for label, own, other in zip(labels, _measures(book), _measures(bonds), strict=True)
+        Stat(label, PERCENT.of(own, name), f"As bonds: {PERCENT.of(bonds, name)}")
+        for label, name in zip(labels, _MEASURES, strict=True)
     ]
     columns = [Column("Held"), *(Column(label, PERCENT) for label in labels)]
     columns.append(Column("Average correlation", NUMBER, "Between the losses of two positions."))
     rows: list[list[Cell]] = [
-        [name, *_measures(totals), Estimate(totals.average_correlation, totals.average_correlation_error)]
-        for name, totals in (("As it is", book), ("As bonds of the same ratings", bonds))
+        [name, *figures(totals, *_MEASURES, "average_correlation")]
+        for name, totals in (("As it is", own), ("As bonds of the same ratings", bonds))
     ]
     note = (
         "A bond of a tranche's rating has that rating's PD, an LGD of 55%, and the average correlation and largest "
@@ -45,24 +47,10 @@ def _positions_table(result: PortfolioResult) -> Table:
         Column("Expected loss", PERCENT, "Of the position."),
     ]
     rows: list[list[Cell]] = [
-        [
-            title,
-            position.notional,
-            position.rating,
-            Estimate(position.hit_probability, position.hit_probability_error),
-            Estimate(position.expected_loss, position.expected_loss_error),
-        ]
+        [title, position.notional, position.rating, *figures(position, "hit_probability", "expected_loss")]
         for title, position in zip(titles(result), result.positions, strict=True)
     ]
     return Table(f"Each position on its own, over {years(result.horizon)}", columns, rows)
-
-
-def _measures(totals: Totals) -> list[Estimate]:
-    return [
-        Estimate(totals.expected_loss, totals.expected_loss_error),
-        Estimate(totals.var, totals.var_error),
-        Estimate(totals.es, totals.es_error),
-    ]
 
 
 PANEL = Panel(title="Loss and tail", view=portfolio_view(draw), work={"portfolio": 1})

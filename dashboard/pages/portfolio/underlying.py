@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from dashboard.charts.holdings import TailShare, share_chart
-from dashboard.elements import COUNT, PERCENT, Column, Estimate, Panel, Table, View
+from dashboard.elements import COUNT, PERCENT, Column, Panel, Table, View
+from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._shown import portfolio_view
 from engine.analyses.held._underlying import Underlying
@@ -54,8 +55,7 @@ def _table(kind: str, listing: Sequence[Underlying]) -> Table:
         Column("Share of ES", PERCENT, "Share of the book's expected shortfall."),
     ]
     rows: list[list[Cell]] = [
-        [_label(entry, kind), entry.pools, entry.weight, Estimate(entry.es_share, entry.es_share_error)]
-        for entry in listing
+        [_label(entry, kind), entry.pools, entry.weight, measured(entry, "es_share")] for entry in listing
     ]
     return Table(f"Largest {kind.lower()}s", columns, rows, span=6)
 

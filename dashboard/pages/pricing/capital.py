@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import capital_chart
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import (
     NUMBER,
     PERCENT,
@@ -20,24 +21,13 @@ from dashboard.elements import (
     Table,
     View,
 )
-from dashboard.elements.shared import chosen_tranche, confidence_control, senior_first, tranche_picker
+from dashboard.elements.labels import ASSET_CLASSES, TREATMENTS, marginal_var_column
+from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control, tranche_picker
 from dashboard.elements.units import measured, one_in, years
 from dashboard.pages.pricing._inputs import tranche_grid
-from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.capital import CapitalResult, Charge, TrancheCapital, capital
 from engine.core.text import listed
 
-_TREATMENTS = {
-    "standard": "Standard",
-    "stc": "Simple, transparent, comparable",
-    "resecuritisation": "Re-securitisation",
-}
-_CLASSES = {
-    "corporate": "Corporate",
-    "mortgage": "Residential mortgages",
-    "revolving": "Revolving retail",
-    "other_retail": "Other retail",
-}
 _INPUTS = {
     "k_sa": (
         "Standardised capital",
@@ -64,8 +54,10 @@ def controls(context: Context) -> Sequence[Control]:
     inputs: list[Control] = [
         Hint("The pool holds tranches, so this is a re-securitisation.", "pricing.capital.held")
         if context.scenario.pool.holdings
-        else Choice("Treatment", context.at("pricing.capital.treatment"), _TREATMENTS),
-        Choice("Asset class", asset_class, _CLASSES, help="It applies to every name, in deals below this one too."),
+        else Choice("Treatment", context.at("pricing.capital.treatment"), TREATMENTS),
+        Choice(
+            "Asset class", asset_class, ASSET_CLASSES, help="It applies to every name, in deals below this one too."
+        ),
         Number(
             "Tranche maturity in years",
             context.at("pricing.capital.maturity"),
@@ -106,9 +98,7 @@ def view(context: Context) -> View:
         Column("SEC-SA capital", PERCENT, "8% of the risk weight."),
         Column("SEC-IRBA capital", PERCENT),
         Column("SEC-ERBA capital", PERCENT),
-        Column(
-            f"Marginal VaR {PERCENT.entry(result.confidence)}", PERCENT, "Expected loss in the economy at this level."
-        ),
+        marginal_var_column(result.confidence),
     ]
     rows = [
         (
@@ -117,18 +107,15 @@ def view(context: Context) -> View:
         )
         for t in result.tranches
     ]
-    stacked = [result.tranches[index] for index in senior_first(scenario)[::-1]]
+    chart = capital_chart(by_seniority(scenario, result.tranches)[::-1], result.confidence, result.horizon)
+    table = tranche_table(scenario, "Indicative risk weights; capital and losses are of the tranche", columns, rows)
     stats = [Stat("The pool under SEC-SA", PERCENT.show(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent")]
     if not math.isnan(pool.k_irb):
         stats.append(Stat("The pool under IRB", PERCENT.show(pool.k_irb), "including expected loss"))
     stats.append(Stat("The pool's marginal VaR", PERCENT.of(pool, "marginal_var"), f"over {years(result.horizon)}"))
     return View(
         _finding(result.tranches[focus], result),
-        [
-            capital_chart(stacked, result.confidence, result.horizon),
-            tranche_table("Indicative risk weights; capital and losses are of the tranche", scenario, columns, rows),
-            *_cap_table(result),
-        ],
+        [chart, without_empty_columns(table), *_cap_table(result)],
         stats=stats,
         notes=[
             "Indicative only: these follow the Basel Framework (CRE40 to CRE44) without its overall cap on capital, "
@@ -151,7 +138,7 @@ def _finding(chosen: TrancheCapital, result: CapitalResult) -> str:
     capped = ", before the senior cap" if any(charge.cap < charge.risk_weight for charge in charges.values()) else ""
     return (
         f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "
-        f"In a {one_in(1 - result.confidence).replace(' ', '-')} economy the model has it lose "
+        f"In a {one_in(1 - result.confidence, '-')} economy the model has it lose "
         f"{PERCENT.of(chosen, 'marginal_var')} over {years(result.horizon)}."
     )
 

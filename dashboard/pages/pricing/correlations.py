@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import skew_chart, spread_by_rho_chart
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import BP, PERCENT, Column, Context, Control, Panel, Section, View
 from dashboard.elements.shared import require_tranches, senior_first
-from dashboard.elements.units import measured
+from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
-from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.correlations import Implied, Status, correlations
 
 _WITHOUT_A_VALUE = {
@@ -48,13 +48,13 @@ def view(context: Context) -> View:
         (
             *(measured(t, "quoted_spread"), _cell(t, "compound", t.status), measured(t, "second_compound")),
             _cell(t, "base", t.base_status),
-            *(measured(t, name) for name in ("lowest_spread", "highest_spread", "peak_rho")),
+            *figures(t, "lowest_spread", "highest_spread", "peak_rho"),
         )
         for t in result.tranches
     ]
     return View(
         _finding(quoted) if quoted else _without_quotes(stacked),
-        [*charts, tranche_table("Implied correlations", scenario, _COLUMNS, rows)],
+        [*charts, without_empty_columns(tranche_table(scenario, "Implied correlations", _COLUMNS, rows))],
         warning=" ".join([warning for tranche in quoted if (warning := _warning(tranche))][:4]),
         notes=[
             "By market convention every name gets one correlation, from 0 to 99%, on one Gaussian factor, and the "

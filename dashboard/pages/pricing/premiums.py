@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_split_chart
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
-from dashboard.elements.shared import require_tranches, senior_first
-from dashboard.elements.units import measured, years
+from dashboard.elements.shared import by_seniority, require_tranches
+from dashboard.elements.units import figures, years
 from dashboard.elements.view import Cell
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
-from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.premiums import PremiumPosition, Premiums, premiums
 from engine.analyses.pricing.pricing import pricing
 from engine.valuation.swap_legs import accrual
@@ -48,18 +48,17 @@ def view(context: Context) -> View:
     scenario = context.scenario
     require_tranches(scenario)
     result = premiums(scenario)
-    stacked = [result.tranches[index] for index in senior_first(scenario)[::-1]]
+    stacked = by_seniority(scenario, result.tranches)[::-1]
     quoted = [tranche for tranche in stacked if not math.isnan(tranche.spread)]
     charts = [spread_split_chart(quoted), relative_premium_chart(quoted)] if quoted else [break_even_chart(stacked)]
-    tables = [
-        tranche_table(
-            f"Risk premiums over {years(result.horizon)}; losses are of the tranche",
-            scenario,
-            [_RATING_COLUMN, *_POSITION_COLUMNS, *_MARKET_COLUMNS],
-            [(t.rating, *_cells(t), t.market_relative_premium, t.market_spread) for t in result.tranches],
-            *([("All rated", None, *_cells(result.rated), None, None)] if result.rated else []),
-        )
-    ]
+    table = tranche_table(
+        scenario,
+        f"Risk premiums over {years(result.horizon)}; losses are of the tranche",
+        [_RATING_COLUMN, *_POSITION_COLUMNS, *_MARKET_COLUMNS],
+        [(t.rating, *_cells(t), t.market_relative_premium, t.market_spread) for t in result.tranches],
+        *([("All rated", None, *_cells(result.rated), None, None)] if result.rated else []),
+    )
+    tables = [without_empty_columns(table)]
     if result.butterflies and quoted:
         tables.append(
             Table(
@@ -83,7 +82,7 @@ def _cells(position: PremiumPosition) -> Sequence[Cell]:
     lognormal, copula = position.lognormal, position.copula
     return (
         *(position.spread, lognormal.annual_loss, lognormal.annual_premium, lognormal.relative_premium),
-        *((measured(copula, "annual_loss"), measured(copula, "relative_premium")) if copula else (None, None)),
+        *(figures(copula, "annual_loss", "relative_premium") if copula else (None, None)),
     )
 
 

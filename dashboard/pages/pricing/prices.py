@@ -5,12 +5,27 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.pricing import gain_chart, yield_chart
-from dashboard.elements import BP, NUMBER, PRICE, Column, Context, Control, Number, Panel, Section, Slider, Stat, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import measured, years
+from dashboard.charts.tables import tranche_table, without_empty_columns
+from dashboard.elements import (
+    BP,
+    NUMBER,
+    PRICE,
+    Column,
+    Context,
+    Control,
+    Number,
+    Panel,
+    Section,
+    Slider,
+    Stat,
+    Table,
+    View,
+)
+from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
+from dashboard.elements.units import figures, measured, years
 from dashboard.pages.pricing._inputs import rate_control
-from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.pricing import Prices, pricing
+from engine.scenario import Scenario
 
 _WAYS = {
     "Exact": "The EL profile averaged over the economy, with bad states weighted as the market weights them.",
@@ -36,31 +51,9 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    result, colours, order = pricing(scenario), tranche_colours(scenario), senior_first(scenario)[::-1]
-    chosen, stacked = result.tranches[focus], [result.tranches[index] for index in order]
-    table = tranche_table(
-        f"Zero-coupon prices per 100 over {years(result.horizon)}, and their yield spreads",
-        scenario,
-        [
-            *(Column(f"Price: {way.lower()}", PRICE, meaning) for way, meaning in _WAYS.items()),
-            *(Column(f"Spread: {way.lower()}", BP) for way in _WAYS),
-        ],
-        [
-            [measured(t, f"{figure}{way}") for figure in ("price", "spread") for way in _SUFFIXES]
-            for t in result.tranches
-        ],
-        (
-            "Whole pool",
-            measured(result.pool, "price"),
-            None,
-            None,
-            None,
-            measured(result.pool, "spread"),
-            None,
-            None,
-            None,
-        ),
-    )
+    result = pricing(scenario)
+    chosen, stacked = result.tranches[focus], by_seniority(scenario, result.tranches)[::-1]
+    colours = by_seniority(scenario, tranche_colours(scenario))[::-1]
     finding = (
         f"{chosen.name} is worth {PRICE.of(chosen, 'price')} per 100, and its rating alone suggests "
         f"{PRICE.of(chosen, 'price_rating')}."
@@ -72,11 +65,7 @@ def view(context: Context) -> View:
         )
     return View(
         finding,
-        [
-            yield_chart(stacked),
-            gain_chart(stacked, [colours[index] for index in order], measured(result, "gain")),
-            table,
-        ],
+        [yield_chart(stacked), gain_chart(stacked, colours, measured(result, "gain")), _table(scenario, result)],
         stats=_stats(result),
         notes=[
             "The arranger buys the pool at its exact price, sells all but the equity at their ratings' prices, and "
@@ -87,24 +76,24 @@ def view(context: Context) -> View:
     )
 
 
+def _table(scenario: Scenario, result: Prices) -> Table:
+    columns = [Column(f"Price: {way.lower()}", PRICE, meaning) for way, meaning in _WAYS.items()]
+    columns += [Column(f"Spread: {way.lower()}", BP) for way in _WAYS]
+    names = [figure + way for figure in ("price", "spread") for way in _SUFFIXES]
+    rows = [figures(tranche, *names) for tranche in result.tranches]
+    pool = ("Whole pool", *(measured(result.pool, name) if name in ("price", "spread") else None for name in names))
+    title = f"Zero-coupon prices per 100 over {years(result.horizon)}, and their yield spreads"
+    return without_empty_columns(tranche_table(scenario, title, columns, rows, pool))
+
+
 def _stats(result: Prices) -> list[Stat]:
     stats = [
-        Stat(
-            "The pool's price",
-            PRICE.of(result.pool, "price"),
-            f"risk-free: {PRICE.show(result.risk_free_price)}",
-        ),
+        Stat("The pool's price", PRICE.of(result.pool, "price"), f"risk-free: {PRICE.show(result.risk_free_price)}"),
         Stat("Arranger's gain", NUMBER.of(result, "gain"), "per 100 of the pool"),
     ]
     if not math.isnan(result.residual_price):
-        worth = next(measured(tranche, "price") for tranche in result.tranches if not tranche.sold)
-        stats.append(
-            Stat(
-                "The equity costs the arranger",
-                PRICE.of(result, "residual_price"),
-                f"and is worth {PRICE.show(worth)}",
-            )
-        )
+        worth = next(PRICE.of(tranche, "price") for tranche in result.tranches if not tranche.sold)
+        stats.append(Stat("The equity costs the arranger", PRICE.of(result, "residual_price"), f"and is worth {worth}"))
     return stats
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from dashboard.charts.pricing import par_spread_chart
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import BP, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import measured, years
+from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
+from dashboard.elements.units import figures, years
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
-from dashboard.pages.pricing._tables import tranche_table
 from engine.analyses.pricing.spreads import spreads
 
 _COLUMNS = {
@@ -49,18 +49,12 @@ def view(context: Context) -> View:
         finding += f" in this model; the quote comes to {BP.of(chosen, 'quoted_spread')}."
     else:
         finding += f", against {BP.of(result, 'pool_spread')} on the whole pool."
-    rows = [[measured(tranche, name) for name in _COLUMNS] for tranche in result.tranches]
+    chart = par_spread_chart(by_seniority(scenario, result.tranches)[::-1], result.pool_spread)
+    title = f"Tranche swaps over {years(result.horizon)}; legs are of the tranche"
+    table = tranche_table(scenario, title, list(_COLUMNS.values()), [figures(t, *_COLUMNS) for t in result.tranches])
     return View(
         finding,
-        [
-            par_spread_chart([result.tranches[index] for index in senior_first(scenario)[::-1]], result.pool_spread),
-            tranche_table(
-                f"Tranche swaps over {years(result.horizon)}; legs are of the tranche",
-                scenario,
-                list(_COLUMNS.values()),
-                rows,
-            ),
-        ],
+        [chart, without_empty_columns(table)],
         notes=[
             "The pool's PDs are taken as risk-neutral. With PDs from ratings, these spreads cover expected loss only; "
             "the Prices tab adds a premium for the economy's risk.",

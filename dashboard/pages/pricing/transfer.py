@@ -70,12 +70,8 @@ def view(context: Context) -> View:
             f"with {PERCENT.show(synthetic.loss_share_sold)} of the expected loss",
         ),
     ]
-    chart = stacks_chart(
-        "What is sold and what is kept",
-        {"True sale": _slices(sale), "Synthetic": _slices(synthetic)},
-        span=6,
-        height=230,
-    )
+    stacks = {"True sale": _slices(sale), "Synthetic": _slices(synthetic)}
+    chart = stacks_chart("What is sold and what is kept", stacks, span=6, height=230)
     return View(
         finding,
         [chart, _pools_table(result), _transfer_table(result), _ratings_table(result)],

@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 
 from dashboard.elements import NUMBER, Binding, Choice, Context, Control, Field, Number, Section, Slider, Switch, Text
+from dashboard.elements.labels import LGD_MODELS
 from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import correlation_controls
 from engine.core.errors import InputError
 
 _PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
-_LGD_MODELS = {"fixed": "Fixed", "common": "Random, on the default factor", "separate": "Random, on its own factor"}
 # A comma parts two values only before a space or a sign, so that "1,5" is one and a half.
 _BETWEEN_VALUES = re.compile(r"(?:[;\s]|,(?=[\s+−-]|$))+")
 _PINNED_FACTOR = Field("A pinned factor", NUMBER, -8, 8)
@@ -89,7 +89,7 @@ def _lgd_controls(context: Context) -> Sequence[Control]:
         return Number(label, binding, NUMBER, *limits, slider=slider, blank=blank, help=help_text, disabled=unused)
 
     return [
-        Choice("LGD model", context.at("cycle.lgd.model"), _LGD_MODELS, help="A random LGD keeps each asset's mean."),
+        Choice("LGD model", context.at("cycle.lgd.model"), LGD_MODELS, help="A random LGD keeps each asset's mean."),
         number("LGD volatility σ", "sigma", Slider(0, 2, 0.05), (0, 5), "The spread of an LGD, in log-odds."),
         number("Systematic share w", "weight", _UNIT_SLIDER, (0, 1), "The share of that variance due to the factor."),
         number("LGD persistence", "alpha", _UNIT_SLIDER, (0, 1), "The persistence of LGD's own factor G."),

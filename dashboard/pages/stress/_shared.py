@@ -1,19 +1,15 @@
 """Wording, cells and tables that the page's tabs share."""
 
-from collections.abc import Callable, Sequence
-
-from dashboard.charts.colours import tranche_colours
-from dashboard.elements import PERCENT, Column, Context, Estimate, Table
-from dashboard.elements.shared import senior_first
+from dashboard.elements import PERCENT, Column, Context
+from dashboard.elements.labels import RATING_MEASURES
+from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
 from dashboard.pages.stress._cycle_controls import precision_option
-from engine.core.records import Record
 from engine.loss.cycle.run import Precision
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 
-MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
 ERRORS_NOTE = (
     "± and the bars on charts are one standard error, and 0% with an error means that no simulated outcome got that "
     "far. Raise the precision to narrow them."
@@ -43,24 +39,14 @@ def precision(context: Context) -> Precision:
     return precision_option(context).value
 
 
-def estimate(holder: Record, name: str, *index: int) -> Estimate:
-    """A result's figure with its error, at an `index` if it is a list."""
-    value, error = getattr(holder, name), getattr(holder, f"{name}_error")
-    return Estimate(float(value[index]), float(error[index])) if index else Estimate(value, error)
-
-
-def percent(holder: Record, name: str, *index: int) -> str:
-    return PERCENT.show(estimate(holder, name, *index))
-
-
 def move_cells(base: Risk, stressed: Risk) -> list[Cell]:
     """Those of `MOVE_COLUMNS`."""
-    return [estimate(side, measure) for measure in MEASURES for side in (base, stressed)]
+    return [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
 
 
 def move_words(name: str, base: Risk, stressed: Risk) -> str:
     """To follow “takes”."""
-    hit, loss = (f"from {percent(base, measure)} to {percent(stressed, measure)}" for measure in MEASURES)
+    hit, loss = (f"from {PERCENT.of(base, measure)} to {PERCENT.of(stressed, measure)}" for measure in RATING_MEASURES)
     return f"the chance that {name} is hit {hit}, and its expected loss {loss}"
 
 
@@ -76,12 +62,3 @@ def start_words(scenario: Scenario) -> str:
             "With the first year pinned" if len(cycle.path) == 1 else f"With the first {len(cycle.path)} years pinned"
         )
     return "Through the cycle" if cycle.f0 is None else f"From F₀ = {signed(cycle.f0)}"
-
-
-def tranche_table(
-    scenario: Scenario, title: str, columns: Sequence[Column], cells: Callable[[int], Sequence[Cell]]
-) -> Table:
-    """A row for each tranche, senior first. `cells` takes its index."""
-    order, colours = senior_first(scenario), tranche_colours(scenario)
-    rows = [(scenario.tranches[index].label, *cells(index)) for index in order]
-    return Table(title, [Column("Tranche"), *columns], rows, colours=[colours[index] for index in order])

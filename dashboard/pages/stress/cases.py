@@ -19,9 +19,10 @@ from dashboard.elements import (
     Table,
     View,
 )
+from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import years
-from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, percent, precision, signed
+from dashboard.elements.units import measured, years
+from dashboard.pages.stress._shared import ERRORS_NOTE, precision, signed
 from engine.analyses.cycle.cases import cases
 from engine.scenario import preset
 from engine.scenario.cases import CASES, with_case
@@ -57,15 +58,15 @@ def view(context: Context) -> View:
     scenario, focus, drawn = context.scenario, chosen_tranche(context), _drawn(context).value or list(CASES)
     result = cases(scenario, precision=precision(context))
     tranche = result.tranches[focus]
-    chances = {case.case: percent(case, "hit_probability", -1) for case in tranche.cases}
+    chances = {case.case: PERCENT.of(case, "hit_probability", -1) for case in tranche.cases}
     finding = (
         f"From F₀ = {signed(result.f0 or 0)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} "
         f"is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with the economy."
     )
     table = Table(
         f"{tranche.name} over {years(scenario.horizon)}",
-        [Column("Case"), Column("Hitting probability", PERCENT), Column("LGD, of the tranche", PERCENT)],
-        [(f"{c.case}. {c.title}", estimate(c, "hit_probability", -1), estimate(c, "lgd", -1)) for c in tranche.cases],
+        [Column("Case"), *percent_columns("hit_probability"), Column("LGD, of the tranche", PERCENT)],
+        [(f"{c.case}. {c.title}", measured(c, "hit_probability", -1), measured(c, "lgd", -1)) for c in tranche.cases],
         colours=SERIES[: len(CASES)],
     )
     charts = [

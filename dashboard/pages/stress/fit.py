@@ -22,7 +22,8 @@ from dashboard.elements import (
     Text,
     View,
 )
-from dashboard.pages.stress._shared import estimate, percent, signed
+from dashboard.elements.units import measured
+from dashboard.pages.stress._shared import signed
 from engine.analyses.cycle.fit import FitResult, fit
 from engine.factors.histories import HISTORY_TITLES, read_history
 
@@ -70,7 +71,7 @@ def _use(context: Context, *, with_rho: bool) -> Context:
 def view(context: Context) -> View:
     result = fit(context.scenario)
     first, last = result.year[0], result.year[-1]
-    shown = {name: NUMBER.show(estimate(result, f"{name}_corrected")) for name in _PARAMETERS}
+    shown = {name: NUMBER.of(result, f"{name}_corrected") for name in _PARAMETERS}
     finding = (
         f"{result.history}, {first}–{last}, gives a correlation of {shown['rho']} and a persistence of "
         f"{shown['alpha']}. By this measure {last} was worse than about {ndtr(-result.f0):.0%} of years."
@@ -80,8 +81,8 @@ def view(context: Context) -> View:
             Stat(label, shown[name], f"{result.confidence:.0%} range {_range(result, name)}")
             for name, label in _PARAMETERS.items()
         ),
-        Stat("Latest factor F₀", NUMBER.show(estimate(result, "f0")), f"in {last}"),
-        Stat("Default rate", percent(result, "pd"), "a year, through the cycle"),
+        Stat("Latest factor F₀", NUMBER.of(result, "f0"), f"in {last}"),
+        Stat("Default rate", PERCENT.of(result, "pd"), "a year, through the cycle"),
     ]
     rows = [(str(year), *cells) for year, *cells in zip(result.year, result.rate, result.factor, strict=True)]
     table = Table(
@@ -102,7 +103,7 @@ def _range(result: FitResult, name: str) -> str:
 def _estimates(result: FitResult) -> Table:
     columns = [Column("Parameter"), Column("Plain", NUMBER), Column("Corrected", NUMBER)]
     rows = [
-        (label, estimate(result, name), estimate(result, f"{name}_corrected"), _range(result, name))
+        (label, measured(result, name), measured(result, f"{name}_corrected"), _range(result, name))
         for name, label in _PARAMETERS.items()
     ]
     return Table("Plain and corrected estimates", [*columns, Column(f"{result.confidence:.0%} range", NUMBER)], rows)

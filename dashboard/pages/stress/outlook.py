@@ -1,20 +1,12 @@
 """Where the cycle starts, and what that does to each tranche."""
 
 from dashboard.charts.cycle import PINNED, STARTS, starts_chart
+from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import years
+from dashboard.elements.units import figures, measured, years
 from dashboard.elements.view import Cell
-from dashboard.pages.stress._shared import (
-    BOND_NOTE,
-    PINNED_NOTE,
-    estimate,
-    percent,
-    precision,
-    signed,
-    start_words,
-    tranche_table,
-)
+from dashboard.pages.stress._shared import BOND_NOTE, PINNED_NOTE, precision, signed, start_words
 from engine.analyses.cycle.outlook import STARTS as START_FACTORS
 from engine.analyses.cycle.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.scenario import Scenario
@@ -53,16 +45,18 @@ def _current(scenario: Scenario) -> str:
 
 
 def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
-    chance = percent(tranche.current, "hit_probability", -1)
+    chance = PERCENT.of(tranche.current, "hit_probability", -1)
     opening = (
         f"{start_words(scenario)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} is {chance}."
     )
     if scenario.cycle.path:
-        return f"{opening} Pinned at 0, it is {percent(tranche.base, 'hit_probability', -1)}."
-    own, bond = estimate(tranche, "hit_ratio"), estimate(tranche, "bond_pd_ratio")
+        return f"{opening} Pinned at 0, it is {PERCENT.of(tranche.base, 'hit_probability', -1)}."
     # A ratio that is mostly error is lopsided too, and its ± would mislead.
-    if not (own.value > 3 * own.error and bond.value > 3 * bond.error):
+    if not (
+        tranche.hit_ratio > 3 * tranche.hit_ratio_error and tranche.bond_pd_ratio > 3 * tranche.bond_pd_ratio_error
+    ):
         return opening
+    own, bond = figures(tranche, "hit_ratio", "bond_pd_ratio")
     return (
         f"{opening} After a bad year it is {TIMES.show(own)} what it is after a good one; for a bond rated "
         f"{tranche.bond_rating}, {TIMES.show(bond)}."
@@ -71,12 +65,11 @@ def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
 
 def _table(scenario: Scenario, result: OutlookResult) -> Table:
     base = [Column("Pinned at 0", PERCENT, "The base of the pinned years.")] if scenario.cycle.path else []
-    courses = ["current", *["base"] * len(base), *STARTS]
+    starts = ["current", *["base"] * len(base), *STARTS]
 
-    def cells(index: int) -> list[Cell]:
-        tranche = result.tranches[index]
-        chances = (estimate(getattr(tranche, start), "hit_probability", -1) for start in courses)
-        return [*chances, estimate(tranche, "single_period_hit_probability")]
+    def cells(tranche: TrancheOutlook) -> list[Cell]:
+        chances = (measured(getattr(tranche, start), "hit_probability", -1) for start in starts)
+        return [*chances, measured(tranche, "single_period_hit_probability")]
 
     helps = ["F₀ = −1", "F₀ = 0", "F₀ = +1", "Averaged over every start."]
     columns = [
@@ -85,7 +78,8 @@ def _table(scenario: Scenario, result: OutlookResult) -> Table:
         *(Column(name, PERCENT, text) for (name, _), text in zip(STARTS.values(), helps, strict=True)),
         Column("Single period", PERCENT, _TWO_MODELS),
     ]
-    return tranche_table(scenario, f"Hitting probability over {years(result.horizon)}", columns, cells)
+    rows = [cells(tranche) for tranche in result.tranches]
+    return tranche_table(scenario, f"Hitting probability over {years(result.horizon)}", columns, rows)
 
 
 def _method(result: OutlookResult) -> str:

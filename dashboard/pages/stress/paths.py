@@ -3,8 +3,9 @@
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_fan_chart, loss_fan_chart
 from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
-from dashboard.elements.units import years
-from dashboard.pages.stress._shared import ERRORS_NOTE, estimate, precision, start_words
+from dashboard.elements.shared import which_reaches
+from dashboard.elements.units import measured, value_of, years
+from dashboard.pages.stress._shared import ERRORS_NOTE, precision, start_words
 from engine.analyses.cycle.fan import fan
 
 _PIN_NOTE = "To pin the first years, type their factors under “Pinned years”. The later years run on from there."
@@ -13,19 +14,17 @@ _PIN_NOTE = "To pin the first years, type their factors under “Pinned years”
 def view(context: Context) -> View:
     scenario = context.scenario
     result = fan(scenario, precision=precision(context))
-    median, worst = (estimate(result, "loss", -1, level) for level in (len(result.levels) // 2, -1))
-    reached = [tranche for tranche in scenario.tranches if worst.value > tranche.attach + 1e-12]
-    reach = f", which reaches {max(reached, key=lambda tranche: tranche.attach).label}" if reached else ""
+    median, worst = (measured(result, "loss", -1, level) for level in (len(result.levels) // 2, -1))
     finding = (
         f"{start_words(scenario)}, the pool's median loss over {years(scenario.horizon)} is {PERCENT.show(median)}. "
-        f"At 1 in 100 it is {PERCENT.show(worst)}{reach}."
+        f"At 1 in 100 it is {PERCENT.show(worst)}{which_reaches(scenario, value_of(worst))}."
     )
     shown = range(2, len(result.levels))
     table = Table(
         "Quantiles of the cumulative loss, of the pool",
         [Column("Year"), *(Column(f"{result.levels[level]:.0%}", PERCENT) for level in shown)],
         [
-            (str(year + 1), *(estimate(result, "loss", year, level) for level in shown))
+            (str(year + 1), *(measured(result, "loss", year, level) for level in shown))
             for year in range(result.horizon)
         ],
     )

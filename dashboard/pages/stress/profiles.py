@@ -7,10 +7,10 @@ from scipy.special import ndtr
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_profile_chart
-from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Estimate, Panel, Table, View
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import one_in
-from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, precision, signed
+from dashboard.elements.units import Measured, measured, one_in, value_of
+from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, precision, signed
 from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _MEASURES = {
@@ -47,19 +47,19 @@ def view(context: Context) -> View:
     tranche, (name, y_title) = result.tranches[focus], _MEASURES[measure]
     bond, colour = tranche.rated_bond, tranche_colours(scenario)[focus]
 
-    def at(holder: CycleRisk, factor: int) -> Estimate:
-        return estimate(holder, measure, year - 1, result.factor.tolist().index(factor))
+    def at(holder: CycleRisk, factor: int) -> Measured:
+        return measured(holder, measure, year - 1, result.factor.tolist().index(factor))
 
     def change(holder: CycleRisk) -> str:
         usual, bad = (at(holder, factor) for factor in (0, _RECESSION))
-        return f"from {PERCENT.show(usual) if usual.value else 'next to nothing'} to {PERCENT.show(bad)}"
+        return f"from {PERCENT.show(usual) if value_of(usual) else 'next to nothing'} to {PERCENT.show(bad)}"
 
     subject = name if name.startswith("LGD") else name.lower()
     finding = (
-        f"If year {year} is a {one_in(ndtr(_RECESSION)).replace(' ', '-')} recession and not an average year, the "
+        f"If year {year} is a {one_in(ndtr(_RECESSION), '-')} recession and not an average year, the "
         f"{subject} of {tranche.name} goes {change(tranche)}. For a bond rated {bond.rating} it goes {change(bond)}."
     )
-    if math.isnan(at(tranche, 0).value + at(tranche, _RECESSION).value):
+    if math.isnan(value_of(at(tranche, 0)) + value_of(at(tranche, _RECESSION))):
         finding = (
             f"The {subject} of {tranche.name} in year {year} can be told for only part of the factor's range, or none."
         )

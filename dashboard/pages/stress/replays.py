@@ -6,13 +6,12 @@ from dashboard.charts.colours import SERIES
 from dashboard.charts.stress import replay_charts
 from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import years
+from dashboard.elements.units import measured, years
 from dashboard.pages.stress._shared import (
     CHANGE_COLUMN,
     ERRORS_NOTE,
     MOVE_COLUMNS,
     PINNED_NOTE,
-    estimate,
     move_cells,
     move_words,
     precision,
@@ -62,7 +61,7 @@ def view(context: Context) -> View:
     table = Table(
         f"{tranche.name} over {years(scenario.horizon)}; losses are of the tranche",
         [Column("Replay"), *MOVE_COLUMNS, CHANGE_COLUMN],
-        [(title, *move_cells(r.base, r), estimate(r, "expected_loss_change")) for title, r in replays.items()],
+        [(title, *move_cells(r.base, r), measured(r, "expected_loss_change")) for title, r in replays.items()],
         colours=SERIES[: len(replays)],
     )
     return View(

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.stress import given_hit_chart, reverse_chart
+from dashboard.charts.tables import tranche_table
 from dashboard.elements import (
     NUMBER,
     PERCENT,
     TIMES,
     Button,
+    Chart,
     Choice,
     Column,
     Context,
@@ -19,13 +21,14 @@ from dashboard.elements import (
     Panel,
     Section,
     Slider,
+    Table,
     Unit,
     View,
 )
+from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import years
-from dashboard.elements.view import Cell
-from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, tranche_table
+from dashboard.elements.units import measured, years
+from dashboard.pages.stress._shared import ERRORS_NOTE, precision
 from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_reverse_level
 from engine.core.errors import InputError
 from engine.ratings.scales import rating_scale
@@ -71,7 +74,7 @@ def controls(context: Context) -> Sequence[Control]:
         target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
     question = [
         Choice("Lever", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}),
-        Choice("Measure", context.at("cycle.reverse.measure"), MEASURES | {"rating": "Implied rating"}),
+        Choice("Measure", context.at("cycle.reverse.measure"), RATING_MEASURES | {"rating": "Implied rating"}),
         target,
         Button("Apply the answer", "stress.apply", partial(_apply, context), help="For the tranche in focus."),
     ]
@@ -92,27 +95,24 @@ def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = reverse(scenario, precision=precision(context))
     order, colours, varied = senior_first(scenario), tranche_colours(scenario), _INPUTS[result.lever]
-    measure = MEASURES[result.measure]
-
-    def cells(index: int) -> list[Cell]:
-        tranche = result.tranches[index]
-        level = _NO_ANSWER.get(tranche.outcome) or estimate(tranche, "level")
-        return [estimate(tranche, "base"), level, estimate(tranche, "reached")]
-
+    measure = RATING_MEASURES[result.measure]
+    rows = [
+        (measured(t, "base"), _NO_ANSWER.get(t.outcome) or measured(t, "level"), measured(t, "reached"))
+        for t in result.tranches
+    ]
     columns = [
         Column(f"{measure} {_base_words(scenario)}", PERCENT, _BASE_HELP),
         Column(f"{varied.title} needed", varied.unit),
         Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the lever's range."),
     ]
-    blocks = [
+    title = f"Reverse stress over {years(scenario.horizon)}; losses are of the tranche"
+    blocks: list[Chart | Table] = [
         reverse_chart(result, order, colours, (varied.title, measure)),
         given_hit_chart(result, order, colours),
+        tranche_table(scenario, title, columns, rows),
     ]
-    table = tranche_table(
-        scenario, f"Reverse stress over {years(scenario.horizon)}; losses are of the tranche", columns, cells
-    )
     warning = _NO_RATING if scenario.cycle.reverse.measure == "rating" and _is_pinned(scenario) else ""
-    return View(_finding(scenario, result, result.tranches[focus]), [*blocks, table], notes=_NOTES, warning=warning)
+    return View(_finding(scenario, result, result.tranches[focus]), blocks, notes=_NOTES, warning=warning)
 
 
 def _is_pinned(scenario: Scenario) -> bool:
@@ -127,17 +127,17 @@ def _base_words(scenario: Scenario) -> str:
 
 
 def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse) -> str:
-    asked, varied, measure = scenario.cycle.reverse, _INPUTS[result.lever], MEASURES[result.measure].lower()
+    asked, varied, measure = scenario.cycle.reverse, _INPUTS[result.lever], RATING_MEASURES[result.measure].lower()
     target = PERCENT.show(result.target) if asked.measure == "rating" else PERCENT.entry(asked.target)
     goal = f"the {measure} of {tranche.name} to {target}"
     if asked.measure == "rating" and not _is_pinned(scenario):
         goal = f"{tranche.name} down to {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
     if tranche.outcome == "never":
-        return f"No {varied.noun} takes {goal}. At the harshest, its {measure} is {percent(tranche, 'reached')}."
+        return f"No {varied.noun} takes {goal}. At the harshest, its {measure} is {PERCENT.of(tranche, 'reached')}."
     if tranche.outcome == "always":
         return f"Even the mildest {varied.noun} takes {goal} or beyond."
     already = f" It is there {_base_words(scenario)}." if tranche.base >= result.target else ""
-    return f"The {varied.noun} that takes {goal} is {varied.unit.show(estimate(tranche, 'level'))}.{already}"
+    return f"The {varied.noun} that takes {goal} is {varied.unit.of(tranche, 'level')}.{already}"
 
 
 PANEL = Panel(title="Reverse", view=view, controls=controls, work={"cycle": 10})

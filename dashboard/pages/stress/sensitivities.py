@@ -6,9 +6,10 @@ import numpy as np
 
 from dashboard.charts.stress import heat_chart, tornado_chart
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import years
-from dashboard.pages.stress._shared import ERRORS_NOTE, MEASURES, estimate, percent, precision, signed
+from dashboard.elements.units import measured, years
+from dashboard.pages.stress._shared import ERRORS_NOTE, precision, signed
 from engine.analyses.cycle.heatmap import heatmap
 from engine.analyses.cycle.sensitivity import Swing, sensitivity
 from engine.core import progress
@@ -30,7 +31,7 @@ _NOTE = (
 
 
 def _measure(context: Context) -> Binding:
-    return context.option("stress.measure", "hit_probability", among=MEASURES)
+    return context.option("stress.measure", "hit_probability", among=RATING_MEASURES)
 
 
 def _axes(context: Context) -> tuple[Binding, Binding]:
@@ -43,7 +44,7 @@ def controls(context: Context) -> Sequence[Control]:
     across, up = _axes(context)
     return [
         *tranche_picker(context),
-        Choice("Measure", _measure(context), MEASURES),
+        Choice("Measure", _measure(context), RATING_MEASURES),
         Choice("Heat map, across", across, _INPUTS),
         Choice("Heat map, up", up, {key: name for key, name in _INPUTS.items() if key != across.value}),
     ]
@@ -51,7 +52,7 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     scenario, focus, measure = context.scenario, chosen_tranche(context), _measure(context).value
-    (across, up), name = _axes(context), MEASURES[measure]
+    (across, up), name = _axes(context), RATING_MEASURES[measure]
     with progress.stage(0, 0.2):
         tranche = sensitivity(scenario, precision=precision(context)).tranches[focus]
     with progress.stage(0.2, 1):
@@ -65,18 +66,12 @@ def view(context: Context) -> View:
             *(Column(x, PERCENT) for x in ("Base", "Input down", "Input up")),
         ],
         [
-            (
-                _INPUTS[s.driver],
-                *_levels(s),
-                estimate(s.base, measure),
-                estimate(s, measure, 0),
-                estimate(s, measure, 1),
-            )
+            (_INPUTS[s.driver], *_levels(s), measured(s.base, measure), *(measured(s, measure, way) for way in (0, 1)))
             for s in swings
         ],
     )
     first = swings[0]
-    base, low, high = (percent(risk, measure) for risk in (first.base, *first.moved))
+    base, low, high = (PERCENT.of(risk, measure) for risk in (first.base, *first.moved))
     start = " at F₀ = 0" if first.driver == "f0" and scenario.cycle.f0 is None else ""
     finding = (
         f"The {name.lower()} of {tranche.name}, {base}{start}, moves most with {_SHORT_NAMES[first.driver]}: "

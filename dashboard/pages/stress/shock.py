@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.stress import notches_chart, stressed_chart
-from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, View
+from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
 from dashboard.elements.shock_words import describe_shock
-from dashboard.elements.units import years
+from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages.stress._shared import (
     CHANGE_COLUMN,
@@ -15,12 +16,9 @@ from dashboard.pages.stress._shared import (
     LIKE_BOND_NOTE,
     MOVE_COLUMNS,
     PINNED_NOTE,
-    estimate,
     move_cells,
     move_words,
-    percent,
     precision,
-    tranche_table,
 )
 from dashboard.pages.stress._shock_controls import shock_controls
 from engine.analyses.cycle.stress import TrancheStress, stress
@@ -49,14 +47,13 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     scenario, focus, model = context.scenario, chosen_tranche(context), _model(context).value
     result = stress(scenario, model=model, precision=precision(context))
-    order, colours = senior_first(scenario), tranche_colours(scenario)
-    ranked = [result.tranches[index] for index in order], [colours[index] for index in order]
+    ranked = by_seniority(scenario, result.tranches), by_seniority(scenario, tranche_colours(scenario))
     pinned = model == "cycle" and bool(scenario.cycle.path)
 
-    def cells(index: int) -> list[Cell]:
-        base, stressed = result.tranches[index].base, result.tranches[index].stressed
+    def cells(tranche: TrancheStress) -> list[Cell]:
+        base, stressed = tranche.base, tranche.stressed
         if pinned:
-            return [*move_cells(base, stressed), estimate(stressed, "expected_loss_change")]
+            return [*move_cells(base, stressed), measured(stressed, "expected_loss_change")]
         moves = (
             _rating_move(stressed.rating, stressed.notches),
             _rating_move(stressed.bond_rating, stressed.bond_notches),
@@ -65,12 +62,13 @@ def view(context: Context) -> View:
 
     title = f"Base and stressed over {years(scenario.horizon)}; losses are of the tranche"
     columns = [*MOVE_COLUMNS, *([CHANGE_COLUMN] if pinned else _RATING_COLUMNS)]
+    table = tranche_table(scenario, title, columns, [cells(tranche) for tranche in result.tranches])
     beside = stressed_chart(*ranked, "expected_loss") if pinned else notches_chart(*ranked)
     return View(
         _finding(result.tranches[focus])
         if pinned or describe_shock(scenario.shock)
         else "No shock is set. Move a slider on the left: the shock then holds on every page until you clear it.",
-        [stressed_chart(*ranked, "hit_probability"), beside, tranche_table(scenario, title, columns, cells)],
+        [stressed_chart(*ranked, "hit_probability"), beside, table],
         notes=[
             _BASE_NOTES[model],
             PINNED_NOTE if pinned else LIKE_BOND_NOTE,
@@ -94,8 +92,8 @@ def _finding(tranche: TrancheStress) -> str:
     )
     bond = f"goes to {stressed.bond_rating}" if stressed.bond_notches else "keeps its rating"
     return (
-        f"The stress takes the chance that {tranche.name} is hit from {percent(base, 'hit_probability')} to "
-        f"{percent(stressed, 'hit_probability')}, {own}. A bond that started at {base.rating} {bond}."
+        f"The stress takes the chance that {tranche.name} is hit from {PERCENT.of(base, 'hit_probability')} to "
+        f"{PERCENT.of(stressed, 'hit_probability')}, {own}. A bond that started at {base.rating} {bond}."
     )
 
 

@@ -4,9 +4,9 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import beside_bond_chart
 from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import one_in
+from dashboard.elements.units import measured, one_in
 from dashboard.elements.view import Cell
-from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, estimate, percent, precision, start_words
+from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, precision, start_words
 from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _COLUMNS = {
@@ -34,10 +34,10 @@ def view(context: Context) -> View:
         "first_hit_lgd": ("LGD given a first hit", _LOSS),
     }
     finding = (
-        f"{start_words(scenario)}, {tranche.name} is expected to lose {percent(tranche, 'expected_loss', -1)} by "
-        f"year {scenario.horizon}, and {percent(tranche, 'marginal_var', -1)} if that year's factor is at its "
-        f"{one_in(1 - scenario.confidence).replace(' ', '-')} worst. A bond rated {bond.rating} loses "
-        f"{percent(bond, 'expected_loss', -1)} and {percent(bond, 'marginal_var', -1)}."
+        f"{start_words(scenario)}, {tranche.name} is expected to lose {PERCENT.of(tranche, 'expected_loss', -1)} by "
+        f"year {scenario.horizon}, and {PERCENT.of(tranche, 'marginal_var', -1)} if that year's factor is at its "
+        f"{one_in(1 - scenario.confidence, '-')} worst. A bond rated {bond.rating} loses "
+        f"{PERCENT.of(bond, 'expected_loss', -1)} and {PERCENT.of(bond, 'marginal_var', -1)}."
     )
     return View(
         finding,
@@ -52,7 +52,7 @@ def view(context: Context) -> View:
 
 def _table(title: str, risk: CycleRisk) -> Table:
     rows: list[list[Cell]] = [
-        [str(year + 1), *(estimate(risk, key, year) for key in _COLUMNS)] for year in range(len(risk.lgd))
+        [str(year + 1), *(measured(risk, key, year) for key in _COLUMNS)] for year in range(len(risk.lgd))
     ]
     return Table(title, [Column("Year"), *_COLUMNS.values()], rows)
 

@@ -2,34 +2,26 @@
 
 import math
 
-from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import distress_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, value_of, years
 from engine.analyses.structuring.distress import distress
 
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    result, order, colours = distress(scenario), senior_first(scenario), tranche_colours(scenario)
+    result = distress(scenario)
     own, most_shared = next(curve for curve in result.by_pd if curve.pd_multiple == 1), result.by_overlap[-1]
     by_pd = {f"Pool PD {PERCENT.show(curve.wadp)}": curve for curve in result.by_pd}
     by_overlap = {f"{curve.overlap:.0%} shared": curve for curve in (own, *result.by_overlap)}
     curves = by_pd | {name: curve for name, curve in by_overlap.items() if curve.shared}
-    rows = [
-        (
-            tranche.label,
-            tranche.attach,
-            *(measured(result.at(curve, tranche.attach), "rho") for curve in curves.values()),
-        )
-        for tranche in (scenario.tranches[index] for index in order)
-    ]
-    table = Table(
+    table = tranche_table(
+        scenario,
         f"Asset correlation implied by joint distress over {years(result.horizon)}",
-        [Column("Tranche"), Column("Attach", PERCENT), *(Column(name, NUMBER) for name in curves)],
-        rows,
-        colours=[colours[index] for index in order],
+        [Column("Attach", PERCENT), *(Column(name, NUMBER) for name in curves)],
+        [(t.attach, *(measured(result.at(c, t.attach), "rho") for c in curves.values())) for t in scenario.tranches],
     )
     chosen = scenario.tranches[focus]
     apart, together = (measured(result.at(curve, chosen.attach), "rho") for curve in (own, most_shared))

@@ -3,6 +3,7 @@
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.tranches import distribution_chart, stack_chart
 from dashboard.elements import PERCENT, Context, Panel, View
+from dashboard.elements.shared import which_reaches
 from dashboard.elements.units import one_in, years
 from dashboard.pages.tranching._measures import measures_table, rating_note
 from dashboard.pages.tranching._stack import tranche_grid
@@ -13,8 +14,7 @@ from engine.analyses.single_period.tranches import tranches
 def view(context: Context) -> View:
     scenario = context.scenario
     losses, result, colours = pool(scenario), tranches(scenario), tranche_colours(scenario)
-    hit = [tranche for tranche in result.tranches if losses.pool.var > tranche.attach + 1e-12]
-    reach = f", which reaches {max(hit, key=lambda tranche: tranche.attach).name}" if hit else ""
+    reach = which_reaches(scenario, losses.pool.var)
     finding = (
         f"Over {years(scenario.horizon)} the pool is expected to lose {PERCENT.of(losses.pool, 'expected_loss')}. "
         f"At {one_in(1 - scenario.confidence)} it loses {PERCENT.of(losses.pool, 'var')}{reach}."

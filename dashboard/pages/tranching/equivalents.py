@@ -4,13 +4,13 @@ import math
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import bond_fit_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import measured, years
+from dashboard.elements.units import figures, years
 from engine.analyses.structuring.equivalents import Equivalent, equivalents
 
 _COLUMNS = [
-    Column("Tranche"),
     Column("Bond PD", PERCENT, "The tranche's expected loss divided by the bond's LGD."),
     Column("Bond LGD", PERCENT, "The most that the tranche can lose."),
     Column("Bond correlation ρ", NUMBER, "With the economy; fitted to the EL profile by least squares."),
@@ -37,14 +37,9 @@ _COLUMNS = [
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result, order, colours = equivalents(scenario), senior_first(scenario), tranche_colours(scenario)
-    rows = [
-        (
-            *(t.name, measured(t.bond, "pd"), t.bond.lgd, measured(t.bond, "rho"), measured(t.bond, "misfit")),
-            *(measured(t, name) for name in ("distress_rho", "distress_correlation", "outside_r2")),
-        )
-        for t in (result.tranches[index] for index in order)
-    ]
-    table = Table(f"Loan equivalents over {years(result.horizon)}", _COLUMNS, rows, colours=[colours[i] for i in order])
+    distress = ("distress_rho", "distress_correlation", "outside_r2")
+    rows = [figures(t.bond, "pd", "lgd", "rho", "misfit") + figures(t, *distress) for t in result.tranches]
+    table = tranche_table(scenario, f"Loan equivalents over {years(result.horizon)}", _COLUMNS, rows)
     notes = ["A portfolio model that treats a tranche as a loan should give it these figures, not its rating's."]
     if scenario.pool.holdings:
         notes.append("The pool holds tranches, so its names are those below them. Joint distress is not computed.")

@@ -14,7 +14,6 @@ from dashboard.elements import (
     Column,
     Context,
     Control,
-    Estimate,
     Number,
     Panel,
     Section,
@@ -23,8 +22,9 @@ from dashboard.elements import (
     Table,
     View,
 )
+from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
-from dashboard.elements.units import measured, value_of
+from dashboard.elements.units import Measured, figures, measured, value_of
 from dashboard.elements.view import Cell
 from engine.analyses.structuring.experiments import ExperimentsResult, SuperSenior, experiments
 
@@ -77,7 +77,7 @@ def view(context: Context) -> View:
     return View(_finding(result, scenario.tranches[focus].label), [*charts, *tables], stats=stats, notes=notes)
 
 
-def _stat(label: str, extra_gain: float | Estimate, detail: str) -> Stat:
+def _stat(label: str, extra_gain: Measured, detail: str) -> Stat:
     return Stat(label, ("+" if value_of(extra_gain) >= 1e-4 else "") + NUMBER.show(extra_gain), detail)
 
 
@@ -99,34 +99,15 @@ def _finding(result: ExperimentsResult, name: str) -> str:
 
 
 def _table(result: ExperimentsResult) -> Table:
-    rows: list[Sequence[Cell]] = [
-        (f"{COUNT.show(v.count)} names", measured(v, "rho"), measured(v, "gain"), measured(v, "extra_gain"))
-        for v in result.more_names
-    ]
-    rows += [
-        (
-            f"{v.tranches[0].name} in {v.count} pieces" if v.count > 1 else f"{v.tranches[0].name} whole",
-            measured(v, "rho"),
-            measured(v, "gain"),
-            measured(v, "extra_gain"),
-        )
-        for v in result.tranchelets
-    ]
+    measures = ("rho", "gain", "extra_gain")
+    rows: list[Sequence[Cell]] = [(f"{COUNT.show(v.count)} names", *figures(v, *measures)) for v in result.more_names]
+    for variant in result.tranchelets:
+        cut = f"in {variant.count} pieces" if variant.count > 1 else "whole"
+        rows.append((f"{variant.tranches[0].name} {cut}", *figures(variant, *measures)))
     if split := result.super_senior:
-        rows += [
-            (
-                "Super senior; the slice is rated afresh",
-                measured(split.lower, "rho"),
-                measured(split, "gain"),
-                measured(split, "extra_gain"),
-            ),
-            (
-                "Super senior; the slice keeps its rating",
-                measured(split.lower, "rho"),
-                measured(split, "gain_on_old_rating"),
-                measured(split, "extra_gain_on_old_rating"),
-            ),
-        ]
+        for fate, suffix in {"is rated afresh": "", "keeps its rating": "_on_old_rating"}.items():
+            gains = figures(split, f"gain{suffix}", f"extra_gain{suffix}")
+            rows.append((f"Super senior; the slice {fate}", measured(split.lower, "rho"), *gains))
     columns = [
         Column("Experiment"),
         Column(
@@ -139,26 +120,15 @@ def _table(result: ExperimentsResult) -> Table:
 
 
 def _split_table(split: SuperSenior) -> Table:
+    risk = ("attach", "detach", "hit_probability", "expected_loss")
     columns = [
         Column("Tranche"),
-        *(Column(label, PERCENT) for label in ("Attach", "Detach", "Hitting probability", "Expected loss")),
+        *percent_columns(*risk),
         Column("Correlation ρ", NUMBER),
         Column("Exact price", PRICE),
         Column("Fair spread", BP),
     ]
-    rows = [
-        (
-            t.name,
-            t.attach,
-            t.detach,
-            measured(t, "hit_probability"),
-            measured(t, "expected_loss"),
-            measured(t, "rho"),
-            measured(t, "price"),
-            measured(t, "spread"),
-        )
-        for t in (split.whole, split.upper, split.lower)
-    ]
+    rows = [(t.name, *figures(t, *risk, "rho", "price", "spread")) for t in (split.whole, split.upper, split.lower)]
     caption = f"Whoever buys the slice at the old rating's price overpays by {PRICE.of(split, 'overpayment')} per 100."
     return Table("The senior tranche, whole and split", columns, rows, caption=caption)
 

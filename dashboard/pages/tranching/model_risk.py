@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import model_tail_chart
-from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, Table, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, View
+from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.elements.view import Cell
 from engine.analyses.structuring.model_risk import ModelRisk, TrancheVerdicts, model_risk
 from engine.core.text import counted
 
@@ -36,20 +35,12 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    result, order, colours = model_risk(scenario), senior_first(scenario), tranche_colours(scenario)
+    result = model_risk(scenario)
     chosen, tables = result.tranches[focus], []
     for name, (label, unit) in _FIGURES.items():
-        columns = [Column("Tranche"), *(Column(model.title, unit) for model in result.models)]
-        rows: list[Sequence[Cell]] = [
-            (
-                result.tranches[i].name,
-                *(measured(verdict, name) if unit else verdict.rating for verdict in result.tranches[i].verdicts),
-            )
-            for i in order
-        ]
-        tables.append(
-            Table(f"{label} over {years(result.horizon)}", columns, rows, colours=[colours[i] for i in order])
-        )
+        columns = [Column(model.title, unit) for model in result.models]
+        rows = [[measured(v, name) if unit else v.rating for v in tranche.verdicts] for tranche in result.tranches]
+        tables.append(tranche_table(scenario, f"{label} over {years(result.horizon)}", columns, rows))
     return View(
         _finding(chosen, result),
         [model_tail_chart(result, chosen.attach, chosen.name), *tables],

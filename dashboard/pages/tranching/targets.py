@@ -22,8 +22,9 @@ from dashboard.elements import (
     Text,
     View,
 )
+from dashboard.elements.labels import LOSS_MODELS, RATING_MEASURES, percent_columns
 from dashboard.elements.shared import horizon_control
-from dashboard.elements.units import measured, years
+from dashboard.elements.units import figures, measured, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
 from engine.analyses.structuring.structure import Solved, Structure, structure
@@ -33,8 +34,6 @@ from engine.ratings.scales import rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario import Scenario
 
-_MEASURES = {"expected_loss": "Expected loss", "hit_probability": "Hitting probability"}
-_MODELS = {"copula": "The deal's own", "lognormal": "Lognormal"}
 _FIRST_TARGETS = ("Aaa", "A2", "Baa3")
 
 
@@ -87,7 +86,7 @@ def controls(context: Context) -> Sequence[Control]:
                 Choice(
                     "Rate on",
                     measure,
-                    _MEASURES,
+                    dict(sorted(RATING_MEASURES.items())),
                     segmented=True,
                     help="Moody's rates on expected loss; S&P and Fitch on the chance of any loss.",
                 ),
@@ -97,7 +96,7 @@ def controls(context: Context) -> Sequence[Control]:
         Section(
             "Model",
             [
-                Choice("Loss model", context.at("targets.model"), _MODELS, segmented=True, help=model_help),
+                Choice("Loss model", context.at("targets.model"), LOSS_MODELS, segmented=True, help=model_help),
                 *correlation_controls(context),
                 horizon_control(context),
             ],
@@ -164,10 +163,7 @@ def view(context: Context) -> View:
             Column("Pool loss", PERCENT),
             Column("Times the pool's EL", TIMES),
         ],
-        [
-            (hurdle.rating, hurdle.pd, measured(hurdle, "pool_loss"), measured(hurdle, "multiple"))
-            for hurdle in result.hurdles
-        ],
+        [(hurdle.rating, *figures(hurdle, "pd", "pool_loss", "multiple")) for hurdle in result.hurdles],
     )
     return View(
         _finding(result),
@@ -205,22 +201,15 @@ def _infeasible(target: Solved, result: Structure) -> str:
 
 
 def _table(result: Structure, colours: dict[str, str]) -> Table:
+    measures = ("attach", "detach", "size", "hit_probability", "expected_loss")
     columns = [
         Column("Tranche"),
         Column("Target"),
-        *(
-            Column(label, PERCENT)
-            for label in ("Limit", "Attach", "Detach", "Size", "Hitting probability", "Expected loss")
-        ),
+        Column("Limit", PERCENT),
+        *percent_columns(*measures),
         Column("Best attainable", PERCENT, "What the thinnest tranche below this detachment point would achieve."),
     ]
-    rows = [
-        (
-            *(t.name or "Infeasible", _shown(t.target), t.limit),
-            *(measured(t, name) for name in ("attach", "detach", "size", "hit_probability", "expected_loss", "best")),
-        )
-        for t in result.targets
-    ]
+    rows = [(t.name or "Infeasible", _shown(t.target), *figures(t, "limit", *measures, "best")) for t in result.targets]
     top = measured(result, "equity")
     equity = [("Equity", None, None, 0.0, top, top, None, None, None)] if result.equity else []
     title = f"The solved stack over {years(result.horizon)}; losses are of the tranche"

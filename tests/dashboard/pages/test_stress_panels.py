@@ -88,6 +88,7 @@ def test_pinned_years_show_no_rating(tab):
 
 @pytest.mark.parametrize("tab", [tab for tab in panels("stress") if tab != "fit"])
 def test_every_figure_of_a_finding_comes_with_its_error(tab, monkeypatch):
+    monkeypatch.setattr("dashboard.elements.units.TOLERANCE", -1)  # No error is too small to show.
     monkeypatch.setattr(Unit, "show", lambda _, value: "<estimate>" if isinstance(value, Estimate) else "<bare>")
     finding = panels("stress")[tab].view(Context(preset("cycle").replace(shock={"lgd_add": 0.05}))).finding
     assert set(re.findall("<.*?>", finding)) == {"<estimate>"}, finding
