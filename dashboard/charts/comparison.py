@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from dashboard.charts.cycle import year_axis, yearly
-from dashboard.charts.traces import axis, factor_axis, line
+from dashboard.charts.cycle import yearly, yearly_layout
+from dashboard.charts.traces import ECONOMY_TITLE, axis, line
 from dashboard.elements import PERCENT, Chart
 from engine.analyses.cycle.cycle import TrancheCycle
 from engine.analyses.single_period.pool import PoolResult
@@ -21,7 +21,7 @@ def _height(colours: Colours) -> int:
 def profiles_chart(tranches: Mapping[str, TrancheMeasures], colours: Colours) -> Chart:
     data = [line(PROFILE_FACTORS, tranche.el_profile, name, colours[name]) for name, tranche in tranches.items()]
     # Under a double t the same factor is not as rare, so the axis names no odds.
-    across = axis(factor_axis()["title"]["text"], range=[-5, 3], zeroline=False, dtick=1)
+    across = axis(ECONOMY_TITLE, range=[-5, 3], zeroline=False, dtick=1)
     layout = {"xaxis": across, "yaxis": axis("Expected loss, of the tranche", PERCENT), "showlegend": True}
     return Chart("The tranche's loss, given the economy", data, layout, span=6, height=_height(colours), log=False)
 
@@ -45,9 +45,5 @@ def by_year_chart(
     tranches: Mapping[str, TrancheCycle], colours: Colours, measure: str, titles: tuple[str, str]
 ) -> Chart:
     data = [yearly(tranche, measure, name, colours[name]) for name, tranche in tranches.items()]
-    layout = {
-        "xaxis": year_axis(max(len(tranche.lgd) for tranche in tranches.values())),
-        "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
-        "showlegend": True,
-    }
+    layout = yearly_layout(max(len(tranche.lgd) for tranche in tranches.values()), titles[1]) | {"showlegend": True}
     return Chart(titles[0], data, layout, span=6, height=_height(colours), log=False)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import INK, MUTED, seniority_colours
-from dashboard.charts.traces import axis, bars, category_axis, points
+from dashboard.charts.traces import LONGEST_NAME, axis, bars, category_axis, correlation_axis, names_axis, points
 from dashboard.elements import NUMBER, PERCENT, Chart
 from engine.analyses.diversification.concentration import TrancheConcentration
 from engine.analyses.diversification.eight_pools import CutPool
+from engine.core.text import shortened
 
 CLASS_COLOURS = dict(zip(("Equity", "Mezzanine", "Senior"), seniority_colours(3), strict=True))
 
@@ -17,7 +18,7 @@ _MEASURES = {
 
 
 def concentration_chart(tranches: Sequence[TrancheConcentration], colours: Sequence[str], measure: str) -> Chart:
-    """`measure` is `implied_rho` or `cel_variance`. Tranches stand by position, as two may share a name."""
+    """`measure` is `implied_rho` or `cel_variance`."""
     (title, label, unit), places = _MEASURES[measure], list(range(len(tranches)))
     bonds, pools = ([getattr(getattr(t, kind), measure) for t in tranches] for kind in ("bond", "pass_through"))
     data = [
@@ -26,7 +27,7 @@ def concentration_chart(tranches: Sequence[TrancheConcentration], colours: Seque
         points(places, bonds, "Bond, same EL", INK, symbol="diamond", size=8, cliponaxis=False),
     ]
     layout = {
-        "xaxis": category_axis(tickvals=places, ticktext=[shortened(t.name) for t in tranches]),
+        "xaxis": names_axis([shortened(tranche.name, LONGEST_NAME) for tranche in tranches]),
         "yaxis": axis(label, unit, range=[0, 1]),
         "hovermode": "x unified",
         "bargap": 0.4,
@@ -41,7 +42,7 @@ def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         rho = [next((t.implied_rho for t in pool.tranches if t.name == name), None) for pool in pools]
         data.append(points(rho, labels, name, colour, size=11, cliponaxis=False))
     layout = {
-        "xaxis": axis("Implied asset correlation", range=[0, 1.02]),
+        "xaxis": correlation_axis(),
         "yaxis": category_axis(range=[len(pools) - 0.5, -0.5], showgrid=True),
         "hovermode": "y unified",
     }
@@ -65,7 +66,3 @@ def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         "margin": {"l": 24, "r": 22},
     }
     return Chart("The same pools' capital structures", data, layout, span=4, height=370)
-
-
-def shortened(name: str) -> str:
-    return name if len(name) <= 24 else f"{name[:23]}…"

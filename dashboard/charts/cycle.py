@@ -36,6 +36,11 @@ def year_axis(last: int, first: int = 1) -> Figure:
     return axis("Year", dtick=1 if last <= 12 else 5, showgrid=False, zeroline=False, range=[first - 0.2, last + 0.2])
 
 
+def yearly_layout(last: int, y_title: str) -> Figure:
+    """For probabilities or losses in the years from 1 to `last`."""
+    return {"xaxis": year_axis(last), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
+
+
 def yearly(holder: Record, measure: str, name: str, colour: str, **more: Any) -> Figure:
     """A result's figure by year, with a bar of one standard error either side."""
     values, errors = getattr(holder, measure), getattr(holder, f"{measure}_error")
@@ -44,7 +49,7 @@ def yearly(holder: Record, measure: str, name: str, colour: str, **more: Any) ->
 
 
 def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str) -> Chart:
-    """`current` names the scenario's own course, which is drawn in ink unless it is one of the starts."""
+    """`current` names the scenario's own start, which is drawn in ink unless it is one of the starts."""
     data = [
         yearly(
             getattr(tranche, start),
@@ -60,10 +65,7 @@ def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str
         data.append(yearly(tranche.current, measure, current, INK, width=3.4))
     if current == PINNED:
         data.append(yearly(tranche.base, measure, "Pinned at 0", INK, width=1.7, dash="dot"))
-    layout = {
-        "xaxis": year_axis(len(tranche.current.hazard_rate)),
-        "yaxis": axis("Probability", PERCENT, rangemode="tozero"),
-    }
+    layout = yearly_layout(len(tranche.current.hazard_rate), "Probability")
     return Chart(title, data, layout, span=6, height=300, log=False)
 
 
@@ -73,8 +75,7 @@ def beside_bond_chart(tranche: TrancheCycle, measure: str, title: str, y_title: 
         yearly(tranche, measure, tranche.name, colour, width=2.8),
         yearly(bond, measure, f"{bond.rating} bond", MUTED, dash="dash"),
     ]
-    layout = {"xaxis": year_axis(len(tranche.lgd)), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
-    return Chart(title, data, layout, span=6, height=245, log=False)
+    return Chart(title, data, yearly_layout(len(tranche.lgd), y_title), span=6, height=245, log=False)
 
 
 def factor_profile_chart(
@@ -162,8 +163,7 @@ def cases_chart(tranche: TrancheCases, chosen: Sequence[int], measure: str, titl
         for index, case in enumerate(tranche.cases)
         if case.case in chosen
     ]
-    layout = {"xaxis": year_axis(len(tranche.cases[0].lgd)), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
-    return Chart(title, data, layout, span=6, height=290)
+    return Chart(title, data, yearly_layout(len(tranche.cases[0].lgd), y_title), span=6, height=290)
 
 
 def fit_charts(result: FitResult) -> list[Chart]:

@@ -1,16 +1,16 @@
 """Who carries a loss."""
 
 from dashboard.charts.colours import faded
-from dashboard.charts.concentration import shortened
-from dashboard.charts.traces import axis, bars, category_axis
+from dashboard.charts.traces import LONGEST_NAME, axis, bars, names_axis
 from dashboard.elements import PERCENT, Chart
 from engine.analyses.diversification.drivers import Ranking
+from engine.core.text import shortened
 
 _MOST_BARS = 10
 
 
 def ranking_chart(title: str, ranking: Ranking, measure: str, colour: str, span: int) -> Chart:
-    """Each driver's share of the `measure`, beside its share of the notional. Two may have the same name."""
+    """Each driver's share of the `measure`, beside its share of the notional."""
     shown = ranking.top[:_MOST_BARS]
     places = list(range(len(shown)))
     data = [
@@ -19,7 +19,7 @@ def ranking_chart(title: str, ranking: Ranking, measure: str, colour: str, span:
     ]
     layout = {
         "xaxis": axis("Share of the total", PERCENT),
-        "yaxis": category_axis(tickvals=places, ticktext=[shortened(d.name) for d in shown], autorange="reversed"),
+        "yaxis": names_axis([shortened(driver.name, LONGEST_NAME) for driver in shown], autorange="reversed"),
         "hovermode": "y unified",
         "bargap": 0.3,
     }

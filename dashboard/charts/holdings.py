@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
-from dashboard.charts.traces import axis, band, bars, category_axis, error_bars, line, points, rule
+from dashboard.charts.traces import axis, band, bars, error_bars, line, names_axis, points, rule
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.units import one_in, years
 from engine.analyses.held.look_through import LookThrough, PoolRisk
@@ -47,10 +47,7 @@ def portfolio_tail_chart(result: PortfolioResult) -> Chart:
 
 
 def _tail_chart(
-    result: LookThrough | PortfolioResult,
-    whole: str,
-    curves: Sequence[tuple[str, PoolRisk, str, str]],
-    span: int,
+    result: LookThrough | PortfolioResult, whole: str, curves: Sequence[tuple[str, PoolRisk, str, str]], span: int
 ) -> Chart:
     data = []
     for name, risk, colour, dash in curves:
@@ -75,13 +72,8 @@ def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) ->
     tranches = [result.tranches[index] for index in order]
     views: list[tuple[str, Sequence[Risk], str, str]] = [
         (LOOKED_THROUGH, tranches, BAD, "circle"),
-        (AS_RATED_BONDS, [tranche.rated_bonds for tranche in tranches], ACCENT, "square"),
-        (
-            AS_EQUIVALENTS,
-            [tranche.loan_equivalents for tranche in tranches if tranche.loan_equivalents],
-            GOOD,
-            "diamond",
-        ),
+        (AS_RATED_BONDS, [t.rated_bonds for t in tranches], ACCENT, "square"),
+        (AS_EQUIVALENTS, [t.loan_equivalents for t in tranches if t.loan_equivalents], GOOD, "diamond"),
     ]
     data = [
         points(np.arange(len(risks)) + 0.28 * (place - 1), [_visible(r.expected_loss) for r in risks], name, colour)
@@ -92,7 +84,7 @@ def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) ->
         if risks
     ]
     layout = {
-        "xaxis": _labelled([tranche.name for tranche in tranches], range=[-0.5, len(tranches) - 0.5]),
+        "xaxis": names_axis(_clipped([tranche.name for tranche in tranches]), range=[-0.5, len(tranches) - 0.5]),
         "yaxis": axis("Expected loss, of the tranche", PERCENT),
         "hovermode": "closest",
     }
@@ -117,7 +109,7 @@ def share_chart(title: str, shares: Sequence[TailShare], span: int = 12) -> Char
     data[-1]["cliponaxis"] = False
     layout = {
         "xaxis": axis("Share", PERCENT, rangemode="tozero"),
-        "yaxis": _labelled(labels, autorange="reversed"),
+        "yaxis": names_axis(_clipped(labels), autorange="reversed"),
         "hovermode": "closest",
     }
     caption = f"The first {len(shown)} are shown." if len(shares) > len(shown) else ""
@@ -145,8 +137,8 @@ def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats
         "hovertemplate": "%{text}<br>%{z:.3f} ± %{customdata:.3f}<extra></extra>",
     }
     layout = {
-        "xaxis": _labelled([str(index + 1) for index in shown], title="Position", tickfont={"size": 10}),
-        "yaxis": _labelled([f"{index + 1}. {labels[index]}" for index in shown], autorange="reversed"),
+        "xaxis": names_axis([str(index + 1) for index in shown], title="Position", tickfont={"size": 10}),
+        "yaxis": names_axis(_clipped([f"{index + 1}. {labels[index]}" for index in shown]), autorange="reversed"),
         "hovermode": "closest",
     }
     caption = f"The {len(shown)} positions that add most to the tail." if len(shown) < len(labels) else ""
@@ -154,9 +146,7 @@ def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats
     return Chart("Correlation between the positions' losses", [heatmap], layout, height=height, caption=caption)
 
 
-def _labelled(labels: Sequence[str], title: str = "", **more: object) -> dict[str, object]:
-    """An axis of rows 0, 1, ..., so that equal labels stay apart. A long label loses its middle."""
+def _clipped(labels: Sequence[str]) -> list[str]:
+    """A long label loses its middle, since its end names the tranche."""
     half = _LONGEST_LABEL // 2
-    text = [label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}" for label in labels]
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": text, "type": "linear", "zeroline": False}
-    return category_axis(title, **ticks, **more)
+    return [label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}" for label in labels]

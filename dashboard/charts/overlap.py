@@ -5,30 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, faded
-from dashboard.charts.concentration import shortened
-from dashboard.charts.traces import axis, category_axis, line, rule
+from dashboard.charts.traces import LONGEST_NAME, axis, correlation_axis, line, names_axis, rule
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.view import Figure
 from engine.analyses.diversification.deal_pair import DealPair
 from engine.analyses.diversification.overlap import OverlapResult
 from engine.analyses.diversification.regions import RegionsResult
-from engine.core.text import counted
+from engine.core.text import counted, shortened
 
 
 def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequence[str], focus: int) -> Chart:
-    data = [
-        line(
-            result.shares,
-            result.tranches[i].by_share,
-            result.tranches[i].name,
-            colours[i],
-            width=3 if i == focus else 1.6,
-        )
-        for i in order
-    ]
+    data = []
+    for index in order:
+        tranche, width = result.tranches[index], 3 if index == focus else 1.6
+        data.append(line(result.shares, tranche.by_share, tranche.name, colours[index], width=width))
     layout = {
         "xaxis": axis("Names that the two pools have in common", PERCENT, range=[0, 1]),
-        "yaxis": _correlation_axis(),
+        "yaxis": correlation_axis(),
         "shapes": [rule(y=result.rho, label="Two names of one sector")],
         "showlegend": True,
     }
@@ -74,25 +67,16 @@ def pair_chart(result: DealPair) -> Chart:
         "textfont": {"color": INK},
         "hovertemplate": "%{text}: %{z:.3f}<extra></extra>",
     }
-    layout = {"xaxis": _names_axis(result.other.name, columns), "yaxis": _names_axis(result.deal.name, rows)}
+    across, up = (
+        names_axis([shortened(name, LONGEST_NAME) for name in deal.tranche_names], deal.name[:50], ticks="")
+        for deal in (result.other, result.deal)
+    )
     caption = "A blank can't be told: one of the two tranches is practically never hit without the other."
     blank = any(np.isnan(pair.rho) for pair in result.pairs)
-    return Chart(
-        "Implied asset correlation between the tranches", [heatmap], layout, height=320, caption=caption * blank
-    )
-
-
-def _names_axis(title: str, names: Sequence[str]) -> Figure:
-    labels = [shortened(name) for name in names]
-    return category_axis(
-        title[:50], type="linear", tickvals=list(range(len(names))), ticktext=labels, zeroline=False, ticks=""
-    )
-
-
-def _correlation_axis() -> Figure:
-    return axis("Implied asset correlation", range=[0, 1.02])
+    title = "Implied asset correlation between the tranches"
+    return Chart(title, [heatmap], {"xaxis": across, "yaxis": up}, height=320, caption=caption * blank)
 
 
 def _by_subordination(rho: float) -> Figure:
     across = axis("Attachment point, of the pool", PERCENT, rangemode="tozero")
-    return {"xaxis": across, "yaxis": _correlation_axis(), "shapes": [rule(y=rho, label="Two names of one sector")]}
+    return {"xaxis": across, "yaxis": correlation_axis(), "shapes": [rule(y=rho, label="Two names of one sector")]}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from dashboard.charts.colours import INK, MUTED
-from dashboard.charts.traces import axis, bars, factor_axis, line, points, rule
+from dashboard.charts.traces import axis, bars, factor_axis, heights, line, names_axis, points, rule
 from dashboard.elements import BP, PERCENT, Chart, Unit
 from dashboard.elements.units import Measured, measured, value_of, years
 from dashboard.elements.view import Figure
@@ -20,7 +20,7 @@ def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[st
         "The tranche, in its colour": [measured(tranche, "loss_1_in_100") for tranche in tranches],
     }
     names = [f"{tranche.name}\nrated {tranche.rating}" for tranche in tranches]
-    data, layout = _pairs(names, series, colours, PERCENT, "Loss, of the tranche or bond")
+    data, layout = _paired_bars(names, series, colours, PERCENT, "Loss, of the tranche or bond")
     title = f"Same rating, different risk: expected loss over {years(horizon)} in a 1-in-100 economy"
     return Chart(title, data, layout, span=9, height=290)
 
@@ -30,29 +30,23 @@ def fair_yield_chart(tranches: Sequence[TranchePrices], colours: Sequence[str]) 
         "What its rating suggests": [measured(tranche, "spread_rating") for tranche in tranches],
         "What its risk is worth, in its colour": [measured(tranche, "spread") for tranche in tranches],
     }
-    data, layout = _pairs([tranche.name for tranche in tranches], series, colours, BP, "Yield spread a year")
+    data, layout = _paired_bars([tranche.name for tranche in tranches], series, colours, BP, "Yield spread a year")
     return Chart("What each tranche should pay above the risk-free rate", data, layout)
 
 
-def _pairs(
-    names: Sequence[str],
-    series: Mapping[str, Sequence[Measured]],
-    colours: Sequence[str],
-    unit: Unit,
-    title: str,
+def _paired_bars(
+    names: Sequence[str], series: Mapping[str, Sequence[Measured]], colours: Sequence[str], unit: Unit, title: str
 ) -> tuple[list[Figure], Figure]:
-    """A grey bar beside a coloured one. They stand by position, since two tranches may share a name."""
-    places, scale = list(range(len(names))), BP.scale if unit is BP else 1
+    """A grey bar beside a coloured one for each tranche."""
+    places = list(range(len(names)))
     shades: tuple[str | list[str], ...] = (_GREY, list(colours))
     data = [
-        bars(
-            places, [value_of(value) * scale for value in values], label, colour, text=[_brief(unit, v) for v in values]
-        )
+        bars(places, heights(values, unit), label, colour, text=[_brief(unit, v) for v in values])
         | {"textposition": "outside", "cliponaxis": False, "textfont": {"color": INK, "size": 12}}
         | {"hovertext": [unit.show(value) for value in values], "hoverinfo": "text+name"}
         for (label, values), colour in zip(series.items(), shades, strict=True)
     ]
-    across = {"tickvals": places, "ticktext": names, "showgrid": False, "tickfont": {"size": 12, "color": INK}}
+    across = names_axis(names, tickfont={"size": 12, "color": INK})
     return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
 
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
-from dashboard.charts.traces import axis, bars, error_bars, line, points, rule
+from dashboard.charts.traces import axis, bars, error_bars, heights, line, names_axis, points, rule
 from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Unit
 from dashboard.elements.units import Measured, measured, value_of, years
 from dashboard.elements.view import Figure
@@ -21,39 +21,25 @@ _COLOURS = (SERIES[6], MUTED, SERIES[5], SERIES[4])
 _SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open")
 
 
-def _names_axis(names: Sequence[str]) -> Figure:
-    """By position, since two tranches may share a name."""
-    places = list(range(len(names)))
-    return {
-        "tickvals": places,
-        "ticktext": names,
-        "range": [-0.6, len(names) - 0.4],
-        "showgrid": False,
-        "zeroline": False,
-    }
+def _layout(names: Sequence[str], y_title: str, unit: Unit) -> Figure:
+    return {"xaxis": names_axis(names, range=[-0.6, len(names) - 0.4]), "yaxis": axis(y_title, unit)}
 
 
-def _by_tranche(
-    names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit: Unit, *, dots: bool
-) -> list[Figure]:
-    """Dots, which suit a log axis, or bars. A series with no values is left out."""
+def _traces(names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit: Unit, *, dots: bool) -> list[Figure]:
+    """Each series by tranche, as dots, which suit a log axis, or as bars. One with no values is left out."""
     data, places = [], np.arange(len(names))
     for index, (label, values) in enumerate(series.items()):
-        heights = np.array([value_of(value) for value in values], dtype=float) * (BP.scale if unit is BP else 1)
-        hover = {
-            "hovertext": [f"{n}: {unit.show(v)}" for n, v in zip(names, values, strict=True)],
-            "hoverinfo": "text+name",
-        }
-        if np.isnan(heights).all():
+        y, colour = heights(values, unit), _COLOURS[index]
+        if np.isnan(y).all():
             continue
         if dots:
             offset = 0.15 * (index - (len(series) - 1) / 2)
-            data.append(
-                points(places + offset, heights, label, _COLOURS[index], symbol=_SYMBOLS[index], size=11, **hover)
-            )
-            data[-1]["marker"]["line"] = {"width": 2 * bool(index)}
+            trace = points(places + offset, y, label, colour, symbol=_SYMBOLS[index], size=11)
+            trace["marker"]["line"] = {"width": 2 * bool(index)}
         else:
-            data.append(bars(places, heights, label, _COLOURS[index], **hover))
+            trace = bars(places, y, label, colour)
+        hover = [f"{name}: {unit.show(value)}" for name, value in zip(names, values, strict=True)]
+        data.append(trace | {"hovertext": hover, "hoverinfo": "text+name"})
     return data
 
 
@@ -65,15 +51,8 @@ def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
         "As a bond": [measured(tranche, "spread_bond") for tranche in tranches],
         "Cheapest to supply": [measured(tranche, "spread_floor") for tranche in tranches],
     }
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("Yield spread a year", BP)}
-    return Chart(
-        "What each tranche should yield",
-        _by_tranche(names, series, BP, dots=True),
-        layout,
-        span=7,
-        height=310,
-        log=True,
-    )
+    data, layout = _traces(names, series, BP, dots=True), _layout(names, "Yield spread a year", BP)
+    return Chart("What each tranche should yield", data, layout, span=7, height=310, log=True)
 
 
 def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total: Measured) -> Chart:
@@ -85,21 +64,16 @@ def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total:
         "textposition": "outside",
         "cliponaxis": False,
     }
+    shades = [*(colour for _, colour in sold), MUTED]
     data = [
-        bars(
-            list(range(len(names))),
-            [*steps, value_of(total)],
-            "Gain",
-            [*(colour for _, colour in sold), MUTED],
-            **labels,
-        )
+        bars(list(range(len(names))), [*steps, value_of(total)], "Gain", shades, **labels)
         | {"base": [0, *levels[:-1], 0][: len(names)], "width": 0.6, "hovertext": names, "hoverinfo": "text"}
     ]
     links = [
         {"type": "line", "x0": i + 0.3, "x1": i + 0.7, "y0": level, "y1": level, "line": {"color": MUTED, "width": 1}}
         for i, level in enumerate(levels)
     ]
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("Per 100 of the pool"), "shapes": links, "showlegend": False}
+    layout = _layout(names, "Per 100 of the pool", NUMBER) | {"shapes": links, "showlegend": False}
     return Chart("The arranger's gain, tranche by tranche", data, layout, span=5, height=310)
 
 
@@ -112,10 +86,8 @@ def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> C
     pool = line(
         [-0.6, len(names)], [pool_spread * BP.scale] * 2, "Whole pool", MUTED, dash="dot", width=1.2, hoverinfo="skip"
     )
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("Running spread a year", BP), "hovermode": "closest"}
-    return Chart(
-        "Par spreads and quotes", [*_by_tranche(names, series, BP, dots=True), pool], layout, height=280, log=True
-    )
+    layout = _layout(names, "Running spread a year", BP) | {"hovermode": "closest"}
+    return Chart("Par spreads and quotes", [*_traces(names, series, BP, dots=True), pool], layout, height=280, log=True)
 
 
 def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
@@ -157,8 +129,8 @@ def spread_split_chart(tranches: Sequence[TranchePremium]) -> Chart:
         "Expected loss": [tranche.lognormal.annual_loss for tranche in tranches],
         "Risk premium": [tranche.lognormal.annual_premium for tranche in tranches],
     }
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("A year, of the tranche", BP), "barmode": "relative"}
-    return Chart("What each spread pays for", _by_tranche(names, series, BP, dots=False), layout, span=6, height=280)
+    layout = _layout(names, "A year, of the tranche", BP) | {"barmode": "relative"}
+    return Chart("What each spread pays for", _traces(names, series, BP, dots=False), layout, span=6, height=280)
 
 
 def relative_premium_chart(tranches: Sequence[TranchePremium]) -> Chart:
@@ -167,14 +139,9 @@ def relative_premium_chart(tranches: Sequence[TranchePremium]) -> Chart:
         "This deal": [tranche.lognormal.relative_premium for tranche in tranches],
         "Market average for the rating": [tranche.market_relative_premium for tranche in tranches],
     }
-    layout = {
-        "xaxis": _names_axis(names),
-        "yaxis": axis("Premium per unit of expected loss", TIMES),
-        "showlegend": True,
-    }
-    return Chart(
-        "Relative risk premium", _by_tranche(names, series, TIMES, dots=False), layout, span=6, height=280, log=False
-    )
+    layout = _layout(names, "Premium per unit of expected loss", TIMES) | {"showlegend": True}
+    data = _traces(names, series, TIMES, dots=False)
+    return Chart("Relative risk premium", data, layout, span=6, height=280, log=False)
 
 
 def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
@@ -184,8 +151,8 @@ def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
         "Expected loss, the deal's copula": [t.copula.annual_loss if t.copula else np.nan for t in tranches],
         "Spread at the market's average premium": [tranche.market_spread for tranche in tranches],
     }
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("A year, of the tranche", BP)}
-    return Chart("What a spread has to cover", _by_tranche(names, series, BP, dots=True), layout, height=280, log=True)
+    layout = _layout(names, "A year, of the tranche", BP)
+    return Chart("What a spread has to cover", _traces(names, series, BP, dots=True), layout, height=280, log=True)
 
 
 def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon: int) -> Chart:
@@ -198,9 +165,9 @@ def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon
             measured(t, "marginal_var") for t in tranches
         ],
     }
-    data = _by_tranche(names, series, PERCENT, dots=False)
+    data = _traces(names, series, PERCENT, dots=False)
     if any(errors := [tranche.marginal_var_error for tranche in tranches]):
         data[-1]["error_y"] = error_bars(errors)
-    layout = {"xaxis": _names_axis(names), "yaxis": axis("Share of the tranche", PERCENT)}
+    layout = _layout(names, "Share of the tranche", PERCENT)
     title = "Indicative Basel capital and the model's marginal VaR"
     return Chart(title, data, layout, height=280, log=False)

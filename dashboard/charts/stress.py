@@ -6,10 +6,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES, faded
-from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly
-from dashboard.charts.traces import axis, bars, category_axis, error_bars, line, points, rule
-from dashboard.elements import PERCENT, TIMES, Chart, Estimate
-from dashboard.elements.view import Figure
+from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly, yearly_layout
+from dashboard.charts.traces import axis, bars, category_axis, error_bars, line, names_axis, points, rule
+from dashboard.elements import PERCENT, TIMES, Chart
 from engine.analyses.cycle.heatmap import HeatmapResult
 from engine.analyses.cycle.replay import ReplayResult
 from engine.analyses.cycle.reverse import ReverseResult
@@ -31,7 +30,7 @@ def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str], me
         data.append(
             bars(np.arange(len(names)), values, side.title(), fill, error_y=error_bars(errors) | {"color": MUTED})
         )
-    layout = {"xaxis": _by_tranche(names), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
+    layout = {"xaxis": names_axis(names), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
     return Chart(title, data, layout, span=6, height=290, log=False)
 
 
@@ -44,24 +43,18 @@ def notches_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> 
     ]
     low, high = min(0, *own, *bond), max(2, *own, *bond)
     notches = axis("Notches down", dtick=1 + (high - low) // 8, range=[1.25 * low, 1.15 * high])
-    return Chart("Fall in implied rating", data, {"xaxis": _by_tranche(names), "yaxis": notches}, span=6, height=290)
-
-
-def _by_tranche(names: Sequence[str]) -> Figure:
-    """By position, because two tranches may share a name."""
-    return axis("", tickvals=list(range(len(names))), ticktext=names, showgrid=False, zeroline=False)
+    return Chart("Fall in implied rating", data, {"xaxis": names_axis(names), "yaxis": notches}, span=6, height=290)
 
 
 def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list[Chart]:
-    tranche, years = result.tranches[focus], year_axis(result.horizon)
-    colours = dict(zip(keys, SERIES, strict=False))
+    tranche, colours = result.tranches[focus], dict(zip(keys, SERIES, strict=False))
     paths = [
         line(np.arange(1, len(result.paths[key]) + 1), result.paths[key], key, colour, mode="lines+markers")
         for key, colour in colours.items()
     ]
     hits = [yearly(tranche.replays[key], "hit_by_year", key, colour) for key, colour in colours.items()]
-    chance = {"xaxis": years, "yaxis": axis("Probability", PERCENT, rangemode="tozero")}
-    factor = {"xaxis": years, "yaxis": axis(FACTOR_TITLE), "shapes": [rule(y=0, label="Base")]}
+    chance = yearly_layout(result.horizon, "Probability")
+    factor = {"xaxis": year_axis(result.horizon), "yaxis": axis(FACTOR_TITLE), "shapes": [rule(y=0, label="Base")]}
     return [
         Chart("The factor in each crisis", paths, factor, span=6, height=280),
         Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=280, log=False),
@@ -136,17 +129,15 @@ def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, 
 
 def heat_chart(result: HeatmapResult, focus: int, measure: str, names: Mapping[str, str], title: str) -> Chart:
     """`names` gives each stress input's axis title."""
-    values, errors = (getattr(result.tranches[focus], key) for key in (measure, f"{measure}_error"))
+    tranche = result.tranches[focus]
+    values, errors = getattr(tranche, measure), getattr(tranche, f"{measure}_error")
     heat = {
         "type": "heatmap",
         "x": [f"{level:.4g}".replace("-", "−") for level in result.x_levels],
         "y": [f"{level:.4g}".replace("-", "−") for level in result.y_levels],
         "z": values,
         "text": [[_short_percent(value) for value in row] for row in values],
-        "hovertext": [
-            [PERCENT.show(Estimate(*cell)) for cell in zip(*rows, strict=True)]
-            for rows in zip(values, errors, strict=True)
-        ],
+        "hovertext": [[PERCENT.of(tranche, measure, y, x) for x in range(len(row))] for y, row in enumerate(values)],
         "hoverinfo": "x+y+text",
         "texttemplate": "%{text}",
         "textfont": {"color": INK, "size": 11},

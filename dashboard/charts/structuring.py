@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dashboard.charts.colours import ACCENT, INK, MUTED, SERIES, faded
-from dashboard.charts.traces import axis, bars, category_axis, factor_axis, line, rule
-from dashboard.elements import COUNT, NUMBER, PERCENT, Chart
+from dashboard.charts.colours import ACCENT, MUTED, SERIES, faded
+from dashboard.charts.traces import axis, bars, category_axis, correlation_axis, factor_axis, line, rule, tranche_block
+from dashboard.elements import COUNT, PERCENT, Chart
 from dashboard.elements.units import years
 from dashboard.elements.view import Figure
 from engine.analyses.structuring.distress import Distress, DistressCurve
@@ -15,7 +15,6 @@ from engine.analyses.structuring.model_risk import ModelRisk
 from engine.analyses.structuring.structure import Structure
 
 _DASHES = ("solid", "dash", "dot", "dashdot", "solid")
-_RHO_AXIS = axis("Correlation with the economy ρ", NUMBER, range=[0, 1.02])
 
 
 class Slice(NamedTuple):
@@ -30,17 +29,7 @@ def stacks_chart(title: str, stacks: Mapping[str, Sequence[Slice]], span: int, h
     inner = [edge for slices in stacks.values() for piece in slices for edge in piece[1:3] if edge < 1]
     top = min(1.0, 1.35 * max(inner, default=0)) or 1.0
     data = [
-        bars([label], [min(piece.detach, top) - piece.attach], piece.name, "", base=[piece.attach], width=0.86)
-        | {
-            "marker": {"color": faded(piece.colour, 0.3), "line": {"color": piece.colour, "width": 1.5}},
-            "text": [piece.name],
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "textfont": {"color": INK},
-            "hovertext": [f"{piece.name}: {PERCENT.show(piece.attach)} to {PERCENT.show(piece.detach)}"],
-            "hoverinfo": "text",
-        }
+        tranche_block(label, piece.attach, piece.detach, piece.name, piece.colour, top, width=0.86)
         for label, slices in stacks.items()
         for piece in slices
     ]
@@ -76,20 +65,10 @@ def hurdle_chart(result: Structure, span: int) -> Chart:
 def bond_fit_chart(result: Equivalents, order: Sequence[int], colours: Sequence[str]) -> Chart:
     data = []
     for index in order:
-        tranche, group = result.tranches[index], {"legendgroup": str(index)}
-        data += [
-            line(result.factor, tranche.el_profile, tranche.name, faded(colours[index], 0.45), width=6, **group),
-            line(
-                result.factor,
-                tranche.bond.el_profile,
-                f"{tranche.name} as a bond",
-                colours[index],
-                dash="dash",
-                width=1.8,
-                showlegend=False,
-                **group,
-            ),
-        ]
+        tranche, colour = result.tranches[index], colours[index]
+        own = line(result.factor, tranche.el_profile, tranche.name, faded(colour, 0.45), width=6)
+        bond = line(result.factor, tranche.bond.el_profile, f"{tranche.name} as a bond", colour, dash="dash", width=1.8)
+        data += [own | {"legendgroup": str(index)}, bond | {"legendgroup": str(index), "showlegend": False}]
     layout = {"xaxis": factor_axis(range=[-5, 3]), "yaxis": axis("Expected loss, of the tranche", PERCENT)}
     title = f"EL profiles over {years(result.horizon)} (wide) and their bond representations (dashed)"
     return Chart(title, data, layout, log=False)
@@ -102,7 +81,7 @@ def distress_chart(title: str, result: Distress, curves: Mapping[str, DistressCu
     ]
     layout = {
         "xaxis": axis("Subordination: attachment point, of the pool", PERCENT),
-        "yaxis": axis("Implied asset correlation", NUMBER, range=[0, 1.02]),
+        "yaxis": correlation_axis(),
         "shapes": [rule(y=result.pool_rho, label="The pool's own names")],
     }
     return Chart(title, data, layout, span=6)
@@ -139,22 +118,15 @@ def tranchelet_chart(variants: Sequence[Variant], colour: str, pool_rho: float) 
 
 def super_senior_chart(split: SuperSenior, colour: str, pool_rho: float) -> Chart:
     rhos = [tranche.rho for tranche in (split.whole, split.lower, split.upper)]
-    data = [
-        bars(
-            ["Whole", "Lower\nslice", "Super\nsenior"],
-            rhos,
-            "ρ",
-            [faded(colour, 0.4), colour, colour],
-            showlegend=False,
-        )
-    ]
+    shades = [faded(colour, 0.4), colour, colour]
+    data = [bars(["Whole", "Lower\nslice", "Super\nsenior"], rhos, "ρ", shades, showlegend=False)]
     return _experiment_chart("A super senior split off", data, category_axis(tickangle=0), pool_rho)
 
 
 def _experiment_chart(title: str, data: list[Figure], xaxis: Figure, pool_rho: float) -> Chart:
     layout = {
         "xaxis": xaxis,
-        "yaxis": _RHO_AXIS,
+        "yaxis": correlation_axis("Correlation with the economy ρ"),
         "shapes": [rule(y=pool_rho, label="" if data[0]["type"] == "bar" else "Pool")],
     }
     return Chart(title, data, layout, span=4, height=290)

@@ -1,13 +1,20 @@
 """Traces, axes and marks. Extra keywords are plotly's own attributes."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from scipy.special import ndtr
 
-from dashboard.charts.colours import MUTED, faded
-from dashboard.elements import NUMBER, Unit
-from dashboard.elements.units import one_in
+from dashboard.charts.colours import INK, MUTED, faded
+from dashboard.elements import BP, NUMBER, PERCENT, Unit
+from dashboard.elements.units import Measured, one_in, value_of
 from dashboard.elements.view import Figure
+from engine.core.arrays import Floats
+
+LONGEST_NAME = 24
+"""In characters, on an axis."""
+ECONOMY_TITLE = "State of the economy M (low is bad)"
 
 
 def line(x: Any, y: Any, name: str, colour: str, *, dash: str = "solid", width: float = 2.2, **more: Any) -> Figure:
@@ -30,6 +37,26 @@ def band(x: Any, low: Any, high: Any, name: str, colour: str, *, opacity: float 
     return outline | {"fill": "toself", "fillcolor": faded(colour, opacity)} | more
 
 
+def tranche_block(x: Any, attach: float, detach: float, name: str, colour: str, top: float, **more: Any) -> Figure:
+    """A tranche in a capital stack, which is drawn up to a pool loss of `top`."""
+    style = {
+        "marker": {"color": faded(colour, 0.3), "line": {"color": colour, "width": 1.5}},
+        "text": [name],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": INK},
+        "hovertext": [f"{name}: {PERCENT.show(attach)} to {PERCENT.show(detach)}"],
+        "hoverinfo": "text",
+    }
+    return bars([x], [min(detach, top) - attach], name, colour, base=[attach]) | style | more
+
+
+def heights(values: Sequence[Measured], unit: Unit) -> Floats:
+    """Figures without their errors, as an `axis` in this unit takes them."""
+    return np.array([value_of(value) for value in values], dtype=float) * (BP.scale if unit is BP else 1)
+
+
 def error_bars(errors: Any) -> Figure:
     """For a trace's `error_y` or `error_x`."""
     return {"type": "data", "array": errors, "thickness": 1, "width": 3}
@@ -46,7 +73,16 @@ def category_axis(title: str = "", **more: Any) -> Figure:
     return {"title": {"text": title}, "type": "category", "showgrid": False} | more
 
 
-def factor_axis(title: str = "State of the economy M (low is bad)", probability: Any = ndtr, **more: Any) -> Figure:
+def names_axis(names: Sequence[str], title: str = "", **more: Any) -> Figure:
+    """Names at the positions 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
+    return category_axis(title, type="linear", tickvals=list(range(len(names))), ticktext=names, zeroline=False) | more
+
+
+def correlation_axis(title: str = "Implied asset correlation") -> Figure:
+    return axis(title, range=[0, 1.02])
+
+
+def factor_axis(title: str = ECONOMY_TITLE, probability: Any = ndtr, **more: Any) -> Figure:
     """Bad economies also read as "1 in N". `probability(m)` is the chance of one at least as bad as m."""
     ticks = list(range(-5, 6))
     labels = [f"−{-m}\n{one_in(probability(m))}" if -5 < m < 0 else f"{m}".replace("-", "−") for m in ticks]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dashboard.charts.colours import INK, MUTED, faded
-from dashboard.charts.traces import axis, bars, factor_axis, line, rule
+from dashboard.charts.colours import INK, MUTED
+from dashboard.charts.traces import axis, bars, factor_axis, line, rule, tranche_block
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.units import years
 from engine.analyses.single_period.pool import PoolResult
@@ -39,21 +39,8 @@ def stack_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], spa
     for index, tranche in sorted(enumerate(tranches), key=lambda item: item[1].attach):
         lane = next((i for i, lane_top in enumerate(lane_tops) if lane_top <= tranche.attach), len(lane_tops))
         lane_tops[lane : lane + 1] = [tranche.detach]
-        size = min(tranche.detach, top) - tranche.attach
-        extent = f"{PERCENT.show(tranche.attach)} to {PERCENT.show(tranche.detach)}"
-        data.append(
-            bars([lane], [size], tranche.name, faded(colours[index], 0.3), base=[tranche.attach], width=0.96)
-            | {
-                "marker": {"color": faded(colours[index], 0.3), "line": {"color": colours[index], "width": 1.5}},
-                "text": [f"{tranche.name} · {tranche.rating}"],
-                "textposition": "inside",
-                "insidetextanchor": "middle",
-                "textangle": 0,
-                "textfont": {"color": INK},
-                "hovertext": [f"{tranche.name}: {extent}"],
-                "hoverinfo": "text",
-            }
-        )
+        block = tranche_block(lane, tranche.attach, tranche.detach, tranche.name, colours[index], top, width=0.96)
+        data.append(block | {"text": [f"{tranche.name} · {tranche.rating}"]})
     layout = {
         "xaxis": {"visible": False, "fixedrange": True},
         "yaxis": axis(

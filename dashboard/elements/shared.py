@@ -1,16 +1,18 @@
 """Controls and wording that several pages use."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dashboard.elements.context import Binding, Context
 from dashboard.elements.controls import Choice, Control, Number, Slider
 from dashboard.elements.units import COUNT, PERCENT
 from engine.core.errors import NotApplicableError
 from engine.core.limits import MAX_HORIZON
+from engine.core.schema import Schema
 from engine.scenario import Scenario
 
 Item = TypeVar("Item")
+GridRow = TypeVar("GridRow", bound=Schema)
 
 
 def senior_first(scenario: Scenario) -> list[int]:
@@ -52,6 +54,11 @@ def tranche_picker(context: Context) -> Sequence[Control]:
     scenario = context.scenario
     choices = {index: scenario.tranches[index].label for index in senior_first(scenario)}
     return [Choice("Tranche in focus", _focus(context), choices)] if choices else []
+
+
+def with_cell(row: GridRow, field: str, value: Any) -> GridRow:
+    """An asset, holding or tranche after an edit in a grid, where a cleared name arrives as None."""
+    return row.replace(**{field: (value or "") if field == "name" else value})
 
 
 def horizon_control(context: Context) -> Number:

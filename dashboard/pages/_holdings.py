@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from dashboard.elements import MONEY, PERCENT, Button, Choice, Context, Control, Field, Grid, Number
-from dashboard.elements.shared import senior_first
+from dashboard.elements.shared import senior_first, with_cell
 from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Holding, Scenario, Tranche
 
@@ -49,8 +49,7 @@ def holdings_grid(
     label: str, key: str, holdings: Sequence[Holding], change: Callable[[list[Holding]], Context]
 ) -> Grid:
     def edit(row: int, field: str, value: Any) -> Context:
-        changed = holdings[row].replace(**{field: (value or "") if field == "name" else value})
-        return change([*holdings[:row], changed, *holdings[row + 1 :]])
+        return change([*holdings[:row], with_cell(holdings[row], field, value), *holdings[row + 1 :]])
 
     def remove(row: int) -> Context:
         return change([*holdings[:row], *holdings[row + 1 :]])

@@ -23,6 +23,7 @@ from dashboard.elements import (
     Text,
     View,
 )
+from dashboard.elements.shared import with_cell
 from dashboard.pages.collateral._summary import pool_finding, pool_stats
 from engine.analyses.single_period.composition import composition
 from engine.core.errors import InputError
@@ -141,7 +142,7 @@ def _edited(asset: Asset, field: str, value: Any) -> Asset:
         except ValueError as error:
             raise InputError(str(error)) from None
         return asset.replace(rating=value, pd=None, hazards=None)
-    return asset.replace(**{field: (value or "") if field == "name" else value})
+    return with_cell(asset, field, value)
 
 
 def _with_assets(context: Context, assets: Sequence[Asset]) -> Context:

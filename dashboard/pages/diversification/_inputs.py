@@ -13,6 +13,10 @@ JOINT_DISTRESS = (
 )
 
 
+def too_certain(name: str) -> str:
+    return f"Whether {name} is hit is all but certain, so it implies no correlation."
+
+
 def correlation(context: Context, label: str, setting: str, help: str) -> Number:
     return Number(label, context.at(f"diversification.{setting}"), NUMBER, 0, 1, slider=Slider(0, 1, 0.01), help=help)
 

@@ -9,7 +9,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import figures, years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls, too_certain
 from engine.analyses.diversification.overlap import OverlapResult, TrancheOverlap, overlap
 
 _MEASURES = {
@@ -54,7 +54,7 @@ def view(context: Context) -> View:
 
 def _finding(result: OverlapResult, tranche: TrancheOverlap) -> str:
     if math.isnan(tranche.rho_apart):
-        return f"Whether {tranche.name} is hit is all but certain, so it implies no correlation."
+        return too_certain(tranche.name)
     finding = (
         f"{tranche.name} and its like in another pool have a correlation of {NUMBER.of(tranche, 'rho_apart')} with no "
         "name in common"

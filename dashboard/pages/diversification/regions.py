@@ -8,7 +8,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import figures, years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation
+from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation, too_certain
 from engine.analyses.diversification.regions import RegionsResult, TrancheRegions, regions
 from engine.core.limits import MAX_SECTORS
 
@@ -40,7 +40,7 @@ def view(context: Context) -> View:
 
 def _finding(result: RegionsResult, tranche: TrancheRegions) -> str:
     if math.isnan(tranche.rho_one_factor) or math.isnan(tranche.rho_regional):
-        return f"Whether {tranche.name} is hit is all but certain, so it implies no correlation."
+        return too_certain(tranche.name)
     return (
         f"{tranche.name} and its like in another pool have a correlation of {NUMBER.of(tranche, 'rho_one_factor')} on "
         f"one factor, and {NUMBER.of(tranche, 'rho_regional')} on {regional_factors(result.regions)}."

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.elements import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
+from dashboard.elements.shared import with_cell
 from dashboard.elements.units import years
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
 from dashboard.pages.portfolio._shown import changed, portfolio_view, shown_scenario
@@ -44,11 +45,10 @@ def editors(context: Context) -> Sequence[Control]:
         return changed(context, scenario.with_portfolio(portfolio.replace(bonds=kept)))
 
     def edit_bond(row: int, field: str, value: Any) -> Context:
-        changes = {field: (value or "") if field == "name" else value}
         if field in ("pd", "rating") and value is not None:
             # What was typed last decides the default risk.
-            changes = {"pd": None, "hazards": None} | changes
-        return replace_bond(row, portfolio.bonds[row].replace(**changes))
+            return replace_bond(row, portfolio.bonds[row].replace(**{"pd": None, "hazards": None, field: value}))
+        return replace_bond(row, with_cell(portfolio.bonds[row], field, value))
 
     bonds = [dict(bond) for bond in portfolio.bonds]
     grids = [

@@ -19,7 +19,7 @@ from dashboard.elements import (
     Section,
     Slider,
 )
-from dashboard.elements.shared import senior_first
+from dashboard.elements.shared import senior_first, with_cell
 from engine.scenario import Scenario
 from engine.scenario.pool import NO_SECTOR
 
@@ -66,7 +66,7 @@ def tranche_grid(context: Context, title: str, key: str, fields: Sequence[str]) 
     tranches, order = context.scenario.tranches, senior_first(context.scenario)
 
     def edit(row: int, field: str, value: Any) -> Context:
-        return context.with_values({f"tranches.{order[row]}": tranches[order[row]].replace(**{field: value})})
+        return context.with_values({f"tranches.{order[row]}": with_cell(tranches[order[row]], field, value)})
 
     rows = [dict(tranches[index]) | {"name": tranches[index].label} for index in order]
     return Grid(title, key, {name: _FIELDS[name] for name in fields}, rows, edit)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from dashboard.elements import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
-from dashboard.elements.shared import senior_first
+from dashboard.elements.shared import senior_first, with_cell
 from engine.core.errors import InputError
 from engine.scenario import Tranche
 
@@ -60,8 +60,7 @@ def tranche_grid(context: Context) -> Sequence[Control]:
     tranches, order = context.scenario.tranches, senior_first(context.scenario)
 
     def edit(row: int, field: str, value: Any) -> Context:
-        changed = tranches[order[row]].replace(**{field: (value or "") if field == "name" else value})
-        return context.with_values({f"tranches.{order[row]}": changed})
+        return context.with_values({f"tranches.{order[row]}": with_cell(tranches[order[row]], field, value)})
 
     def remove(row: int) -> Context:
         return context.with_values({"tranches": [t for index, t in enumerate(tranches) if index != order[row]]})
