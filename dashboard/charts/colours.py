@@ -19,7 +19,7 @@ _PICKS = {1: (4,), 2: (0, 4), 3: (0, 2, 4), 4: (0, 1, 2, 4), 5: (0, 1, 2, 3, 4)}
 
 
 def seniority_colours(count: int) -> list[str]:
-    """Junior first."""
+    """A colour for each of `count` tranches, junior first."""
     anchors = np.array([_channels(colour) for colour in _JUNIOR_TO_SENIOR])
     positions = _PICKS.get(count, np.linspace(0, len(anchors) - 1, count))
     mixed = np.array([np.interp(positions, range(len(anchors)), channel) for channel in anchors.T]).T
@@ -27,7 +27,7 @@ def seniority_colours(count: int) -> list[str]:
 
 
 def tranche_colours(scenario: Scenario) -> list[str]:
-    """In the order of `scenario.tranches`."""
+    """Each tranche's colour, in the order of `scenario.tranches`."""
     order = senior_first(scenario)[::-1]
     by_index = dict(zip(order, seniority_colours(len(order)), strict=True))
     return [by_index[index] for index in range(len(order))]

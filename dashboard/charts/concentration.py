@@ -18,7 +18,7 @@ _MEASURES = {
 
 
 def concentration_chart(tranches: Sequence[TrancheConcentration], colours: Sequence[str], measure: str) -> Chart:
-    """`measure` is `implied_rho` or `cel_variance`."""
+    """Each tranche's `implied_rho` or `cel_variance`, beside a bond's and a pass-through's."""
     (title, label, unit), places = _MEASURES[measure], list(range(len(tranches)))
     bonds, pools = ([getattr(getattr(t, kind), measure) for t in tranches] for kind in ("bond", "pass_through"))
     data = [

@@ -37,7 +37,7 @@ def year_axis(last: int, first: int = 1) -> Figure:
 
 
 def yearly_layout(last: int, y_title: str) -> Figure:
-    """For probabilities or losses in the years from 1 to `last`."""
+    """Axes for probabilities or losses in the years from 1 to `last`."""
     return {"xaxis": year_axis(last), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
 
 
@@ -49,7 +49,7 @@ def yearly(holder: Record, measure: str, name: str, colour: str, **more: Any) ->
 
 
 def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str) -> Chart:
-    """`current` names the scenario's own start, which is drawn in ink unless it is one of the starts."""
+    """A measure by year from each start. The scenario's own, `current`, is in ink unless it is one of them."""
     data = [
         yearly(
             getattr(tranche, start),
@@ -134,7 +134,7 @@ def factor_fan_chart(result: FanResult, scenario: Scenario) -> Chart:
 
 
 def loss_fan_chart(result: FanResult, scenario: Scenario, colours: Sequence[str]) -> Chart:
-    """Attachment points far above the fan are left out."""
+    """Quantiles of the pool's loss by year, with the attachment points that are not far above them."""
     attachments = [tranche.attach for tranche in scenario.tranches if tranche.attach > 0]
     widest = float(result.loss.max())
     top = 1.1 * max(widest, min(attachments, default=0), *(point for point in attachments if point < 1.6 * widest))

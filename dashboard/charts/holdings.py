@@ -47,7 +47,7 @@ def portfolio_tail_chart(result: PortfolioResult) -> Chart:
 
 
 def _tail_chart(
-    result: LookThrough | PortfolioResult, whole: str, curves: Sequence[tuple[str, PoolRisk, str, str]], span: int
+    result: LookThrough | PortfolioResult, holder: str, curves: Sequence[tuple[str, PoolRisk, str, str]], span: int
 ) -> Chart:
     data = []
     for name, risk, colour, dash in curves:
@@ -57,13 +57,13 @@ def _tail_chart(
             data.append(band(loss, np.maximum(chance - margin, _RAREST), chance + margin, "", colour, showlegend=False))
         data.append(line(loss, chance, name, colour, dash=dash))
     layout = {
-        "xaxis": axis(f"Loss, of the {whole}", PERCENT, rangemode="tozero"),
+        "xaxis": axis(f"Loss, of the {holder}", PERCENT, rangemode="tozero"),
         "yaxis": axis("Chance of losing more", PERCENT),
         "shapes": [rule(y=1 - result.confidence, label=one_in(1 - result.confidence))],
     }
     simulated = any(risk.paths for _, risk, _, _ in curves)
     caption = "Shading is two standard errors either way." if simulated else ""
-    title = f"The {whole}'s loss over {years(result.horizon)}"
+    title = f"The {holder}'s loss over {years(result.horizon)}"
     return Chart(title, data, layout, span=span, height=320, log=True, caption=caption)
 
 
@@ -117,7 +117,7 @@ def share_chart(title: str, shares: Sequence[TailShare], span: int = 12) -> Char
 
 
 def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats, ranked: Sequence[int]) -> Chart:
-    """Of the positions that come first in `ranked`, in the portfolio's own order."""
+    """A heat map of the positions that come first in `ranked`, in the portfolio's own order."""
     shown = sorted(ranked[:_MOST_CORRELATED])
     names, cells = [labels[index] for index in shown], np.ix_(shown, shown)
     heatmap = {
@@ -147,6 +147,6 @@ def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats
 
 
 def _clipped(labels: Sequence[str]) -> list[str]:
-    """A long label loses its middle, since its end names the tranche."""
+    """Cuts the middle out of long labels, since their ends name the tranches."""
     half = _LONGEST_LABEL // 2
     return [label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}" for label in labels]

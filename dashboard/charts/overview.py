@@ -14,7 +14,7 @@ _GREY = "#9aa5b3"
 
 
 def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
-    """`tranches` are senior first."""
+    """Each tranche's loss in a 1-in-100 economy, beside its rated bond's. `tranches` are senior first."""
     series: dict[str, Sequence[Measured]] = {
         "A bond with the same rating": [tranche.rated_bond.loss_1_in_100 for tranche in tranches],
         "The tranche, in its colour": [measured(tranche, "loss_1_in_100") for tranche in tranches],

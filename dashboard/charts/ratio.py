@@ -29,7 +29,7 @@ def ratio_by_sectors_chart(result: RatioResult) -> Chart:
 
 
 def _ratio_chart(title: str, result: RatioResult, curve: RatioCurve, chosen: float, across: Figure) -> Chart:
-    """The ratio has no bound as it nears the unattainable region, so the axis stops where it can still be read."""
+    """The ratio along `curve`. It has no bound near the unattainable region, so the axis stops short."""
     known = curve.ratio[np.isfinite(curve.ratio)]
     here = result.ratio if result.attainable and np.isfinite(result.ratio) else None
     top = max(min(1.1 * known.max(), 8 * known.min()), 1.3 * (here or 0), 2) if len(known) else 10

@@ -110,7 +110,7 @@ def given_hit_chart(result: ReverseResult, order: Sequence[int], colours: Sequen
 
 
 def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, x_title: str) -> Chart:
-    """`swings` are drawn from the top down."""
+    """How far each stress input moves the measure. `swings` are drawn from the top down."""
     data = [
         bars(
             [getattr(swing, measure)[side] for swing in swings],
@@ -128,7 +128,7 @@ def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, 
 
 
 def heat_chart(result: HeatmapResult, focus: int, measure: str, names: Mapping[str, str], title: str) -> Chart:
-    """`names` gives each stress input's axis title."""
+    """The measure over two stress inputs, whose axis titles are in `names`."""
     tranche = result.tranches[focus]
     values, errors = getattr(tranche, measure), getattr(tranche, f"{measure}_error")
     heat = {

@@ -58,23 +58,23 @@ def heights(values: Sequence[Measured], unit: Unit) -> Floats:
 
 
 def error_bars(errors: Any) -> Figure:
-    """For a trace's `error_y` or `error_x`."""
+    """Error bars, for a trace's `error_y` or `error_x`."""
     return {"type": "data", "array": errors, "thickness": 1, "width": 3}
 
 
 def axis(title: str, unit: Unit = NUMBER, **more: Any) -> Figure:
-    """Percentages are given as fractions. For basis points, multiply the data by `BP.scale`."""
+    """An axis of numbers. Percentages are given as fractions; for basis points, see `heights`."""
     suffix = "" if unit.suffix == "%" else unit.suffix
     return {"title": {"text": title}, "tickformat": unit.axis_format, "ticksuffix": suffix} | more
 
 
 def category_axis(title: str = "", **more: Any) -> Figure:
-    """For names, which plotly would otherwise take for numbers or dates when they look like them."""
+    """An axis of labels, which plotly would otherwise take for numbers or dates when they look like them."""
     return {"title": {"text": title}, "type": "category", "showgrid": False} | more
 
 
 def names_axis(names: Sequence[str], title: str = "", **more: Any) -> Figure:
-    """Names at the positions 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
+    """An axis with names at 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
     return category_axis(title, type="linear", tickvals=list(range(len(names))), ticktext=names, zeroline=False) | more
 
 
@@ -83,7 +83,7 @@ def correlation_axis(title: str = "Implied asset correlation") -> Figure:
 
 
 def factor_axis(title: str = ECONOMY_TITLE, probability: Any = ndtr, **more: Any) -> Figure:
-    """Bad economies also read as "1 in N". `probability(m)` is the chance of one at least as bad as m."""
+    """A factor's axis, with bad states also as "1 in N". `probability(m)` is the chance of m or worse."""
     ticks = list(range(-5, 6))
     labels = [f"−{-m}\n{one_in(probability(m))}" if -5 < m < 0 else f"{m}".replace("-", "−") for m in ticks]
     return axis(title, tickvals=ticks, ticktext=labels, tickangle=0, zeroline=False) | more
@@ -92,7 +92,7 @@ def factor_axis(title: str = ECONOMY_TITLE, probability: Any = ndtr, **more: Any
 def rule(
     *, x: float | None = None, y: float | None = None, label: str = "", colour: str = MUTED, dash: str = "dot"
 ) -> Figure:
-    """For `layout["shapes"]`: a labelled line across the plot at `x` or at `y`."""
+    """A labelled line across the plot at `x` or at `y`, for `layout["shapes"]`."""
     across, along, at = ("x", "y", x) if y is None else ("y", "x", y)
     placing = {"xanchor": "left", "yanchor": "top"} if y is None else {"xanchor": "right", "yanchor": "bottom"}
     return {

@@ -32,7 +32,7 @@ def profile_chart(result: TranchesResult, colours: Sequence[str], focus: int, sp
 
 
 def stack_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], span: int = 3) -> Chart:
-    """Tranches that overlap stand side by side. A tall senior tranche is cut short so that thin ones can be read."""
+    """The capital stack. Overlapping tranches stand side by side, and a tall senior is cut short."""
     lane_tops: list[float] = []
     data = []
     top = min(1.0, 1.45 * max(edge for t in tranches for edge in (t.attach, t.detach) if edge < 1)) or 1.0
@@ -55,7 +55,7 @@ def stack_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], spa
 def distribution_chart(
     pool: PoolResult, tranches: Sequence[TrancheMeasures], colours: Sequence[str], span: int = 12
 ) -> Chart:
-    """Each bar has the colour of the most senior tranche that such a loss hits."""
+    """The pool's loss distribution. Each bar has the colour of the most senior tranche that it hits."""
     owner = np.full(len(pool.loss), -1)
     for index, tranche in sorted(enumerate(tranches), key=lambda item: item[1].attach):
         owner[pool.loss > tranche.attach + 1e-12] = index

@@ -61,7 +61,7 @@ def execute(arguments: Namespace) -> None:
 
 
 def _check_output(path: Path) -> None:
-    """Before the work, not after it."""
+    """Refuses a path that won't do for the table, before the work and not after it."""
     if path.suffix.lower() == ".json":
         raise InputError(f"The table is CSV, and would overwrite or pass for a scenario as {path}. Name it .csv.")
     _store(path, "ab", b"")
@@ -82,7 +82,7 @@ def _table(results: Sequence[FileResult], not_run: Sequence[Path]) -> str:
 
 
 def _inert(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """Marks as text a cell that a spreadsheet would run as a formula."""
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
 
 

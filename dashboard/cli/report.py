@@ -47,7 +47,7 @@ def execute(arguments: Namespace) -> None:
 
 
 def _write_whole(path: Path, content: bytes) -> None:
-    """An earlier report stays as it is unless the new one is complete."""
+    """Writes a file, leaving an earlier one as it is unless the new one is complete."""
     partial = path.with_name(f"{path.name}.partial")
     try:
         partial.write_bytes(content)

@@ -69,14 +69,14 @@ class Context:
         return self.with_scenario(self.scenario.with_values(changes))
 
     def with_options(self, changes: Mapping[str, Any]) -> Self:
-        """None removes an option."""
+        """The context with some options changed. None removes one."""
         return replace(self, options={k: v for k, v in {**self.options, **changes}.items() if v is not None})
 
     def saying(self, notice: str) -> Self:
         return replace(self, notice=notice)
 
     def going_to(self, destination: str) -> Self:
-        """`destination` is an address such as `/tranching?tab=targets`."""
+        """The context, moving on to an address such as `/tranching?tab=targets`."""
         return replace(self, destination=destination)
 
     def sending(self, name: str, content: bytes) -> Self:

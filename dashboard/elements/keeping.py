@@ -36,7 +36,7 @@ def save_deal(context: Context) -> Context:
 
 
 def rename_saved_deal(context: Context, deal: SavedDeal, name: str) -> Context:
-    """If it is the open deal, that takes the name too."""
+    """Renames a saved deal. If it is the open deal, that takes the name too."""
     renamed = context.deals.library.rename(deal.id, deal_name(name))
     is_open = context.option(_ORIGIN, "").value == deal.digest and context.scenario.name == deal.name
     return _as_saved(context, renamed) if is_open else context

@@ -119,7 +119,7 @@ _WORDS = {
 
 
 class Setting(NamedTuple):
-    """`key` is its place in the scenario file."""
+    """One setting of a scenario, with its label. `key` is its place in the scenario file."""
 
     key: str
     label: str
@@ -138,13 +138,13 @@ class Setting(NamedTuple):
 
 
 def settings(scenario: Scenario) -> dict[str, Setting]:
-    """By key, the main ones first."""
+    """A scenario's settings by key, the main ones first."""
     found = [_setting(key, value) for key, value in _leaves(scenario, "")]
     return {setting.key: setting for setting in sorted(found, key=lambda setting: not setting.is_main)}
 
 
 def notable_settings(scenario: Scenario) -> list[Setting]:
-    """The main ones, and any other that is not at its default."""
+    """The main settings, and any other that is not at its default."""
     defaults = settings(Scenario(pool=scenario.pool))
     return [
         s for key, s in settings(scenario).items() if s.is_main or key.startswith("pool.") or s != defaults.get(key)

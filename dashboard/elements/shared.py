@@ -16,7 +16,7 @@ GridRow = TypeVar("GridRow", bound=Schema)
 
 
 def senior_first(scenario: Scenario) -> list[int]:
-    """The indices of the tranches, in the order in which tables list them."""
+    """The indices of the tranches, from the most senior down."""
     tranches = scenario.tranches
     return sorted(range(len(tranches)), key=lambda i: (tranches[i].attach, tranches[i].detach), reverse=True)
 

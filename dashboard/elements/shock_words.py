@@ -7,7 +7,7 @@ from engine.scenario.shock import Move, Shock
 
 
 def describe_shock(shock: Shock) -> str:
-    """Empty if the shock changes nothing."""
+    """The shock in a few words; empty if it changes nothing."""
     phrases = [_describe_move(shock)]
     phrases += [f"{_some(move.sectors)}: {words}" for move in shock.by_sector if (words := _describe_move(move))]
     if shock.defaults:

@@ -65,7 +65,7 @@ _ASSET_COLUMNS = {
 
 
 def assets_table(title: str, assets: Sequence[Asset], horizon: int) -> Table:
-    """As given, before any shock."""
+    """A row for each asset as it was given, before any shock."""
     years = range(horizon if any(asset.hazards for asset in assets) else 0)
     columns = _ASSET_COLUMNS | {"pd": Column(f"{horizon}-year PD", PERCENT)}
     rows = [

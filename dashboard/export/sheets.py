@@ -74,7 +74,7 @@ class Workbook:
 
 
 class SheetWriter:
-    """Written from the top down. Paragraphs wait for `lay_out`, since the tables decide how wide they are."""
+    """Writes a sheet from the top down. Paragraphs wait for `lay_out`, since the tables decide their width."""
 
     def __init__(self, workbook: Workbook, sheet: Any) -> None:
         self._workbook, self._sheet, self._row = workbook, sheet, 0

@@ -37,7 +37,7 @@ def code_version() -> str:
 
 
 class Broker:
-    """Its queue and keys are named after the source code, so that no worker answers for another version."""
+    """The job queue in Redis. Its keys are named after the source, so that no worker answers for another version."""
 
     FAULTS = (redis.RedisError, OperationalError, OSError)
 
@@ -66,7 +66,7 @@ class Broker:
         return f"{self._name}:{kind}:{name}"
 
     def slots(self) -> int:
-        """A Redis that has hung is left alone for a while, or every job would wait for it."""
+        """Counts the live workers' slots. A Redis that has hung is left alone for a while, or all jobs would wait."""
         if time.monotonic() < self._resting_until:
             raise redis.TimeoutError("It timed out a moment ago.")
         try:
@@ -116,7 +116,7 @@ class Broker:
         return Status(*orjson.loads(status)) if status else Status("lost")
 
     def take(self, job_id: str) -> WorkOrder | None:
-        """None if the job was withdrawn, or another worker has it."""
+        """Claims a job's work order. None if the job was withdrawn, or another worker has it."""
         key = self._key("order", job_id)
         taking = self._redis.pipeline().get(key).delete(key)
         taking.set(self._key("status", job_id), orjson.dumps([*Status("running")]), ex=SILENCE_SECONDS, nx=True)
@@ -124,7 +124,7 @@ class Broker:
         return WorkOrder(*orjson.loads(order)) if order else None
 
     def fetch_entries(self, order: WorkOrder) -> bool:
-        """Copy them to this machine's scratch store. Returns whether all are now there."""
+        """Copies the order's entries to this machine's scratch store. Returns whether all are now there."""
 
         def fetch(entry: str) -> bool:
             content = self._redis.get(self._key("entry", entry))
@@ -133,7 +133,7 @@ class Broker:
         return all(scratch.has(entry) or fetch(entry) for entry in order.entries)
 
     def post(self, job_id: str, status: Status) -> bool:
-        """Returns whether the job is still wanted."""
+        """Publishes a job's status. Returns whether the job is still wanted."""
         seconds = SILENCE_SECONDS if status.state == "running" else _WANTED_SECONDS
         posting = self._redis.pipeline().set(self._key("status", job_id), orjson.dumps([*status]), ex=seconds)
         return bool(posting.exists(self._key("wanted", job_id)).execute()[1])

@@ -14,7 +14,7 @@ SILENCE_SECONDS = 10
 
 
 class Status(NamedTuple):
-    """A job is `lost` when the process that ran it has gone. `result` is JSON, and `reason` explains a refusal."""
+    """How a job stands: `lost` if its process has gone. `result` is JSON, and `reason` explains a refusal."""
 
     state: Literal["running", "done", "cancelled", "lost", "refused"]
     progress: float = 0.0

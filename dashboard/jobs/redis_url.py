@@ -12,7 +12,7 @@ _CHOICES = {"ssl_cert_reqs": ("required", "optional", "none"), "ssl_check_hostna
 
 
 def checked_url(url: str) -> str:
-    """Either library would object only on connecting, which looks like an outage. No message shows the password."""
+    """Refuses a bad Redis URL now, as on connecting it would look like an outage. No message shows the password."""
     try:
         parts = urlsplit(url.strip())
         is_whole = parts.hostname and parts.port != 0 and re.fullmatch(r"/?\d*", parts.path) and not parts.fragment

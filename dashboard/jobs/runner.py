@@ -126,7 +126,7 @@ def _in_turn(turns: threading.Semaphore, work: Work, watch: Watcher) -> str:
 
 
 def perform(task: Task, watch: Watcher) -> str:
-    """On the team's workers if it is large and they can take it, and otherwise here."""
+    """Does a task: on the team's workers if it is large and they can take it, and otherwise here."""
     if not (team.configured_broker() and task.is_large):
         return task.perform()
     if team.capacity() and (result := team.delegate(pack_task(task), watch, patience=QUEUE_SECONDS)) is not None:

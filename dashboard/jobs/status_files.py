@@ -27,7 +27,7 @@ def _folder() -> Path:
 
 
 def post(job_id: str, note: Note, status: Status | None = None) -> bool:
-    """Whether other processes can now read it."""
+    """Writes a job's status file. Returns whether other processes can now read it."""
     try:
         draft = make_private(_folder()) / f"draft-{os.getpid()}-{threading.get_ident()}"
         draft.write_bytes(zlib.compress(orjson.dumps([*status]), level=1) if status else b"")

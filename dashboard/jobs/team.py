@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 
 def configured_broker() -> "Broker | None":
-    """None if no Redis is set, and then Celery needn't be installed."""
+    """The team's job queue. None if no Redis is set, and then Celery needn't be installed."""
     url = os.environ.get("TRANCHELAB_REDIS_URL")
     return _broker_at(url, os.getpid()) if url else None
 

@@ -38,7 +38,7 @@ class _SentDeals(Deals):
 
 
 def pack_task(task: Task) -> WorkOrder:
-    """Deals travel as drafts, so a large pool is sent once however often a slider moves. The cookie stays behind."""
+    """The task's work order, without the cookie. Deals travel as drafts, so a large pool is sent only once."""
     context = task.context
     entries = [f"file/{text}" for text in _texts(context.options) if is_file_key(text)]
 

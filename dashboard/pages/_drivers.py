@@ -23,7 +23,7 @@ def chosen_drivers(context: Context) -> DriversResult:
 
 
 def who_drives(breakdown: Breakdown) -> str:
-    """To follow a sentence that gives the total."""
+    """Names the largest source of a loss, to follow a sentence that gives the total."""
     names, sectors = breakdown.names, breakdown.sectors
     if math.isnan(names.top_share):
         return "That is too little to trace to its names." if breakdown.total else "No name adds to it."
@@ -39,7 +39,7 @@ def who_drives(breakdown: Breakdown) -> str:
 
 
 def driver_blocks(breakdown: Breakdown, measure: str, basis: str, colour: str) -> list[Chart | Table]:
-    """`basis` is what the `measure` is a fraction of."""
+    """Charts and tables of the contributions by name and sector. `basis` is what `measure` is a fraction of."""
     rankings = {"Name": breakdown.names} | ({"Sector": breakdown.sectors} if len(breakdown.sectors.top) > 1 else {})
     span = 12 // len(rankings)
     charts = [ranking_chart(f"By {kind.lower()}", each, measure, colour, span) for kind, each in rankings.items()]

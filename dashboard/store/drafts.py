@@ -21,7 +21,7 @@ class Draft(NamedTuple):
 
 
 def save_draft(scenario: Scenario) -> Draft:
-    """The pool is stored apart, so that moving a slider doesn't write 100,000 names again."""
+    """Stores a state of the deal. Its pool is kept apart, so that a slider doesn't write 100,000 names again."""
     pool = scenario.pool
     outline = orjson.dumps(_plain(scenario, exclude={"pool"}) | {"pool": pool.digest})
     key = hashlib.sha256(outline).hexdigest()

@@ -17,7 +17,7 @@ class File(NamedTuple):
 
 
 def store_file(name: str, content: bytes) -> File:
-    """If the disk can't be written, this process keeps the file in its memory."""
+    """Keeps an uploaded file on the disk, or in this process's memory if the disk can't be written."""
     file = File(name.replace("\0", "").encode(errors="replace").decode(), content, secrets.token_urlsafe(24))
     if not scratch.write(f"file/{file.key}", file.name.encode() + b"\0" + content):
         _off_disk.set(file.key, file, size=len(content) + 1000)
@@ -25,7 +25,7 @@ def store_file(name: str, content: bytes) -> File:
 
 
 def is_on_disk(key: str) -> bool:
-    """And so within reach of every web process."""
+    """Whether a file is on the disk, and so within reach of every web process."""
     return scratch.has(f"file/{key}")
 
 

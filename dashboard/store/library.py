@@ -10,14 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from dashboard.store.database import (
-    ScenarioFile,
-    check_room,
-    drop_unused_files,
-    load_scenario,
-    select,
-    transaction,
-)
+from dashboard.store.database import ScenarioFile, check_room, drop_unused_files, load_scenario, select, transaction
 from dashboard.store.owners import Reach, reach_of
 from engine.core.errors import InputError
 from engine.core.limits import MAX_TEXT_LENGTH
@@ -57,7 +50,7 @@ class Library:
     secret: str = field(repr=False)
 
     def deals(self) -> list[SavedDeal]:
-        """The latest first."""
+        """The saved deals, the latest first."""
         held = _by_name(select(_LIST.format(reach_of(self.secret).rows)))
         return sorted(held.values(), key=lambda deal: -deal.saved_at)
 

@@ -7,14 +7,7 @@ import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from dashboard.store.database import (
-    ScenarioFile,
-    check_room,
-    drop_unused_files,
-    load_scenario,
-    select,
-    transaction,
-)
+from dashboard.store.database import ScenarioFile, check_room, drop_unused_files, load_scenario, select, transaction
 from dashboard.store.owners import reach_of
 from dashboard.store.references import LINKED, with_references
 from engine.core.errors import InputError
@@ -97,7 +90,7 @@ def linked_deal(reference: str) -> LinkedDeal | None:
 
 
 def links_of(secret: str) -> list[Link]:
-    """The latest first."""
+    """The links that a user has shared, the latest first."""
     query = f"""SELECT token, made_at, view, name FROM links JOIN link_deals USING (token)
         WHERE {reach_of(secret).rows} ORDER BY made_at DESC, position"""
     links: dict[str, Link] = {}

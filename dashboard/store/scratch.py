@@ -27,7 +27,7 @@ def _opened(folder: Path, process_id: int, inode: int | None) -> DiskStore:
 
 
 def write(key: str, content: bytes) -> bool:
-    """Whether it reached the disk."""
+    """Stores an entry. Returns whether it reached the disk."""
     packed = zlib.compress(content, level=1)
     sealed = _checksum(key, packed) + packed
     if _store().set(key, sealed):

@@ -129,7 +129,7 @@ def _matching(scenario: Scenario, search: str, order: str) -> Sequence[int]:
 
 
 def _edited(asset: Asset, field: str, value: Any) -> Asset:
-    """A PD outranks a rating, so a new rating must displace the old PD to have any effect."""
+    """The asset after an edit. A PD outranks a rating, so a new rating must displace the old PD."""
     if field == "pd" and value is None and asset.rating is None:
         raise InputError("A row needs a PD or a rating.")
     if field == "rating" and value is None and asset.pd is None and asset.hazards is None:

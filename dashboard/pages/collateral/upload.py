@@ -147,7 +147,7 @@ def _taken(pending: PendingImport, tape: Tape, fit_tranches: bool) -> Context:
 
 
 def _has_stock_tranches(deal: Scenario) -> bool:
-    """Tranches that the user has set are kept, unless told otherwise. A sample deal's would seldom suit the pool."""
+    """Whether the tranches are not the user's own, and so may make way for ones that suit the new pool."""
     try:
         return not deal.tranches or deal.tranches in _preset_stacks() or deal.tranches == starting_stack(deal)
     except InputError:

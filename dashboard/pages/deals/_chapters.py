@@ -45,7 +45,7 @@ def usual_chapters(scenario: Scenario) -> list[str]:
 
 
 def chosen_chapters(context: Context) -> Binding:
-    """In the browser's own selection, if it has made one."""
+    """The report's tabs: the browser's own selection if it has made one, or else the usual ones."""
     usual = usual_chapters(context.scenario)
     binding = context.option("_report.chapters", usual)
     if binding.value != usual:  # Listing every tab imports them all, which most requests needn't wait for.
@@ -62,7 +62,7 @@ def work_of_chapters(context: Context) -> Work:
 
 
 def contents(context: Context, chapters: Sequence[str]) -> Contents:
-    """Each tab is drawn as it stands on its page, with the same options."""
+    """Draws the report's tabs, each as it stands on its page, with the same options."""
 
     def draw(key: str) -> Chapter:
         page, tab = key.split("/")

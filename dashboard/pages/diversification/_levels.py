@@ -37,7 +37,7 @@ def read_levels(text: str, field: Field) -> list[float]:
 
 
 def show_levels(levels: Sequence[float], unit: Unit) -> str:
-    """`levels` rise."""
+    """Rising `levels` as they would be typed, with evenly spaced runs as ranges."""
     items, first = [], 0
     while first < len(levels):
         steps = [round(high - low, 12) for low, high in zip(levels[first:], levels[first + 1 :], strict=False)]

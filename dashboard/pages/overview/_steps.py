@@ -31,7 +31,7 @@ class Scene(NamedTuple):
 
 
 class TourStep(NamedTuple):
-    """`label` and `slider` are those of the control, whose value begins at `start` and is given to `scene`."""
+    """One step of the tour. Its control has `label` and `slider`, begins at `start` and feeds `scene`."""
 
     title: str
     label: str

@@ -22,7 +22,7 @@ def shown_scenario(context: Context) -> Scenario:
 
 
 def changed(context: Context, scenario: Scenario) -> Context:
-    """A portfolio whose last position is removed stays empty, and does not turn into the sample."""
+    """The context after an edit. A portfolio that loses its last position stays empty, and is not the sample."""
     return context.with_scenario(scenario).with_options({CLEARED: scenario.portfolio.is_empty or None})
 
 

@@ -33,7 +33,7 @@ def draw(result: PortfolioResult) -> View:
 
 
 def editors(context: Context) -> Sequence[Control]:
-    """An edit of the sample makes it the user's own."""
+    """Grids of the positions and bonds. An edit of the sample makes it the user's own."""
     scenario = shown_scenario(context)
     portfolio = scenario.portfolio
 

@@ -62,7 +62,7 @@ def convention_control(context: Context) -> Choice:
     )
 
 
-def tranche_grid(context: Context, title: str, key: str, fields: Sequence[str]) -> Grid:
+def terms_grid(context: Context, title: str, key: str, fields: Sequence[str]) -> Grid:
     tranches, order = context.scenario.tranches, senior_first(context.scenario)
 
     def edit(row: int, field: str, value: Any) -> Context:
@@ -82,7 +82,7 @@ def quote_grid(context: Context, *more_buttons: Button) -> Sequence[Control]:
 
     unquoted = not any(tranche.is_quoted for tranche in tranches)
     return [
-        tranche_grid(context, "Quotes", "quotes", list(_FIELDS)),
+        terms_grid(context, "Quotes", "quotes", list(_FIELDS)),
         Hint("Double-click a cell to edit it, and type the unit: 41.6 bp or 10.3%.", "quotes.hint"),
         Row([*more_buttons, Button("Clear the quotes", "quotes.clear", clear, disabled=unquoted)]),
     ]

@@ -24,7 +24,7 @@ from dashboard.elements import (
 from dashboard.elements.labels import ASSET_CLASSES, TREATMENTS, marginal_var_column
 from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control, tranche_picker
 from dashboard.elements.units import measured, one_in, years
-from dashboard.pages.pricing._inputs import tranche_grid
+from dashboard.pages.pricing._inputs import terms_grid
 from engine.analyses.pricing.capital import CapitalResult, Charge, TrancheCapital, capital
 from engine.core.text import listed
 
@@ -81,7 +81,7 @@ def editors(context: Context) -> Sequence[Control]:
     if not scenario.tranches or scenario.pool.holdings or scenario.pricing.capital.treatment == "resecuritisation":
         return []
     return [
-        tranche_grid(context, "Agency ratings", "ratings", ["name", "attach", "detach", "rating"]),
+        terms_grid(context, "Agency ratings", "ratings", ["name", "attach", "detach", "rating"]),
         Hint("SEC-ERBA needs an agency's rating. Double-click a cell to give one, such as Aa2 or AA.", "ratings.hint"),
     ]
 
@@ -127,7 +127,7 @@ def view(context: Context) -> View:
 
 
 def _charges(tranche: TrancheCapital) -> dict[str, Charge]:
-    """Under the approaches that apply to it."""
+    """The tranche's capital charges, under the approaches that apply to it."""
     charges = {"SEC-SA": tranche.sec_sa, "SEC-IRBA": tranche.sec_irba, "SEC-ERBA": tranche.sec_erba}
     return {approach: charge for approach, charge in charges.items() if not math.isnan(charge.risk_weight)}
 

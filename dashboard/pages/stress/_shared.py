@@ -40,12 +40,12 @@ def precision(context: Context) -> Precision:
 
 
 def move_cells(base: Risk, stressed: Risk) -> list[Cell]:
-    """Those of `MOVE_COLUMNS`."""
+    """The cells of `MOVE_COLUMNS`."""
     return [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
 
 
 def move_words(name: str, base: Risk, stressed: Risk) -> str:
-    """To follow “takes”."""
+    """How a stress moves a tranche's hitting probability and expected loss, to follow “takes”."""
     hit, loss = (f"from {PERCENT.of(base, measure)} to {PERCENT.of(stressed, measure)}" for measure in RATING_MEASURES)
     return f"the chance that {name} is hit {hit}, and its expected loss {loss}"
 
@@ -55,7 +55,7 @@ def signed(value: float) -> str:
 
 
 def start_words(scenario: Scenario) -> str:
-    """To open a sentence."""
+    """Where the cycle starts, to open a sentence."""
     cycle = scenario.cycle
     if cycle.path:
         return (

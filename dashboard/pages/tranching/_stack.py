@@ -20,7 +20,7 @@ _FIELDS = {
 
 
 def attachment_sliders(context: Context) -> Sequence[Control]:
-    """One for each point at which tranches meet. It moves them all, so a full stack stays full."""
+    """A slider for each point at which tranches meet. It moves them all, so a full stack stays full."""
     tranches = context.scenario.tranches
     points: dict[float, tuple[int, str]] = {}
     for end in ("attach", "detach"):

@@ -38,7 +38,7 @@ _FIRST_TARGETS = ("Aaa", "A2", "Baa3")
 
 
 def _with_targets(scenario: Scenario) -> Scenario:
-    """A deal that has none starts with a usual set."""
+    """The deal, with a usual set of targets if it has none."""
     symbols = rating_scale(scenario.rating_scale).symbols
     usual = [symbols[notch_of(rating)] for rating in _FIRST_TARGETS]
     return scenario if scenario.targets.values else scenario.with_values({"targets.values": usual})
@@ -119,7 +119,7 @@ def _set_target(context: Context, index: int, text: str) -> Context:
 
 
 def _add_target(context: Context) -> Context:
-    """One rating class below the last."""
+    """Adds a target one rating class below the last."""
     scenario = _with_targets(context.scenario)
     last, symbols = scenario.targets.values[-1], rating_scale(scenario.rating_scale).symbols
     added = symbols[min(notch_of(last) + 3, DEFAULTED_NOTCH - 1)] if isinstance(last, str) else min(4 * last, 1.0)
