@@ -46,7 +46,7 @@ def _paired_bars(
         | {"hovertext": [unit.show(value) for value in values], "hoverinfo": "text+name"}
         for (label, values), colour in zip(series.items(), shades, strict=True)
     ]
-    across = names_axis(names, tickfont={"size": 12, "color": INK})
+    across = names_axis(names, title=None, tickfont={"size": 12, "color": INK})
     return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
 
 

@@ -22,7 +22,7 @@ _SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open")
 
 
 def _layout(names: Sequence[str], y_title: str, unit: Unit) -> Figure:
-    return {"xaxis": names_axis(names, range=[-0.6, len(names) - 0.4]), "yaxis": axis(y_title, unit)}
+    return {"xaxis": names_axis(names, title=None, range=[-0.6, len(names) - 0.4]), "yaxis": axis(y_title, unit)}
 
 
 def _traces(names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit: Unit, *, dots: bool) -> list[Figure]:

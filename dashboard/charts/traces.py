@@ -73,9 +73,11 @@ def category_axis(title: str = "", **more: Any) -> Figure:
     return {"title": {"text": title}, "type": "category", "showgrid": False} | more
 
 
-def names_axis(names: Sequence[str], title: str = "", **more: Any) -> Figure:
+def names_axis(names: Sequence[str], title: str | None = "", **more: Any) -> Figure:
     """An axis with names at 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
-    return category_axis(title, type="linear", tickvals=list(range(len(names))), ticktext=names, zeroline=False) | more
+    ticks = {"type": "linear", "tickvals": list(range(len(names))), "ticktext": names}
+    heading = {} if title is None else {"title": {"text": title}}  # An empty title still keeps a margin.
+    return ticks | heading | {"showgrid": False, "zeroline": False} | more
 
 
 def correlation_axis(title: str = "Implied asset correlation") -> Figure:

@@ -129,5 +129,5 @@ def _write_new(folder: Path, title: str, content: bytes) -> Path:
 
 
 def _one_line(text: str) -> str:
-    """A name as one printable line, so that it can't send commands to the terminal."""
+    """Text as one printable line, so that a name can't send commands to the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
