@@ -13,7 +13,7 @@ from dashboard.charts.colours import INK, MUTED
 from dashboard.elements import Context
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.view import Figure
-from dashboard.pages import pages, panels
+from dashboard.pages import located, pages, panels
 from engine.core.errors import InputError, check_choice, check_whole
 from engine.scenario import Scenario
 
@@ -49,16 +49,17 @@ def figures(scenario: Scenario, view: str, *, tranche: int | None = None) -> lis
     """
     if not isinstance(scenario, Scenario):
         raise InputError(f"scenario must be a Scenario, not a {type(scenario).__name__}.")
-    page, slash, tab = str(view).partition("/")
-    check_choice("The page", page, pages())
-    tab = tab if slash else next(iter(panels(page)))
-    check_choice(f"The tab of {page}", tab, panels(page))
-    context = Context(scenario)
+    if (location := located(str(view))) is None:
+        page, _, tab = str(view).partition("/")
+        check_choice("The page", page, pages())
+        check_choice(f"The tab of {page}", tab, panels(page))
+    assert location
+    context = Context(scenario, location.options)
     if tranche is not None:
         require_tranches(scenario)
         check_whole("tranche", tranche, 0, len(scenario.tranches) - 1)
         context = context.with_options({"tranche": int(tranche)})
-    drawn = panels(page)[tab].view(context)
+    drawn = location.panel.view(context)
     if drawn.warning:
         warnings.warn(drawn.warning, stacklevel=2)
     return [_figure(block) for block in orjson.loads(drawn.to_json())["blocks"] if block["kind"] == "chart"]

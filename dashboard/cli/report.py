@@ -22,7 +22,7 @@ def execute(arguments: Namespace) -> None:
     from dashboard.export.names import file_name
     from dashboard.export.report import report_html
     from dashboard.export.workbook import workbook_bytes
-    from dashboard.pages.deals._chapters import contents, offered_chapters, usual_chapters
+    from dashboard.pages.deals._chapters import contents, is_chapter, offered_chapters, usual_chapters
 
     scenario = read_scenario(arguments.scenario)
     context, labels = Context(scenario), [tranche.label for tranche in scenario.tranches]
@@ -33,7 +33,7 @@ def execute(arguments: Namespace) -> None:
             )
         context = context.with_options({"tranche": labels.index(arguments.tranche)})
     for chapter in arguments.part or ():
-        if chapter not in offered_chapters():
+        if not is_chapter(chapter):
             raise InputError(f"--part: there is no “{chapter}”. Choose from {', '.join(offered_chapters())}.")
     try:
         arguments.out.mkdir(parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
+from typing import Any, NamedTuple
 
 from dashboard.elements import Page, Panel
 
@@ -83,6 +84,41 @@ MENU: Mapping[str, Mapping[str, str]] = {
 
 Links store the names on the left, so they stay when a module moves.
 """
+
+
+class Location(NamedTuple):
+    """A tab, and any options that bring a merged view to the front there."""
+
+    page: str
+    tab: str
+    options: Mapping[str, Any] = {}
+
+    @property
+    def panel(self) -> Panel:
+        return panels(self.page)[self.tab]
+
+
+MOVED: Mapping[str, Location] = {
+    # Collateral
+    #
+    # Tranching
+    #
+    # Stress
+    #
+    # Pricing, Diversification and Portfolio
+    #
+    # Compare, Save & export and Method
+}
+"""Where each former `page/tab` now is. Links and programs hold these addresses, so none is ever dropped."""
+
+
+def located(address: str) -> Location | None:
+    """The tab that `page/tab` names or used to name, or the first one of a bare `page`."""
+    page, slash, tab = address.partition("/")
+    if address in MOVED or page not in MENU:
+        return MOVED.get(address)
+    tab = tab if slash else next(iter(MENU[page]))
+    return Location(page, tab) if tab in MENU[page] else None
 
 
 @cache

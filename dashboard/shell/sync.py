@@ -21,7 +21,7 @@ from dashboard.jobs import runner
 from dashboard.jobs.job import Status, Watcher
 from dashboard.jobs.task import Task, exported_file
 from dashboard.limits import MAX_REQUEST_BYTES
-from dashboard.pages import pages, panels
+from dashboard.pages import Location, located, pages, panels
 from dashboard.shell import widgets
 from dashboard.shell.header import header_controls
 from dashboard.shell.sharing import share
@@ -75,10 +75,8 @@ class Place(NamedTuple):
 
     @classmethod
     def at(cls, path: str, tab: str) -> "Place":
-        """An address that names no page or tab leads to the first."""
-        by_path = {page.path: name for name, page in pages().items()}
-        page = by_path.get(path.rstrip("/") or "/", next(iter(pages())))
-        return cls(page, tab if tab in panels(page) else next(iter(panels(page))))
+        page, tab, _ = _location(path, tab)
+        return cls(page, tab)
 
     def regions(self, context: Context) -> dict[str, Sequence[Control]]:
         panel = panels(self.page)[self.tab]
@@ -106,6 +104,13 @@ class Place(NamedTuple):
         return share(context, pages()[self.page].path, self.tab, self.regions)
 
 
+def _location(path: str, tab: str) -> Location:
+    """An address that names no page or tab leads to the first."""
+    by_path = {page.path: name for name, page in pages().items()}
+    page = by_path.get(path.rstrip("/") or "/", next(iter(pages())))
+    return located(f"{page}/{tab}") or Location(page, next(iter(panels(page))))
+
+
 def exchange(request: Request, owner: str) -> dict[str, Any]:
     """The status of a job. The result of the one that `show` starts is the answer of `respond`."""
     if request.action == "follow":
@@ -123,7 +128,7 @@ def exchange(request: Request, owner: str) -> dict[str, Any]:
 
 def respond(request: Request, owner: str, watch: Watcher = lambda status: None) -> dict[str, Any]:
     """Apply the edits, list the controls and start the view. This may take any time."""
-    place, notices = Place.at(request.path, request.tab), []
+    location, notices = _location(request.path, request.tab), []
     scenario = load_draft(request.deal) if request.deal else None
     opened, options = scenario, request.options
     if opened is None and request.carried:
@@ -131,11 +136,13 @@ def respond(request: Request, owner: str, watch: Watcher = lambda status: None) 
     if request.link:
         try:
             snapshot = open_link(request.link)
-            opened, options, place = snapshot.scenario, dict(snapshot.options), Place.at(snapshot.path, snapshot.tab)
+            opened, options = snapshot.scenario, dict(snapshot.options)
+            location = _location(snapshot.path, snapshot.tab)
         except InputError as error:
             notices.append(f"{error} The deal on the screen is not the link's.")
     if request.deal and opened is None:
         notices.append("The deal that you were editing is no longer on this server, so the sample deal is open.")
+    place, options = Place(location.page, location.tab), options | dict(location.options)
     deals = Deals(owner, tuple(stored_references(options)))
     context, errors = _edited(Context(opened or preset(), options, deals), request.edits, watch)
     key, carried = request.deal, ""

@@ -12,7 +12,7 @@ import engine
 from dashboard.app import create_server
 from dashboard.cli import _parser, main
 from dashboard.pages import pages, panels
-from dashboard.pages.deals._chapters import offered_chapters
+from dashboard.pages.deals._chapters import is_chapter
 from dashboard.server.settings import Settings
 from dashboard.shell import sync
 from engine.analyses import analysis_names
@@ -127,7 +127,7 @@ def test_a_command_takes_its_flags(command):
 def test_the_defaults_of_commands_and_the_parts_of_a_report_stay(capsys):
     serve = _parser().parse_args(["serve"])
     assert (serve.host, serve.port) == ("127.0.0.1", 8050)
-    assert names(RELEASED["report_parts"]) <= set(offered_chapters())
+    assert [part for part in names(RELEASED["report_parts"]) if not is_chapter(part)] == []
     with pytest.raises(SystemExit):
         main(["--version"])
     assert capsys.readouterr().out.startswith("TrancheLab ")

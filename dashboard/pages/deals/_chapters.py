@@ -7,7 +7,7 @@ from dataclasses import replace
 from dashboard.elements import Binding, Context, View
 from dashboard.elements.page import Step, Work
 from dashboard.export.contents import Chapter, Contents
-from dashboard.pages import pages, panels
+from dashboard.pages import MOVED, Location, located, pages, panels
 from dashboard.pages.method.limits import LIMITS
 from engine.core import progress
 from engine.core.errors import InputError
@@ -25,6 +25,11 @@ def offered_chapters() -> dict[str, str]:
         for tab, panel in panels(name).items()
     }
     return {key: title for key, title in titles.items() if not key.startswith(_NOT_RESULTS)}
+
+
+def is_chapter(key: str) -> bool:
+    """Whether a report takes this `page/tab`, under its present name or a former one."""
+    return key in MOVED or key in offered_chapters()
 
 
 def usual_chapters(scenario: Scenario) -> list[str]:
@@ -55,25 +60,28 @@ def chosen_chapters(context: Context) -> Binding:
 
 def work_of_chapters(context: Context) -> Work:
     total: Counter[Step] = Counter()
-    for key in [*chosen_chapters(context).value, _COVER]:
-        page, tab = key.split("/")
-        total.update(panels(page)[tab].work_for(context))
+    for location in _locations([*chosen_chapters(context).value, _COVER]):
+        total.update(location.panel.work_for(context))
     return total
+
+
+def _locations(chapters: Sequence[str]) -> list[Location]:
+    """Two former tabs that are now one view make one chapter."""
+    found = [location for key in chapters if (location := located(key))]
+    return [location for index, location in enumerate(found) if location not in found[:index]]
 
 
 def contents(context: Context, chapters: Sequence[str]) -> Contents:
     """Draws the report's tabs, each as it stands on its page, with the same options."""
 
-    def draw(key: str) -> Chapter:
-        page, tab = key.split("/")
-        panel = panels(page)[tab]
+    def draw(location: Location) -> Chapter:
         try:
-            view = panel.view(context)
+            view = location.panel.view(context.with_options(location.options))
         except InputError as error:
             view = View(f"This part doesn't apply to the deal. {error}")
-        return Chapter(f"{pages()[page].title}: {panel.title}", view)
+        return Chapter(f"{pages()[location.page].title}: {location.panel.title}", view)
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
-    *drawn, (_, glance) = progress.each(draw, [*chapters, _COVER])
+    *drawn, (_, glance) = progress.each(draw, _locations([*chapters, _COVER]))
     cover = View("", [replace(chart, span=12) for chart in glance.blocks[:1]], stats=glance.stats)
     return Contents(context.scenario, cover, drawn, limits)
