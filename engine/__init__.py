@@ -66,6 +66,7 @@ if TYPE_CHECKING:
     from engine.scenario.holdings import add_bond as add_bond
     from engine.scenario.holdings import add_holding as add_holding
     from engine.scenario.holdings import add_position as add_position
+    from engine.scenario.shock import NameShock as NameShock
     from engine.scenario.shock import SectorShock as SectorShock
     from engine.scenario.structuring import Capital as Capital
     from engine.scenario.structuring import Experiments as Experiments
@@ -86,7 +87,7 @@ else:
         "engine.scenario.cycle": "Cycle DefaultHistory LgdModel Reverse Simulation",
         "engine.scenario.diversification": "Diversification StudyGrid",
         "engine.scenario.holdings": "add_bond add_holding add_position",
-        "engine.scenario.shock": "SectorShock",
+        "engine.scenario.shock": "NameShock SectorShock",
         "engine.scenario.structuring": "Capital Experiments OfferingCircular Pricing Targets",
         "engine.tape": "read_tape",
     }

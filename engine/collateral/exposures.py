@@ -1,6 +1,7 @@
 """The pool as arrays, with ratings turned into PDs and the shock applied. Every model starts from here."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -139,20 +140,30 @@ def _unshocked(pool: Pool, horizon: int) -> Exposures:
     )
 
 
+def shock_moves(shock: Shock, pool: Pool, sector: Ints) -> list[tuple[Move, Bools]]:
+    """Each of the shock's moves, with the rows of `pool.assets` that it strikes. `sector` is each row's."""
+    moves: list[tuple[Move, Bools]] = [(shock, np.ones(len(sector), dtype=bool))]
+    moves += [(move, np.isin(pool.sectors, move.sectors)[sector]) for move in shock.by_sector]
+    return moves + [(move, _named(pool, move.names)) for move in shock.by_name]
+
+
+def _named(pool: Pool, names: Sequence[str]) -> Bools:
+    wanted = set(names)
+    return np.array([asset.name in wanted for asset in pool.assets])
+
+
 def _shocked(base: Exposures, pool: Pool, shock: Shock) -> Exposures:
     rows = len(base.count)
-    moves: list[tuple[Move, Bools]] = [(shock, np.ones(rows, dtype=bool))]
-    moves += [(move, np.isin(pool.sectors, move.sectors)[base.sector]) for move in shock.by_sector]
     multiplier, lgd, rho, notches = np.ones(rows), base.lgd.copy(), base.rho.copy(), np.zeros(rows, dtype=np.int64)
-    for move, chosen in moves:
+    for move, chosen in shock_moves(shock, pool, base.sector):
         multiplier[chosen] *= move.pd_multiplier
         lgd[chosen] += move.lgd_add
         rho[chosen] += move.rho_add
         notches[chosen] += move.downgrade
     cumulative = _downgraded(base.cumulative_pd, pool, notches) if notches.any() else base.cumulative_pd
     cumulative = np.minimum(cumulative * multiplier[:, None], 1.0)
-    if defaults := set(shock.defaults):
-        cumulative[np.array([asset.name in defaults for asset in pool.assets])] = 1.0
+    if shock.defaults:
+        cumulative[_named(pool, shock.defaults)] = 1.0
     return base.replace(cumulative_pd=cumulative, lgd=np.clip(lgd, 0, 1), rho=np.clip(rho, 0, 1))
 
 

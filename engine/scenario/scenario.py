@@ -66,8 +66,10 @@ class Scenario(Schema):
         shocked = {sector for move in self.shock.by_sector for sector in move.sectors}
         if shocked and (unknown := shocked - _sectors(self.pool, self.portfolio)):
             raise ValueError(f"shock.by_sector names the sector “{min(unknown)}”, which is not in the pool.")
-        if self.shock.defaults and (unknown := set(self.shock.defaults) - _names(self.pool, self.portfolio)):
-            raise ValueError(f"shock.defaults names “{min(unknown)}”, which is not in the pool.")
+        named = {"defaults": self.shock.defaults, "by_name": [n for move in self.shock.by_name for n in move.names]}
+        for key, names in named.items():
+            if names and (unknown := set(names) - _names(self.pool, self.portfolio)):
+                raise ValueError(f"shock.{key} names “{min(unknown)}”, which is not in the pool.")
         return self
 
     @classmethod
@@ -142,7 +144,9 @@ class Scenario(Schema):
     def _shock_within(self, pool: Pool, portfolio: Portfolio) -> Shock:
         known, names = _sectors(pool, portfolio), _names(pool, portfolio)
         kept = ((move, [sector for sector in move.sectors if sector in known]) for move in self.shock.by_sector)
+        named = ((move, [name for name in move.names if name in names]) for move in self.shock.by_name)
         return self.shock.replace(
+            by_name=[move.replace(names=chosen) for move, chosen in named if chosen],
             by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
             defaults=[name for name in self.shock.defaults if name in names],
         )

@@ -7,6 +7,8 @@ from pydantic import Field
 from engine.core.limits import MAX_SECTORS
 from engine.core.schema import Number, Schema, Text, Whole
 
+MAX_SHOCKED_NAMES = 1000
+
 SignedFraction = Annotated[Number, Field(ge=-1, le=1)]
 
 
@@ -25,8 +27,15 @@ class SectorShock(Move):
     sectors: Annotated[tuple[Text, ...], Field(min_length=1, max_length=MAX_SECTORS)]
 
 
+class NameShock(Move):
+    """A move of the assets with these names only."""
+
+    names: Annotated[tuple[Text, ...], Field(min_length=1, max_length=MAX_SHOCKED_NAMES)]
+
+
 class Shock(Move):
-    """A move of the whole pool, further moves `by_sector`, and the assets whose obligors all default now."""
+    """A move of the whole pool, further moves `by_sector` and `by_name`, and the assets whose obligors default now."""
 
     by_sector: Annotated[tuple[SectorShock, ...], Field(max_length=50)] = ()
-    defaults: Annotated[tuple[Text, ...], Field(max_length=1000)] = ()
+    by_name: Annotated[tuple[NameShock, ...], Field(max_length=50)] = ()
+    defaults: Annotated[tuple[Text, ...], Field(max_length=MAX_SHOCKED_NAMES)] = ()

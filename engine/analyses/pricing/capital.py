@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.collateral.exposures import Exposures, exposures_of, own_exposures
+from engine.collateral.exposures import Exposures, exposures_of, own_exposures, shock_moves
 from engine.core.arrays import Floats
 from engine.core.records import Record, Result
 from engine.loss.choice import AT_CONFIDENCE, deal_losses, edges
@@ -210,7 +210,5 @@ def _performing_weights(pool: Pool, own: Exposures, shock: Shock, asset_class: A
     if asset_class != "corporate":
         return np.full(len(own.count), basel.RETAIL_WEIGHTS[asset_class])
     notches = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in pool.assets])
-    moved = notches + shock.downgrade
-    for move in shock.by_sector:
-        moved += move.downgrade * np.isin(pool.sectors, move.sectors)[own.sector]
+    moved = notches + sum(move.downgrade * struck for move, struck in shock_moves(shock, pool, own.sector))
     return basel.corporate_weight(np.where(notches < 0, -1, np.maximum(moved, 0)))

@@ -62,9 +62,18 @@ class DiskStore:
     def _open(self) -> diskcache.Cache:
         cache = self._cache
         if cache is None:
+            if self._was_emptied():
+                shutil.rmtree(self._folder, ignore_errors=True)
             folder = make_private(self._folder)
             cache = self._cache = diskcache.Cache(folder, timeout=1, disk=_BytesOnly, size_limit=self._size_limit)
         return cache
+
+    def _was_emptied(self) -> bool:
+        """Connections to a database that was cut to nothing still lock it, and diskcache would wait a minute."""
+        try:
+            return (self._folder / "cache.db-shm").exists() and not (self._folder / "cache.db").stat().st_size
+        except OSError:
+            return False
 
     def _recover(self, fault: Exception) -> None:
         _log.info("Store at %s skipped: %r", self._folder, fault)

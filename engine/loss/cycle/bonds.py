@@ -18,7 +18,7 @@ class Bonds:
     """Each has its notch's PD, the idealised LGD and the pool's average correlation.
 
     Under a shock to some sectors, a bond is in each sector with that sector's share of the pool. It is never one of
-    the obligors named as defaulting.
+    the obligors that the shock names.
     """
 
     def __init__(self, scenario: Scenario, notches: Sequence[int]) -> None:
@@ -40,7 +40,7 @@ class Bonds:
         bonds = Scenario(
             horizon=scenario.horizon,
             pool=Pool(assets=tuple(assets), omega=pool.omega, rating_scale=scenario.rating_scale),
-            shock=scenario.shock.replace(by_sector=by_sector, defaults=()),
+            shock=scenario.shock.replace(by_sector=by_sector, by_name=(), defaults=()),
         )
         self.exposures = exposures_of(bonds).replace(sector=np.zeros(len(assets), dtype=np.int64))
         self._shares = np.array(list(shares.values())) / sum(shares.values())

@@ -66,3 +66,12 @@ def test_a_named_obligor_defaults_in_the_first_year_whatever_else_is_set():
 def test_an_unknown_name_or_sector_is_refused(shock):
     with pytest.raises(InputError, match="“Nobody”, which is not in the pool"):
         shocked(**shock)
+
+
+def test_a_move_by_name_strikes_those_assets_alone_and_goes_when_they_do():
+    deal = DEAL.replace(shock={"by_name": [{"names": ["By rating"], "downgrade": 2, "lgd_add": 0.1}]})
+    assert exposures_of(deal).cumulative_pd == pytest.approx(np.array([*BASE[:2], BA1]))
+    assert exposures_of(deal).lgd == pytest.approx([0.5, 0.95, 0.15])
+    assert deal.with_pool(deal.pool.replace(assets=deal.pool.assets[:2])).shock.by_name == ()
+    with pytest.raises(InputError, match="by_name names “Nobody”"):
+        shocked(by_name=[{"names": ["Nobody"]}])
