@@ -24,9 +24,6 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "distribution": "tranching.distribution",
         "drivers": "tranching.drivers",
         "targets": "tranching.targets",
-        "equivalents": "tranching.equivalents",
-        "distress": "tranching.distress",
-        "experiments": "tranching.experiments",
         "model_risk": "tranching.model_risk",
     },
     "stress": {
@@ -39,7 +36,6 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "reverse": "stress.reverse",
         "sensitivities": "stress.sensitivities",
         "fit": "stress.fit",
-        "cases": "stress.cases",
     },
     "pricing": {
         "prices": "pricing.prices",
@@ -51,9 +47,9 @@ MENU: Mapping[str, Mapping[str, str]] = {
     },
     "diversification": {
         "ratio": "diversification.ratio",
-        "study": "diversification.study",
         "concentration": "diversification.concentration",
-        "eight_pools": "diversification.eight_pools",
+        "equivalents": "diversification.equivalents",
+        "distress": "diversification.distress",
         "overlap": "diversification.overlap",
         "regions": "diversification.regions",
         "two_deals": "diversification.two_deals",
@@ -78,6 +74,10 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "formulas": "method.formulas",
         "limits": "method.limits",
         "published": "method.published",
+        "cases": "method.cases",
+        "experiments": "method.experiments",
+        "study": "method.study",
+        "eight_pools": "method.eight_pools",
     },
 }
 """In the order shown: each page, which is a package with a `PAGE`, and the module that holds each tab's `PANEL`.
@@ -106,8 +106,14 @@ MOVED: Mapping[str, Location] = {
     # Stress
     #
     # Pricing, Diversification and Portfolio
+    "tranching/equivalents": Location("diversification", "equivalents"),
+    "tranching/distress": Location("diversification", "distress"),
     #
     # Compare, Save & export and Method
+    "stress/cases": Location("method", "cases"),
+    "tranching/experiments": Location("method", "experiments"),
+    "diversification/study": Location("method", "study"),
+    "diversification/eight_pools": Location("method", "eight_pools"),
 }
 """Where each former `page/tab` now is. Links and programs hold these addresses, so none is ever dropped."""
 

@@ -45,7 +45,7 @@ def test_concentration_and_the_eight_pools(lab):
     lab.open("/diversification?tab=concentration", preset="Two-sector deal")
     row = lab.table("Concentration")["Mezzanine"]
     assert [row[column] for column in ("Implied ρ", "CEL variance", "Bond ρ")] == ["0.817", "40.9%", "0.200"]
-    pools = lab.go("Eight pools").table("The pools")
+    pools = lab.open("/method?tab=eight_pools").table("The pools")
     assert len(pools) == 9
     assert number(list(pools.values())[-1]["Mezzanine ρ"]) == pytest.approx(0.818, abs=0.002)
 

@@ -86,7 +86,7 @@ def test_a_fit_and_a_case_are_put_in_the_deal(lab):
     lab.click("Use α and F₀")
     # To first order the plain 0.44 falls short by (1 + 4α)/n, for 44 years.
     assert float(lab.field("Cycle persistence α").input_value()) == pytest.approx((44 * 0.44 + 1) / 40, abs=0.015)
-    lab.type("Starting factor F₀", "0").go("Paper's cases")
+    lab.type("Starting factor F₀", "0").open("/method?tab=cases")
     assert len(lab.traces("Chance of having been hit")) == 7
     assert hit(lab.click("Case 5")) == paper(0.2937)
 

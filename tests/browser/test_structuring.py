@@ -48,6 +48,6 @@ def test_loan_equivalents_experiments_and_model_risk(lab):
     assert (mezzanine["Bond correlation ρ"], mezzanine["Joint-distress ρ"]) == ("0.753", "0.790")
     assert {"Mezzanine", "Mezzanine as a bond"} <= set(lab.traces("EL profiles"))
     assert "0.790" in lab.go("Joint distress").finding
-    lab.go("Experiments")
+    lab.open("/method?tab=experiments")
     assert number(lab.stat("With 1,000 names")) > 0
-    assert "Double t (3/3)" in lab.go("Model risk").type("Degrees of freedom", "3").traces("The tail")
+    assert "Double t (3/3)" in lab.open("/tranching?tab=model_risk").type("Degrees of freedom", "3").traces("The tail")

@@ -14,7 +14,15 @@ from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
 
 _COVER = "overview/glance"
-_NOT_RESULTS = ("overview/", "deals/", "method/", "collateral/assets", "collateral/upload")
+_NOT_RESULTS = (
+    "overview/",
+    "deals/",
+    "method/formulas",
+    "method/limits",
+    "method/published",
+    "collateral/assets",
+    "collateral/upload",
+)
 
 
 def offered_chapters() -> dict[str, str]:

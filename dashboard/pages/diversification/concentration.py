@@ -8,7 +8,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
 from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import measured, years
-from dashboard.pages.diversification._inputs import deal_controls
+from dashboard.pages._diversification_inputs import deal_controls
 from engine.analyses.diversification.concentration import TrancheConcentration, concentration
 
 _MEASURES = ("implied_rho", "cel_variance")

@@ -9,7 +9,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import figures, years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, deal_controls, too_certain
+from dashboard.pages._diversification_inputs import JOINT_DISTRESS, deal_controls, too_certain
 from engine.analyses.diversification.overlap import OverlapResult, TrancheOverlap, overlap
 
 _MEASURES = {

@@ -24,7 +24,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured
-from dashboard.pages.diversification._inputs import correlation, lgd_section
+from dashboard.pages._diversification_inputs import correlation, lgd_section
 from engine.analyses.diversification.ratio import RatioResult, ratio
 from engine.analyses.diversification.tranche_ratios import TrancheRatios, quick_concentration, tranche_ratios
 from engine.core.limits import MAX_NAMES

@@ -8,7 +8,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Context, Control, Number, Panel, Slider, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import figures, years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS, correlation, too_certain
+from dashboard.pages._diversification_inputs import JOINT_DISTRESS, correlation, too_certain
 from engine.analyses.diversification.regions import RegionsResult, TrancheRegions, regions
 from engine.core.limits import MAX_SECTORS
 

@@ -22,7 +22,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import figures, years
-from dashboard.pages.diversification._inputs import JOINT_DISTRESS
+from dashboard.pages._diversification_inputs import JOINT_DISTRESS
 from engine.analyses.diversification.deal_pair import DealPair, TranchePair, deal_pair
 from engine.core.text import counted
 

@@ -1,19 +1,14 @@
 """Wording, cells and tables that the page's tabs share."""
 
-from dashboard.elements import PERCENT, Column, Context
+from dashboard.elements import PERCENT, Column
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
-from dashboard.pages.stress._cycle_controls import precision_option
-from engine.loss.cycle.run import Precision
+from dashboard.pages._cycle_controls import signed
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 
-ERRORS_NOTE = (
-    "± and the bars on charts are one standard error, and 0% with an error means that no simulated outcome got that "
-    "far. Raise the precision to narrow them."
-)
 PINNED_NOTE = (
     "Pinned years are compared with the same years pinned at 0, because knowing that a year was bad also rules out "
     "that it was far worse. No rating is shown: pinned years carry no systematic risk, so it would flatter."
@@ -35,10 +30,6 @@ LIKE_BOND_NOTE = (
 )
 
 
-def precision(context: Context) -> Precision:
-    return precision_option(context).value
-
-
 def move_cells(base: Risk, stressed: Risk) -> list[Cell]:
     """The cells of `MOVE_COLUMNS`."""
     return [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
@@ -48,10 +39,6 @@ def move_words(name: str, base: Risk, stressed: Risk) -> str:
     """How a stress moves a tranche's hitting probability and expected loss, to follow “takes”."""
     hit, loss = (f"from {PERCENT.of(base, measure)} to {PERCENT.of(stressed, measure)}" for measure in RATING_MEASURES)
     return f"the chance that {name} is hit {hit}, and its expected loss {loss}"
-
-
-def signed(value: float) -> str:
-    return f"{value:+.4g}".replace("-", "−") if value else "0"
 
 
 def start_words(scenario: Scenario) -> str:

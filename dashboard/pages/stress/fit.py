@@ -23,7 +23,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.units import measured
-from dashboard.pages.stress._shared import signed
+from dashboard.pages._cycle_controls import signed
 from engine.analyses.cycle.fit import FitResult, fit
 from engine.factors.histories import HISTORY_TITLES, read_history
 

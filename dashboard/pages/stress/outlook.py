@@ -6,7 +6,8 @@ from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, Vi
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import figures, measured, years
 from dashboard.elements.view import Cell
-from dashboard.pages.stress._shared import BOND_NOTE, PINNED_NOTE, precision, signed, start_words
+from dashboard.pages._cycle_controls import precision, signed
+from dashboard.pages.stress._shared import BOND_NOTE, PINNED_NOTE, start_words
 from engine.analyses.cycle.outlook import STARTS as START_FACTORS
 from engine.analyses.cycle.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.scenario import Scenario

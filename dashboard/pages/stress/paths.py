@@ -5,7 +5,8 @@ from dashboard.charts.cycle import factor_fan_chart, loss_fan_chart
 from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import which_reaches
 from dashboard.elements.units import measured, value_of, years
-from dashboard.pages.stress._shared import ERRORS_NOTE, precision, start_words
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages.stress._shared import start_words
 from engine.analyses.cycle.fan import fan
 
 _PIN_NOTE = "To pin the first years, type their factors under “Pinned years”. The later years run on from there."

@@ -10,7 +10,8 @@ from dashboard.charts.cycle import factor_profile_chart
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import Measured, measured, one_in, value_of
-from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, precision, signed
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision, signed
+from dashboard.pages.stress._shared import BOND_NOTE
 from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _MEASURES = {

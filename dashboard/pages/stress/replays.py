@@ -7,15 +7,8 @@ from dashboard.charts.stress import replay_charts
 from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.pages.stress._shared import (
-    CHANGE_COLUMN,
-    ERRORS_NOTE,
-    MOVE_COLUMNS,
-    PINNED_NOTE,
-    move_cells,
-    move_words,
-    precision,
-)
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages.stress._shared import CHANGE_COLUMN, MOVE_COLUMNS, PINNED_NOTE, move_cells, move_words
 from engine.analyses.cycle.replay import ALIASES, CRISES, TrancheReplays, crisis_factors, crisis_path, replay
 from engine.scenario import Scenario
 

@@ -28,7 +28,7 @@ from dashboard.elements import (
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.pages.stress._shared import ERRORS_NOTE, precision
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_reverse_level
 from engine.core.errors import InputError
 from engine.ratings.scales import rating_scale

@@ -9,7 +9,7 @@ from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Contro
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.pages.stress._shared import ERRORS_NOTE, precision, signed
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision, signed
 from engine.analyses.cycle.heatmap import heatmap
 from engine.analyses.cycle.sensitivity import Swing, sensitivity
 from engine.core import progress

@@ -10,15 +10,14 @@ from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_pick
 from dashboard.elements.shock_words import describe_shock
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from dashboard.pages.stress._shared import (
     CHANGE_COLUMN,
-    ERRORS_NOTE,
     LIKE_BOND_NOTE,
     MOVE_COLUMNS,
     PINNED_NOTE,
     move_cells,
     move_words,
-    precision,
 )
 from dashboard.pages.stress._shock_controls import shock_controls
 from engine.analyses.cycle.stress import TrancheStress, stress

@@ -6,7 +6,8 @@ from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, one_in
 from dashboard.elements.view import Cell
-from dashboard.pages.stress._shared import BOND_NOTE, ERRORS_NOTE, precision, start_words
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages.stress._shared import BOND_NOTE, start_words
 from engine.analyses.cycle.cycle import CycleRisk, cycle
 
 _COLUMNS = {

@@ -7,9 +7,9 @@ from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, junior_fir
 
 TABS = {
     "ratio": "diversification/ratio",
-    "study": "diversification/study",
+    "study": "method/study",
     "concentration": "diversification/concentration",
-    "eight pools": "diversification/eight_pools",
+    "eight pools": "method/eight_pools",
     "overlap": "diversification/overlap",
     "regions": "diversification/regions",
     "two deals": "diversification/two_deals",

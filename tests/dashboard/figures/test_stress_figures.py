@@ -18,7 +18,7 @@ TABS = {
     "reverse": "stress/reverse",
     "sensitivities": "stress/sensitivities",
     "fit": "stress/fit",
-    "cases": "stress/cases",
+    "cases": "method/cases",
 }
 
 YEARS = [1, 2, 3]

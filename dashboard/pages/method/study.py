@@ -22,8 +22,8 @@ from dashboard.elements import (
     Text,
     View,
 )
-from dashboard.pages.diversification._inputs import lgd_section
-from dashboard.pages.diversification._levels import read_levels, show_levels
+from dashboard.pages._diversification_inputs import lgd_section
+from dashboard.pages.method._levels import read_levels, show_levels
 from engine.analyses.diversification.study import study
 from engine.core.limits import MAX_NAMES
 from engine.scenario.diversification import MAX_BOND_SECTORS, StudyGrid

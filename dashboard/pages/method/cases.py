@@ -22,7 +22,7 @@ from dashboard.elements import (
 from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.pages.stress._shared import ERRORS_NOTE, precision, signed
+from dashboard.pages._cycle_controls import ERRORS_NOTE, cycle_controls, precision, signed
 from engine.analyses.cycle.cases import cases
 from engine.scenario import preset
 from engine.scenario.cases import CASES, with_case
@@ -51,6 +51,7 @@ def controls(context: Context) -> Sequence[Control]:
         *tranche_picker(context),
         MultiChoice("Cases drawn", _drawn(context), {number: str(number) for number in CASES}),
         Section("Set the deal to a case", [Row(buttons), Button("Open the paper's deal", "stress.paper", open_deal)]),
+        *cycle_controls(context),
     ]
 
 

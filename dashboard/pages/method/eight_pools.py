@@ -6,7 +6,7 @@ from dashboard.charts.concentration import CLASS_COLOURS, experiment_chart, stru
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.units import Measured, measured, value_of
 from dashboard.elements.view import Cell
-from dashboard.pages.diversification._inputs import pool_section
+from dashboard.pages._diversification_inputs import pool_section
 from engine.analyses.diversification.eight_pools import CutPool, EightPools, eight_pools
 
 _UNBROKEN = "\N{NO-BREAK SPACE}"

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dashboard.elements import COUNT, PERCENT, Field
-from dashboard.pages.diversification._levels import read_levels, show_levels
+from dashboard.pages.method._levels import read_levels, show_levels
 from engine.core.errors import InputError
 
 RATE = Field("Rate", PERCENT, 0, 1)

@@ -1,4 +1,4 @@
-"""The settings of the cycle, which every tab of the page shares."""
+"""The settings of the cycle, for the tabs that simulate it."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,12 @@ from dashboard.elements.labels import LGD_MODELS
 from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import correlation_controls
 from engine.core.errors import InputError
+from engine.loss.cycle.run import Precision
 
+ERRORS_NOTE = (
+    "± and the bars on charts are one standard error, and 0% with an error means that no simulated outcome got that "
+    "far. Raise the precision to narrow them."
+)
 _PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
 # A comma parts two values only before a space or a sign, so that "1,5" is one and a half.
 _BETWEEN_VALUES = re.compile(r"(?:[;\s]|,(?=[\s+−-]|$))+")
@@ -18,6 +23,14 @@ _UNIT_SLIDER = Slider(0, 1, 0.01)
 
 def precision_option(context: Context) -> Binding:
     return context.option("stress.precision", "quick", among=_PRECISIONS)
+
+
+def precision(context: Context) -> Precision:
+    return precision_option(context).value
+
+
+def signed(value: float) -> str:
+    return f"{value:+.4g}".replace("-", "−") if value else "0"
 
 
 def cycle_controls(context: Context) -> Sequence[Control]:

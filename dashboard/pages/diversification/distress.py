@@ -5,8 +5,9 @@ import math
 from dashboard.charts.structuring import distress_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, value_of, years
+from dashboard.pages._diversification_inputs import deal_controls
 from engine.analyses.structuring.distress import distress
 
 
@@ -40,4 +41,4 @@ def view(context: Context) -> View:
     return View(finding, [*charts, table], notes=[note])
 
 
-PANEL = Panel(title="Joint distress", view=view, controls=tranche_picker, work={"pool": 8})
+PANEL = Panel(title="Joint distress", view=view, controls=deal_controls, work={"pool": 8})

@@ -6,8 +6,9 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.structuring import bond_fit_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, View
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import figures, years
+from dashboard.pages._diversification_inputs import deal_controls
 from engine.analyses.structuring.equivalents import Equivalent, equivalents
 
 _COLUMNS = [
@@ -63,4 +64,4 @@ def _finding(tranche: Equivalent, pool_rho: float) -> str:
     )
 
 
-PANEL = Panel(title="Loan equivalents", view=view, controls=tranche_picker, work={"pool": 4})
+PANEL = Panel(title="Loan equivalents", view=view, controls=deal_controls, work={"pool": 4})

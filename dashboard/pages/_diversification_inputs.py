@@ -1,4 +1,4 @@
-"""Controls and wording that several of the page's tabs use."""
+"""Controls and wording that the tabs on diversification share."""
 
 from collections.abc import Sequence
 
