@@ -124,7 +124,7 @@ def located(address: str) -> Location | None:
     if address in MOVED or page not in MENU:
         return MOVED.get(address)
     tab = tab if slash else next(iter(MENU[page]))
-    return Location(page, tab) if tab in MENU[page] else None
+    return Location(page, tab) if tab in panels(page) else None
 
 
 @cache
