@@ -119,6 +119,23 @@
 
   addEventListener("paste", ({ target }) => target.matches?.(".control textarea") && setTimeout(() => target.blur(), 50));
 
+  // AG Grid Community has no clipboard. The event's target is wherever text was last selected, so the focus decides.
+  addEventListener("paste", (event) => {
+    const cell = document.activeElement.closest(".control.grid .ag-cell");
+    const pasted = event.clipboardData.getData("text/plain");
+    if (!cell || !pasted) return;
+    const isBlock = /[\t\n]/.test(pasted.replace(/\r?\n$/, ""));
+    if (!isBlock && document.activeElement.matches("input")) return;
+    event.preventDefault();
+    const { key } = cell.closest(".control").dataset;
+    const grid = dash_ag_grid.getApi({ key, role: "grid" });
+    const [row, field] = [cell.closest(".ag-row").getAttribute("row-id"), cell.getAttribute("col-id")];
+    const { data, rowIndex } = grid.getRowNode(row);
+    grid.stopEditing(true);
+    grid.setFocusedCell(rowIndex, field);
+    lab.edit(key, { row: Number(row), field, pasted, seen: { ...data } });
+  });
+
   // Files go straight to the server. dcc.Upload would read them into the page first, and drop a large one silently.
   async function upload(key, file) {
     const limit = Number(document.getElementById("app").dataset.maxFile);

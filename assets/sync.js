@@ -39,7 +39,7 @@
 
   lab.edit = (key, value, dragged = false) => {
     const limit = Number(document.getElementById("app").dataset.maxRequest);
-    if (typeof value === "string" && new Blob([JSON.stringify(value)]).size > limit) {
+    if (new Blob([JSON.stringify(value)]).size > limit) {
       return lab.notify(`That text is larger than the limit of ${limit >> 20} MB. Upload it as a file. The deal is as it was.`);
     }
     const alone = lab.controls.isAction(key);

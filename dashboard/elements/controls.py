@@ -1,15 +1,19 @@
 """Controls as data. `apply` turns what the browser sent into a new context, or raises an `InputError`."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 from dashboard.elements.context import Binding, Context
+from dashboard.elements.pasting import pasted_cells
 from dashboard.elements.units import NUMBER, Unit
 from dashboard.elements.view import as_written
 from dashboard.store.files import File, load_file
 from engine.core.errors import InputError
+from engine.core.text import counted
 
 
 class Field(NamedTuple):
@@ -200,6 +204,55 @@ class Upload:
         return self.action(load_file(sent))
 
 
+class CellEdit(NamedTuple):
+    row: int
+    field: str
+    value: Any
+
+
+class Pasted(NamedTuple):
+    """Text pasted into a `grid`, with its first cell at `row` and `field`."""
+
+    grid: "Grid"
+    row: int
+    field: str
+    text: str
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return pasted_cells(self.text)
+
+    def edits(self) -> list[CellEdit]:
+        """Each cell as its column reads it, row by row. One that can't be edited may be pasted over with itself."""
+        grid, cells, names = self.grid, self.cells, list(self.grid.fields)
+        names = names[names.index(self.field) :] if self.field in names else []
+        sizes = {"row": (len(cells), len(grid.rows) - self.row), "column": (max(map(len, cells)), len(names))}
+        for noun, (size, room) in sizes.items():
+            if size > room:
+                fit = f"from that cell there is room for {room:,}"
+                raise InputError(f"The pasted block has {counted(size, noun)}, but {fit}. Nothing was pasted.")
+        edits = []
+        for row, texts in enumerate(cells, self.row):
+            for name, text in zip(names, texts, strict=False):
+                field = grid.fields[name]
+                with self.naming(row, name):
+                    if field.editable:
+                        edits.append(CellEdit(row, name, field.read(text)))
+                    elif text != field.entry(grid.rows[row].get(name)):
+                        raise InputError("That column can't be edited.")
+        return edits
+
+    @contextmanager
+    def naming(self, row: int, field: str) -> Iterator[None]:
+        """Turns an `InputError` into a refusal of the whole block that names this cell."""
+        try:
+            yield
+        except InputError as error:
+            title = f" ({title})" if (title := self.grid.title(row)) else ""
+            cell = f"Row {row + 1}{title}, {self.grid.fields[field].label}"
+            raise InputError(f"{cell}: {error} Nothing was pasted.") from None
+
+
 @dataclass(frozen=True)
 class Grid:
     """An editable table of up to a few hundred rows. Its actions take the index of a row, and a key of `fields`."""
@@ -211,14 +264,23 @@ class Grid:
     edit: Callable[[int, str, Any], Context]
     _: KW_ONLY
     remove: Callable[[int], Context] | None = None
+    paste: Callable[[Pasted], Context] | None = None
+    """Takes a pasted block whole. Without it each cell goes through `edit`, and the panel is listed again after it."""
 
-    def apply(self, sent: Mapping[str, Any]) -> Context:
+    def title(self, row: int) -> str:
+        key, field = next(iter(self.fields.items()))
+        return field.entry(self.rows[row].get(key))
+
+    def apply(self, sent: Mapping[str, Any], relisted: Callable[[Context], object] = lambda context: None) -> Context:
+        """`relisted` gives this grid as it stands in a changed context."""
         row, name = sent["row"], sent.get("field", "")
-        first_key, first_field = next(iter(self.fields.items()))
-        title = first_field.entry(self.rows[row].get(first_key)) if 0 <= row < len(self.rows) else None
+        title = self.title(row) if 0 <= row < len(self.rows) else None
         # An earlier edit, still on its way when this one was made, may have changed the order of the rows.
-        if title is None or sent.get("seen", {}).get(first_key, title) != title:
+        if title is None or sent.get("seen", {}).get(next(iter(self.fields)), title) != title:
             raise InputError("The rows had moved, so that change was not made. Make it again.")
+        if "pasted" in sent:
+            pasted = Pasted(self, row, name, str(sent["pasted"]))
+            return self.paste(pasted) if self.paste else self._cell_by_cell(pasted, relisted)
         if self.remove and not name:
             return self.remove(row)
         if name not in self.fields or not self.fields[name].editable:
@@ -227,6 +289,33 @@ class Grid:
             return self.edit(row, name, self.fields[name].read(str(sent["text"] or "")))
         except InputError as error:
             raise InputError(f"{title or f'Row {row + 1}'}: {error} The cell is as it was.") from None
+
+    def _cell_by_cell(self, pasted: Pasted, relisted: Callable[[Context], object]) -> Context:
+        grid, context = self, None
+        waiting = deque((edit, False) for edit in pasted.edits())
+        while waiting:
+            edit, retried = waiting.popleft()
+            with pasted.naming(edit.row, edit.field):
+                try:
+                    context = grid.edit(*edit)
+                except InputError:
+                    if retried:
+                        raise
+                    waiting.append((edit, True))  # An attachment may have to wait for its detachment.
+                    continue
+                if waiting:
+                    after = relisted(context)
+                    if not isinstance(after, Grid) or after._others(edit.row) != grid._others(edit.row):
+                        raise InputError("This changes the order of the rows, so the rest would land on others.")
+                    grid = after
+        if context is None:
+            raise InputError("That column can't be edited.")
+        return context
+
+    def _others(self, row: int) -> list[list[Any]]:
+        """What tells the rows apart, leaving out one of them."""
+        names = [name for place, (name, field) in enumerate(self.fields.items()) if field.editable or not place]
+        return [[cells.get(name) for name in names] for index, cells in enumerate(self.rows) if index != row]
 
 
 @dataclass(frozen=True)

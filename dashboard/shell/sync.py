@@ -14,8 +14,8 @@ from typing import Any, Literal, NamedTuple
 import orjson
 from pydantic import BaseModel, Field
 
-from dashboard.elements import Context, Control, Hint
-from dashboard.elements.controls import leaves
+from dashboard.elements import Context, Control, Grid, Hint
+from dashboard.elements.controls import Input, leaves
 from dashboard.elements.page import Controls
 from dashboard.jobs import runner
 from dashboard.jobs.job import Status, Watcher
@@ -100,6 +100,10 @@ class Place(NamedTuple):
                     _log.exception("The controls of %s/%s failed.", self.page, self.tab)  # The other tabs still work.
         return dict(regions)
 
+    def control(self, key: str, context: Context) -> Input | Hint | None:
+        offered = {control.key: control for region in self.regions(context).values() for control in leaves(region)}
+        return offered.get(key)
+
     def _share(self, context: Context) -> Context:
         return share(context, pages()[self.page].path, self.tab, self.regions)
 
@@ -175,15 +179,16 @@ def _edited(context: Context, edits: Sequence[Edit], watch: Watcher) -> tuple[Co
     errors = {}
     for edit in edits:
         place = Place.at(edit.path, edit.tab)
-        regions = place.regions(context)
-        offered = {control.key: control for region in regions.values() for control in leaves(region)}
-        control = offered.get(edit.key)
+        control = place.control(edit.key, context)
         if control is None or isinstance(control, Hint):
             context = context.saying("A change was not made, because its control had already gone.")
             continue
         progress.report(0)
         try:
-            context = _exporting(context, place.page, edit.key, watch) or control.apply(edit.value)
+            if isinstance(control, Grid):
+                context = control.apply(edit.value, partial(place.control, edit.key))
+            else:
+                context = _exporting(context, place.page, edit.key, watch) or control.apply(edit.value)
         except progress.CancelledError:
             raise
         except InputError as error:

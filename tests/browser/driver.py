@@ -94,6 +94,14 @@ class Lab:
         self.page.keyboard.press("Enter")
         return self.settle()
 
+    def paste(self, target, text):
+        """Click a cell or a box, and paste into it from the clipboard."""
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        target.click()
+        self.page.keyboard.press("ControlOrMeta+V")
+        return self.settle()
+
     def upload(self, key, path):
         self.control(key).locator("input[type=file]").set_input_files(path)
         return self.settle()
