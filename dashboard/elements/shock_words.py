@@ -1,30 +1,54 @@
-"""A shock in a few words."""
+"""A shock as a list of lines, each of which says what, how much and on whom, and those lines in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 from engine.core.text import counted, listed
 from engine.scenario.shock import Move, Shock
 
+What = Literal["downgrade", "pd_multiplier", "lgd_add", "rho_add", "default"]
+MOVES: tuple[What, ...] = ("downgrade", "pd_multiplier", "lgd_add", "rho_add")
+
+
+class ShockLine(NamedTuple):
+    """It falls on the whole pool unless it has `sectors` or `names`. A default has names, and no amount."""
+
+    what: What
+    amount: float = 0
+    sectors: tuple[str, ...] = ()
+    names: tuple[str, ...] = ()
+
+    @property
+    def words(self) -> str:
+        chosen = self.sectors or self.names
+        whom = listed(chosen, most=2 if len(chosen) == 2 else 1)
+        if self.what == "default":
+            return f"{whom} in default"
+        change = {
+            "downgrade": f"{counted(abs(int(self.amount)), 'notch', 'notches')} {'down' if self.amount > 0 else 'up'}",
+            "pd_multiplier": f"PD ×{self.amount:.4g}",
+            "lgd_add": f"LGD {signed(self.amount * 100)} points",
+            "rho_add": f"correlation {signed(self.amount)}",
+        }[self.what]
+        return f"{whom}: {change}" if chosen else change
+
+
+def shock_lines(shock: Shock) -> list[ShockLine]:
+    """Those on the whole pool, then on sectors, then on names. What changes nothing has no line."""
+    lines = list(_lines(shock))
+    lines += [line._replace(sectors=move.sectors) for move in shock.by_sector for line in _lines(move)]
+    lines += [line._replace(names=move.names) for move in shock.by_name for line in _lines(move)]
+    return lines + ([ShockLine("default", names=shock.defaults)] if shock.defaults else [])
+
 
 def describe_shock(shock: Shock) -> str:
     """The shock in a few words; empty if it changes nothing."""
-    phrases = [_describe_move(shock)]
-    phrases += [f"{_some(move.sectors)}: {words}" for move in shock.by_sector if (words := _describe_move(move))]
-    if shock.defaults:
-        phrases.append(f"{_some(shock.defaults)} in default")
-    return "; ".join(filter(None, phrases))
+    return "; ".join(line.words for line in shock_lines(shock))
 
 
-def _describe_move(move: Move) -> str:
-    notches = counted(abs(move.downgrade), "notch", "notches")
-    phrases = [
-        move.downgrade and f"{notches} {'down' if move.downgrade > 0 else 'up'}",
-        move.pd_multiplier != 1 and f"PD ×{move.pd_multiplier:.4g}",
-        move.lgd_add and f"LGD {move.lgd_add * 100:+.4g} points",
-        move.rho_add and f"ρ {move.rho_add:+.4g}",
-    ]
-    return ", ".join(phrase for phrase in phrases if isinstance(phrase, str))
+def signed(value: float) -> str:
+    return f"{value:+.4g}".replace("-", "−") if value else "0"
 
 
-def _some(names: Sequence[str]) -> str:
-    return listed(names, most=2 if len(names) == 2 else 1)
+def _lines(move: Move) -> Iterator[ShockLine]:
+    return (ShockLine(what, getattr(move, what)) for what in MOVES if getattr(move, what) != getattr(Move(), what))

@@ -80,6 +80,15 @@ def crisis_path(scenario: Scenario, key: str) -> tuple[float, ...]:
     return factors[bad[0] : bad[-1] + 1][: scenario.horizon]
 
 
+def replayed_crisis(scenario: Scenario) -> str:
+    """The key of the crisis whose years the deal fixes, or nothing. That of an alias if it fixes the good years too."""
+    if not (fixed := scenario.cycle.path):
+        return ""
+    paths = {key: crisis_path(scenario, key) for key in CRISES if key not in ALIASES}
+    paths |= {key: crisis_factors(key)[: scenario.horizon] for key in ALIASES}
+    return next((key for key, path in paths.items() if path == fixed), "")
+
+
 def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayResult:
     """Each tranche's hitting probability and EL at the horizon, if a past crisis came again.
 
