@@ -68,7 +68,7 @@ def measure() -> list[Figure]:
         with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder) as server:
             lab = Lab(browser, server.url)
             figures = [_slider(lab, deal, "Asset correlation") for deal in ("sample", "cycle", "two-sectors")]
-            figures.append(_slider(lab, "clo", "Sector correlation"))
+            figures.append(_slider(lab, "clo", "Correlation between sectors"))
     bare = seconds(lambda: subprocess.run([sys.executable, "-c", "import numba, scipy.special"], check=True))
     command = seconds(_run_command)
     return [

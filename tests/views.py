@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.elements import Chart, Context, Estimate, Prose, Table
-from dashboard.pages import panels
+from dashboard.pages import located
 from tests.enumeration import deal
 
 _NAMES = [
@@ -90,8 +90,8 @@ class Shown:
     """The view at an address such as `stress/outlook`. Each method asserts, and takes its words as patterns."""
 
     def __init__(self, address, scenario=DEAL, options=None):
-        page, tab = address.split("/")
-        self.view = panels(page)[tab].view(Context(scenario, {"tranche": FOCUS} | (options or {})))
+        location = located(address)
+        self.view = location.panel.view(Context(scenario, {"tranche": FOCUS, **location.options, **(options or {})}))
 
     def says(self, *expected):
         """The finding has these figures, in this order."""

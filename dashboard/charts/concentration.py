@@ -3,37 +3,41 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import INK, MUTED, seniority_colours
-from dashboard.charts.traces import LONGEST_NAME, axis, bars, category_axis, correlation_axis, names_axis, points
-from dashboard.elements import NUMBER, PERCENT, Chart
-from engine.analyses.diversification.concentration import TrancheConcentration
+from dashboard.charts.traces import axis, bars, category_axis, correlation_axis, names_axis, points
+from dashboard.elements import PERCENT, Chart
+from engine.analyses.diversification.concentration import ConcentrationResult
 from engine.analyses.diversification.eight_pools import CutPool
-from engine.core.text import shortened
+from engine.analyses.structuring.equivalents import Equivalents
 
 CLASS_COLOURS = dict(zip(("Equity", "Mezzanine", "Senior"), seniority_colours(3), strict=True))
 
-_MEASURES = {
-    "implied_rho": ("The asset correlation of a bond that is as systematic", "Implied asset correlation", NUMBER),
-    "cel_variance": ("How far the factors decide the loss", "Normalised conditional-EL variance", PERCENT),
-}
 
-
-def concentration_chart(tranches: Sequence[TrancheConcentration], colours: Sequence[str], measure: str) -> Chart:
-    """Each tranche's `implied_rho` or `cel_variance`, beside a bond's and a pass-through's."""
-    (title, label, unit), places = _MEASURES[measure], list(range(len(tranches)))
-    bonds, pools = ([getattr(getattr(t, kind), measure) for t in tranches] for kind in ("bond", "pass_through"))
+def concentration_chart(
+    risk: ConcentrationResult, loans: Equivalents | None, order: Sequence[int], colours: Sequence[str], span: int
+) -> Chart:
+    """The implied correlation of the tranches at the indices `order`, beside the fitted one and a bond's."""
+    tranches, places = [risk.tranches[index] for index in order], list(range(len(order)))
+    marks = {
+        "Bond": ([t.bond.implied_rho for t in tranches], "diamond", 8),
+        "Pass-through": ([t.pass_through.implied_rho for t in tranches], "circle-open", 14),
+    }
+    if loans:
+        marks["Fitted to the EL profile"] = ([loans.tranches[index].bond.rho for index in order], "x", 9)
     data = [
-        bars(places, [getattr(t, measure) for t in tranches], "Tranche", list(colours), showlegend=False, opacity=0.8),
-        points(places, pools, "Pass-through, same EL", INK, symbol="circle-open", size=14, cliponaxis=False),
-        points(places, bonds, "Bond, same EL", INK, symbol="diamond", size=8, cliponaxis=False),
+        bars(places, [t.implied_rho for t in tranches], "Tranche", [colours[index] for index in order], opacity=0.8),
+        *(
+            points(places, rho, name, INK, symbol=symbol, size=size, cliponaxis=False)
+            for name, (rho, symbol, size) in marks.items()
+        ),
     ]
     layout = {
-        "xaxis": names_axis([shortened(tranche.name, LONGEST_NAME) for tranche in tranches]),
-        "yaxis": axis(label, unit, range=[0, 1]),
+        "xaxis": names_axis([tranche.name for tranche in tranches], title=None),
+        "yaxis": correlation_axis(),
         "hovermode": "x unified",
         "bargap": 0.4,
-        "legend": {"traceorder": "reversed"},
     }
-    return Chart(title, data, layout, span=6)
+    caption = "The bars are the tranches. The bond and the pass-through have the same expected loss."
+    return Chart("The correlation of a bond that is as systematic", data, layout, span=span, caption=caption)
 
 
 def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:

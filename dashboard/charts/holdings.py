@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, MUTED, faded
-from dashboard.charts.traces import axis, band, bars, error_bars, line, names_axis, points, rule
+from dashboard.charts.traces import axis, band, bars, error_bars, line, names_axis, points, row_height, rule
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.units import one_in, years
 from engine.analyses.held.look_through import LookThrough, PoolRisk
@@ -84,7 +84,7 @@ def shortcut_chart(result: LookThrough, order: Sequence[int], span: int = 12) ->
         if risks
     ]
     layout = {
-        "xaxis": names_axis(_clipped([tranche.name for tranche in tranches]), range=[-0.5, len(tranches) - 0.5]),
+        "xaxis": names_axis([tranche.name for tranche in tranches], range=[-0.5, len(tranches) - 0.5]),
         "yaxis": axis("Expected loss, of the tranche", PERCENT),
         "hovermode": "closest",
     }
@@ -96,7 +96,7 @@ def _visible(loss: float) -> float | None:
     return loss if loss > 1e-9 else None
 
 
-def share_chart(title: str, shares: Sequence[TailShare], span: int = 12) -> Chart:
+def share_chart(title: str, shares: Sequence[TailShare]) -> Chart:
     """The first of `shares`, each with its share of the tail as a bar and its share of the notional as a mark."""
     shown = shares[:_MOST_BARS]
     rows, labels = list(range(len(shown))), [share.label for share in shown]
@@ -109,17 +109,19 @@ def share_chart(title: str, shares: Sequence[TailShare], span: int = 12) -> Char
     data[-1]["cliponaxis"] = False
     layout = {
         "xaxis": axis("Share", PERCENT, rangemode="tozero"),
-        "yaxis": names_axis(_clipped(labels), autorange="reversed"),
+        "yaxis": names_axis(labels, width=_LONGEST_LABEL, autorange="reversed"),
         "hovermode": "closest",
     }
     caption = f"The first {len(shown)} are shown." if len(shares) > len(shown) else ""
-    return Chart(title, data, layout, span=span, height=max(120 + 17 * len(shown), 240), caption=caption)
+    height = max(120 + row_height(labels, 17, _LONGEST_LABEL) * len(shown), 240)
+    return Chart(title, data, layout, height=height, caption=caption)
 
 
 def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats, ranked: Sequence[int]) -> Chart:
     """A heat map of the positions that come first in `ranked`, in the portfolio's own order."""
     shown = sorted(ranked[:_MOST_CORRELATED])
     names, cells = [labels[index] for index in shown], np.ix_(shown, shown)
+    numbered = [f"{index + 1}. {labels[index]}" for index in shown]
     heatmap = {
         "type": "heatmap",
         "name": "Correlation",
@@ -138,15 +140,9 @@ def correlation_chart(labels: Sequence[str], correlation: Floats, errors: Floats
     }
     layout = {
         "xaxis": names_axis([str(index + 1) for index in shown], title="Position", tickfont={"size": 10}),
-        "yaxis": names_axis(_clipped([f"{index + 1}. {labels[index]}" for index in shown]), autorange="reversed"),
+        "yaxis": names_axis(numbered, width=_LONGEST_LABEL, autorange="reversed"),
         "hovermode": "closest",
     }
     caption = f"The {len(shown)} positions that add most to the tail." if len(shown) < len(labels) else ""
-    height = max(100 + 18 * len(shown), 260)
+    height = max(100 + row_height(numbered, 18, _LONGEST_LABEL) * len(shown), 260)
     return Chart("Correlation between the positions' losses", [heatmap], layout, height=height, caption=caption)
-
-
-def _clipped(labels: Sequence[str]) -> list[str]:
-    """Cuts the middle out of long labels, since their ends name the tranches."""
-    half = _LONGEST_LABEL // 2
-    return [label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}" for label in labels]

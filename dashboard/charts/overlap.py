@@ -1,17 +1,15 @@
 """Asset correlations between the tranches of two deals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dashboard.charts.colours import ACCENT, BAD, GOOD, INK, faded
-from dashboard.charts.traces import LONGEST_NAME, axis, correlation_axis, line, names_axis, rule
+from dashboard.charts.colours import BAD, INK, SERIES, faded
+from dashboard.charts.traces import axis, correlation_axis, line, names_axis, rule, wrapped
 from dashboard.elements import PERCENT, Chart
-from dashboard.elements.view import Figure
 from engine.analyses.diversification.deal_pair import DealPair
 from engine.analyses.diversification.overlap import OverlapResult
-from engine.analyses.diversification.regions import RegionsResult
-from engine.core.text import counted, shortened
+from engine.core.arrays import Floats
 
 
 def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequence[str], focus: int) -> Chart:
@@ -25,28 +23,17 @@ def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequenc
         "shapes": [rule(y=result.rho, label="Two names of one sector")],
         "showlegend": True,
     }
-    return Chart("Two equal tranches, against the overlap", data, layout, span=6, height=350)
+    return Chart("Two equal tranches, by the names that they share", data, layout, span=6, height=350)
 
 
-def by_subordination_chart(result: OverlapResult) -> Chart:
-    data = [
-        line(result.subordination, result.with_shared.rho, f"{result.shared:,} in common", BAD),
-        line(result.subordination, result.apart.rho, "None in common", ACCENT),
-        line(result.subordination, result.outside.rho, "With one outside name", GOOD),
-    ]
-    return Chart("Against subordination", data, _by_subordination(result.rho), span=6, height=350)
-
-
-def regions_chart(result: RegionsResult) -> Chart:
-    data = [
-        line(result.subordination, result.one_factor.rho, "One factor", BAD),
-        line(result.subordination, result.regional.rho, regional_factors(result.regions), ACCENT),
-    ]
-    return Chart("Two equal tranches on different names, against subordination", data, _by_subordination(result.rho))
-
-
-def regional_factors(count: int) -> str:
-    return counted(count, "regional factor")
+def by_attachment_chart(attach: Floats, curves: Mapping[str, Floats], names_rho: float, span: int = 12) -> Chart:
+    data = [line(attach, rho, name, colour) for (name, rho), colour in zip(curves.items(), SERIES, strict=False)]
+    layout = {
+        "xaxis": axis("Attachment point, of the pool", PERCENT, rangemode="tozero"),
+        "yaxis": correlation_axis(),
+        "shapes": [rule(y=names_rho, label="Two names of one sector")],
+    }
+    return Chart("Two equal tranches, by where they attach", data, layout, span=span, height=350)
 
 
 def pair_chart(result: DealPair) -> Chart:
@@ -68,15 +55,9 @@ def pair_chart(result: DealPair) -> Chart:
         "hovertemplate": "%{text}: %{z:.3f}<extra></extra>",
     }
     across, up = (
-        names_axis([shortened(name, LONGEST_NAME) for name in deal.tranche_names], deal.name[:50], ticks="")
-        for deal in (result.other, result.deal)
+        names_axis(deal.tranche_names, wrapped(deal.name, 40), ticks="") for deal in (result.other, result.deal)
     )
     caption = "A blank can't be told: one of the two tranches is practically never hit without the other."
     blank = any(np.isnan(pair.rho) for pair in result.pairs)
     title = "Implied asset correlation between the tranches"
     return Chart(title, [heatmap], {"xaxis": across, "yaxis": up}, height=320, caption=caption * blank)
-
-
-def _by_subordination(rho: float) -> Figure:
-    across = axis("Attachment point, of the pool", PERCENT, rangemode="tozero")
-    return {"xaxis": across, "yaxis": correlation_axis(), "shapes": [rule(y=rho, label="Two names of one sector")]}

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dashboard.charts.colours import ACCENT, BAD, MUTED, SERIES
+from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES
 from dashboard.charts.traces import axis, bars, error_bars, heights, line, names_axis, points, rule
 from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Unit
 from dashboard.elements.units import Measured, measured, value_of, years
@@ -13,12 +13,20 @@ from dashboard.elements.view import Figure
 from engine.analyses.pricing.capital import TrancheCapital
 from engine.analyses.pricing.correlations import Correlations, Implied
 from engine.analyses.pricing.premiums import TranchePremium
-from engine.analyses.pricing.spreads import TrancheSpread
+from engine.analyses.pricing.pricing import Prices
+from engine.analyses.pricing.spreads import Spreads
 from engine.valuation.capm import TranchePrices
 
 # Colours that no tranche of a usual stack has.
-_COLOURS = (SERIES[6], MUTED, SERIES[5], SERIES[4])
-_SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open")
+_COLOURS = (SERIES[6], MUTED, SERIES[5], SERIES[4], INK, BAD)
+_SYMBOLS = ("circle", "x-thin-open", "diamond-open", "triangle-up-open", "square-open", "star")
+_YIELD_SPREADS = {
+    "spread": "Yield spread",
+    "spread_rating": "By rating alone",
+    "spread_bond": "As a bond",
+    "spread_floor": "Cheapest to supply",
+}
+_SWAP_SPREADS = {"par_spread": "Par spread", "quoted_spread": "Quote"}
 
 
 def _layout(names: Sequence[str], y_title: str, unit: Unit) -> Figure:
@@ -33,7 +41,7 @@ def _traces(names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit
         if np.isnan(y).all():
             continue
         if dots:
-            offset = 0.15 * (index - (len(series) - 1) / 2)
+            offset = min(0.15, 0.7 / len(series)) * (index - (len(series) - 1) / 2)
             trace = points(places + offset, y, label, colour, symbol=_SYMBOLS[index], size=11)
             trace["marker"]["line"] = {"width": 2 * bool(index)}
         else:
@@ -43,16 +51,17 @@ def _traces(names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit
     return data
 
 
-def yield_chart(tranches: Sequence[TranchePrices]) -> Chart:
-    names = [tranche.name for tranche in tranches]
-    series = {
-        "Exact": [measured(tranche, "spread") for tranche in tranches],
-        "By rating alone": [measured(tranche, "spread_rating") for tranche in tranches],
-        "As a bond": [measured(tranche, "spread_bond") for tranche in tranches],
-        "Cheapest to supply": [measured(tranche, "spread_floor") for tranche in tranches],
-    }
-    data, layout = _traces(names, series, BP, dots=True), _layout(names, "Yield spread a year", BP)
-    return Chart("What each tranche should yield", data, layout, span=7, height=310, log=True)
+def spread_chart(bonds: Prices | None, swaps: Spreads | None, order: Sequence[int], caption: str) -> Chart:
+    """The yield spreads of the tranches at the indices `order`, their par spreads, or both."""
+    names: list[str] = []
+    series: dict[str, Sequence[Measured]] = {}
+    for result, labels in ((bonds, _YIELD_SPREADS), (swaps, _SWAP_SPREADS)):
+        if result:
+            names = [result.tranches[index].name for index in order]
+            series |= {label: [measured(result.tranches[i], key) for i in order] for key, label in labels.items()}
+    data, layout = _traces(names, series, BP, dots=True), _layout(names, "Spread a year", BP) | {"showlegend": True}
+    span = 7 if bonds else 12
+    return Chart("What each tranche should pay", data, layout, span=span, height=310, log=True, caption=caption)
 
 
 def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total: Measured) -> Chart:
@@ -77,19 +86,6 @@ def gain_chart(tranches: Sequence[TranchePrices], colours: Sequence[str], total:
     return Chart("The arranger's gain, tranche by tranche", data, layout, span=5, height=310)
 
 
-def par_spread_chart(tranches: Sequence[TrancheSpread], pool_spread: float) -> Chart:
-    names = [tranche.name for tranche in tranches]
-    series = {
-        "Par spread": [measured(t, "par_spread") for t in tranches],
-        "Quote": [measured(t, "quoted_spread") for t in tranches],
-    }
-    pool = line(
-        [-0.6, len(names)], [pool_spread * BP.scale] * 2, "Whole pool", MUTED, dash="dot", width=1.2, hoverinfo="skip"
-    )
-    layout = _layout(names, "Running spread a year", BP) | {"hovermode": "closest"}
-    return Chart("Par spreads and quotes", [*_traces(names, series, BP, dots=True), pool], layout, height=280, log=True)
-
-
 def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
     tops = [tranche.detach for tranche in tranches]
     data = [
@@ -101,7 +97,7 @@ def skew_chart(tranches: Sequence[Implied], pool_rho: float) -> Chart:
     layout = {
         "xaxis": axis("Detachment point, of the pool", PERCENT, rangemode="tozero"),
         "yaxis": axis("Implied correlation", PERCENT, rangemode="tozero"),
-        "shapes": [rule(y=pool_rho, label="The pool's own ρ")],
+        "shapes": [rule(y=pool_rho, label="The pool's own correlation")],
     }
     return Chart("Correlation skew", data, layout, span=6)
 

@@ -18,8 +18,8 @@ _COUNTS = [step * 10**power for power in range(8) for step in (1, 2, 5)]
 
 
 def ratio_by_omega_chart(result: RatioResult, omega: float) -> Chart:
-    across = axis("Sector correlation ω", range=[0, 1])
-    return _ratio_chart("The ratio against sector correlation", result, result.by_omega, omega, across)
+    across = axis("Correlation between sectors ω", range=[0, 1])
+    return _ratio_chart("The ratio against the correlation between sectors", result, result.by_omega, omega, across)
 
 
 def ratio_by_sectors_chart(result: RatioResult) -> Chart:
@@ -37,8 +37,8 @@ def _ratio_chart(title: str, result: RatioResult, curve: RatioCurve, chosen: flo
     if len(known) == 1:
         data[0]["mode"] = "lines+markers"
     if here is not None:
-        data.append(points([chosen], [here], "Your inputs", INK, hoverinfo="skip", cliponaxis=False))
-    shapes = [*_unattainable(curve), *([rule(x=chosen, label="Your inputs")] if here is None else [])]
+        data.append(points([chosen], [here], "These inputs", INK, hoverinfo="skip", cliponaxis=False))
+    shapes = [*_unattainable(curve), *([rule(x=chosen, label="These inputs")] if here is None else [])]
     up = axis("Tranche sectors for each bond sector", TIMES, range=[0, top])
     return Chart(title, data, {"xaxis": across, "yaxis": up, "shapes": shapes, "showlegend": True}, span=6, height=320)
 

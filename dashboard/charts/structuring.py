@@ -8,7 +8,6 @@ from dashboard.charts.traces import axis, bars, category_axis, correlation_axis,
 from dashboard.elements import COUNT, PERCENT, Chart
 from dashboard.elements.units import years
 from dashboard.elements.view import Figure
-from engine.analyses.structuring.distress import Distress, DistressCurve
 from engine.analyses.structuring.equivalents import Equivalents
 from engine.analyses.structuring.experiments import SuperSenior, Variant
 from engine.analyses.structuring.model_risk import ModelRisk
@@ -62,7 +61,7 @@ def hurdle_chart(result: Structure, span: int) -> Chart:
     )
 
 
-def bond_fit_chart(result: Equivalents, order: Sequence[int], colours: Sequence[str]) -> Chart:
+def bond_fit_chart(result: Equivalents, order: Sequence[int], colours: Sequence[str], span: int) -> Chart:
     data = []
     for index in order:
         tranche, colour = result.tranches[index], colours[index]
@@ -70,21 +69,8 @@ def bond_fit_chart(result: Equivalents, order: Sequence[int], colours: Sequence[
         bond = line(result.factor, tranche.bond.el_profile, f"{tranche.name} as a bond", colour, dash="dash", width=1.8)
         data += [own | {"legendgroup": str(index)}, bond | {"legendgroup": str(index), "showlegend": False}]
     layout = {"xaxis": factor_axis(range=[-5, 3]), "yaxis": axis("Expected loss, of the tranche", PERCENT)}
-    title = f"EL profiles over {years(result.horizon)} (wide) and their bond representations (dashed)"
-    return Chart(title, data, layout, log=False)
-
-
-def distress_chart(title: str, result: Distress, curves: Mapping[str, DistressCurve]) -> Chart:
-    data = [
-        line(result.subordination, curve.distress_rho, name, colour, dash=dash)
-        for (name, curve), colour, dash in zip(curves.items(), SERIES, _DASHES, strict=False)
-    ]
-    layout = {
-        "xaxis": axis("Subordination: attachment point, of the pool", PERCENT),
-        "yaxis": correlation_axis(),
-        "shapes": [rule(y=result.pool_rho, label="The pool's own names")],
-    }
-    return Chart(title, data, layout, span=6)
+    title = f"EL profiles over {years(result.horizon)} and their fitted bonds"
+    return Chart(title, data, layout, span=span, log=False, caption="The wide lines are the tranches.")
 
 
 def more_names_chart(variants: Sequence[Variant], colours: Mapping[str, str], pool_rho: float) -> Chart:
@@ -126,7 +112,7 @@ def super_senior_chart(split: SuperSenior, colour: str, pool_rho: float) -> Char
 def _experiment_chart(title: str, data: list[Figure], xaxis: Figure, pool_rho: float) -> Chart:
     layout = {
         "xaxis": xaxis,
-        "yaxis": correlation_axis("Correlation with the economy ρ"),
+        "yaxis": correlation_axis("Correlation with the economy"),
         "shapes": [rule(y=pool_rho, label="" if data[0]["type"] == "bar" else "Pool")],
     }
     return Chart(title, data, layout, span=4, height=290)

@@ -1,5 +1,6 @@
 """Traces, axes and marks. Extra keywords are plotly's own attributes."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,7 +14,8 @@ from dashboard.elements.view import Figure
 from engine.core.arrays import Floats
 
 LONGEST_NAME = 24
-"""In characters, on an axis."""
+"""In characters, of one line on an axis."""
+_MOST_LINES = 3
 ECONOMY_TITLE = "State of the economy M (low is bad)"
 
 
@@ -28,7 +30,9 @@ def points(x: Any, y: Any, name: str, colour: str, *, symbol: str = "circle", si
 
 
 def bars(x: Any, y: Any, name: str, colour: str | list[str], **more: Any) -> Figure:
-    return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}} | more
+    """Bars of several colours stay out of the legend, whose one swatch would match only the first."""
+    in_legend = {} if isinstance(colour, str) or len(set(colour)) < 2 else {"showlegend": False}
+    return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour}} | in_legend | more
 
 
 def band(x: Any, low: Any, high: Any, name: str, colour: str, *, opacity: float = 0.18, **more: Any) -> Figure:
@@ -73,9 +77,26 @@ def category_axis(title: str = "", **more: Any) -> Figure:
     return {"title": {"text": title}, "type": "category", "showgrid": False} | more
 
 
-def names_axis(names: Sequence[str], title: str | None = "", **more: Any) -> Figure:
+def wrapped(name: str, width: int = LONGEST_NAME) -> str:
+    """A name broken into lines. Only one too long for three loses its middle, since its ends tell it from others."""
+    lines = [line for part in name.split("\n") for line in textwrap.wrap(part, width)]
+    if len(lines) > _MOST_LINES:
+        lines = [*lines[: _MOST_LINES - 1], "…" + name.split("\n")[-1][1 - width :].lstrip()]
+    return "\n".join(lines)
+
+
+def row_height(names: Sequence[str], least: int, width: int = LONGEST_NAME) -> int:
+    """In pixels: what each row of a chart needs so that the names beside it don't touch."""
+    return max(least, 3 + 14 * max((wrapped(name, width).count("\n") + 1 for name in names), default=1))
+
+
+def names_axis(names: Sequence[str], title: str | None = "", width: int = LONGEST_NAME, **more: Any) -> Figure:
     """An axis with names at 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
-    ticks = {"type": "linear", "tickvals": list(range(len(names))), "ticktext": names}
+    ticks = {
+        "type": "linear",
+        "tickvals": list(range(len(names))),
+        "ticktext": [wrapped(name, width) for name in names],
+    }
     heading = {} if title is None else {"title": {"text": title}}  # An empty title still keeps a margin.
     return ticks | heading | {"showgrid": False, "zeroline": False} | more
 

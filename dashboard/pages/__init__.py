@@ -39,40 +39,29 @@ MENU: Mapping[str, Mapping[str, str]] = {
     },
     "pricing": {
         "prices": "pricing.prices",
-        "spreads": "pricing.spreads",
         "correlations": "pricing.correlations",
-        "premiums": "pricing.premiums",
-        "transfer": "pricing.transfer",
         "capital": "pricing.capital",
     },
     "diversification": {
         "ratio": "diversification.ratio",
         "concentration": "diversification.concentration",
-        "equivalents": "diversification.equivalents",
-        "distress": "diversification.distress",
         "overlap": "diversification.overlap",
-        "regions": "diversification.regions",
-        "two_deals": "diversification.two_deals",
     },
     "portfolio": {
+        "positions": "portfolio.positions",
         "tail": "portfolio.tail",
         "contributions": "portfolio.contributions",
-        "correlation": "portfolio.correlation",
-        "underlying": "portfolio.underlying",
-        "positions": "portfolio.positions",
     },
     "compare": {
         "risk": "compare.risk",
         "cycle": "compare.cycle",
     },
     "deals": {
-        "saved": "deals.saved",
         "report": "deals.report",
-        "links": "deals.links",
+        "saved": "deals.saved",
     },
     "method": {
         "formulas": "method.formulas",
-        "limits": "method.limits",
         "published": "method.published",
         "cases": "method.cases",
         "experiments": "method.experiments",
@@ -106,14 +95,25 @@ MOVED: Mapping[str, Location] = {
     # Stress
     #
     # Pricing, Diversification and Portfolio
-    "tranching/equivalents": Location("diversification", "equivalents"),
-    "tranching/distress": Location("diversification", "distress"),
+    "pricing/spreads": Location("pricing", "prices", {"pricing.prices": "fair", "pricing.swaps": True}),
+    "pricing/premiums": Location("pricing", "prices", {"pricing.prices": "premiums"}),
+    "pricing/transfer": Location("pricing", "capital", {"pricing.capital": "transfer"}),
+    "tranching/equivalents": Location("diversification", "concentration"),
+    "tranching/distress": Location("diversification", "overlap", {"overlap.with": "like", "overlap.vary": "pd"}),
+    "diversification/regions": Location(
+        "diversification", "overlap", {"overlap.with": "like", "overlap.vary": "regions"}
+    ),
+    "diversification/two_deals": Location("diversification", "overlap", {"overlap.with": "deal"}),
+    "portfolio/correlation": Location("portfolio", "tail"),
+    "portfolio/underlying": Location("portfolio", "contributions", {"portfolio.by": "name"}),
     #
     # Compare, Save & export and Method
     "stress/cases": Location("method", "cases"),
     "tranching/experiments": Location("method", "experiments"),
     "diversification/study": Location("method", "study"),
     "diversification/eight_pools": Location("method", "eight_pools"),
+    "deals/links": Location("deals", "saved"),
+    "method/limits": Location("method", "formulas"),
 }
 """Where each former `page/tab` now is. Links and programs hold these addresses, so none is ever dropped."""
 

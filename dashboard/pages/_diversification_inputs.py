@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from dashboard.elements import NUMBER, PERCENT, Context, Control, Number, Section, Slider
+from dashboard.elements import NUMBER, Binding, Context, Control, Number, Section, Slider
 from dashboard.elements.shared import tranche_picker
 from dashboard.pages._pool_controls import correlation_controls
-from engine.scenario.diversification import SMALLEST_LGD
 
 JOINT_DISTRESS = (
     "These are asset correlations implied by joint distress: two loans with the tranches' hitting probabilities would "
@@ -13,20 +12,8 @@ JOINT_DISTRESS = (
 )
 
 
-def too_certain(name: str) -> str:
-    return f"Whether {name} is hit is all but certain, so it implies no correlation."
-
-
-def correlation(context: Context, label: str, setting: str, help: str) -> Number:
-    return Number(label, context.at(f"diversification.{setting}"), NUMBER, 0, 1, slider=Slider(0, 1, 0.01), help=help)
-
-
-def lgd_section(context: Context) -> Section:
-    fields = [
-        Number(f"{kind} LGD", context.at(f"diversification.{kind.lower()}_lgd"), PERCENT, SMALLEST_LGD, 1)
-        for kind in ("Tranche", "Bond")
-    ]
-    return Section("Loss given default", fields)
+def correlation(label: str, binding: Binding, help: str, blank: str = "") -> Number:
+    return Number(label, binding, NUMBER, 0, 1, slider=Slider(0, 1, 0.01), blank=blank, help=help)
 
 
 def pool_section(context: Context) -> Sequence[Control]:

@@ -29,7 +29,7 @@ def correlation_controls(context: Context) -> Sequence[Control]:
     if len(pool.sectors) > 1:
         controls.append(
             Number(
-                "Sector correlation ω",
+                "Correlation between sectors ω",
                 context.at("pool.omega"),
                 NUMBER,
                 0,
@@ -43,7 +43,8 @@ def correlation_controls(context: Context) -> Sequence[Control]:
 
 def copula_controls(context: Context) -> Sequence[Control]:
     help_text = "Degrees of freedom of a Student t; fewer give heavier tails. The credit cycle needs a Gaussian."
+    labels = {"factor_df": "Economy's degrees of freedom ν", "idiosyncratic_df": "Names' degrees of freedom ν"}
     return [
         Number(label, context.at(f"pool.copula.{key}"), NUMBER, 2.1, 1000, blank="Gaussian", help=help_text)
-        for key, label in {"factor_df": "Economy's ν", "idiosyncratic_df": "Each name's ν"}.items()
+        for key, label in labels.items()
     ]

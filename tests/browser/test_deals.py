@@ -60,7 +60,7 @@ def test_from_a_messy_workbook_to_a_committees_files(new_lab, tape, tmp_path):
     assert colleague.table("Side by side") == compared
     assert len(colleague.traces("given the economy")) == 2
     assert "Private" not in colleague.page.content()
-    assert "no saved deals" in colleague.go("Save & export").finding
+    assert "no saved deals" in colleague.go("Save & export").go("Saved deals and links").finding
 
     colleague.choose("Open a deal", f"{NAME} (from a link)").go("Tranching")
     on_page, finding = colleague.table(MEASURES), colleague.finding
@@ -114,24 +114,24 @@ def test_in_print_no_figure_is_broken_and_a_wide_table_goes_on_below(new_lab, tm
 
 @pytest.mark.exhaustive
 def test_saved_deals_can_be_renamed_duplicated_deleted_and_opened(lab):
-    lab.open("/deals").click("Save the current deal").type("Rename it", "Q3").click("Duplicate")
+    lab.open("/deals?tab=saved").click("Save the current deal").type("Rename it", "Q3").click("Duplicate")
     assert list(lab.table("Saved deals")) == ["Q3 (2)", "Q3"]
     assert deal_name(lab) == "Q3"
     assert len(lab.click("Delete").click("Keep it").table("Saved deals")) == 2
     assert list(lab.click("Delete").click("Delete for good").table("Saved deals")) == ["Q3"]
-    assert deal_name(lab.open("/deals", preset="Credit-cycle").click("Open")) == "Q3"
+    assert deal_name(lab.open("/deals?tab=saved", preset="Credit-cycle").click("Open")) == "Q3"
 
 
 @pytest.mark.exhaustive
 def test_undoing_back_to_a_namesake_does_not_overwrite_the_saved_deal(lab):
     lab.open("/tranching").type("Deal name", "Twin").click("Save").choose("Open a deal", "Two-sector", exact=False)
     lab.type("Deal name", "Twin").choose("Open a deal", "Twin (saved)").click("Undo").click("Save")
-    assert list(lab.go("Save & export").table("Saved deals")) == ["Twin (2)", "Twin"]
+    assert list(lab.go("Save & export").go("Saved deals and links").table("Saved deals")) == ["Twin (2)", "Twin"]
 
 
 @pytest.mark.exhaustive
 def test_a_scenario_file_goes_out_and_comes_back_as_windows_saves_it(lab, tmp_path):
-    name, content = lab.open("/deals").download("Download the scenario file")
+    name, content = lab.open("/deals?tab=saved").download("Download the scenario file")
     edited = json.loads(content) | {"name": "Édité"}
     (tmp_path / name).write_text(json.dumps(edited | {"horizn": 3}), encoding="utf-8")
     assert "Did you mean horizon?" in lab.upload("deals.upload", tmp_path / name).errors
@@ -147,26 +147,26 @@ def test_a_link_opens_its_tab_over_ones_own_deal_until_it_is_withdrawn(new_lab):
     receiver = new_lab().open("/tranching").type("Deal name", "My own").open(link)
     assert receiver.finding == finding
     assert deal_name(receiver.click("Undo")) == "My own"
-    sender.go("Save & export").go("Links").click("Withdraw").click("Withdraw for good")
+    sender.go("Save & export").go("Saved deals and links").click("Withdraw").click("Withdraw for good")
     assert "was withdrawn" in receiver.open(link).notice
     assert deal_name(receiver) == "My own"
 
 
 @pytest.mark.exhaustive
 def test_a_recovery_key_brings_deals_to_another_browser_beside_its_own(new_lab):
-    old = new_lab().open("/deals").type("Deal name", "Old").click("Save").click("Recovery key")
+    old = new_lab().open("/deals?tab=saved").type("Deal name", "Old").click("Save").click("Recovery key")
     key = old.field("Your recovery key").input_value()
-    new = new_lab().open("/deals").type("Deal name", "New").click("Save").click("Recovery key")
+    new = new_lab().open("/deals?tab=saved").type("Deal name", "New").click("Save").click("Recovery key")
     assert "not a recovery key" in new.type("Enter a recovery key", key[:-1]).errors
     assert list(new.type("Enter a recovery key", key).table("Saved deals")) == ["New", "Old"]
     expect(new.field("Enter a recovery key")).to_have_value("")
-    assert list(old.open("/deals").table("Saved deals")) == ["New", "Old"]
+    assert list(old.open("/deals?tab=saved").table("Saved deals")) == ["New", "Old"]
 
 
 @pytest.mark.exhaustive
 def test_a_personal_server_has_the_same_deals_under_either_of_its_names(new_lab, tmp_path):
     with serve(TRANCHELAB_DATA_DIR=tmp_path) as server:
-        new_lab(server.url).open("/deals").type("Deal name", "Mine").click("Save")
-        lab = new_lab(server.url.replace("127.0.0.1", "localhost")).open("/deals")
+        new_lab(server.url).open("/deals?tab=saved").type("Deal name", "Mine").click("Save")
+        lab = new_lab(server.url.replace("127.0.0.1", "localhost")).open("/deals?tab=saved")
         assert list(lab.table("Saved deals")) == ["Mine"]
         assert "Recovery key" not in lab.page.content()

@@ -4,14 +4,15 @@ from tests.browser.driver import number
 
 
 def test_the_ratio_follows_its_inputs(lab):
-    lab.open("/diversification")
+    assert "tranches like Mezzanine" in lab.open("/diversification").finding
+    lab.choose("Inputs", "The paper")
     assert (lab.stat("Bond-tranche ratio"), lab.stat("Unattainable in the study")) == ("10.2×", "66.1%")
     assert "needs 11 sectors" in lab.finding
-    lab.type("Sector correlation ω", "0,5").type("Bond sectors", "5")
+    lab.type("Correlation between sectors ω", "0,5").type("Bond sectors", "5")
     assert (lab.stat("Bond-tranche ratio"), lab.stat("Unattainable in the study")) == ("Unattainable", "85.2%")
     assert lab.finding.startswith("No number of sectors")
-    assert lab.card("against sector correlation").get_by_text("Unattainable").is_visible()
-    lab.type("Sector correlation ω", "1.5")
+    assert lab.card("correlation between sectors").get_by_text("Unattainable").is_visible()
+    lab.type("Correlation between sectors ω", "1.5")
     assert "from 0 to 1" in lab.errors
     assert lab.finding.startswith("No number of sectors")
 
@@ -19,13 +20,14 @@ def test_the_ratio_follows_its_inputs(lab):
 @pytest.mark.exhaustive
 def test_unequal_lgds(lab):
     """With independent sectors, the ratio scales with the square of the LGDs' ratio."""
-    lab.open("/diversification").type("Sector correlation ω", "0").type("Tranche correlation ρ", "0.2")
+    lab.open("/diversification").choose("Inputs", "The paper")
+    lab.type("Correlation between sectors ω", "0").type("Tranche correlation ρ", "0.2")
     assert lab.type("Tranche LGD", "90%").type("Bond LGD", "45%").stat("Bond-tranche ratio") == "4.00×"
 
 
 @pytest.mark.exhaustive
 def test_a_tranche_fills_the_inputs(lab):
-    lab.open("/diversification", preset="Two-sector deal").click("Fill from this tranche")
+    lab.open("/diversification", preset="Two-sector deal").choose("Inputs", "Your own")
     assert [lab.field(label).input_value() for label in ("Tranche correlation ρ", "Tranche LGD")] == ["0.8166", "100%"]
 
 
@@ -33,7 +35,7 @@ def test_a_tranche_fills_the_inputs(lab):
 def test_the_study_grid_can_be_edited_and_restored(lab):
     lab.open("/diversification?tab=study")
     assert lab.table("The study")["100"]["Unattainable"] == "98.7%"
-    lab.type("Sector correlation ω", "0; 0,1 to 0,3 by 0,1").type("Bond sectors", "2; 3")
+    lab.type("Correlation between sectors ω", "0; 0,1 to 0,3 by 0,1").type("Bond sectors", "2; 3")
     assert f"of the {4 * 36 * 20 * 8 * 6:,} cases" in lab.finding
     assert list(lab.table("The study")) == ["2", "3"]
     assert "needs a step" in lab.type("Default probability", "1% to 5%").errors
@@ -44,10 +46,14 @@ def test_the_study_grid_can_be_edited_and_restored(lab):
 def test_concentration_and_the_eight_pools(lab):
     lab.open("/diversification?tab=concentration", preset="Two-sector deal")
     row = lab.table("Concentration")["Mezzanine"]
-    assert [row[column] for column in ("Implied ρ", "CEL variance", "Bond ρ")] == ["0.817", "40.9%", "0.200"]
+    assert [row[column] for column in ("Implied correlation", "Systematic share", "Bond's correlation")] == [
+        "0.817",
+        "40.9%",
+        "0.200",
+    ]
     pools = lab.open("/method?tab=eight_pools").table("The pools")
     assert len(pools) == 9
-    assert number(list(pools.values())[-1]["Mezzanine ρ"]) == pytest.approx(0.818, abs=0.002)
+    assert number(list(pools.values())[-1]["Mezzanine correlation"]) == pytest.approx(0.818, abs=0.002)
 
 
 @pytest.mark.exhaustive
@@ -55,12 +61,12 @@ def test_overlap_and_regions(lab):
     lab.open("/collateral").type("Default probability", "2%").type("Loss given default", "70%")
     lab.type("Asset correlation ρ", "0.25").open("/diversification?tab=overlap").type("Names in common", "65%")
     row = lab.table("Implied asset correlation")["Equity"]
-    columns = "No names in common", "With names in common", "R² that this implies"
+    columns = "No names in common", "With names in common", "Economy's share, R²"
     assert [row[column] for column in columns] == ["0.666", "0.929", "0.691"]
-    row = lab.go("Regions").table("Implied asset correlation")["Equity"]
-    assert number(row["50 regional factors"]) < 0.6
+    row = lab.choose("Vary", "Regions").table("Implied asset correlation")["Equity"]
+    assert number(row["50 regions"]) < 0.6
     row = lab.type("Correlation between regions", "1").table("Implied asset correlation")["Equity"]
-    assert row["50 regional factors"] == row["One factor"] == "0.666"
+    assert row["50 regions"] == row["One economy"] == "0.666"
 
 
 @pytest.mark.exhaustive

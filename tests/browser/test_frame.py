@@ -99,10 +99,14 @@ def test_the_deal_is_shared_by_pages_and_survives_a_reload(lab, new_lab):
 def test_heavy_tails_can_be_turned_on_and_off(lab):
     gaussian = number(lab.open("/tranching").table(MEASURES)["Senior"]["Expected loss"])
     assert (
-        number(lab.click("Heavy tails").type("Economy's ν", "4").table(MEASURES)["Senior"]["Expected loss"])
+        number(
+            lab.click("Heavy tails")
+            .type("Economy's degrees of freedom ν", "4")
+            .table(MEASURES)["Senior"]["Expected loss"]
+        )
         > 2 * gaussian
     )
-    assert mezzanine(lab.type("Economy's ν", "")) == sample_loss()
+    assert mezzanine(lab.type("Economy's degrees of freedom ν", "")) == sample_loss()
 
 
 @pytest.mark.exhaustive
@@ -154,7 +158,7 @@ def test_a_chart_follows_the_width_of_its_card(lab):
 @pytest.mark.exhaustive
 def test_a_redrawn_sidebar_keeps_the_focus_and_its_open_sections(lab):
     lab.open("/tranching").click("Heavy tails").click("Add a tranche")
-    expect(lab.field("Economy's ν")).to_be_visible()
+    expect(lab.field("Economy's degrees of freedom ν")).to_be_visible()
     lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A")
     expect(lab.field("PD multiplier (1)")).to_be_visible()
     expect(lab.field("Shock a sector")).to_be_focused()

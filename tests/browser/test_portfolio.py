@@ -5,12 +5,12 @@ from tests.browser.driver import number
 
 @pytest.mark.exhaustive
 def test_the_portfolio_opens_on_a_labelled_sample_that_can_be_cleared(lab):
-    lab.open("/portfolio")
+    lab.open("/portfolio").go("Risk")
     assert "synthetic sample book" in lab.warning
     totals = {held: number(row["Expected shortfall 99.9%"]) for held, row in lab.table("Loss, of the book").items()}
-    assert totals["As it is"] > 3 * totals["As bonds of the same ratings"]
-    assert len(lab.go("Correlation").traces("Correlation")["Correlation"]["z"]) == 20
-    assert "Software" in lab.go("Names and sectors").table("Largest sectors")
+    assert totals["The book"] > 3 * totals["As bonds of the same ratings"]
+    assert len(lab.traces("Correlation")["Correlation"]["z"]) == 20
+    assert "Software" in lab.go("Contributions").choose("Chart by", "Sector").chart("Sectors that").text_content()
     lab.click("Clear the book")
     assert "The book is empty" in lab.page.locator("#view").inner_text()
 

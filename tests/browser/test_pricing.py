@@ -40,7 +40,10 @@ def test_premiums_from_an_offering_circular(lab):
     lab.edit_cell("quotes", 0, "attach", "15%").edit_cell("quotes", 0, "spread", "35 bp")
     # The lognormal's expected loss from 15% up is 0.0281% of the tranche.
     assert lab.table("Risk premiums")["Senior"]["Relative premium"] == "61.3×"
-    assert lab.go("Risk transfer").table("beside the market's")["This deal"]["Weighted PD"] == "6.00%"
+    assert (
+        lab.go("Capital").choose("Show", "Risk transfer").table("beside the market's")["This deal"]["Weighted PD"]
+        == "6.00%"
+    )
 
 
 @pytest.mark.exhaustive
@@ -62,6 +65,6 @@ def test_a_rating_gives_sec_erba_and_the_senior_tranche_shows_its_cap(lab):
 @pytest.mark.exhaustive
 def test_the_market_convention_pays_for_more_days(lab):
     lab.open("/pricing?tab=spreads")
-    textbook = lab.traces("Par spreads")["Whole pool"]["y"][0]
-    market = lab.choose("Convention", "Market").traces("Par spreads")["Whole pool"]["y"][0]
-    assert market == pytest.approx(textbook * 360 / 365)
+    textbook = number(lab.table("Tranche swaps")["Whole pool"]["Par spread"])
+    market = number(lab.choose("Convention", "Market").table("Tranche swaps")["Whole pool"]["Par spread"])
+    assert market == pytest.approx(textbook * 360 / 365, rel=0.003)

@@ -45,9 +45,9 @@ def test_ones_own_rating_scale(lab):
 @pytest.mark.exhaustive
 def test_loan_equivalents_experiments_and_model_risk(lab):
     mezzanine = lab.open("/tranching?tab=equivalents").table("Loan equivalents")["Mezzanine"]
-    assert (mezzanine["Bond correlation ρ"], mezzanine["Joint-distress ρ"]) == ("0.753", "0.790")
+    assert (mezzanine["Fitted correlation"], mezzanine["Correlation by joint distress"]) == ("0.753", "0.790")
     assert {"Mezzanine", "Mezzanine as a bond"} <= set(lab.traces("EL profiles"))
-    assert "0.790" in lab.go("Joint distress").finding
+    assert "0.790" in lab.go("Overlap").choose("Vary", "Pool PD").finding
     lab.open("/method?tab=experiments")
     assert number(lab.stat("With 1,000 names")) > 0
     assert "Double t (3/3)" in lab.open("/tranching?tab=model_risk").type("Degrees of freedom", "3").traces("The tail")

@@ -8,7 +8,7 @@ from dashboard.elements import Binding, Context, View
 from dashboard.elements.page import Step, Work
 from dashboard.export.contents import Chapter, Contents
 from dashboard.pages import MOVED, Location, located, pages, panels
-from dashboard.pages.method.limits import LIMITS
+from dashboard.pages.method._limits import LIMITS
 from engine.core import progress
 from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
@@ -18,26 +18,42 @@ _NOT_RESULTS = (
     "overview/",
     "deals/",
     "method/formulas",
-    "method/limits",
     "method/published",
     "collateral/assets",
     "collateral/upload",
 )
+_PARTS = {
+    "pricing/premiums": "Risk premiums",
+    "pricing/transfer": "Risk transfer",
+    "tranching/distress": "Overlap by the pool's PD",
+    "diversification/regions": "Overlap across regions",
+    "diversification/two_deals": "Overlap with another deal",
+}
+"""What a tab shows only after a choice, by its former address. A report can hold these beside the tab as it opens."""
 
 
 def offered_chapters() -> dict[str, str]:
-    """The title of each tab, by `page/tab`."""
-    titles = {
-        f"{name}/{tab}": f"{page.title}: {panel.title}"
-        for name, page in pages().items()
-        for tab, panel in panels(name).items()
-    }
+    """The title of each tab and of its other parts, by `page/tab`."""
+    titles: dict[str, str] = {}
+    for name, page in pages().items():
+        for tab, panel in panels(name).items():
+            parts = {f"{name}/{tab}": panel.title} | _parts_of(name, tab)
+            titles |= {key: f"{page.title}: {title}" for key, title in parts.items()}
     return {key: title for key, title in titles.items() if not key.startswith(_NOT_RESULTS)}
+
+
+def _parts_of(page: str, tab: str) -> dict[str, str]:
+    return {key: title for key, title in _PARTS.items() if MOVED[key][:2] == (page, tab)}
 
 
 def is_chapter(key: str) -> bool:
     """Whether a report takes this `page/tab`, under its present name or a former one."""
-    return key in MOVED or key in offered_chapters()
+    return _present_name(key) in offered_chapters()
+
+
+def _present_name(key: str) -> str:
+    moved = MOVED.get(key)
+    return f"{moved.page}/{moved.tab}" if moved and key not in _PARTS else key
 
 
 def usual_chapters(scenario: Scenario) -> list[str]:
@@ -50,7 +66,6 @@ def usual_chapters(scenario: Scenario) -> list[str]:
         "stress/shock": scenario.shock != Shock(),
         "stress/replays": True,
         "pricing/prices": True,
-        "pricing/spreads": any(tranche.is_quoted for tranche in scenario.tranches),
         "diversification/concentration": True,
         "portfolio/tail": not scenario.portfolio.is_empty,
     }
@@ -62,32 +77,42 @@ def chosen_chapters(context: Context) -> Binding:
     usual = usual_chapters(context.scenario)
     binding = context.option("_report.chapters", usual)
     if binding.value != usual:  # Listing every tab imports them all, which most requests needn't wait for.
-        binding = context.option(binding.key, usual, among=offered_chapters())
+        present = dict.fromkeys(_present_name(str(key)) for key in binding.value)
+        binding = binding._replace(value=[key for key in present if key in offered_chapters()])
     return binding._replace(value=binding.value or usual)
 
 
 def work_of_chapters(context: Context) -> Work:
     total: Counter[Step] = Counter()
-    for location in _locations([*chosen_chapters(context).value, _COVER]):
-        total.update(location.panel.work_for(context))
+    for _, location in _locations([*chosen_chapters(context).value, _COVER]):
+        total.update(location.panel.work_for(context.with_options(location.options)))
     return total
 
 
-def _locations(chapters: Sequence[str]) -> list[Location]:
-    """Two former tabs that are now one view make one chapter."""
-    found = [location for key in chapters if (location := located(key))]
-    return [location for index, location in enumerate(found) if location not in found[:index]]
+def _locations(chapters: Sequence[str]) -> list[tuple[str, Location]]:
+    """Each with its title. Two former tabs that are now one view make one chapter."""
+    found: dict[str, Location] = {}
+    for key in chapters:
+        if location := located(key):
+            page, tab, options = location
+            title = f"{pages()[page].title}: {_PARTS.get(key, location.panel.title)}"
+            as_it_opens = {name: None for part in _parts_of(page, tab) for name in MOVED[part].options}
+            found[title] = Location(
+                page, tab, {**found.get(title, Location(page, tab, as_it_opens)).options, **options}
+            )
+    return list(found.items())
 
 
 def contents(context: Context, chapters: Sequence[str]) -> Contents:
     """Draws the report's tabs, each as it stands on its page, with the same options."""
 
-    def draw(location: Location) -> Chapter:
+    def draw(chapter: tuple[str, Location]) -> Chapter:
+        title, location = chapter
         try:
             view = location.panel.view(context.with_options(location.options))
         except InputError as error:
             view = View(f"This part doesn't apply to the deal. {error}")
-        return Chapter(f"{pages()[location.page].title}: {location.panel.title}", view)
+        return Chapter(title, view)
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
     *drawn, (_, glance) = progress.each(draw, _locations([*chapters, _COVER]))

@@ -1,4 +1,4 @@
-"""A user's saved deals, and the key that brings them to another browser."""
+"""A user's saved deals and links, and the key that brings them to another browser."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -20,12 +20,16 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.keeping import open_deal, rename_saved_deal, save_deal
+from dashboard.pages.deals._links import link_controls, links_table
 from dashboard.pages.deals._lists import confirmed, moment
 from dashboard.store.library import MAX_SAVED_DEALS, SavedDeal
+from dashboard.store.links import links_of
 from dashboard.store.owners import is_personal, join, read_key
 from dashboard.store.references import SAVED
+from engine.core.text import counted
 
 _CHOSEN = "_deals.chosen"
+_COLUMNS = [Column("Deal"), *(Column(label, COUNT) for label in ("Names", "Tranches", "Years")), Column("Saved")]
 _PERSONAL_NOTES = (
     "This server is yours alone, so every browser on this machine sees the same deals.",
     "The command “tranchelab deals export” copies them all to scenario files.",
@@ -37,24 +41,24 @@ _TEAM_NOTES = (
 
 
 def view(context: Context) -> View:
-    deals = context.deals.library.deals()
+    deals, links = context.deals.library.deals(), links_of(context.deals.owner)
     notes = _PERSONAL_NOTES if is_personal(context.deals.owner) else _TEAM_NOTES
-    if not deals:
-        return View("You have no saved deals yet. A saved deal appears in every list of deals.", notes=notes)
-    columns = [
-        Column("Deal"),
-        Column("Names", COUNT),
-        Column("Tranches", COUNT),
-        Column("Years", COUNT),
-        Column("Saved"),
-    ]
-    rows = [(deal.name, deal.names, deal.tranches, deal.horizon, moment(deal.saved_at)) for deal in deals]
-    count = "one saved deal:" if len(deals) == 1 else f"{len(deals)} saved deals. The latest is"
-    return View(f"You have {count} “{deals[0].name}”.", [Table("Saved deals", columns, rows)], notes=notes)
+    saved = "You have no saved deals yet. A saved deal appears in every list of deals."
+    shared = "“Share link”, at the top of every page, makes a link to what you see."
+    tables = []
+    if deals:
+        count = "one saved deal:" if len(deals) == 1 else f"{len(deals)} saved deals. The latest is"
+        saved = f"You have {count} “{deals[0].name}”."
+        rows = [(deal.name, deal.names, deal.tranches, deal.horizon, moment(deal.saved_at)) for deal in deals]
+        tables.append(Table("Saved deals", _COLUMNS, rows))
+    if not links:
+        return View(saved, tables, notes=[*notes, shared])
+    return View(f"{saved} You have shared {counted(len(links), 'link')}.", [*tables, links_table(links)], notes=notes)
 
 
 def editors(context: Context) -> Sequence[Control]:
-    return [*_deal_controls(context), *([] if is_personal(context.deals.owner) else [_recovery(context)])]
+    recovery = [] if is_personal(context.deals.owner) else [_recovery(context)]
+    return [*_deal_controls(context), *link_controls(context), *recovery]
 
 
 def _recovery(context: Context) -> Section:
@@ -112,4 +116,4 @@ def _open(context: Context, deal: SavedDeal) -> Context:
     return open_deal(context, SAVED + deal.id).saying(f"“{deal.name}” is open. Undo brings back the deal before it.")
 
 
-PANEL = Panel(title="Saved deals", view=view, editors=editors, editors_first=True)
+PANEL = Panel(title="Saved deals and links", view=view, editors=editors, editors_first=True)

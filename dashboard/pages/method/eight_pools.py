@@ -9,22 +9,21 @@ from dashboard.elements.view import Cell
 from dashboard.pages._diversification_inputs import pool_section
 from engine.analyses.diversification.eight_pools import CutPool, EightPools, eight_pools
 
-_UNBROKEN = "\N{NO-BREAK SPACE}"
 _COLUMNS = [
     Column("Pool"),
     Column("Mezzanine attaches", PERCENT),
     Column("Senior attaches", PERCENT),
-    *(Column(f"{name} ρ", NUMBER, "Implied asset correlation.") for name in CLASS_COLOURS),
-    *(Column(f"{name} CEL variance", PERCENT) for name in CLASS_COLOURS),
+    *(Column(f"{name} correlation", NUMBER, "Implied asset correlation.") for name in CLASS_COLOURS),
+    *(Column(f"{name} systematic share", PERCENT, "Normalised conditional-EL variance.") for name in CLASS_COLOURS),
 ]
 
 
 def view(context: Context) -> View:
     result = eight_pools(context.scenario)
     pools = [*result.pools, *([result.deal] if result.deal else [])]
-    names = [f"ω {p.omega:g} · N {p.names:,} · ρ {p.rho:g}" for p in result.pools] + ["This deal's pool"]
+    names = [f"{p.names:,} names, {p.rho:g} within, {p.omega:g} between" for p in result.pools] + ["This deal's pool"]
     names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
-    labels = [name.replace(" ", _UNBROKEN) + "*" * (not p.feasible) for name, p in zip(names, pools, strict=False)]
+    labels = [name + "*" * (not p.feasible) for name, p in zip(names, pools, strict=False)]
     senior, mezzanine = PERCENT.entry(result.senior_target), PERCENT.entry(result.mezzanine_target)
     return View(
         _finding(result),
@@ -40,8 +39,8 @@ def view(context: Context) -> View:
         ],
         notes=[
             f"Every pool is cut to an expected loss of {senior} for the senior tranche (Aaa) and {mezzanine} for the "
-            "mezzanine (Baa). The eight are those of “Is Diversification Possible with CDOs?”: N names with a PD of "
-            "1.89% and an asset correlation ρ, in two equal sectors whose factors have the correlation ω."
+            "mezzanine (Baa). The eight are those of “Is Diversification Possible with CDOs?”: names with a PD of "
+            "1.89% in two equal sectors, with one correlation within a sector (ρ) and another between the sectors (ω)."
         ],
         warning="" if result.deal else "This deal's pool holds tranches, so it can't stand as the ninth.",
     )

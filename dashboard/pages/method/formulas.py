@@ -1,6 +1,7 @@
-"""The formulas, each beside its meaning."""
+"""The model's limits, and its formulas, each beside its meaning."""
 
 from dashboard.elements import Context, Formulas, Panel, View
+from dashboard.pages.method._limits import limit_cards
 
 _ONE_PERIOD = Formulas(
     "One period: Collateral, Tranching and Portfolio",
@@ -32,7 +33,7 @@ _ONE_PERIOD = Formulas(
     "are Student-t with unit variance, and each threshold is solved so that the name keeps its PD.",
 )
 _EQUIVALENTS = Formulas(
-    "A tranche as a loan: Tranching",
+    "A tranche as a loan: Diversification",
     [
         (
             "The bond representation keeps the tranche's largest loss and its expected loss. Its ρ is the "
@@ -126,9 +127,10 @@ _DIVERSIFICATION = Formulas(
 
 def view(context: Context) -> View:
     return View(
-        "Every page rests on one idea: names default together because they share an economy.",
-        [_ONE_PERIOD, _EQUIVALENTS, _CYCLE, _PRICES, _DIVERSIFICATION],
+        "Every page rests on one idea: names default together because they share an economy. TrancheLab measures how "
+        "those losses fall on tranches. It is not a cash-flow model, a rating or a quote.",
+        [*limit_cards(), _ONE_PERIOD, _EQUIVALENTS, _CYCLE, _PRICES, _DIVERSIFICATION],
     )
 
 
-PANEL = Panel(title="Formulas", view=view)
+PANEL = Panel(title="Formulas and limits", view=view)

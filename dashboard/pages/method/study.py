@@ -16,20 +16,20 @@ from dashboard.elements import (
     Control,
     Field,
     Hint,
+    Number,
     Panel,
     Section,
     Table,
     Text,
     View,
 )
-from dashboard.pages._diversification_inputs import lgd_section
 from dashboard.pages.method._levels import read_levels, show_levels
 from engine.analyses.diversification.study import study
 from engine.core.limits import MAX_NAMES
-from engine.scenario.diversification import MAX_BOND_SECTORS, StudyGrid
+from engine.scenario.diversification import MAX_BOND_SECTORS, SMALLEST_LGD, StudyGrid
 
 _INPUTS = {
-    "omega": Field("Sector correlation ω", NUMBER, 0, 1),
+    "omega": Field("Correlation between sectors ω", NUMBER, 0, 1),
     "tranche_rho": Field("Tranche correlation ρ", NUMBER, 0, 1),
     "bond_rho": Field("Bond correlation ρ", NUMBER, 0, 1),
     "pd": Field("Default probability", PERCENT, 0, 1),
@@ -68,11 +68,15 @@ def controls(context: Context) -> Sequence[Control]:
         disabled=grid == StudyGrid(),
     )
     hint = Hint("Separate levels with semicolons. A range reads “0.1 to 0.5 by 0.1”.", "diversification.hint")
+    lgds = [
+        Number(f"{kind} LGD", context.at(f"diversification.{kind.lower()}_lgd"), PERCENT, SMALLEST_LGD, 1)
+        for kind in ("Tranche", "Bond")
+    ]
     return [
         Choice("In focus", _focus(context), {count: bond_sectors(count) for count in grid.bond_sectors}),
         Choice("Split the cases by", _split_by(context), {name: field.label for name, field in _INPUTS.items()}),
         Section("The grid's levels", [*(levels(name, field) for name, field in _FIELDS.items()), hint, reset]),
-        lgd_section(context),
+        Section("Loss given default", lgds),
     ]
 
 

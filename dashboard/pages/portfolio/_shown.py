@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from dashboard.elements import COUNT, Context, View
+from dashboard.elements.money import Money
 from dashboard.pages._holdings import holding_title
 from engine.analyses.held.portfolio import PortfolioResult, portfolio
 from engine.core.errors import NotApplicableError
@@ -26,7 +27,7 @@ def changed(context: Context, scenario: Scenario) -> Context:
     return context.with_scenario(scenario).with_options({CLEARED: scenario.portfolio.is_empty or None})
 
 
-def portfolio_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context], View]:
+def portfolio_view(draw: Callable[[PortfolioResult, Context], View]) -> Callable[[Context], View]:
     """A panel's view, with the warnings and notes that every tab of the page needs."""
 
     def view(context: Context) -> View:
@@ -34,7 +35,7 @@ def portfolio_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context
         if scenario.portfolio.is_empty:
             raise NotApplicableError("The book is empty. Add a tranche or a bond, or show the sample book.")
         result = portfolio(scenario)
-        drawn = draw(result)
+        drawn = draw(result, context)
         notes = list(drawn.notes)
         if drawn.blocks:
             notes.append(f"{COUNT.show(result.book.paths)} paths, importance-sampled; ± is one standard error.")
@@ -43,10 +44,15 @@ def portfolio_view(draw: Callable[[PortfolioResult], View]) -> Callable[[Context
                 f"The deals disagree on the PD, correlation or sector of {COUNT.show(result.disputed_names)} of the "
                 "names that they share. Each deal keeps its own terms, so such a name can default in only one of them."
             )
-        sample = "This is a synthetic sample book: 20 tranches of 10 made-up CLOs that lend to the same borrowers."
+        sample = "This is a synthetic sample book: 20 tranches of 10 CLOs that lend to the same borrowers."
         return replace(drawn, notes=notes, warning=sample if shows_sample(context) else "")
 
     return view
+
+
+def book_money(result: PortfolioResult) -> Money:
+    """Positions that each have the default notional of 1 are only weights."""
+    return Money(result.notional, real=any(position.notional != 1 for position in result.positions))
 
 
 def titles(result: PortfolioResult) -> list[str]:

@@ -1,13 +1,14 @@
-"""Editing the portfolio."""
+"""What the book holds, and editing it."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from dashboard.elements import MONEY, NUMBER, PERCENT, Context, Control, Field, Grid, Panel, View
+from dashboard.elements import MONEY, NUMBER, PERCENT, Column, Context, Control, Field, Grid, Panel, Table, View
 from dashboard.elements.shared import with_cell
-from dashboard.elements.units import years
+from dashboard.elements.units import figures, measured, years
+from dashboard.elements.view import Cell
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
-from dashboard.pages.portfolio._shown import changed, portfolio_view, shown_scenario
+from dashboard.pages.portfolio._shown import book_money, changed, portfolio_view, shown_scenario, titles
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Asset, Holding
@@ -24,12 +25,28 @@ _BOND_FIELDS = {
 }
 
 
-def draw(result: PortfolioResult) -> View:
+def draw(result: PortfolioResult, context: Context) -> View:
+    money = book_money(result)
     finding = (
         f"The book has a notional of {MONEY.show(result.notional)}, and is expected to lose "
-        f"{PERCENT.of(result.book, 'expected_loss')} of it over {years(result.horizon)}."
+        f"{money.with_percent(measured(result.book, 'expected_loss'))} over {years(result.horizon)}."
     )
-    return View(finding)
+    columns = [
+        Column("Position"),
+        Column("Notional", MONEY),
+        Column("Rating, implied for a tranche", help="A bond has the rating that it was given."),
+        Column("Hit", PERCENT, "The chance that the position loses anything."),
+        Column("Expected loss", PERCENT, "Of the position."),
+        *money.columns("Expected amount"),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            *(title, held.notional, held.rating, *figures(held, "hit_probability", "expected_loss")),
+            *money.cells(measured(held, "expected_loss"), of=held.weight),
+        ]
+        for title, held in zip(titles(result), result.positions, strict=True)
+    ]
+    return View(finding, [Table(f"Each position on its own, over {years(result.horizon)}", columns, rows)])
 
 
 def editors(context: Context) -> Sequence[Control]:

@@ -22,9 +22,12 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import ASSET_CLASSES, TREATMENTS, marginal_var_column
+from dashboard.elements.money import Money, money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control, tranche_picker
 from dashboard.elements.units import measured, one_in, years
+from dashboard.pages._parts import one_of
 from dashboard.pages.pricing._inputs import terms_grid
+from dashboard.pages.pricing._transfer import TRANSFER
 from engine.analyses.pricing.capital import CapitalResult, Charge, TrancheCapital, capital
 from engine.core.text import listed
 
@@ -89,12 +92,12 @@ def editors(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     result = capital(scenario)
-    pool = result.pool
+    pool, money, terms = result.pool, money_of(scenario), scenario.tranches[focus]
     columns = [
         Column("SEC-SA risk weight", PERCENT),
         Column("SEC-IRBA risk weight", PERCENT),
         Column("SEC-ERBA risk weight", PERCENT, "From the agency's rating, the maturity and the thickness."),
-        Column("SEC-IRBA p", NUMBER, "The supervisory parameter: the capital that securitising adds."),
+        Column("SEC-IRBA surcharge p", NUMBER, "The supervisory parameter: the capital that securitising adds."),
         Column("SEC-SA capital", PERCENT, "8% of the risk weight."),
         Column("SEC-IRBA capital", PERCENT),
         Column("SEC-ERBA capital", PERCENT),
@@ -109,12 +112,15 @@ def view(context: Context) -> View:
     ]
     chart = capital_chart(by_seniority(scenario, result.tranches)[::-1], result.confidence, result.horizon)
     table = tranche_table(scenario, "Indicative risk weights; capital and losses are of the tranche", columns, rows)
-    stats = [Stat("The pool under SEC-SA", PERCENT.show(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent")]
+    stats = [
+        Stat("The pool under SEC-SA", money.with_percent(pool.k_a), f"with {PERCENT.show(pool.delinquent)} delinquent")
+    ]
     if not math.isnan(pool.k_irb):
-        stats.append(Stat("The pool under IRB", PERCENT.show(pool.k_irb), "including expected loss"))
-    stats.append(Stat("The pool's marginal VaR", PERCENT.of(pool, "marginal_var"), f"over {years(result.horizon)}"))
+        stats.append(Stat("The pool under IRB", money.with_percent(pool.k_irb), "including expected loss"))
+    at_risk = money.with_percent(measured(pool, "marginal_var"))
+    stats.append(Stat("The pool's marginal VaR", at_risk, f"over {years(result.horizon)}"))
     return View(
-        _finding(result.tranches[focus], result),
+        _finding(result.tranches[focus], result, money, terms.detach - terms.attach),
         [chart, without_empty_columns(table), *_cap_table(result)],
         stats=stats,
         notes=[
@@ -132,14 +138,14 @@ def _charges(tranche: TrancheCapital) -> dict[str, Charge]:
     return {approach: charge for approach, charge in charges.items() if not math.isnan(charge.risk_weight)}
 
 
-def _finding(chosen: TrancheCapital, result: CapitalResult) -> str:
+def _finding(chosen: TrancheCapital, result: CapitalResult, money: Money, size: float) -> str:
     charges = _charges(chosen)
-    needed = listed(f"{PERCENT.show(charge.capital)} under {approach}" for approach, charge in charges.items())
+    needed = listed(f"{money.with_percent(charge.capital, size)} under {name}" for name, charge in charges.items())
     capped = ", before the senior cap" if any(charge.cap < charge.risk_weight for charge in charges.values()) else ""
     return (
         f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "
         f"In a {one_in(1 - result.confidence, '-')} economy the model has it lose "
-        f"{PERCENT.of(chosen, 'marginal_var')} over {years(result.horizon)}."
+        f"{money.with_percent(measured(chosen, 'marginal_var'), size)} over {years(result.horizon)}."
     )
 
 
@@ -159,4 +165,5 @@ def _cap_table(result: CapitalResult) -> list[Table]:
     return [Table("The senior cap", columns, rows, caption=caption)] if rows else []
 
 
-PANEL = Panel(title="Basel capital", view=view, controls=controls, editors=editors)
+_BASEL = Panel(title="Basel capital", view=view, controls=controls, editors=editors)
+PANEL = one_of("Capital", "Show", "pricing.capital", {"basel": _BASEL, "transfer": TRANSFER})

@@ -42,7 +42,7 @@ def test_ctrl_c_stops_it_quietly_in_the_middle_of_a_job_and_of_warming_up(tmp_pa
 
 def sees_a_deal_of_another_cookie(client):
     Library("an old cookie").save(preset().replace(name="Saved long ago"))
-    return "Saved long ago" in str(exchange(client, path="/deals")["regions"])
+    return "Saved long ago" in str(exchange(client, path="/deals", tab="saved")["regions"])
 
 
 @pytest.mark.exhaustive

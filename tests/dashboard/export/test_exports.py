@@ -113,13 +113,13 @@ def test_any_name_makes_a_harmless_file_name(title):
 
 def test_a_part_that_does_not_apply_says_so():
     double_t = preset().with_values({"pool.copula.factor_df": 4})
-    (prices,) = embedded(report_html(contents(Context(double_t), ["pricing/prices"])))["chapters"]
-    assert re.match("This part doesn't apply.*only for the Gaussian", prices["view"]["finding"])
+    (part,) = embedded(report_html(contents(Context(double_t), ["method/experiments"])))["chapters"]
+    assert re.match("This part doesn't apply.*only for the Gaussian", part["view"]["finding"])
 
 
 def test_the_usual_parts_exist_and_follow_the_deal():
     plain, full = usual_chapters(preset()), usual_chapters(Scenario.load(EVERY_KEY))
-    assert set(full) - set(plain) == {"collateral/holdings", "stress/shock", "pricing/spreads", "portfolio/tail"}
+    assert set(full) - set(plain) == {"collateral/holdings", "stress/shock", "portfolio/tail"}
     assert set(full) <= set(offered_chapters())
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 import engine
+from tests.enumeration import inexact_deals
 from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, junior_first, senior_first
 
 TABS = {
@@ -11,6 +12,7 @@ TABS = {
     "concentration": "diversification/concentration",
     "eight pools": "method/eight_pools",
     "overlap": "diversification/overlap",
+    "distress": "tranching/distress",
     "regions": "diversification/regions",
     "two deals": "diversification/two_deals",
 }
@@ -22,19 +24,19 @@ def test_the_bond_tranche_ratio():
     portfolios = {"tranches": result.tranche_portfolio, "bonds": result.bond_portfolio}
     shown.says(np.ceil(3 * result.ratio), 3)
     shown.highlights("ratio", result.ratio)
-    shown.highlights("ω", result.by_omega.limit)
+    shown.highlights("up to", result.by_omega.limit)
     shown.highlights("bond sectors", result.by_bond_sectors.limit)
     shown.highlights("study", result.study.unattainable_share, result.study.cases)
     for word, curve in {"correlation": result.by_omega, "bonds' sectors": result.by_bond_sectors}.items():
         shown.draws("ratio", word, x=curve.values, y=curve.ratio)
-    shown.draws("your", x=[3], y=[result.ratio])
+    shown.draws("inputs", x=[3], y=[result.ratio])
     for word, portfolio in portfolios.items():
         shown.draws(f"{word}$", x=result.sectors, y=portfolio.by_sectors)
         shown.draws(f"{word}.*floor", y=[portfolio.floor] * 2)
     shown.draws("match", y=[result.bond_portfolio.variance] * 2)
     words = {"variance": "variance$", "volatility": "deviation$", "floor": "variance floor"}
     shown.lists(columns(portfolios.values(), floor_volatility="deviation.*floor", **words))
-    shown.lists(columns(senior_first(engine.tranche_ratios(deal).tranches), pd="PD", implied_rho="ρ"))
+    shown.lists(columns(senior_first(engine.tranche_ratios(deal).tranches), pd="PD", implied_rho="correlation"))
 
 
 def test_the_study():
@@ -51,12 +53,34 @@ def test_the_study():
 def test_concentration():
     shown, result = Shown(TABS["concentration"]), engine.concentration(DEAL)
     own, stack = result.tranches[FOCUS], junior_first(result.tranches)
-    shown.says(*(figure(each, "implied_rho") for each in (own, own.bond, own.pass_through)))
+    shown.says(figure(own, "pd"), figure(own, "implied_rho"), own.bond.implied_rho)
     kinds = {"bond": [t.bond for t in stack], "pass-through": [t.pass_through for t in stack]}
-    for word, records in (kinds | {"(tranche|implied|CEL)": stack}).items():
+    for word, records in (kinds | {"(tranche|implied|systematic)": stack}).items():
         shown.draws(f"^{word}", "correlation", y=figures(records, "implied_rho"))
-        shown.draws(f"^{word}", "factors", y=figures(records, "cel_variance"))
-        shown.lists(columns(records[::-1], implied_rho=f"^{word}.*ρ", cel_variance=f"^{word}.*variance"))
+        shown.lists(columns(records[::-1], implied_rho=f"^{word}.*correlation", cel_variance=f"^{word}.*share"))
+
+
+def test_loan_equivalents_stand_beside_it_with_the_reason_why_they_differ():
+    shown, result = Shown(TABS["concentration"]), engine.equivalents(DEAL)
+    stack = senior_first(result.tranches)
+    shown.says(result.tranches[FOCUS].bond.pd, result.tranches[FOCUS].bond.rho)
+    assert "not the sectors" in shown.view.finding
+    assert "rare economies" in Shown(TABS["concentration"], engine.preset()).view.finding
+    shown.draws("fitted", y=figures([t.bond for t in stack[::-1]], "rho"))
+    for tranche in stack:
+        shown.draws(f"{tranche.name}$", x=result.factor, y=tranche.el_profile)
+        shown.draws(f"{tranche.name}.*bond", x=result.factor, y=tranche.bond.el_profile)
+    shown.lists(
+        columns([t.bond for t in stack], pd="PD", lgd="LGD", rho="fitted", misfit="misfit")
+        | columns(stack, distress_rho="joint distress", distress_correlation="being hit", outside_r2="R²")
+    )
+
+
+def test_a_deal_gets_whichever_of_the_two_correlations_applies_to_it():
+    double_t, holder = engine.preset().with_values({"pool.copula.factor_df": 4}), inexact_deals()["simulated"]
+    Shown(TABS["concentration"], double_t).says(engine.concentration(double_t).tranches[FOCUS].implied_rho)
+    bond = engine.equivalents(holder).tranches[0].bond
+    Shown(TABS["concentration"], holder, {"tranche": 0}).says(figure(bond, "pd"), figure(bond, "rho"))
 
 
 def test_eight_pools():
@@ -69,13 +93,13 @@ def test_eight_pools():
     shown.draws("Mezzanine", x=[*eight, own])
     shown.draws("Mezzanine", x=[tranche.detach - tranche.attach for tranche in mezzanines])
     words = {"attach": "mezzanine attaches", "detach": "senior attaches"}
-    shown.lists(columns(mezzanines, implied_rho="mezzanine ρ", cel_variance="mezzanine CEL", **words))
+    shown.lists(columns(mezzanines, implied_rho="mezzanine correlation", cel_variance="mezzanine systematic", **words))
 
 
 def test_overlap():
     shown, result = Shown(TABS["overlap"]), engine.overlap(DEAL)
     own = result.tranches[FOCUS]
-    shown.says(figure(own, "rho_apart"), figure(own, "rho_shared"), result.shared, 42, result.rho)
+    shown.says(figure(own, "rho_apart"), result.rho, result.shared, 42, figure(own, "rho_shared"))
     shown.marks("names", result.rho)
     for tranche in result.tranches:
         shown.draws(tranche.name, x=result.shares, y=tranche.by_share)
@@ -89,12 +113,22 @@ def test_overlap():
     shown.lists(columns(senior_first(result.tranches), **words))
 
 
+def test_overlap_by_the_pools_pd():
+    shown, result = Shown(TABS["distress"]), engine.distress(DEAL)
+    for curve in result.by_pd:
+        label = f"PD {100 * curve.wadp:#.3g}%"
+        shown.draws(label, x=result.subordination, y=curve.distress_rho)
+        shown.lists(columns([result.at(curve, t.attach) for t in senior_first(DEAL.tranches)], rho=label))
+    own, riskier = (figure(result.at(curve, DEAL.tranches[FOCUS].attach), "rho") for curve in result.by_pd[1:])
+    shown.says(own, result.pool_rho, riskier)
+
+
 def test_regions():
     shown, result = Shown(TABS["regions"]), engine.regions(DEAL)
     shown.says(*(figure(result.tranches[FOCUS], name) for name in ("rho_one_factor", "rho_regional")))
-    shown.draws("one factor", x=result.subordination, y=result.one_factor.rho)
-    shown.draws("regional", x=result.subordination, y=result.regional.rho)
-    shown.lists(columns(senior_first(result.tranches), rho_one_factor="one factor", rho_regional="regional"))
+    shown.draws("one economy", x=result.subordination, y=result.one_factor.rho)
+    shown.draws("regions", x=result.subordination, y=result.regional.rho)
+    shown.lists(columns(senior_first(result.tranches), rho_one_factor="one economy", rho_regional="regions"))
 
 
 def test_two_deals():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import engine
+from dashboard.elements import Estimate
 from tests.enumeration import inexact_deals
 from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, senior_first
 
@@ -84,8 +85,14 @@ def test_the_books_tail():
     draws_tail(shown, "book", result.loss, book)
     draws_tail(shown, "bonds", result.loss, bonds)
     shown.lists(columns([book, bonds], average_correlation="correlation", **TAIL_WORDS))
+
+
+def test_positions():
+    shown, result = Shown(TABS["positions"], BOOK), engine.portfolio(BOOK)
+    shown.says(result.notional, figure(result.book, "expected_loss"))
     shown.lists(columns(result.positions, notional="notional", hit_probability="hit", expected_loss="loss"))
-    Shown(TABS["positions"], BOOK).says(result.notional, figure(book, "expected_loss"))
+    loss, sizes = figures(result.positions, "expected_loss"), figures(result.positions, "notional").value
+    shown.lists({"amount": Estimate(sizes * loss.value, sizes * loss.error)})
 
 
 def test_contributions():
@@ -110,8 +117,10 @@ def test_correlations_between_positions():
 def test_names_and_sectors_below_the_book():
     shown, result = Shown(TABS["underlying"], BOOK), engine.portfolio(BOOK)
     leaders = (figure(parts[0], "es_share") for parts in (result.sectors, result.largest_names))
-    shown.says(result.names, result.shared_names, *leaders)
-    shown.draws("shortfall", "sector", x=figures(result.sectors, "es_share"))
-    shown.draws("notional", "sector", x=figures(result.sectors, "weight"))
+    shown.says(*leaders)
+    assert f"are {result.names} names, {result.shared_names} of them" in shown.view.notes[0]
     for kind, parts in {"name": result.largest_names, "sector": result.sectors}.items():
+        charted = Shown(TABS["underlying"], BOOK, {"portfolio.by": kind})
+        charted.draws("shortfall", kind, x=figures(parts[:20], "es_share"))
+        charted.draws("notional", kind, x=figures(parts[:20], "weight"))
         shown.lists(columns(parts, pools="pools", weight="notional", es_share="share"), kind)

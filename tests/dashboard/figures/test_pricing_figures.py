@@ -1,9 +1,13 @@
 """The Pricing page shows each figure under its own name and in its axis's unit."""
 
 import numpy as np
+import pytest
 
 import engine
+from dashboard.elements import Context
+from dashboard.pages import located
 from engine.scenario.itraxx import itraxx_example
+from tests.enumeration import inexact_deals
 from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, junior_first, senior_first
 
 TABS = {
@@ -26,7 +30,12 @@ def test_prices():
     shown.highlights("pool", result.pool.price, 100 * np.exp(-DEAL.pricing.rate * DEAL.horizon))
     shown.highlights("gain", result.gain)
     shown.highlights("equity", result.residual_price, stack[0].price)
-    for way, word in {"": "exact", "_bond": "bond", "_rating": "rating", "_floor": "(floor|cheapest)"}.items():
+    for way, word in {
+        "": "(exact|^yield spread$)",
+        "_bond": "bond",
+        "_rating": "rating",
+        "_floor": "(floor|cheapest)",
+    }.items():
         shown.draws(word, y=figures(stack, f"spread{way}"))
         words = {f"{name}{way}": f"{name}.*{word}" for name in ("price", "spread")}
         shown.lists(columns(stack[::-1], **words), rows=TRANCHES)
@@ -38,13 +47,47 @@ def test_prices():
 def test_par_spreads():
     shown, result = Shown(TABS["spreads"]), engine.spreads(DEAL)
     own, stack = result.tranches[FOCUS], junior_first(result.tranches)
-    shown.says(own.par_spread, DEAL.tranches[FOCUS].spread)
-    Shown(TABS["spreads"], UNQUOTED).says(own.par_spread, result.pool_spread)
+    shown.says(engine.pricing(DEAL).tranches[FOCUS].spread, own.par_spread, DEAL.tranches[FOCUS].spread)
     shown.draws("par", y=figures(stack, "par_spread"))
     shown.draws("quote", y=figures(stack, "quoted_spread"))
-    shown.draws("pool", y=[result.pool_spread] * 2)
+    shown.lists({"par": [result.pool_spread]}, rows=slice(-1, None))
     words = {"coupon": "coupon", "upfront": "upfront", "protection_leg": "protection", "annuity": "annuity"}
-    shown.lists(columns(stack[::-1], par_spread="par", quoted_spread="quote.*spread", quote_value="less", **words))
+    words |= {"par_spread": "par", "quoted_spread": "quote.*spread", "quote_value": "less"}
+    shown.lists(columns(stack[::-1], **words), rows=TRANCHES)
+
+
+def test_without_a_price_of_risk_the_yield_spread_is_near_the_par_spread():
+    """The tab says that this is why they differ. What is left comes from the timing of losses."""
+    deal = UNQUOTED.with_values({"pricing.sharpe": 0})
+    drawn = {trace["name"]: trace["y"] for trace in Shown(TABS["prices"], deal).view.blocks[0].data}
+    assert drawn["Yield spread"] == pytest.approx(drawn["Par spread"], rel=0.1)
+
+
+def test_a_deal_gets_whichever_of_prices_and_swaps_apply_to_it():
+    double_t, holder = UNQUOTED.with_values({"pool.copula.factor_df": 4}), inexact_deals()["simulated"]
+    shown = Shown(TABS["prices"], double_t)
+    shown.says(engine.spreads(double_t).tranches[FOCUS].par_spread)
+    assert "only for the Gaussian" in shown.view.notes[0]
+    shown = Shown(TABS["spreads"], holder, {"tranche": 0})
+    shown.says(figure(engine.pricing(holder).tranches[0], "price"))
+    assert "There are no par spreads" in shown.view.notes[-1]
+
+
+def test_a_large_pool_prices_its_swaps_only_when_asked_or_quoted():
+    large = engine.preset("clo")
+    cases = [("prices", large), ("spreads", large), ("prices", large.with_values({"tranches.1.spread": 0.01}))]
+    found = [(located(TABS[tab]), deal) for tab, deal in cases]
+    assert [bool(at.panel.editors(Context(deal, at.options))) for at, deal in found] == [False, True, True]
+
+
+def test_values_and_capital_are_also_amounts():
+    deal = DEAL.with_values({"pool.assets": [a.replace(notional=1e4 * a.notional) for a in DEAL.pool.assets]})
+    par, stack = 3 * sum(asset.notional for asset in deal.pool.assets), senior_first(engine.pricing(deal).tranches)
+    values = [par * (t.detach - t.attach) * t.price / 100 for t in stack]
+    Shown(TABS["prices"], deal).lists({"value": [*values, sum(values)]})
+    capital = engine.capital(deal).tranches[FOCUS].sec_sa.capital
+    Shown(TABS["capital"], deal).says(capital, 0.07 * par * capital)
+    Shown(TABS["transfer"], deal).says(0.04, 0.04 * par)
 
 
 def test_implied_correlations():

@@ -14,8 +14,6 @@ TABS = {
     "profiles": "tranching/profiles",
     "distribution": "tranching/distribution",
     "targets": "tranching/targets",
-    "equivalents": "diversification/equivalents",
-    "distress": "diversification/distress",
     "experiments": "method/experiments",
     "model risk": "tranching/model_risk",
     "compared": "compare/risk",
@@ -110,32 +108,6 @@ def test_target_ratings():
     shown.lists(columns(result.hurdles, pd="default rate", pool_loss="pool loss", multiple="times"))
     words = {"limit": "limit", "attach": "attach", "detach": "detach", "size": "size", "best": "best"}
     shown.lists(columns(result.targets, hit_probability="hit", expected_loss="expected", **words), rows=slice(2))
-
-
-def test_loan_equivalents():
-    shown, result = Shown(TABS["equivalents"]), engine.equivalents(DEAL)
-    bond, stack = result.tranches[FOCUS].bond, senior_first(result.tranches)
-    shown.says(bond.pd, bond.rho, result.pool_rho)
-    for tranche in stack:
-        shown.draws(f"{tranche.name}$", x=result.factor, y=tranche.el_profile)
-        shown.draws(f"{tranche.name}.*bond", x=result.factor, y=tranche.bond.el_profile)
-    shown.lists(
-        columns([t.bond for t in stack], pd="PD", lgd="LGD", rho="bond corr", misfit="misfit")
-        | columns(stack, distress_rho="distress ρ", distress_correlation="distress corr", outside_r2="R²")
-    )
-
-
-def test_joint_distress():
-    shown, result = Shown(TABS["distress"]), engine.distress(DEAL)
-    apart, shared = next(curve for curve in result.by_pd if curve.pd_multiple == 1), result.by_overlap[-1]
-    rhos = [[result.at(curve, t.attach) for t in senior_first(DEAL.tranches)] for curve in (apart, shared)]
-    shown.says(figure(rhos[0][1], "rho"), result.pool_rho, shared.overlap, figure(rhos[1][1], "rho"))
-    shown.marks("names", result.pool_rho)
-    for curve in result.by_pd:
-        shown.draws(f"PD {100 * curve.wadp:#.3g}%", x=result.subordination, y=curve.distress_rho)
-    for curve, at_attachments in zip((apart, shared), rhos, strict=True):
-        shown.draws(f"^{curve.overlap:.0%}", x=result.subordination, y=curve.distress_rho)
-        shown.lists(columns(at_attachments, rho=f"{curve.overlap:.0%}" if curve.shared else f"{100 * curve.wadp:#.3g}"))
 
 
 def test_experiments():

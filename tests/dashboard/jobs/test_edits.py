@@ -68,7 +68,7 @@ def test_a_change_sent_again_is_made_once_whenever_and_wherever_it_arrives(gate,
 def test_a_ticket_gives_another_user_nothing(gate):
     request = editing("header.name", "Private")
     end(ask(**request))
-    theirs = end(sync.exchange(sync.Request(ticket=request["ticket"], path="/deals"), "another"))
+    theirs = end(sync.exchange(sync.Request(ticket=request["ticket"], path="/deals", tab="saved"), "another"))
     assert "Private" not in theirs["result"]
 
 

@@ -25,7 +25,7 @@ def edit(context, grid, **sent):
     return control(panels("portfolio")["positions"].editors(context), grid).apply(sent)
 
 
-@pytest.mark.parametrize("tab", ["tail", "contributions", "underlying", "positions"])
+@pytest.mark.parametrize("tab", ["tail", "contributions", "positions"])
 @pytest.mark.parametrize("bonds", [[SAFE], [RISKY], [SAFE, RISKY, RISKY | {"count": 40, "name": ""}]])
 def test_odd_books_are_drawn_without_undefined_words(tab, bonds):
     view = panels("portfolio")[tab].view(Context(preset().replace(portfolio={"bonds": bonds})))
@@ -34,8 +34,9 @@ def test_odd_books_are_drawn_without_undefined_words(tab, bonds):
 
 
 def test_correlation_needs_two_uncertain_positions():
-    with pytest.raises(NotApplicableError, match="two positions"):
-        panels("portfolio")["correlation"].view(Context(preset().replace(portfolio={"bonds": [SAFE, RISKY]})))
+    view = panels("portfolio")["tail"].view(Context(preset().replace(portfolio={"bonds": [SAFE, RISKY]})))
+    assert "correlation" not in view.finding
+    assert "Correlation needs two positions whose losses are uncertain." in view.notes
 
 
 def test_the_sample_can_be_kept_cleared_and_shown_again():

@@ -56,7 +56,7 @@ def test_saving_again_updates_the_deal_but_never_one_that_was_not_opened(me):
 
 def test_renaming_the_open_deal_keeps_it_the_one_that_is_saved_to(me):
     key = me.save_as("Old").replace("saved:", "deals.")
-    me.send((f"{key}.name", "New"), path="/deals")
+    me.send((f"{key}.name", "New"), path="/deals", tab="saved")
     me.send(("confidence", "99%"), ("header.save", 1))
     assert [(saved.name, saved.scenario().confidence) for saved in me.saved] == [("New", 0.99)]
 
@@ -94,7 +94,7 @@ def test_a_link_leaves_out_private_pickers_and_uploaded_files(me, path, tab):
     secret, file = me.save_as("Secret"), store_file("tape.csv", b"Name,PD\nA,1%\n")
     me.send(("header.name", "Open"), ("_portfolio.deal", f"={secret}"), path="/portfolio")
     me.send(("upload.file", file.key), path="/collateral", tab="upload")
-    me.send(("_deals.chosen", secret.replace("saved:", "=")), path="/deals")
+    me.send(("_deals.chosen", secret.replace("saved:", "=")), path="/deals", tab="saved")
     assert {secret, file.key} <= {value for value in me.answer["options"].values() if isinstance(value, str)}
     assert links.open_link(me.share(path=path, tab=tab)).options == {}
 
@@ -121,7 +121,7 @@ def test_past_the_limit_a_link_is_refused_and_the_old_ones_stay(me, monkeypatch)
 def test_a_recovery_key_reaches_no_option_view_link_or_log(me, caplog):
     me.save_as("Mine")
     other = Browser()
-    answer = other.send(("deals.other-key", me.owner), ("header.share", 1), path="/deals")
+    answer = other.send(("deals.other-key", me.owner), ("header.share", 1), path="/deals", tab="saved")
     assert "one more saved deal" in answer["notice"]
     assert answer["regions"].pop("editors")["props"]["deals.own-key"]["field"]["value"] == other.owner
     for key in (me.owner, other.owner):

@@ -2,24 +2,20 @@
 
 from collections.abc import Sequence
 
-from dashboard.elements import Button, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements import Button, Choice, Column, Context, Control, Table
 from dashboard.pages import pages
 from dashboard.pages.deals._lists import confirmed, moment
 from dashboard.store.links import Link, link_address, links_of, withdraw_link
 
 
-def view(context: Context) -> View:
-    links = links_of(context.deals.owner)
-    notes = ["A link holds a copy of the deal and the view as they were. It works until you withdraw it."]
-    if not links:
-        return View("You have shared no links yet. “Share link”, at the top of every page, makes one.", notes=notes)
+def links_table(links: Sequence[Link]) -> Table:
     columns = [Column("Deal"), Column("Page"), Column("Also reveals"), Column("Made")]
     rows = [(link.deals[0], _page(link), ", ".join(link.deals[1:]) or None, moment(link.made_at)) for link in links]
-    count = "one link" if len(links) == 1 else f"{len(links):,} links"
-    return View(f"You have shared {count}.", [Table("Links", columns, rows)], notes=notes)
+    caption = "A link holds a copy of the deal and the view as they were. It works until you withdraw it."
+    return Table("Links", columns, rows, caption=caption)
 
 
-def editors(context: Context) -> Sequence[Control]:
+def link_controls(context: Context) -> Sequence[Control]:
     links = {link.token: link for link in links_of(context.deals.owner)}
     if not links:
         return []
@@ -40,6 +36,3 @@ def editors(context: Context) -> Sequence[Control]:
 
 def _page(link: Link) -> str:
     return next((page.title for page in pages().values() if page.path == link.path), link.path)
-
-
-PANEL = Panel(title="Links", view=view, editors=editors, editors_first=True)

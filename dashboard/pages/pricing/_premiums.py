@@ -14,7 +14,7 @@ from engine.analyses.pricing.premiums import PremiumPosition, Premiums, premiums
 from engine.analyses.pricing.pricing import pricing
 from engine.valuation.swap_legs import accrual
 
-_RATING_COLUMN = Column("Rating", help="The agency's if you gave one, or else the implied rating.")
+_RATING_COLUMN = Column("Rating, implied unless given", help="The agency's if you gave one.")
 _POSITION_COLUMNS = [
     Column("Spread", BP, "What the quote pays in a year: 365/360 of it in the market's convention."),
     Column("Expected loss a year", BP, "The lognormal expected loss divided by the horizon."),
@@ -40,7 +40,7 @@ def editors(context: Context) -> Sequence[Control]:
         ]
         return context.with_values({"tranches": quoted})
 
-    help_text = "Quote each rated tranche at its exact yield spread from the Prices tab."
+    help_text = "Quote each rated tranche at its exact yield spread, as under Fair prices."
     return quote_grid(context, Button("Fill in the fair spreads", "quotes.fill", fill, help=help_text))
 
 
@@ -118,4 +118,4 @@ def _stats(result: Premiums) -> list[Stat]:
     ]
 
 
-PANEL = Panel(title="Risk premiums", view=view, controls=pool_outline_controls, editors=editors)
+PREMIUMS = Panel(title="Risk premiums", view=view, controls=pool_outline_controls, editors=editors)

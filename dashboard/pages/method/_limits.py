@@ -1,6 +1,6 @@
 """What the model leaves out. The report and the workbook repeat it."""
 
-from dashboard.elements import Context, Panel, Prose, View
+from dashboard.elements import Prose
 from engine.core.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_NAMES, MAX_ROWS, MAX_SECTORS, MAX_TRANCHES
 
 LIMITS = {
@@ -19,7 +19,7 @@ LIMITS = {
 }
 
 
-def view(context: Context) -> View:
+def limit_cards() -> list[Prose]:
     accuracy = [
         "Single-period figures are computed, not simulated. Where unequal losses share no unit they are rounded, and a "
         "figure that this could move by more than 1 part in 2,000 shows a bound after ±.",
@@ -31,14 +31,8 @@ def view(context: Context) -> View:
         f"A deal can have {MAX_TRANCHES} tranches and a horizon of {MAX_HORIZON} years.",
         f"A file can be {MAX_FILE_BYTES >> 20} MB.",
     ]
-    return View(
-        "TrancheLab measures how credit losses fall on tranches. It is not a cash-flow model, a rating or a quote.",
-        [
-            *(Prose(title, [text], span=4) for title, text in LIMITS.items()),
-            Prose("Accuracy", accuracy, span=8, link=("Check it against the papers", "/method?tab=published")),
-            Prose("Size", sizes, span=4),
-        ],
-    )
-
-
-PANEL = Panel(title="Limits", view=view)
+    return [
+        *(Prose(title, [text], span=4) for title, text in LIMITS.items()),
+        Prose("Accuracy", accuracy, span=8, link=("Check it against the papers", "/method?tab=published")),
+        Prose("Size", sizes, span=4),
+    ]

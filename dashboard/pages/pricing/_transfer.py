@@ -22,6 +22,7 @@ from dashboard.elements import (
     Table,
     View,
 )
+from dashboard.elements.money import money_of
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
@@ -46,9 +47,10 @@ def view(context: Context) -> View:
     require_tranches(context.scenario)
     result = premiums(context.scenario)
     first, sale, synthetic = result.first_loss, result.true_sale, result.synthetic
+    money = money_of(context.scenario)
     finding = (
-        f"The first-loss piece is {PERCENT.show(first.size)} of the pool and bears {PERCENT.show(first.loss_share)} of "
-        f"its expected loss. A true sale sells {PERCENT.show(sale.sold)} of the pool and "
+        f"The first-loss piece is {money.with_percent(first.size)} of the pool and bears "
+        f"{PERCENT.show(first.loss_share)} of its expected loss. A true sale sells {money.with_percent(sale.sold)} and "
         f"{PERCENT.show(sale.loss_share_sold)} of that loss."
     )
     if math.isnan(first.loss_share):
@@ -66,7 +68,7 @@ def view(context: Context) -> View:
         ),
         Stat(
             "Sold in a synthetic deal",
-            PERCENT.show(synthetic.sold),
+            money.with_percent(synthetic.sold),
             f"with {PERCENT.show(synthetic.loss_share_sold)} of the expected loss",
         ),
     ]
@@ -148,4 +150,4 @@ def _pools_table(result: Premiums) -> Table:
     return Table("The pool beside the market's", columns, rows, span=6)
 
 
-PANEL = Panel(title="Risk transfer", view=view, controls=controls, editors=quote_grid)
+TRANSFER = Panel(title="Risk transfer", view=view, controls=controls, editors=quote_grid)

@@ -109,4 +109,4 @@ def _closest(pairs: Sequence[TranchePair]) -> str:
     return f" {pair.name} moves most with the other deal's {pair.other_name}, at a correlation of {rho}."
 
 
-PANEL = Panel(title="Two deals", view=view, controls=controls, work={"pool": 5, "other pools": 5})
+TWO_DEALS = Panel(title="Another deal", view=view, controls=controls, work={"pool": 5, "other pools": 5})
