@@ -10,7 +10,7 @@ Make a scenario, and ask it a question:
 
 Scenarios        Scenario, Pool, Asset, Tranche, preset, read_tape, add_holding, add_position, add_bond
 Single period    pool, composition, tranches
-Credit cycle     cycle, outlook, stress, fan, replay, fit, reverse, sensitivity, heatmap, cases
+Credit cycle     cycle, outlook, stress, stresses, fan, replay, fit, reverse, sensitivity, heatmap, cases
 Structuring      structure, equivalents, distress, experiments, model_risk
 Pricing          pricing, spreads, correlations, premiums, capital
 Diversification  ratio, study, tranche_ratios, concentration, eight_pools, overlap, regions, deal_pair, drivers

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from engine.analyses.cycle.reverse import reverse as reverse
     from engine.analyses.cycle.sensitivity import sensitivity as sensitivity
     from engine.analyses.cycle.stress import stress as stress
+    from engine.analyses.cycle.stresses import stresses as stresses
     from engine.analyses.diversification.concentration import concentration as concentration
     from engine.analyses.diversification.deal_pair import deal_pair as deal_pair
     from engine.analyses.diversification.drivers import drivers as drivers
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from engine.scenario.holdings import add_position as add_position
     from engine.scenario.shock import NameShock as NameShock
     from engine.scenario.shock import SectorShock as SectorShock
+    from engine.scenario.stresses import NamedStress as NamedStress
     from engine.scenario.structuring import Capital as Capital
     from engine.scenario.structuring import Experiments as Experiments
     from engine.scenario.structuring import OfferingCircular as OfferingCircular
@@ -88,6 +90,7 @@ else:
         "engine.scenario.diversification": "Diversification StudyGrid",
         "engine.scenario.holdings": "add_bond add_holding add_position",
         "engine.scenario.shock": "NameShock SectorShock",
+        "engine.scenario.stresses": "NamedStress",
         "engine.scenario.structuring": "Capital Experiments OfferingCircular Pricing Targets",
         "engine.tape": "read_tape",
     }

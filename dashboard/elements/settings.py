@@ -11,7 +11,7 @@ from engine.factors.histories import HISTORY_TITLES
 from engine.scenario import Scenario
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
-_NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}
+_NOT_SETTINGS = {"format", "name", "notes", "stresses", "tranches", *_ROWS}
 _ONLY_WITH = {"grades": "grades", "by_sector": "by_sector", "rates": "rates", "first_year": "rates"}
 _MOST_VALUES_SHOWN = 12
 

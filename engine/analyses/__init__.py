@@ -16,6 +16,7 @@ ANALYSES = {
     "cycle": "cycle.cycle",
     "outlook": "cycle.outlook",
     "stress": "cycle.stress",
+    "stresses": "cycle.stresses",
     "fan": "cycle.fan",
     "replay": "cycle.replay",
     "fit": "cycle.fit",

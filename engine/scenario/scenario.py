@@ -18,6 +18,7 @@ from engine.scenario.diversification import Diversification
 from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
 from engine.scenario.portfolio import Portfolio
 from engine.scenario.shock import Shock
+from engine.scenario.stresses import MAX_STRESSES, NamedStress
 from engine.scenario.structuring import Pricing, Targets
 from engine.scenario.tranche import Tranche
 
@@ -40,6 +41,7 @@ class Scenario(Schema):
     rating_measure: Measure = "expected_loss"
     shock: Shock = Shock()
     cycle: Cycle = Cycle()
+    stresses: Annotated[tuple[NamedStress, ...], Field(max_length=MAX_STRESSES)] = ()
     simulation: Simulation = Simulation()
     targets: Targets = Targets()
     pricing: Pricing = Pricing()
@@ -54,6 +56,14 @@ class Scenario(Schema):
         if number != FORMAT:
             raise ValueError(f"this version of TrancheLab reads format {FORMAT}, not {number}.")
         return number
+
+    @field_validator("stresses")
+    @classmethod
+    def _named_apart(cls, stresses: tuple[NamedStress, ...]) -> tuple[NamedStress, ...]:
+        for name, count in Counter(stress.name for stress in stresses).items():
+            if count > 1:
+                raise ValueError(f"{count} are named “{name}”.")
+        return stresses
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
@@ -135,21 +145,24 @@ class Scenario(Schema):
 
     def with_pool(self, pool: Pool) -> Self:
         """The same deal on other collateral. Shocks to sectors and names that the new pool lacks are dropped."""
-        return self.replace(pool=pool, shock=self._shock_within(pool, self.portfolio))
+        return self.replace(pool=pool, shock=shock_within(self.shock, pool, self.portfolio))
 
     def with_portfolio(self, portfolio: Portfolio) -> Self:
         """The same deal beside another book. Shocks to sectors and names that only the old book had are dropped."""
-        return self.replace(portfolio=portfolio, shock=self._shock_within(self.pool, portfolio))
+        return self.replace(portfolio=portfolio, shock=shock_within(self.shock, self.pool, portfolio))
 
-    def _shock_within(self, pool: Pool, portfolio: Portfolio) -> Shock:
-        known, names = _sectors(pool, portfolio), _names(pool, portfolio)
-        kept = ((move, [sector for sector in move.sectors if sector in known]) for move in self.shock.by_sector)
-        named = ((move, [name for name in move.names if name in names]) for move in self.shock.by_name)
-        return self.shock.replace(
-            by_name=[move.replace(names=chosen) for move, chosen in named if chosen],
-            by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
-            defaults=[name for name in self.shock.defaults if name in names],
-        )
+
+def shock_within(shock: Shock, pool: Pool, portfolio: Portfolio) -> Shock:
+    """The shock without the sectors and names that both lack."""
+    known = _sectors(pool, portfolio) if shock.by_sector else set()
+    names = _names(pool, portfolio) if shock.by_name or shock.defaults else set()
+    kept = ((move, [sector for sector in move.sectors if sector in known]) for move in shock.by_sector)
+    named = ((move, [name for name in move.names if name in names]) for move in shock.by_name)
+    return shock.replace(
+        by_name=[move.replace(names=chosen) for move, chosen in named if chosen],
+        by_sector=[move.replace(sectors=sectors) for move, sectors in kept if sectors],
+        defaults=[name for name in shock.defaults if name in names],
+    )
 
 
 def _sectors(pool: Pool, portfolio: Portfolio) -> set[str]:

@@ -57,6 +57,12 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
     check_choice("model", model, Model)
     check_choice("precision", precision, Precision)
     scenario = scenario if model == "cycle" else unpinned(scenario)
+    base = base_of(scenario, unpinned(scenario).replace(shock=Shock()))
+    return StressResult(horizon=scenario.horizon, model=model, tranches=against_base(base, scenario, model, precision))
+
+
+def against_base(base: Scenario, scenario: Scenario, model: Model, precision: Precision) -> tuple[TrancheStress, ...]:
+    """Each tranche in both. They differ only in the stress."""
 
     def measured(side: Scenario) -> AtHorizon:
         if model == "cycle":
@@ -75,14 +81,13 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
             as_jackknife(exact(bonds.mix(pd)), REPLICATES), as_jackknife(exact(bonds.mix(pd * lgd)), REPLICATES)
         )
 
-    sides = [base_of(scenario, unpinned(scenario).replace(shock=Shock())), scenario]
+    sides = [base, scenario]
     with progress.stage(0, 0.2):
         bonds = [] if scenario.cycle.path else progress.each(like_bonds, sides)
     with progress.stage(0.2, 1):
         found = progress.each(measured, sides)
     pairs = zip(risks(scenario, found[0]), stressed_risks(scenario, found, bonds), strict=True)
-    tranches = tuple(
+    return tuple(
         TrancheStress(name=tranche.label, base=before, stressed=after)
         for tranche, (before, after) in zip(scenario.tranches, pairs, strict=True)
     )
-    return StressResult(horizon=scenario.horizon, model=model, tranches=tranches)
