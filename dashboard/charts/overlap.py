@@ -11,6 +11,9 @@ from engine.analyses.diversification.deal_pair import DealPair
 from engine.analyses.diversification.overlap import OverlapResult
 from engine.core.arrays import Floats
 
+# Colours that no tranche of a usual stack has, since a chart of the tranches stands beside these curves.
+_CURVES = (INK, SERIES[6], SERIES[4])
+
 
 def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequence[str], focus: int) -> Chart:
     data = []
@@ -27,7 +30,7 @@ def by_share_chart(result: OverlapResult, order: Sequence[int], colours: Sequenc
 
 
 def by_attachment_chart(attach: Floats, curves: Mapping[str, Floats], names_rho: float, span: int = 12) -> Chart:
-    data = [line(attach, rho, name, colour) for (name, rho), colour in zip(curves.items(), SERIES, strict=False)]
+    data = [line(attach, rho, name, colour) for (name, rho), colour in zip(curves.items(), _CURVES, strict=False)]
     layout = {
         "xaxis": axis("Attachment point, of the pool", PERCENT, rangemode="tozero"),
         "yaxis": correlation_axis(),

@@ -12,8 +12,8 @@ JOINT_DISTRESS = (
 )
 
 
-def correlation(label: str, binding: Binding, help: str, blank: str = "") -> Number:
-    return Number(label, binding, NUMBER, 0, 1, slider=Slider(0, 1, 0.01), blank=blank, help=help)
+def correlation(label: str, binding: Binding, help: str, blank: str = "", resting: float = 0) -> Number:
+    return Number(label, binding, NUMBER, 0, 1, slider=Slider(0, 1, 0.01, resting=resting), blank=blank, help=help)
 
 
 def pool_section(context: Context) -> Sequence[Control]:

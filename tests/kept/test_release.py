@@ -153,6 +153,7 @@ def decoys(monkeypatch):
     monkeypatch.setattr(sync, "pages", lambda: {"decoy": SimpleNamespace(path="/decoy")} | pages())
     monkeypatch.setattr(sync, "panels", lambda page: {"decoy": None} | (panels(page) if page in pages() else {}))
     assert sync.Place.at("/nowhere", "nothing") == ("decoy", "decoy")
+    assert sync.Place.at("/pricing", "nothing") == ("pricing", "decoy")
 
 
 @pytest.mark.parametrize(("path", "tab"), ADDRESSES)

@@ -35,6 +35,10 @@ from engine.core.limits import MAX_SECTORS
 from engine.core.text import counted
 from engine.scenario import Scenario
 
+_UNLIKE_CONCENTRATION = (
+    "They ask only whether a tranche is hit. Those under Concentration also weigh how much it loses."
+)
+
 
 class _Varied(NamedTuple):
     """The tranches' correlations as one thing about the two pools varies. `apart` is that of the one in focus."""
@@ -169,7 +173,7 @@ def view(context: Context) -> View:
         [Column("Attach", PERCENT), *varied.columns],
         [(tranche.attach, *row) for tranche, row in zip(scenario.tranches, varied.rows, strict=True)],
     )
-    return View(finding.strip(), [*varied.charts, table], notes=[JOINT_DISTRESS, varied.note])
+    return View(finding.strip(), [*varied.charts, table], notes=[JOINT_DISTRESS, _UNLIKE_CONCENTRATION, varied.note])
 
 
 def work(context: Context) -> Work:

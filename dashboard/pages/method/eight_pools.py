@@ -22,7 +22,7 @@ def view(context: Context) -> View:
     result = eight_pools(context.scenario)
     pools = [*result.pools, *([result.deal] if result.deal else [])]
     names = [f"{p.names:,} names, {p.rho:g} within, {p.omega:g} between" for p in result.pools] + ["This deal's pool"]
-    names = [f"{number}. {name}" for number, name in enumerate(names, 1)]
+    names = [f"({number}) {name}" for number, name in enumerate(names, 1)]
     labels = [name + "*" * (not p.feasible) for name, p in zip(names, pools, strict=False)]
     senior, mezzanine = PERCENT.entry(result.senior_target), PERCENT.entry(result.mezzanine_target)
     return View(

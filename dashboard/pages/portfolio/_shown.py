@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from dashboard.elements import COUNT, Context, View
+from dashboard.elements import COUNT, Column, Context, View
 from dashboard.elements.money import Money
 from dashboard.pages._holdings import holding_title
 from engine.analyses.held.portfolio import PortfolioResult, portfolio
@@ -12,6 +12,7 @@ from engine.scenario import Scenario
 from engine.scenario.presets import sample_portfolio
 
 CLEARED = "portfolio.cleared"
+RATING_COLUMN = Column("Rating, implied for a tranche", help="A bond has the rating that it was given.")
 
 
 def shows_sample(context: Context) -> bool:

@@ -7,7 +7,7 @@ from dashboard.elements import COUNT, PERCENT, Binding, Choice, Column, Context,
 from dashboard.elements.money import Money
 from dashboard.elements.units import figures, measured, years
 from dashboard.elements.view import Cell
-from dashboard.pages.portfolio._shown import book_money, largest_first, portfolio_view, titles
+from dashboard.pages.portfolio._shown import RATING_COLUMN, book_money, largest_first, portfolio_view, titles
 from engine.analyses.held._underlying import Underlying
 from engine.analyses.held.portfolio import PortfolioResult, Position
 from engine.scenario.pool import NO_SECTOR
@@ -71,7 +71,7 @@ def _table(result: PortfolioResult, ranked: Sequence[tuple[str, Position]], mone
     level = PERCENT.entry(result.confidence)
     columns = [
         Column("Position"),
-        Column("Rating", help="A tranche's is implied. A bond has the one that it was given."),
+        RATING_COLUMN,
         Column("Notional", PERCENT, "Share of the book."),
         Column("Expected loss", PERCENT),
         Column(f"VaR {level}", PERCENT),

@@ -8,7 +8,7 @@ from dashboard.elements.shared import with_cell
 from dashboard.elements.units import figures, measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._holdings import SMALLEST_NOTIONAL, holdings_grid
-from dashboard.pages.portfolio._shown import book_money, changed, portfolio_view, shown_scenario, titles
+from dashboard.pages.portfolio._shown import RATING_COLUMN, book_money, changed, portfolio_view, shown_scenario, titles
 from engine.analyses.held.portfolio import PortfolioResult
 from engine.core.limits import MAX_NOTIONAL
 from engine.scenario import Asset, Holding
@@ -34,10 +34,10 @@ def draw(result: PortfolioResult, context: Context) -> View:
     columns = [
         Column("Position"),
         Column("Notional", MONEY),
-        Column("Rating, implied for a tranche", help="A bond has the rating that it was given."),
+        RATING_COLUMN,
         Column("Hit", PERCENT, "The chance that the position loses anything."),
         Column("Expected loss", PERCENT, "Of the position."),
-        *money.columns("Expected amount"),
+        *(column._replace(unit=MONEY) for column in money.columns("Expected amount")),
     ]
     rows: list[list[Cell]] = [
         [

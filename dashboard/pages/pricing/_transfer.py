@@ -50,8 +50,8 @@ def view(context: Context) -> View:
     money = money_of(context.scenario)
     finding = (
         f"The first-loss piece is {money.with_percent(first.size)} of the pool and bears "
-        f"{PERCENT.show(first.loss_share)} of its expected loss. A true sale sells {money.with_percent(sale.sold)} and "
-        f"{PERCENT.show(sale.loss_share_sold)} of that loss."
+        f"{PERCENT.show(first.loss_share)} of its expected loss. A true sale sells {money.with_percent(sale.sold)} of "
+        f"the pool and {PERCENT.show(sale.loss_share_sold)} of that loss."
     )
     if math.isnan(first.loss_share):
         finding = "The pool has no expected loss, so there is no risk to transfer."
