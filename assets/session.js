@@ -30,7 +30,8 @@
     document.getElementById("redo").ariaDisabled = String(state.at >= state.history.length - 1);
   }
 
-  // A step of history also holds `_origin`, the saved deal that Save would replace, so that Undo takes it back too.
+  // A step of history also holds `_origin`, the saved deal that Save would replace, and `_baseline`.
+  // Undoing the opening of a deal takes both back, but a baseline that the user has set holds for all of that deal's steps.
   lab.session = {
     current() {
       const deal = state.history[state.at]?.deal ?? "";
@@ -46,14 +47,18 @@
         state.history = [...state.history.slice(0, state.at + (sameDrag ? 0 : 1)), { deal }].slice(-MOST_UNDOS);
         state.at = state.history.length - 1;
         lastDrag = { key: draggedKey, time: Date.now() };
+      } else {
+        const replaced = state.history[state.at].baseline;
+        for (const step of state.history) if (step.baseline === replaced) step.baseline = options._baseline;
       }
-      state.history[state.at].origin = options._origin;
+      Object.assign(state.history[state.at], { origin: options._origin, baseline: options._baseline });
       changed();
     },
 
     step(steps) {
       state.at = Math.max(0, Math.min(state.at + steps, state.history.length - 1));
       state.options._origin = state.history[state.at]?.origin;
+      state.options._baseline = state.history[state.at]?.baseline;
       lastDrag.key = null;
       changed();
     },

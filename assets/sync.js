@@ -33,6 +33,7 @@
   function resume() {
     if (halted) lab.status.stopped("Asking the server…", {});
     halted = false;
+    lab.strip.giveWay();
     lab.status.set("busy");
     send();
   }
@@ -85,11 +86,12 @@
     const request = nextRequest();
     if (!request) {
       finishIdle();
+      if (drawn) lab.strip.refresh();
       return lab.status.set("ready");
     }
     asking = true;
     try {
-      const { status, failure } = await ask({ job, ...request });
+      const { status, failure } = await lab.ask({ job, ...request });
       if (failure) halt(failure);
       else await receive(status, request.action);
     } finally {
@@ -100,7 +102,7 @@
   }
 
   // The status of a job, or why there is none.
-  async function ask(request) {
+  lab.ask = async (request) => {
     try {
       const response = await fetch(new URL("/sync", location.origin), {
         method: "POST",
@@ -115,7 +117,9 @@
     } catch {
       return { failure: NO_ANSWER };
     }
-  }
+  };
+
+  lab.abandon = (id) => fetch(new URL(`/jobs/${id}`, location.origin), { method: "DELETE", keepalive: true }).catch(() => {});
 
   function halt(reason) {
     halted = true;
@@ -165,6 +169,7 @@
     change = null;
     drawn = "";
     lab.session.record(answer, last?.dragged && last.key);
+    lab.strip.markIfStale();
     if (edits.some(({ key }) => key === "header.open")) lab.controls.clearErrors();
     showPlace(answer, href);
     lab.controls.update(answer, edits);
@@ -225,7 +230,5 @@
     show();
   });
   addEventListener("popstate", show);
-  addEventListener("pagehide", () => {
-    if (job) fetch(new URL(`/jobs/${job}`, location.origin), { method: "DELETE", keepalive: true }).catch(() => {});
-  });
+  addEventListener("pagehide", () => job && lab.abandon(job));
 })();

@@ -114,8 +114,8 @@
     };
   }
 
-  const statNode = ({ label, value, detail }) =>
-    element("div", { className: "stat" }, ...Object.entries({ label, value, detail }).map(([className, text]) => element("span", { className }, text)));
+  lab.statNode = ({ label, value, detail }, kind) =>
+    element("div", { className: kind }, ...Object.entries({ label, value, detail }).map(([className, text]) => element("span", { className }, text)));
 
   // Cards stay in place from one view to the next, which keeps redrawing quick and keeps each chart's zoom.
   // The `stage` differs between page and report: `setCards` replaces all but the first `kept`, and `plot` draws a figure.
@@ -123,7 +123,7 @@
     const [warning, finding, stats, blocks, notes] = holder.children;
     warning.textContent = view.warning;
     finding.textContent = view.finding;
-    stats.replaceChildren(...view.stats.map(statNode));
+    stats.replaceChildren(...view.stats.map((stat) => lab.statNode(stat, "stat")));
     notes.replaceChildren(...view.notes.map((note) => element("li", {}, note)));
     const kinds = view.blocks.map(({ kind }) => kind);
     let kept = 0;

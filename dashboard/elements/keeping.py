@@ -1,5 +1,6 @@
 """Opening and saving the deal, which the header and the page of saved deals both offer."""
 
+from dashboard.elements.baseline import as_baseline
 from dashboard.elements.context import Context
 from dashboard.store.library import SavedDeal
 from dashboard.store.references import SAVED
@@ -18,7 +19,7 @@ def deal_name(typed: str) -> str:
 
 
 def with_new_deal(context: Context, scenario: Scenario) -> Context:
-    return context.with_scenario(scenario).with_options({"tranche": None, _ORIGIN: None})
+    return as_baseline(context.with_scenario(scenario)).with_options({"tranche": None, _ORIGIN: None})
 
 
 def open_deal(context: Context, reference: str) -> Context:

@@ -52,7 +52,12 @@ def start(task: Task, wait: float) -> tuple[str, Status]:
     if sum(map(_is_wanted, status_files.running(job_id[:_USER_LENGTH]))) > MAX_JOBS_PER_USER:
         status_files.remove(job_id, "running")
         return job_id, Status("refused", reason=_TOO_MANY)
-    return _launch(job_id, partial(_draw, task), wait)
+    return _launch(job_id, partial(_draw, lambda: task), wait)
+
+
+def start_aside(make: Callable[[], Task], owner: str, wait: float) -> tuple[str, Status]:
+    """As `start`, for a task that takes its own turns and so never stands in the way of a view."""
+    return _launch(_job_id("aside", owner), lambda watch: _draw(make, watch), wait)
 
 
 def start_edits(work: Work, owner: str, ticket: str, wait: float) -> tuple[str, Status]:
@@ -136,9 +141,9 @@ def perform(task: Task, watch: Watcher) -> str:
         return task.perform()
 
 
-def _draw(task: Task, watch: Watcher) -> str:
+def _draw(make: Callable[[], Task], watch: Watcher) -> str:
     try:
-        return perform(task, watch)
+        return perform(make(), watch)
     except InputError as error:
         return View("", warning=str(error)).to_json()
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import orjson
 
-from dashboard.elements import Button, Context, View
+from dashboard.elements import Button, Context, Panel, View
 from dashboard.elements.controls import leaves
 from dashboard.jobs.size import estimated_seconds
 from dashboard.pages import pages, panels
+from dashboard.pages._strip import STRIP
 from dashboard.store.files import File
 from engine.core.errors import InputError, NotApplicableError
 from engine.core.progress import CancelledError
@@ -21,16 +22,24 @@ _log = logging.getLogger(__name__)
 
 
 class Task(NamedTuple):
-    """A panel, by its names in the menu. `export` is the key of one of its `exports`, to press."""
+    """A panel, by its names in the menu; the strip has no `page`. `export` is a key of its `exports`, to press."""
 
     page: str
     panel: str
     context: Context
     export: str = ""
 
+    @classmethod
+    def of_the_strip(cls, context: Context) -> "Task":
+        return cls("", "strip", context)
+
+    @property
+    def _panel(self) -> Panel:
+        return panels(self.page)[self.panel] if self.page else STRIP
+
     @property
     def is_large(self) -> bool:
-        panel = panels(self.page)[self.panel]
+        panel = self._panel
         try:
             return panel.slow or estimated_seconds(panel.work_for(self.context), self.context) >= LARGE_SECONDS
         except InputError:
@@ -39,7 +48,7 @@ class Task(NamedTuple):
     def perform(self) -> str:
         """JSON: the view, or what `exported_file` reads. A fault becomes a view that explains it."""
         try:
-            return self._exported() if self.export else panels(self.page)[self.panel].view(self.context).to_json()
+            return self._exported() if self.export else self._panel.view(self.context).to_json()
         except NotApplicableError as error:
             return View(str(error)).to_json()
         except InputError as error:

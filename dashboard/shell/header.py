@@ -1,13 +1,12 @@
-"""The header's controls, which every page shows: the deal's name and picker, saving, sharing and the shock badge."""
+"""The header's controls, which every page shows: the deal's name and picker, saving, sharing and the stress badge."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from dashboard.elements import Binding, Button, Choice, Context, Control, Hint, Row, Text
 from dashboard.elements.keeping import deal_name, open_deal, save_deal
-from dashboard.elements.shock_words import describe_shock
+from dashboard.elements.stresses import stresses_in_force, unstressed
 from dashboard.store.references import PRESET
-from engine.scenario import Shock
 
 
 def header_controls(context: Context, share: Callable[[Context], Context]) -> Sequence[Control]:
@@ -20,7 +19,8 @@ def header_controls(context: Context, share: Callable[[Context], Context]) -> Se
         Button("Save", "header.save", partial(save_deal, context)),
         Button("Share link", "header.share", partial(share, context)),
     ]
-    if shock := describe_shock(context.scenario.shock):
-        clear = Button("Clear shock", "header.clear-shock", lambda: context.with_values({"shock": Shock()}))
-        controls.append(Row([Hint(f"Shock: {shock}", "header.shock"), clear]))
+    if stresses := stresses_in_force(context.scenario):
+        clear = Button("Clear stresses", "header.unstress", lambda: context.with_scenario(unstressed(context.scenario)))
+        count = "Stress" if len(stresses) == 1 else f"{len(stresses)} stresses"
+        controls.append(Row([Hint(f"{count}: {'; '.join(stresses)}", "header.stresses"), clear]))
     return controls

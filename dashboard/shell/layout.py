@@ -1,4 +1,4 @@
-"""The fixed parts of the page. Scripts in `assets/` fill the tabs, the status line and the results."""
+"""The fixed parts of the page. Scripts in `assets/` fill the strip, the tabs, the status line and the results."""
 
 from typing import Any
 
@@ -10,6 +10,11 @@ from dashboard.pages import pages
 from engine.core.limits import MAX_FILE_BYTES
 
 _THEME: Any = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)", "defaultRadius": "sm"}
+_HEADLINES = {
+    "EL profile": "/tranching?tab=profiles",
+    "Hazard rate": "/stress?tab=profiles",
+    "Bond-tranche ratio": "/diversification?tab=ratio",
+}
 
 
 def layout() -> Any:
@@ -32,10 +37,18 @@ def layout() -> Any:
         html.Div(id="status", role="status"),
         html.Div([html.Div(view, id="view"), html.Div(id="editors")], id="work"),
     ]
+    headlines = [html.A(title, href=address) for title, address in _HEADLINES.items()]
+    menu = [
+        html.Nav(links, id="pages", **_attributes({"aria-label": "Pages"})),
+        html.Nav(headlines, id="headlines", **_attributes({"aria-label": "Headline charts"})),
+    ]
+    strip = html.Section(
+        [html.Div(id="focus"), html.Div(id="change", role="status")],
+        id="strip",
+        **_attributes({"aria-label": "Against the baseline"}),
+    )
     page = [
-        html.Header(
-            [html.Div(bar, className="bar"), html.Nav(links, id="pages", **_attributes({"aria-label": "Pages"}))]
-        ),
+        html.Header([html.Div(bar, className="bar"), html.Div(menu, className="menu"), strip]),
         html.Div(
             [html.Aside(id="sidebar", **_attributes({"aria-label": "Controls"})), html.Main(results)], className="body"
         ),

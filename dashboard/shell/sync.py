@@ -15,13 +15,15 @@ import orjson
 from pydantic import BaseModel, Field
 
 from dashboard.elements import Context, Control, Grid, Hint
-from dashboard.elements.controls import Input, leaves
+from dashboard.elements.baseline import as_baseline, has_baseline
+from dashboard.elements.controls import Input, leaves, without
 from dashboard.elements.page import Controls
 from dashboard.jobs import runner
 from dashboard.jobs.job import Status, Watcher
 from dashboard.jobs.task import Task, exported_file
 from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.pages import Location, located, pages, panels
+from dashboard.pages._strip import STRIP
 from dashboard.shell import widgets
 from dashboard.shell.header import header_controls
 from dashboard.shell.sharing import share
@@ -36,6 +38,8 @@ from engine.scenario import Scenario, preset
 
 EDITS_WAIT_SECONDS = 1.5
 VIEW_WAIT_SECONDS = 0.4
+STRIP_WAIT_SECONDS = 0.05
+"""Short, because the browser can call off a job only once it has the id."""
 POLL_SECONDS = 0.25
 
 _log = logging.getLogger(__name__)
@@ -51,9 +55,12 @@ class Edit(BaseModel):
 
 
 class Request(BaseModel, extra="forbid"):
-    """`show` applies the edits and starts the view, in place of `job`. `follow` and `cancel` concern `job` alone."""
+    """`show` applies the edits and starts the view, in place of `job`. `follow` and `cancel` concern `job` alone.
 
-    action: Literal["show", "follow", "cancel"] = "show"
+    `strip` starts the comparison with the baseline.
+    """
+
+    action: Literal["show", "strip", "follow", "cancel"] = "show"
     path: str = "/"
     tab: str = ""
     link: str = Field("", max_length=200)
@@ -82,23 +89,25 @@ class Place(NamedTuple):
         panel = panels(self.page)[self.tab]
         sources: dict[str, list[Controls]] = {
             "header": [partial(header_controls, share=self._share)],
+            "focus": [STRIP.controls],
             "sidebar": [panel.controls],
             "editors": [panel.editors],
         }
         if panel.page_controls:
             sources["sidebar"].append(pages()[self.page].controls)
-        regions: dict[str, list[Control]] = {name: [] for name in sources}
+        regions: dict[str, Sequence[Control]] = {name: [] for name in sources}
         for name, makers in sources.items():
             for make in makers:
                 try:
-                    regions[name] += make(context)
+                    regions[name] = [*regions[name], *make(context)]
                 except InputError:
                     continue  # The view meets the same fault, and explains it.
                 except progress.CancelledError:
                     raise
                 except Exception:
                     _log.exception("The controls of %s/%s failed.", self.page, self.tab)  # The other tabs still work.
-        return dict(regions)
+        in_strip = {control.key for control in leaves(regions["focus"])}
+        return regions | {name: without(regions[name], in_strip) for name in ("sidebar", "editors")}
 
     def control(self, key: str, context: Context) -> Input | Hint | None:
         offered = {control.key: control for region in self.regions(context).values() for control in leaves(region)}
@@ -119,6 +128,8 @@ def exchange(request: Request, owner: str) -> dict[str, Any]:
     """The status of a job. The result of the one that `show` starts is the answer of `respond`."""
     if request.action == "follow":
         return _job_fields(request.job, runner.follow(request.job, POLL_SECONDS))
+    if request.action == "strip":
+        return _job_fields(*runner.start_aside(partial(_strip_task, request, owner), owner, STRIP_WAIT_SECONDS))
     if request.job:
         runner.cancel(request.job)
     if request.action == "cancel":
@@ -128,6 +139,13 @@ def exchange(request: Request, owner: str) -> dict[str, Any]:
         return orjson.dumps(respond(request, owner, watch), default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
 
     return _job_fields(*runner.start_edits(work, owner, request.ticket, EDITS_WAIT_SECONDS))
+
+
+def _strip_task(request: Request, owner: str) -> Task:
+    deal = load_draft(request.deal) or (Scenario.from_json(request.carried) if request.carried else None)
+    if deal is None:
+        raise InputError("The deal is no longer on this server.")
+    return Task.of_the_strip(Context(deal, request.options, Deals(owner)))
 
 
 def respond(request: Request, owner: str, watch: Watcher = lambda status: None) -> dict[str, Any]:
@@ -148,7 +166,10 @@ def respond(request: Request, owner: str, watch: Watcher = lambda status: None) 
         notices.append("The deal that you were editing is no longer on this server, so the sample deal is open.")
     place, options = Place(location.page, location.tab), options | dict(location.options)
     deals = Deals(owner, tuple(stored_references(options)))
-    context, errors = _edited(Context(opened or preset(), options, deals), request.edits, watch)
+    context = Context(opened or preset(), options, deals)
+    if not has_baseline(context) or (request.deal and opened is None):
+        context = as_baseline(context)
+    context, errors = _edited(context, request.edits, watch)
     key, carried = request.deal, ""
     if context.scenario is not scenario:
         key, on_disk = save_draft(context.scenario)

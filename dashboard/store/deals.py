@@ -4,9 +4,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from dashboard.store.database import load_scenario
+from dashboard.store.drafts import load_draft
 from dashboard.store.library import Library
 from dashboard.store.links import linked_deal
-from dashboard.store.references import LINKED, PRESET, SAVED
+from dashboard.store.references import DRAFT, LINKED, PRESET, SAVED
 from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
@@ -42,4 +43,6 @@ class Deals:
             return self.library.deal(reference.removeprefix(SAVED)).scenario()
         if reference.startswith(LINKED) and (linked := linked_deal(reference)):
             return load_scenario(linked.digest)
+        if reference.startswith(DRAFT) and (draft := load_draft(reference.removeprefix(DRAFT))):
+            return draft
         raise InputError("That deal is no longer there.")

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-PRESET, SAVED, LINKED = "preset:", "saved:", "linked:"
+PRESET, SAVED, LINKED, DRAFT = "preset:", "saved:", "linked:", "draft:"
 
 
 def stored_references(value: Any) -> Iterator[str]:
-    """The references to saved and linked deals, at any depth of some JSON data."""
-    if isinstance(value, str) and value.startswith((SAVED, LINKED)):
+    """The references to saved deals, linked deals and drafts, at any depth of some JSON data."""
+    if isinstance(value, str) and value.startswith((SAVED, LINKED, DRAFT)):
         yield value
     elif isinstance(value, Mapping | list | tuple):
         for item in value.values() if isinstance(value, Mapping) else value:

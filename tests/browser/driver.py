@@ -129,6 +129,17 @@ class Lab:
         """The last one, even if it has gone from the screen by now."""
         return self.page.evaluate("watched.notice")
 
+    @property
+    def against_baseline(self):
+        """The strip's expected losses and implied ratings, each as the pair of the baseline's and the deal's."""
+        losses, ratings = (text.split(" → ") for text in self.page.locator("#change .value").all_inner_texts())
+        return (number(losses[0]), number(losses[-1])), (ratings[0], ratings[-1])
+
+    @property
+    def stresses(self):
+        """What the badge lists."""
+        return "".join(self.page.locator("#header .hint").all_inner_texts()).partition(": ")[2]
+
     def cancel_at(self, status):
         """Press Cancel the moment that the status line says this, on this page or the next."""
         self.page.evaluate("status => sessionStorage.cancelAt = status", status)

@@ -48,7 +48,7 @@ def test_a_shock_is_applied_holds_on_other_pages_and_is_cleared(lab):
     assert hit(lab.go("Outlook")) == paper(0.66)
     lab.go("Tranching")
     expect(lab.page.get_by_text("Shock: LGD +10 points")).to_be_visible()
-    lab.click("Clear shock")
+    lab.click("Clear stresses")
     expect(lab.page.get_by_text("Shock: LGD")).to_have_count(0)
     assert hit(lab.go("Stress").go("Outlook")) == paper(0.4859)
 

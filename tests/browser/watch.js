@@ -20,6 +20,7 @@
   // dcc.Graph and the grid fetch their scripts when first shown.
   const drawn = () =>
     document.body.dataset.state === "ready" &&
+    !document.querySelector("#change[aria-busy=true]") &&
     !document.querySelector(".card .dash-graph--pending") &&
     all(".card.chart").every((card) => card.querySelector(".main-svg")) &&
     all(".control.grid").every((grid) => grid.querySelector(".ag-header-cell")) &&

@@ -25,6 +25,7 @@ from dashboard.elements import (
     Table,
     View,
 )
+from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.shared import confidence_control, horizon_control, senior_first
 from dashboard.elements.units import figures, measured, one_in, years
 from dashboard.elements.view import Cell
@@ -138,7 +139,7 @@ def controls(context: Context) -> Sequence[Control]:
         return [Section("Hold a tranche of another deal", adder), Section("Model", model)]
 
     def open_example() -> Context:
-        return context.with_scenario(keeping_portfolio(preset(_EXAMPLE), scenario))
+        return with_new_deal(context, keeping_portfolio(preset(_EXAMPLE), scenario))
 
     return [
         Button("Open the example", "holdings.example", open_example),

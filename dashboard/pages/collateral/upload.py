@@ -23,6 +23,7 @@ from dashboard.elements import (
     Upload,
     View,
 )
+from dashboard.elements.baseline import as_baseline
 from dashboard.elements.units import years
 from dashboard.pages.collateral.upload_controls import corrections
 from dashboard.pages.collateral.upload_state import PendingImport
@@ -143,7 +144,8 @@ def controls(context: Context) -> Sequence[Control]:
 def _taken(pending: PendingImport, tape: Tape, fit_tranches: bool) -> Context:
     deal = pending.context.scenario
     context = pending.cleared().with_scenario(tape.scenario(deal.replace(tranches=()) if fit_tranches else deal))
-    return context.going_to("/collateral?tab=makeup").saying(f"{tape.reconciliation} Undo brings the old pool back.")
+    notice = f"{tape.reconciliation} Undo brings the old pool back."
+    return as_baseline(context).going_to("/collateral?tab=makeup").saying(notice)
 
 
 def _has_stock_tranches(deal: Scenario) -> bool:

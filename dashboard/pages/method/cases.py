@@ -19,6 +19,7 @@ from dashboard.elements import (
     Table,
     View,
 )
+from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
@@ -44,7 +45,7 @@ def controls(context: Context) -> Sequence[Control]:
         return chosen.saying(f"Case {number} is set: {CASES[number].title}.")
 
     def open_deal() -> Context:
-        return context.with_scenario(preset("cycle")).with_options({"tranche": None})
+        return with_new_deal(context, preset("cycle"))
 
     buttons = [Button(f"Case {n}", f"stress.case.{n}", partial(use, n), help=case.title) for n, case in CASES.items()]
     return [

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from dashboard.elements import Button, Context, Control, Page, Section
+from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.shared import horizon_control
 from dashboard.pages._pool_controls import correlation_controls
 from engine.scenario.itraxx import itraxx_example
@@ -10,7 +11,7 @@ from engine.scenario.itraxx import itraxx_example
 
 def controls(context: Context) -> Sequence[Control]:
     def load_example() -> Context:
-        loaded = context.with_scenario(itraxx_example()).going_to("/pricing?tab=correlations")
+        loaded = with_new_deal(context, itraxx_example()).going_to("/pricing?tab=correlations")
         return loaded.saying("Hull's iTraxx example is open. Undo brings back your deal.")
 
     example = Button(

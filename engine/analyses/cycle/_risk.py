@@ -86,10 +86,15 @@ def base_of(stressed: Scenario, deal: Scenario) -> Scenario:
     Knowing that a year was bad also rules out that it was far worse. Against a base that knew less, a crisis could
     make a senior tranche safer.
     """
-    known, own = stressed.cycle, deal.cycle
-    f0 = 0.0 if own.f0 is None and known.f0 is not None else own.f0
-    path = own.path if known.path == own.path else (0.0,) * len(known.path)
-    return deal.with_values({"cycle.f0": f0, "cycle.path": path})
+    return knowing_as_much(deal if deal.cycle.path == stressed.cycle.path else unpinned(deal), stressed)
+
+
+def knowing_as_much(scenario: Scenario, other: Scenario) -> Scenario:
+    """`scenario` with 0 for the years, and the F₀, that only `other` gives."""
+    own = scenario.cycle
+    added = (0.0,) * (min(len(other.cycle.path), scenario.horizon) - len(own.path))
+    f0 = 0.0 if own.f0 is None and other.cycle.f0 is not None else own.f0
+    return scenario.with_values({"cycle.f0": f0, "cycle.path": own.path + added})
 
 
 def unpinned(scenario: Scenario) -> Scenario:

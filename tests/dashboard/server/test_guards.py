@@ -162,4 +162,4 @@ def test_other_wrong_requests_get_4xx(client):
 
 
 def test_a_large_number_as_javascript_writes_it_comes_back(client):
-    assert exchange(client, path="/collateral", options={"a": 10**20})["options"] == {"a": 1e20}
+    assert exchange(client, path="/collateral", options={"a": 10**20})["options"]["a"] == 1e20

@@ -69,7 +69,7 @@ def test_a_link_restores_the_deal_and_the_view_as_they_were(me):
     me.send(("header.name", "Changed since"), ("tranche", "=0"))
     other = Browser()
     answer = other.send(link=token, options={"tranche": 3, "stress.year": 2})
-    assert (other.deal.name, answer["options"]) == ("Shared", {"tranche": 1})
+    assert (other.deal.name, answer["options"]) == ("Shared", {"tranche": 1, "_baseline": f"draft:{answer['deal']}"})
     assert (answer["place"]["path"], answer["place"]["tab"]) == ("/pricing", "prices")
 
 

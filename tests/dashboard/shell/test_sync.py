@@ -34,7 +34,7 @@ def test_controls_are_redrawn_only_when_their_shape_changes():
     first = send()
     shapes = {name: region["shape"] for name, region in first["regions"].items()}
     moved = send(("tranches.2.attach", 0.07), deal=first["deal"], shapes=shapes)
-    assert [region["children"] for region in moved["regions"].values()] == [None] * 3
+    assert [region["children"] for region in moved["regions"].values()] == [None] * 4
     assert send(("tranches.add", 1), deal=first["deal"], shapes=shapes)["regions"]["sidebar"]["children"]
 
 

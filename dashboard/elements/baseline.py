@@ -1,0 +1,63 @@
+"""The baseline: the deal as it was opened or imported, until the user sets another."""
+
+from dashboard.elements.context import Context
+from dashboard.store.drafts import save_draft
+from dashboard.store.references import DRAFT
+from engine.analyses.cycle._risk import knowing_as_much
+from engine.core.errors import InputError
+from engine.scenario import Scenario, Tranche
+
+_BASELINE = "_baseline"
+"""The reference to its draft. `session.js` keeps it through undo."""
+
+
+def as_baseline(context: Context) -> Context:
+    """The context with its deal as the baseline."""
+    return context.with_options({_BASELINE: DRAFT + save_draft(context.scenario).key})
+
+
+def has_baseline(context: Context) -> bool:
+    return bool(_reference(context))
+
+
+def baseline(context: Context) -> Scenario:
+    """Where none was kept, as in a notebook, the deal is its own baseline."""
+    try:
+        return context.deal(_reference(context)) if has_baseline(context) else context.scenario
+    except InputError:
+        raise InputError("The baseline is no longer on this server. Press “Set as baseline” for a new one.") from None
+
+
+def _reference(context: Context) -> str:
+    reference = context.option(_BASELINE, "").value
+    return reference if reference.startswith(DRAFT) else ""
+
+
+def namesakes(base: Scenario, deal: Scenario) -> list[Tranche | None]:
+    """For each of the deal's tranches, the one that it was in `base`, if any.
+
+    A stack that shares only the odd name, such as Equity, is another stack, and none of its tranches is matched.
+    """
+    unmatched, found = list(base.tranches), []
+    for tranche in deal.tranches:
+        named = [other for other in unmatched if other.label == tranche.label]
+        found.append(min(named, key=lambda other: abs(other.attach - tranche.attach), default=None))
+        unmatched = [other for other in unmatched if other is not found[-1]]
+    shared = len(base.tranches) - len(unmatched)
+    return found if 2 * shared > min(len(base.tranches), len(deal.tranches)) else [None] * len(found)
+
+
+def with_counterparts(base: Scenario, deal: Scenario) -> Scenario:
+    """`base` with a tranche for each of the deal's, in its order: the namesake, or else the same attachment points."""
+    return base.replace(tranches=[old or new for old, new in zip(namesakes(base, deal), deal.tranches, strict=True)])
+
+
+def needs_the_cycle(base: Scenario, deal: Scenario) -> bool:
+    """Whether the single period would miss a replay in force, or a change to the cycle."""
+    before, after = ((c.alpha, c.f0, c.path, c.normalised, c.lgd) for c in (base.cycle, deal.cycle))
+    return bool(deal.cycle.path) or before != after
+
+
+def like_for_like(base: Scenario, deal: Scenario) -> tuple[Scenario, Scenario]:
+    """The two as they are compared: with the same tranches in the same order, and knowing as much of the economy."""
+    return knowing_as_much(with_counterparts(base, deal), deal), knowing_as_much(deal, base)
