@@ -68,7 +68,9 @@ def test_text_too_large_to_send_is_refused_on_the_page(lab):
 
 def test_the_page_says_so_while_kernels_first_compile(new_lab, tmp_path):
     with serve(NUMBA_CACHE_DIR=tmp_path / "kernels", TRANCHELAB_CACHE_DIR=tmp_path) as server:
-        lab = new_lab(server.url).open("/method").cancel_at("Compiling the engine").go("Tranching")
+        lab = new_lab(server.url)
+        lab.page.goto(f"{server.url}/health")  # On any page of the app, the strip would compile them first.
+        lab.cancel_at("Compiling the engine").open("/tranching")
         status(lab).to_contain_text("cancelled")
 
 

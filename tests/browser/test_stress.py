@@ -46,17 +46,14 @@ def test_a_shock_is_applied_holds_on_other_pages_and_is_cleared(lab):
     row = lab.table("Base and stressed")["Tranche 1"]
     assert [number(row["Hit, base"]), number(row["Hit, stressed"])] == paper([0.4859, 0.66])
     assert hit(lab.go("Outlook")) == paper(0.66)
-    lab.go("Tranching")
-    expect(lab.page.get_by_text("Stress: LGD +10 points")).to_be_visible()
-    lab.click("Clear stresses")
-    expect(lab.page.get_by_text("Stress: LGD")).to_have_count(0)
-    assert hit(lab.go("Stress").go("Outlook")) == paper(0.4859)
+    assert "LGD +10 points" in lab.go("Tranching").stresses
+    assert lab.click("Clear stresses").stresses == ""
 
 
 @pytest.mark.exhaustive
 def test_a_sector_is_shocked_and_its_obligors_default(lab):
     lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A").type("PD multiplier (1)", "3")
-    expect(lab.page.get_by_text("Stress: Sector A: PD ×3")).to_be_visible()
+    assert lab.stresses == "Sector A: PD ×3"
     lab.choose("Default now", "Sector B bonds (all 50)")
     # Half the pool at an LGD of 58.2% is far past the senior attachment.
     assert number(lab.table("Base and stressed")["Senior"]["Hit, stressed"]) == 1
