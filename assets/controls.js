@@ -121,7 +121,7 @@
 
   // AG Grid Community has no clipboard. The event's target is wherever text was last selected, so the focus decides.
   addEventListener("paste", (event) => {
-    const cell = document.activeElement.closest(".control.grid .ag-cell");
+    const cell = document.activeElement.closest(".control.grid .ag-row:not(.ag-row-pinned) .ag-cell");
     const pasted = event.clipboardData.getData("text/plain");
     if (!cell || !pasted) return;
     const isBlock = /[\t\n]/.test(pasted.replace(/\r?\n$/, ""));

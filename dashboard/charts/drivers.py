@@ -1,21 +1,24 @@
 """Who carries a loss."""
 
 from dashboard.charts.colours import faded
+from dashboard.charts.composition import OPEN_NAMES
 from dashboard.charts.traces import LONGEST_NAME, axis, bars, names_axis
 from dashboard.elements import PERCENT, Chart
+from dashboard.elements.view import Figure
 from engine.analyses.diversification.drivers import Ranking
 from engine.core.text import shortened
 
 _MOST_BARS = 10
 
 
-def ranking_chart(title: str, ranking: Ranking, measure: str, colour: str, span: int) -> Chart:
+def ranking_chart(split: str, ranking: Ranking, measure: str, colour: str, span: int) -> Chart:
     """Each driver's share of the `measure`, beside its share of the notional."""
     shown = ranking.top[:_MOST_BARS]
     places = list(range(len(shown)))
+    style: Figure = {"orientation": "h", "customdata": [[split, driver.name] for driver in shown]}
     data = [
-        bars([driver.share for driver in shown], places, measure, colour, orientation="h"),
-        bars([driver.weight for driver in shown], places, "Notional", faded("#8c8c8c", 0.55), orientation="h"),
+        bars([driver.share for driver in shown], places, measure, colour, **style),
+        bars([driver.weight for driver in shown], places, "Notional", faded("#8c8c8c", 0.55), **style),
     ]
     layout = {
         "xaxis": axis("Share of the total", PERCENT),
@@ -23,4 +26,4 @@ def ranking_chart(title: str, ranking: Ranking, measure: str, colour: str, span:
         "hovermode": "y unified",
         "bargap": 0.3,
     }
-    return Chart(title, data, layout, span=span, height=max(110 + 26 * len(shown), 200))
+    return Chart(f"By {split}", data, layout, span=span, height=max(110 + 26 * len(shown), 200), clicks=OPEN_NAMES)

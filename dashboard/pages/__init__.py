@@ -16,7 +16,6 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "makeup": "collateral.makeup",
         "assets": "collateral.assets",
         "upload": "collateral.upload",
-        "drivers": "collateral.drivers",
         "holdings": "collateral.holdings",
     },
     "tranching": {
@@ -89,6 +88,7 @@ class Location(NamedTuple):
 
 MOVED: Mapping[str, Location] = {
     # Collateral
+    "collateral/drivers": Location("tranching", "drivers", {"drivers.of": "pool"}),
     #
     # Tranching
     #

@@ -27,7 +27,8 @@ from dashboard.elements import (
     Upload,
 )
 from dashboard.elements.controls import Input, leaves
-from dashboard.shell.grid import grid_component, grid_rows
+from dashboard.elements.paged_grid import PagedGrid
+from dashboard.shell.grid import grid_component, grid_props, is_short
 
 Props = dict[str, dict[str, Any]]
 """By the role of each of a control's components. The role names the property through which it sends edits."""
@@ -42,7 +43,7 @@ def _outline(control: Control) -> Any:
         case Section() | Row():
             return getattr(control, "title", None), [_outline(inner) for inner in control.controls]
         case Grid():
-            return control.key, control.label, control.fields, bool(control.remove), min(len(control.rows), 13)
+            return control.key, control.label, control.fields, bool(control.remove), is_short(control)
         case Hint() | Click():
             return control.key
     variant = [bool(getattr(control, name, None)) for name in ("slider", "segmented", "primary")]
@@ -58,7 +59,7 @@ def _props(control: Input | Hint) -> Props:
         case Hint():
             return {"hint": {"children": control.text}}
         case Grid():
-            return {"grid": {"rowData": grid_rows(control)}}
+            return {"grid": grid_props(control)}
         case Upload() | Click():
             return {}
         case Button():
@@ -111,7 +112,8 @@ def component(control: Control) -> Any:
     data: dict[str, Any] = {"data-key": control.key}
     if help_text := getattr(control, "help", ""):
         data["data-help"] = help_text
-    return html.Div([*_inputs(control, parts), error], className=f"control {type(control).__name__.lower()}", **data)
+    kind = "grid paged" if isinstance(control, PagedGrid) else type(control).__name__.lower()
+    return html.Div([*_inputs(control, parts), error], className=f"control {kind}", **data)
 
 
 def _inputs(control: Input, parts: Props) -> list[Any]:

@@ -82,6 +82,10 @@ class Lab:
         button.or_(switch).or_(text).first.click()
         return self.settle(wait)
 
+    def tick(self, name, **click):
+        self.page.get_by_role("checkbox", name=name, exact=True).click(**click)
+        return self.settle()
+
     def control(self, key):
         return self.page.locator(f'.control[data-key="{key}"]')
 

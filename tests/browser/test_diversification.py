@@ -71,7 +71,7 @@ def test_overlap_and_regions(lab):
 
 @pytest.mark.exhaustive
 def test_two_deals_find_their_shared_names(lab):
-    lab.open("/collateral?tab=assets", preset="Synthetic CLO").click("Remove row 1")
+    lab.open("/collateral?tab=assets", preset="Synthetic CLO").tick("Tick row 1").click("Remove ticked")
     assert lab.open("/diversification?tab=two_deals").finding.startswith("No name is found")
     lab.choose("Other deal", "Synthetic CLO", exact=False)
     assert (lab.stat("Names in common"), lab.stat("Overlap of this pool")) == ("199", "100%")

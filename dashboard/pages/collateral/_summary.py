@@ -1,16 +1,19 @@
 """The pool in a sentence and a few figures."""
 
 from dashboard.elements import COUNT, MONEY, PERCENT, Stat
-from dashboard.elements.units import years
+from dashboard.elements.money import money_of
+from dashboard.elements.units import measured, years
 from engine.analyses.single_period.composition import Summary
+from engine.scenario import Scenario
 
 
-def pool_finding(pool: Summary, horizon: int) -> str:
+def pool_finding(pool: Summary, scenario: Scenario) -> str:
     names = "One name" if pool.names == 1 else f"{pool.names:,} names"
     sectors = f" in {pool.sectors} sectors" if pool.sectors > 1 else ""
+    loss = money_of(scenario).with_percent(measured(pool, "expected_loss"))
     return (
         f"{names}{sectors}, rated {pool.rating} on average, with an expected loss of "
-        f"{PERCENT.of(pool, 'expected_loss')} of the pool over {years(horizon)}."
+        f"{loss} of the pool over {years(scenario.horizon)}."
     )
 
 

@@ -58,7 +58,7 @@ def view(context: Context) -> View:
         words = "Cut the pool into tranches to see how each depends on the economy."
         onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching"))
         chart = distribution_chart(losses, (), ())
-        return View(pool_finding(losses.pool, scenario.horizon), [chart, onward], stats=_stats(losses))
+        return View(pool_finding(losses.pool, scenario), [chart, onward], stats=_stats(losses))
     result, colours = tranches(scenario), tranche_colours(scenario)
     focus = chosen_tranche(context)
     with progress.stage(0.6, 1):

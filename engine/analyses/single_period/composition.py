@@ -11,11 +11,11 @@ from engine.core.arrays import Floats, Ints
 from engine.core.estimate import exact
 from engine.core.records import Record, Result, scalars
 from engine.loss.choice import deal_factors, graph_of, underlying_exposures
-from engine.ratings.scales import rating_factors, rating_scale
+from engine.ratings.scales import RatingScale, rating_factors, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.scenario import Asset, Scenario
 
-_SIZE_BANDS = {
+SIZE_BANDS = {
     "Under 0.01%": 0.0,
     "0.01–0.1%": 0.0001,
     "0.1–0.25%": 0.001,
@@ -95,8 +95,9 @@ def composition(scenario: Scenario) -> Composition:
     """
     rows = _looked_through(scenario) if scenario.pool.holdings else _own(scenario)
     exposures, size = rows.exposures, rows.size
-    symbols, factors = rating_scale(scenario.pool.rating_scale).symbols, rating_factors()
-    notches = _notches(scenario, rows.assets, exposures)
+    scale, factors = rating_scale(scenario.pool.rating_scale), rating_factors()
+    unshocked = underlying_exposures(scenario.replace(shock={}))
+    notches = nearest_notches(scale, stated_notches(rows.assets), exposures, unshocked)
     warf = float(exposures.weight @ factors[notches])
     summary = Summary(
         names=int(rows.distinct.sum()),
@@ -108,17 +109,16 @@ def composition(scenario: Scenario) -> Composition:
         lgd=float(exposures.weight @ exposures.lgd),
         rho=exposures.average_rho,
         warf=warf,
-        rating=symbols[np.abs(np.log(factors / warf)).argmin()],
+        rating=scale.symbols[np.abs(np.log(factors / warf)).argmin()],
         effective_names=float(1 / (exposures.weight @ size)),
         largest_weight=float(size.max()),
     )
-    band = np.searchsorted(list(_SIZE_BANDS.values()), size * (1 + 1e-12), side="right") - 1
     by_sector = _buckets(rows, exposures.sector, scenario.pool.sectors)
     return Composition(
         pool=summary,
-        by_rating=_buckets(rows, notches, symbols),
+        by_rating=_buckets(rows, notches, scale.symbols),
         by_sector=tuple(sorted(by_sector, key=lambda bucket: -bucket.weight)),
-        by_size=_buckets(rows, band, list(_SIZE_BANDS)),
+        by_size=_buckets(rows, size_band(size), list(SIZE_BANDS)),
     )
 
 
@@ -147,13 +147,21 @@ def _looked_through(scenario: Scenario) -> _Rows:
     return _Rows(assets, lines, graph.distinct_count(), size, loss, error)
 
 
-def _notches(scenario: Scenario, assets: Sequence[Asset], exposures: Exposures) -> Ints:
-    """A row's own rating. If it has none, or a shock has moved its PD, the rating with the nearest PD."""
-    scale = rating_scale(scenario.pool.rating_scale).cumulative_pd[: DEFAULTED_NOTCH + 1, scenario.horizon - 1]
-    nearest = np.searchsorted(np.sqrt(scale[:-1] * scale[1:]), exposures.pd)
-    stated = np.array([notch_of(asset.rating) if asset.rating else -1 for asset in assets])
-    unmoved = exposures.pd == underlying_exposures(scenario.replace(shock={})).pd
-    return np.where((stated >= 0) & unmoved, stated, nearest)
+def stated_notches(assets: Sequence[Asset]) -> Ints:
+    """Each row's own rating, or -1 if it has none."""
+    return np.array([notch_of(asset.rating) if asset.rating else -1 for asset in assets])
+
+
+def nearest_notches(scale: RatingScale, stated: Ints, exposures: Exposures, unshocked: Exposures) -> Ints:
+    """A row's `stated` rating. If it has none, or a shock has moved its PD, the rating with the nearest PD."""
+    pds = scale.cumulative_pd[: DEFAULTED_NOTCH + 1, exposures.cumulative_pd.shape[1] - 1]
+    nearest = np.searchsorted(np.sqrt(pds[:-1] * pds[1:]), exposures.pd)
+    return np.where((stated >= 0) & (exposures.pd == unshocked.pd), stated, nearest)
+
+
+def size_band(size: Floats) -> Ints:
+    """The place in `SIZE_BANDS` of each name's share of the pool."""
+    return np.searchsorted(list(SIZE_BANDS.values()), size * (1 + 1e-12), side="right") - 1
 
 
 def _buckets(rows: _Rows, index: Ints, labels: Sequence[str]) -> tuple[Bucket, ...]:

@@ -10,8 +10,7 @@ from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, senior_fir
 
 TABS = {
     "make-up": "collateral/makeup",
-    "pool's drivers": "collateral/drivers",
-    "tranche's drivers": "tranching/drivers",
+    "drivers": "tranching/drivers",
     "tranches held": "collateral/holdings",
     "tail": "portfolio/tail",
     "contributions": "portfolio/contributions",
@@ -46,10 +45,10 @@ def test_the_make_up_is_that_of_the_rows():
     shown.draws("expected loss", "sector", y=inside @ (weights * pds) / (weights @ pds))
 
 
-@pytest.mark.parametrize("tab", ["pool's drivers", "tranche's drivers"])
-def test_drivers(tab):
-    shown, result = Shown(TABS[tab]), engine.drivers(DEAL, top=10)
-    whole = result.shortfall if tab == "pool's drivers" else result.tranches[FOCUS]
+@pytest.mark.parametrize("loss", ["pool", "tranche"])
+def test_drivers(loss):
+    shown, result = Shown(TABS["drivers"], options={"drivers.of": loss}), engine.drivers(DEAL, top=10)
+    whole = result.shortfall if loss == "pool" else result.tranches[FOCUS]
     shown.says(whole.total, whole.sectors.top[0].share, whole.sectors.top[0].weight, whole.names.top_share)
     for kind, top in {"name": whole.names.top, "sector": whole.sectors.top}.items():
         shares, weights = figures(top, "contribution").value / whole.total, figures(top, "weight").value

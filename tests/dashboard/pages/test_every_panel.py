@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from dashboard.elements import Context
+from dashboard.elements import Click, Context
 from dashboard.elements.controls import leaves
 from dashboard.pages import pages, panels
 from dashboard.shell import widgets
@@ -47,7 +47,7 @@ def test_it_draws_or_says_why_not(place, name):
     controls = [control for region in place.regions(context).values() for control in region]
     keys = [control.key for control in leaves(controls)]
     assert len(set(keys)) == len(keys)
-    assert all(widgets.component(control) is not None for control in controls)
+    assert all(widgets.component(control) is not None for control in controls if not isinstance(control, Click))
     try:
         view = json.loads(panels(place.page)[place.tab].view(context).to_json())
         words = " ".join([view["finding"], view["warning"], *view["notes"]])
