@@ -35,7 +35,7 @@ def test_the_grid_edits_the_row_that_was_found(lab):
     assert "Excellent" in lab.errors
     lab.edit_cell("assets", 0, "notional", "1,000,000").edit_cell("assets", 0, "pd", "1e-4")
     assert [lab.cell("assets", 0, field).inner_text() for field in ("notional", "pd")] == ["1,000,000", "0.01%"]
-    assert lab.click("Remove row 1").finding.startswith("199 names")
+    assert lab.tick("Tick row 1").click("Remove ticked").finding.startswith("199 names")
     assert lab.click("Add a row").finding.startswith("200 names")
 
 
