@@ -76,7 +76,7 @@ class Context:
         return replace(self, notice=notice)
 
     def going_to(self, destination: str) -> Self:
-        """The context, moving on to an address such as `/tranching?tab=targets`."""
+        """The context, moving on to an address such as `/tranching?tab=structure`."""
         return replace(self, destination=destination)
 
     def sending(self, name: str, content: bytes) -> Self:

@@ -10,6 +10,7 @@ from engine.core.errors import NotApplicableError
 from engine.core.limits import MAX_HORIZON
 from engine.core.schema import Schema
 from engine.scenario import Scenario
+from engine.stack.layout import top_down
 
 Item = TypeVar("Item")
 GridRow = TypeVar("GridRow", bound=Schema)
@@ -17,8 +18,7 @@ GridRow = TypeVar("GridRow", bound=Schema)
 
 def senior_first(scenario: Scenario) -> list[int]:
     """The indices of the tranches, from the most senior down."""
-    tranches = scenario.tranches
-    return sorted(range(len(tranches)), key=lambda i: (tranches[i].attach, tranches[i].detach), reverse=True)
+    return top_down(scenario.tranches)
 
 
 def by_seniority(scenario: Scenario, items: Sequence[Item]) -> list[Item]:
@@ -34,7 +34,7 @@ def which_reaches(scenario: Scenario, pool_loss: float) -> str:
 
 def require_tranches(scenario: Scenario) -> None:
     if not scenario.tranches:
-        raise NotApplicableError("This deal has no tranches yet. Add some on the Tranching page.")
+        raise NotApplicableError("This deal has no tranches yet. Add some under Tranching, Structure.")
 
 
 def _focus(context: Context) -> Binding:

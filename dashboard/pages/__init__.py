@@ -20,9 +20,8 @@ MENU: Mapping[str, Mapping[str, str]] = {
     },
     "tranching": {
         "profiles": "tranching.profiles",
-        "distribution": "tranching.distribution",
+        "structure": "tranching.structure",
         "drivers": "tranching.drivers",
-        "targets": "tranching.targets",
         "model_risk": "tranching.model_risk",
     },
     "stress": {
@@ -91,6 +90,8 @@ MOVED: Mapping[str, Location] = {
     "collateral/drivers": Location("tranching", "drivers", {"drivers.of": "pool"}),
     #
     # Tranching
+    "tranching/distribution": Location("tranching", "profiles", {"tranching.chart": "distribution"}),
+    "tranching/targets": Location("tranching", "structure", {"structure.by": "rating"}),
     #
     # Stress
     #

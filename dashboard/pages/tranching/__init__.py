@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dashboard.elements import Context, Control, Page, Section
 from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import copula_controls, correlation_controls
-from dashboard.pages.tranching._stack import attachment_sliders
+from dashboard.pages.tranching._sliders import attachment_sliders
 
 
 def controls(context: Context) -> Sequence[Control]:

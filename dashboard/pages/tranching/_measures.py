@@ -1,31 +1,54 @@
-"""The table of tranche measures."""
+"""The table of tranche measures, and the notes that go with it."""
 
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, Column, Table
 from dashboard.elements.labels import AT_1_IN_100_COLUMNS, RATING_MEASURES, marginal_var_column, percent_columns
+from dashboard.elements.money import money_of
 from dashboard.elements.units import figures, measured, years
 from engine.analyses.single_period.tranches import TranchesResult
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
+from engine.core.text import listed
+from engine.stack.layout import faults, percent
+
+_MOST_FAULTS = 3
 
 
 def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
+    money = money_of(scenario)
     columns = [
         *percent_columns("attach", "detach"),
+        *money.columns("Amount"),
         Column("Implied rating"),
         Column("Hitting probability", PERCENT, "The chance that the pool's loss is above the attachment point."),
         Column("Expected loss", PERCENT),
+        *money.columns("EL amount"),
         Column("LGD", PERCENT, "The tranche's expected loss, given that it is hit."),
         *AT_1_IN_100_COLUMNS,
         marginal_var_column(result.confidence),
     ]
-    risk = ("hit_probability", "expected_loss", "lgd", "loss_1_in_100")
     rows = [
-        (t.attach, t.detach, t.rating, *figures(t, *risk), t.rated_bond.loss_1_in_100, measured(t, "marginal_var"))
+        (
+            *(t.attach, t.detach, *money.cells(t.detach - t.attach), t.rating),
+            *figures(t, "hit_probability", "expected_loss"),
+            *money.cells(measured(t, "expected_loss"), of=t.detach - t.attach),
+            *(*figures(t, "lgd", "loss_1_in_100"), t.rated_bond.loss_1_in_100, measured(t, "marginal_var")),
+        )
         for t in result.tranches
     ]
     title = f"Tranche measures over {years(result.horizon)}; losses are of the tranche"
     return tranche_table(scenario, title, columns, rows)
+
+
+def fault_words(scenario: Scenario) -> str:
+    """The stack's gaps and overlaps, if it has any."""
+    words = [
+        (f"{listed(classes)} overlap" if classes else "There is a gap in the stack")
+        + f" from {percent(low)} to {percent(high)}."
+        for low, high, classes in faults(scenario.tranches)
+    ]
+    more = len(words) - _MOST_FAULTS
+    return " ".join(words[:_MOST_FAULTS]) + (f" Further gaps or overlaps: {more}." if more > 0 else "")
 
 
 def rating_note(scenario: Scenario) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dashboard.charts.structuring import model_tail_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, View
+from dashboard.elements.money import money_of
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
 from engine.analyses.structuring.model_risk import ModelRisk, TrancheVerdicts, model_risk
@@ -41,6 +42,13 @@ def view(context: Context) -> View:
         columns = [Column(model.title, unit) for model in result.models]
         rows = [[measured(v, name) if unit else v.rating for v in tranche.verdicts] for tranche in result.tranches]
         tables.append(tranche_table(scenario, f"{label} over {years(result.horizon)}", columns, rows))
+    if (money := money_of(scenario)).real:
+        columns = money.columns(*(model.title for model in result.models))
+        amounts = [
+            money.cells(*(measured(verdict, "expected_loss") for verdict in found.verdicts), of=given.size)
+            for given, found in zip(scenario.tranches, result.tranches, strict=True)
+        ]
+        tables.insert(2, tranche_table(scenario, f"EL amount over {years(result.horizon)}", columns, amounts))
     return View(
         _finding(chosen, result),
         [model_tail_chart(result, chosen.attach, chosen.name), *tables],

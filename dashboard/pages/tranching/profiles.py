@@ -1,26 +1,56 @@
-"""Same rating, different risk: each tranche's loss given the economy."""
+"""Same rating, different risk: each tranche's loss given the economy, and the pool's loss that lies behind it."""
+
+from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.charts.tranches import profile_chart, stack_chart
-from dashboard.elements import PERCENT, TIMES, Context, Estimate, Panel, View
-from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import measured, value_of
-from dashboard.pages.tranching._measures import measures_table, rating_note
-from dashboard.pages.tranching._stack import tranche_grid
+from dashboard.charts.tranches import distribution_chart, profile_chart, stack_chart
+from dashboard.elements import PERCENT, TIMES, Binding, Choice, Context, Control, Estimate, Panel, Prose, View
+from dashboard.elements.money import money_of
+from dashboard.elements.page import Work
+from dashboard.elements.shared import chosen_tranche, tranche_picker, which_reaches
+from dashboard.elements.units import measured, one_in, value_of, years
+from dashboard.pages.tranching._measures import fault_words, measures_table, rating_note
+from engine.analyses.single_period.pool import PoolResult, pool
 from engine.analyses.single_period.tranches import TrancheMeasures, tranches
+from engine.scenario import Scenario
+
+_CHARTS = {"profiles": "EL profiles", "distribution": "Loss distribution"}
+
+
+def _chart(context: Context) -> Binding:
+    return context.option("tranching.chart", "profiles", among=_CHARTS)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [Choice("Chart", _chart(context), _CHARTS, segmented=True), *tranche_picker(context)]
 
 
 def view(context: Context) -> View:
-    scenario, focus = context.scenario, chosen_tranche(context)
+    scenario = context.scenario
+    if not scenario.tranches:
+        words, link = "Cut the pool into classes to see what each loses.", ("Enter them", "/tranching?tab=structure")
+        losses = pool(scenario)
+        blocks = (distribution_chart(losses, (), ()), Prose("No tranches yet", [words], link=link))
+        return View(_pool_finding(scenario, losses), blocks)
     result, colours = tranches(scenario), tranche_colours(scenario)
+    if _chart(context).value == "distribution":
+        losses = pool(scenario)
+        words, chart = _pool_finding(scenario, losses), distribution_chart(losses, result.tranches, colours, span=9)
+    else:
+        focus = chosen_tranche(context)
+        words, chart = finding(result.tranches[focus]), profile_chart(result, colours, focus, span=9)
     return View(
-        finding(result.tranches[focus]),
-        [
-            profile_chart(result, colours, focus, span=9),
-            stack_chart(result.tranches, colours),
-            measures_table(scenario, result),
-        ],
-        notes=[rating_note(scenario)],
+        words,
+        [chart, stack_chart(result.tranches, colours), measures_table(scenario, result)],
+        notes=[*filter(None, [fault_words(scenario)]), rating_note(scenario)],
+    )
+
+
+def _pool_finding(scenario: Scenario, losses: PoolResult) -> str:
+    expected, tail = (money_of(scenario).with_percent(measured(losses.pool, name)) for name in ("expected_loss", "var"))
+    return (
+        f"Over {years(scenario.horizon)} the pool is expected to lose {expected}. "
+        f"At {one_in(1 - scenario.confidence)} it loses {tail}{which_reaches(scenario, losses.pool.var)}."
     )
 
 
@@ -34,4 +64,8 @@ def finding(tranche: TrancheMeasures) -> str:
     return f"{opening}, against {comparison}."
 
 
-PANEL = Panel(title="EL profiles", view=view, controls=tranche_picker, editors=tranche_grid)
+def _work(context: Context) -> Work:
+    return {"pool": 2 if _chart(context).value == "distribution" else 1}
+
+
+PANEL = Panel(title="EL profiles", view=view, controls=controls, work=_work)

@@ -1,22 +1,16 @@
-"""Editing the tranches, by slider and in a grid."""
+"""Moving the points at which tranches meet, by slider."""
 
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 from dashboard.elements import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
-from dashboard.elements.shared import senior_first, with_cell
+from dashboard.elements.shared import senior_first
 from engine.core.errors import InputError
 from engine.scenario import Tranche
 
 _STEP = 0.001
 _MOST_SLIDERS = 12
-_FIELDS = {
-    "name": Field("Name", optional=True),
-    "attach": Field("Attachment", PERCENT, 0, 1, help="The pool loss above which the tranche is hit."),
-    "detach": Field("Detachment", PERCENT, 0, 1, help="The pool loss at which the tranche is wiped out."),
-    "spread": Field("Quoted spread", BP, 0, 10, optional=True, help="Optional; the Pricing page uses it."),
-}
 
 
 def attachment_sliders(context: Context) -> Sequence[Control]:
@@ -54,39 +48,3 @@ def _move_point(context: Context, old: float, new: float) -> Context:
         raise InputError(f"This point must stay between {ends}, or a tranche would have no size.")
     moved = [t.replace(**{end: new for end in ("attach", "detach") if getattr(t, end) == old}) for t in tranches]
     return context.with_values({"tranches": moved})
-
-
-def tranche_grid(context: Context) -> Sequence[Control]:
-    tranches, order = context.scenario.tranches, senior_first(context.scenario)
-
-    def edit(row: int, field: str, value: Any) -> Context:
-        return context.with_values({f"tranches.{order[row]}": with_cell(tranches[order[row]], field, value)})
-
-    def remove(row: int) -> Context:
-        return context.with_values({"tranches": [t for index, t in enumerate(tranches) if index != order[row]]})
-
-    rows = [dict(tranches[index]) for index in order]
-    return [
-        Grid("Edit the tranches", "tranches", _FIELDS, rows, edit, remove=remove),
-        Row([Button("Add a tranche", "tranches.add", partial(_add, context))]),
-    ]
-
-
-def _add(context: Context) -> Context:
-    """Fill the lowest gap in the stack. If it has none, cut a slice from the bottom of the senior tranche."""
-    tranches = list(context.scenario.tranches)
-    names = {tranche.name for tranche in tranches}
-    name = next(name for n in range(len(tranches) + 1, 1000) if (name := f"Tranche {n}") not in names)
-    covered = 0.0
-    for tranche in sorted(tranches, key=lambda tranche: tranche.attach):
-        if tranche.attach > covered:
-            break
-        covered = max(covered, tranche.detach)
-    if covered < 1:
-        top = min((tranche.attach for tranche in tranches if tranche.attach > covered), default=1.0)
-    else:
-        index = senior_first(context.scenario)[0]
-        covered = tranches[index].attach
-        top = round(covered + min(0.05, tranches[index].size / 2), 10)
-        tranches[index] = tranches[index].replace(attach=top)
-    return context.with_values({"tranches": [*tranches, Tranche(name=name, attach=covered, detach=top)]})

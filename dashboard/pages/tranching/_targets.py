@@ -23,6 +23,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import LOSS_MODELS, RATING_MEASURES, percent_columns
+from dashboard.elements.money import Money, money_of
 from dashboard.elements.shared import horizon_control
 from dashboard.elements.units import figures, measured, years
 from dashboard.pages._pool_controls import correlation_controls
@@ -33,6 +34,9 @@ from engine.core.text import counted, listed
 from engine.ratings.scales import rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario import Scenario
+
+SET_BY = "structure.by"
+"""The option that says whether the Structure tab takes sizes or target ratings."""
 
 _FIRST_TARGETS = ("Aaa", "A2", "Baa3")
 
@@ -48,7 +52,7 @@ def _shown(target: float | str) -> str:
     return target if isinstance(target, str) else PERCENT.entry(target)
 
 
-def controls(context: Context) -> Sequence[Control]:
+def target_controls(context: Context) -> Sequence[Control]:
     targets = _with_targets(context.scenario).targets
     boxes = [
         Text(
@@ -58,9 +62,6 @@ def controls(context: Context) -> Sequence[Control]:
         )
         for index, target in enumerate(targets.values)
     ]
-    measure = Binding(
-        "targets.measure", targets.measure, lambda m: context.with_values({"targets.measure": m, "rating_measure": m})
-    )
     buttons = [
         Button("Add a target", "targets.add", partial(_add_target, context)),
         Button(
@@ -70,7 +71,6 @@ def controls(context: Context) -> Sequence[Control]:
             help="Aim for the ratings that the tranches earn now.",
         ),
     ]
-    model_help = "The lognormal loss needs only the weighted PD and diversity score shown on the Pricing page."
     return [
         Section(
             "Targets, senior first",
@@ -78,27 +78,6 @@ def controls(context: Context) -> Sequence[Control]:
                 *(Row(boxes[first : first + 2]) for first in range(0, len(boxes), 2)),
                 Row(buttons),
                 Button("Apply this stack", "targets.apply", partial(_apply, context), primary=True),
-            ],
-        ),
-        Section(
-            "Ratings",
-            [
-                Choice(
-                    "Rate on",
-                    measure,
-                    dict(sorted(RATING_MEASURES.items())),
-                    segmented=True,
-                    help="Moody's rates on expected loss; S&P and Fitch on the chance of any loss.",
-                ),
-                *scale_controls(context),
-            ],
-        ),
-        Section(
-            "Model",
-            [
-                Choice("Loss model", context.at("targets.model"), LOSS_MODELS, segmented=True, help=model_help),
-                *correlation_controls(context),
-                horizon_control(context),
             ],
         ),
     ]
@@ -139,12 +118,13 @@ def _apply(context: Context) -> Context:
     if not any(target.feasible for target in result.targets):
         raise InputError("No target can be met, so there is no stack to apply.")
     applied = scenario.replace(tranches=result.stack(), rating_measure=scenario.targets.measure)
-    return context.with_scenario(applied).saying("The solved stack is now the deal's. Undo brings back the old one.")
+    shown = context.with_scenario(applied).with_options({SET_BY: None, "tranche": None})
+    return shown.saying("The solved stack is now the deal's. Undo brings back the old one.")
 
 
-def view(context: Context) -> View:
+def targets_view(context: Context) -> View:
     scenario = _with_targets(context.scenario)
-    result = structure(scenario)
+    result, money = structure(scenario), money_of(scenario)
     stack = result.stack()
     colours = dict(zip((tranche.name for tranche in stack), seniority_colours(len(stack)), strict=True))
     aims = {target.name: f" · {_shown(target.target)}" for target in result.targets if target.feasible}
@@ -161,13 +141,14 @@ def view(context: Context) -> View:
             Column("Rating"),
             Column("Default rate", PERCENT),
             Column("Pool loss", PERCENT),
+            *money.columns("Amount"),
             Column("Times the pool's EL", TIMES),
         ],
-        [(hurdle.rating, *figures(hurdle, "pd", "pool_loss", "multiple")) for hurdle in result.hurdles],
+        [(h.rating, *figures(h, "pd", "pool_loss"), *money.cells(measured(h, "pool_loss")), measured(h, "multiple")) for h in result.hurdles],
     )
     return View(
-        _finding(result),
-        [stacks_chart("Capital stack", stacks, span=5), hurdle_chart(result, span=7), _table(result, colours), hurdles],
+        _finding(result, money),
+        [stacks_chart("Capital stack", stacks, span=5), hurdle_chart(result, span=7), _table(result, colours, money), hurdles],
         warning=" ".join([_infeasible(target, result) for target in result.targets if not target.feasible][:2]),
         notes=[
             "Each tranche attaches as low as its target allows, from the top down. Applying the stack rounds the "
@@ -176,15 +157,15 @@ def view(context: Context) -> View:
     )
 
 
-def _finding(result: Structure) -> str:
+def _finding(result: Structure, money: Money) -> str:
     met = [target for target in result.targets if target.feasible]
     if not met:
         return "No tranche of this pool can meet these targets."
     aims = [_shown(target.target) for target in met]
     wanted = listed(aims) if len(aims) < 7 else counted(len(aims), "target")
     return (
-        f"{PERCENT.of(met[0], 'size')} of the pool can be sold at {aims[0]}. "
-        f"Meeting {wanted} takes {PERCENT.of(result, 'equity')} of equity."
+        f"{money.with_percent(measured(met[0], 'size'))} of the pool can be sold at {aims[0]}. "
+        f"Meeting {wanted} takes {money.with_percent(measured(result, 'equity'))} of equity."
     )
 
 
@@ -200,27 +181,19 @@ def _infeasible(target: Solved, result: Structure) -> str:
     )
 
 
-def _table(result: Structure, colours: dict[str, str]) -> Table:
-    measures = ("attach", "detach", "size", "hit_probability", "expected_loss")
+def _table(result: Structure, colours: dict[str, str], money: Money) -> Table:
+    place, risk = ("attach", "detach", "size"), ("hit_probability", "expected_loss")
     columns = [
         Column("Tranche"),
         Column("Target"),
         Column("Limit", PERCENT),
-        *percent_columns(*measures),
+        *percent_columns(*place),
+        *money.columns("Amount"),
+        *percent_columns(*risk),
         Column("Best attainable", PERCENT, "What the thinnest tranche below this detachment point would achieve."),
     ]
-    rows = [(t.name or "Infeasible", _shown(t.target), *figures(t, "limit", *measures, "best")) for t in result.targets]
+    rows = [(t.name or "Infeasible", _shown(t.target), *figures(t, "limit", *place), *money.cells(measured(t, "size")), *figures(t, *risk, "best")) for t in result.targets]
     top = measured(result, "equity")
-    equity = [("Equity", None, None, 0.0, top, top, None, None, None)] if result.equity else []
+    equity = [("Equity", None, None, 0.0, top, top, *money.cells(top), None, None, None)] if result.equity else []
     title = f"The solved stack over {years(result.horizon)}; losses are of the tranche"
     return Table(title, columns, [*rows, *equity], colours=[colours.get(str(row[0])) for row in (*rows, *equity)])
-
-
-PANEL = Panel(
-    title="Targets",
-    view=view,
-    controls=controls,
-    editors=own_scale_editor,
-    editors_first=True,
-    page_controls=False,
-)
