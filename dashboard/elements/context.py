@@ -38,6 +38,8 @@ class Context:
     destination: str = ""
     download: File | None = None
     link: OfferedLink | None = None
+    deals_opened: int = 0
+    """Counts the edits that have put another deal in place of this one."""
 
     def at(self, path: str) -> Binding:
         """The scenario's value at a dotted path, such as `cycle.alpha`."""

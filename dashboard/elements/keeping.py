@@ -1,5 +1,7 @@
 """Opening and saving the deal, which the header and the page of saved deals both offer."""
 
+from dataclasses import replace
+
 from dashboard.elements.baseline import as_baseline
 from dashboard.elements.context import Context
 from dashboard.store.library import SavedDeal
@@ -19,6 +21,7 @@ def deal_name(typed: str) -> str:
 
 
 def with_new_deal(context: Context, scenario: Scenario) -> Context:
+    context = replace(context, deals_opened=context.deals_opened + 1)
     return as_baseline(context.with_scenario(scenario)).with_options({"tranche": None, _ORIGIN: None})
 
 

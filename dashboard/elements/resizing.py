@@ -24,6 +24,8 @@ def noting_resize(before: Context, after: Context) -> Context:
     if new is old:
         return after
     after = after.with_options({_IS_NEWS: None})
+    if after.deals_opened > before.deals_opened:
+        return after.with_options({_PARS: None})
     if not new.tranches or new.tranches != old.tranches or new.pool == old.pool:
         return after
     was, now = money_of(old), money_of(new)

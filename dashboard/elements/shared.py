@@ -15,6 +15,9 @@ from engine.stack.layout import top_down
 Item = TypeVar("Item")
 GridRow = TypeVar("GridRow", bound=Schema)
 
+STACK_SET_BY = "structure.by"
+"""The option that says whether the Structure tab takes sizes or target ratings."""
+
 
 def senior_first(scenario: Scenario) -> list[int]:
     """The indices of the tranches, from the most senior down."""
@@ -35,6 +38,10 @@ def which_reaches(scenario: Scenario, pool_loss: float) -> str:
 def require_tranches(scenario: Scenario) -> None:
     if not scenario.tranches:
         raise NotApplicableError("This deal has no tranches yet. Add some under Tranching, Structure.")
+
+
+def to_stack_editor(context: Context) -> Context:
+    return context.with_options({STACK_SET_BY: None}).going_to("/tranching?tab=structure")
 
 
 def _focus(context: Context) -> Binding:

@@ -5,6 +5,7 @@ from functools import partial
 
 from dashboard.elements import Binding, Button, Choice, Context, Control, Hint, Row, Text
 from dashboard.elements.keeping import deal_name, open_deal, save_deal
+from dashboard.elements.resizing import resize_offer
 from dashboard.elements.stresses import stresses_in_force, unstressed
 from dashboard.store.references import PRESET
 
@@ -19,6 +20,7 @@ def header_controls(context: Context, share: Callable[[Context], Context]) -> Se
         Button("Save", "header.save", partial(save_deal, context)),
         Button("Share link", "header.share", partial(share, context)),
     ]
+    controls += resize_offer(context)
     if stresses := stresses_in_force(context.scenario):
         clear = Button("Clear stresses", "header.unstress", lambda: context.with_scenario(unstressed(context.scenario)))
         count = "Stress" if len(stresses) == 1 else f"{len(stresses)} stresses"

@@ -18,6 +18,7 @@ from dashboard.elements import Context, Control, Grid, Hint
 from dashboard.elements.baseline import as_baseline, has_baseline
 from dashboard.elements.controls import Input, leaves, without
 from dashboard.elements.page import Controls
+from dashboard.elements.resizing import noting_resize
 from dashboard.jobs import runner
 from dashboard.jobs.job import Status, Watcher
 from dashboard.jobs.task import Task, exported_file
@@ -205,11 +206,13 @@ def _edited(context: Context, edits: Sequence[Edit], watch: Watcher) -> tuple[Co
             context = context.saying("A change was not made, because its control had already gone.")
             continue
         progress.report(0)
+        before = context
         try:
             if isinstance(control, Grid):
                 context = control.apply(edit.value, partial(place.control, edit.key))
             else:
                 context = _exporting(context, place.page, edit.key, watch) or control.apply(edit.value)
+            context = noting_resize(before, context)
         except progress.CancelledError:
             raise
         except InputError as error:

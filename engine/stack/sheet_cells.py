@@ -33,13 +33,16 @@ def rows_of(text: str) -> list[Row]:
     text = re.sub(r"\r+\n?", "\n", without_invisibles(text))
     text = re.sub(r'\A"?sep=."?', "", text)
     lines = text.split("\n")
-    filled = [line for line in lines if any(character.isdigit() for character in line)]
+    filled = [line.strip() for line in lines if any(character.isdigit() for character in line)]
+    signs = [sign for sign in "\t;|" if sign in text]
     # Between two digits, a comma may be the number's own.
-    signs = {"\t": "\t", ";": ";", "|": r"\|", ",": r"(?<!\d),|,(?!\d)"}
-    found = (s for s, sign in signs.items() if 2 * sum(bool(re.search(sign, line)) for line in filled) >= len(filled))
-    if separator := next(found, None):
+    signs += [","] if 2 * sum(bool(re.search(r"(?<!\d),|,(?!\d)", line)) for line in filled) >= len(filled) else []
+    separator = next((sign for sign in signs if _parts_numbers(text, sign)), None)
+    if separator:
         table = _split(text, separator)
-    elif filled and all("  " in line.strip() for line in filled):
+    elif all(map(is_number, filled)):
+        table = [[line] for line in lines]
+    elif all("  " in line for line in filled):
         table = [re.split(r" {2,}", line.strip()) for line in lines]
     else:
         table = [_words(line) for line in lines]
@@ -48,6 +51,10 @@ def rows_of(text: str) -> list[Row]:
         if any(re.fullmatch(r"00\d(\.\d+)?", cell) for cell in row.cells):
             raise InputError(f"In row {row.number}, thousands can't be told from columns. Copy the cells from Excel.")
     return [row for row in rows if any(cell.strip("-=_: ") for cell in row.cells)]
+
+
+def _parts_numbers(text: str, separator: str) -> bool:
+    return any(is_number(text_of(cell)) for row in _split(text, separator) for cell in row)
 
 
 def _split(text: str, separator: str) -> list[list[str]]:
@@ -60,8 +67,8 @@ def _split(text: str, separator: str) -> list[list[str]]:
 def _words(line: str) -> list[str]:
     """A line of prose: all before the first number is the name. The 1 of "Class 1" is no number."""
     words = _WORD.findall(line)
-    after = zip(["", *words], words, strict=False)
-    numbers = (i for i, (last, word) in enumerate(after) if is_number(word) and last.lower() not in ("class", "tranche"))
+    is_named = [False, *(word.lower() in ("class", "tranche") for word in words)]
+    numbers = (place for place, word in enumerate(words) if is_number(word) and not is_named[place])
     first = next(numbers, len(words))
     return [" ".join(words[:first]), *words[first:]]
 

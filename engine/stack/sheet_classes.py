@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from engine.core.errors import InputError
 from engine.core.limits import MAX_TRANCHES
 from engine.core.numbers import Reading
-from engine.core.text import listed
+from engine.core.text import listed, shortened
 from engine.stack.layout import is_equity_name
 from engine.stack.sheet_cells import Row, decimal_mark, is_number, reading
 from engine.stack.sheet_columns import OVER_AN_INDEX, SIZING, Role, Table, is_total
@@ -43,7 +43,10 @@ def classes_of(table: Table, par: float | None, remarks: list[str]) -> list[List
     _check_totals(table, sizing[0], read[sizing[0]], totals, remarks)
     sizes = {role: _sizes(table, role, numbers, par, remarks) for role, numbers in read.items()}
     names = [table.cell(row, "name") for row in rows]
-    terms = {"rating": _ratings(table, rows, remarks), "spread": _spreads(table, rows, remarks)}
+    terms: dict[str, Sequence[Any]] = {
+        "rating": _ratings(table, rows, remarks),
+        "spread": _spreads(table, rows, remarks),
+    }
     classes = [
         Listed(
             name,
@@ -57,18 +60,18 @@ def classes_of(table: Table, par: float | None, remarks: list[str]) -> list[List
 
 def _class_rows(table: Table, remarks: list[str]) -> tuple[list[Row], list[Row]]:
     """The rows of classes and those of totals. Headings and footnotes are neither."""
-    rows, totals, sizeless = [], [], []
+    rows: list[Row] = []
+    totals, sizeless = [], []
     for row in table.rows:
         name, cells = table.cell(row, "name"), [table.cell(row, role) for role in SIZING]
         is_alone = sum(map(bool, row.cells)) == 1
+        has_size = any(map(is_number, cells)) or (not is_alone and not all(map(_is_blank, cells)))
         if is_total(row):
             totals.append(row)
-        elif any(map(is_number, cells)) or (not is_alone and not all(map(_is_blank, cells))):
+        elif has_size or (rows and _is_bare_equity(table, row)):
             rows.append(row)
-        elif is_equity_name(name) and len(name) < 30 and rows and not any(map(is_number, _cells_below(table, row))):
-            rows.append(row)
-        elif name and (not is_alone or (rows and len(name) < 12)):
-            sizeless.append(name)
+        elif name[:1].isalnum() and (not is_alone or len(name) < 12 or re.search(r"\d", name)):
+            sizeless.append(shortened(name, 30))
     if len(deals := {table.cell(row, "deal") for row in rows} - {""}) > 1:
         raise InputError(f"These rows are of {len(deals)} deals. Paste those of one.")
     if len(rows) > MAX_TRANCHES:
@@ -81,9 +84,12 @@ def _class_rows(table: Table, remarks: list[str]) -> tuple[list[Row], list[Row]]
     return rows, totals
 
 
-def _cells_below(table: Table, row: Row) -> list[str]:
+def _is_bare_equity(table: Table, row: Row) -> bool:
+    """The equity may go without a size. "Subordinated notes" above other classes is a heading."""
+    name = table.cell(row, "name")
     below = (other for other in table.rows if other.number > row.number and not is_total(other))
-    return [table.cell(other, role) for other in below for role in SIZING]
+    is_last = not any(is_number(table.cell(other, role)) for other in below for role in SIZING)
+    return is_equity_name(name) and len(name) < 30 and is_last
 
 
 def _is_blank(cell: str) -> bool:
@@ -155,7 +161,7 @@ def _spreads(table: Table, rows: Sequence[Row], remarks: list[str]) -> list[floa
     words = table.columns["spread"].words if "spread" in table.columns else ""
     cells = [table.cell(row, "spread") for row in rows]
     floating = [OVER_AN_INDEX.fullmatch(cell) for cell in cells]
-    margins = [(over["margin"] or over["bare"]) if over else cell for cell, over in zip(cells, floating, strict=True)]
+    margins = [over["margin"] if over else cell for cell, over in zip(cells, floating, strict=True)]
     numbers = [reading(margin, decimal_mark(margins)) for margin in margins]
     largest = max((number.value for number in numbers if number and not number.unit), default=0)
     scale = 1e-4 if largest > 25 or re.search(r"\bbps?\b", words) else 0.01 if largest > 0.25 else 1

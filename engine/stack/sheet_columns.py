@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple
 
 from engine.core.errors import InputError
 from engine.core.numbers import CURRENCY_CODES, Reading
+from engine.stack.layout import is_equity_name
 from engine.stack.sheet_cells import Row, decimal_mark, is_number, reading
 from engine.tape.files.cells import is_missing, ratings_in
 
 Role = Literal["name", "amount", "thickness", "attach", "detach", "rating", "spread", "deal"]
 
 SIZING: tuple[Role, ...] = ("amount", "thickness", "attach", "detach")
-OVER_AN_INDEX = re.compile(r".*[a-z].*?\+\s*(?P<margin>\d.*)|\+\s*(?P<bare>\d.*)", re.IGNORECASE)
+OVER_AN_INDEX = re.compile(r"(?:[^+]{0,20}[a-z)] ?)?\+ ?(?P<margin>\d[\d.,]* ?(?:%|bps?)?)\S*", re.IGNORECASE)
 
 # The first that matches decides.
 _HEADERS: Sequence[tuple[Role | None, str]] = (
@@ -60,7 +61,7 @@ def is_total(row: Row) -> bool:
 
 
 def table_of(rows: Sequence[Row]) -> Table:
-    top = next((place for place, row in enumerate(rows) if _is_header(row)), None)
+    top = next((place for place, row in enumerate(rows) if _is_header(row, rows[:place])), None)
     if top is None:
         columns, body, headers = {}, list(rows), Row(0, [])
     else:
@@ -92,19 +93,23 @@ def _role(header: str) -> Role | None:
     return next((role for role, words in _HEADERS if re.search(words, _plain(header))), None)
 
 
-def _is_header(row: Row) -> bool:
+def _is_header(row: Row, above: Sequence[Row]) -> bool:
     if any(map(is_number, row.cells)):
         return False
-    roles = [_role(cell) for cell in row.cells if cell]
+    roles = [None if cell[0].isdigit() else _role(cell) for cell in row.cells if cell]
+    if any(is_number(cell) for other in above for cell in other.cells) and sum(map(bool, roles)) < 2:
+        return False
     if len(roles) == 1:  # A title may have any word in it.
-        return roles[0] in SIZING and len(" ".join(row.cells).split()) == 1 and not _plain(row.cells[0]).startswith("sub")
+        only = "".join(row.cells)
+        return roles[0] in SIZING and " " not in only.partition(" (")[0] and not is_equity_name(only)
     return any(role in SIZING for role in roles[1:]) or (roles[0] in (*SIZING, "name") and any(roles[1:]))
 
 
 def _is_second_line(row: Row, headers: Row) -> bool:
     """Units, or the rest of a header. A heading such as "Senior notes" has the first cell to itself."""
     first = next(place for place, cell in enumerate(headers.cells) if cell)
-    return any(row.cells[first + 1 :]) and (not row.at(first) or _role(row.at(first)) == "name" != _role(headers.at(first)))
+    heads_names = _role(row.at(first)) == "name" != _role(headers.at(first))
+    return any(row.cells[first + 1 :]) and (not row.at(first) or heads_names)
 
 
 def _by_header(headers: Row) -> dict[Role, Column]:

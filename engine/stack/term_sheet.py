@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, count, pairwise
 from typing import NamedTuple
 
 from engine.core.errors import InputError
@@ -48,7 +48,7 @@ def read_term_sheet(text: str, par: float | None, show: Callable[[float], str] =
         detachments = [min((a for a in placed.attachments if a > own), default=1.0) for own in placed.attachments]
         detachments[0] = classes[0].sizes.get("detach", 1.0) if placed.role == "detach" else 1.0
         remarks += _other_subordination(classes, placed)
-    tranches = [_tranche(*terms) for terms in zip(range(len(classes)), classes, placed.attachments, detachments, strict=True)]
+    tranches = list(map(_tranche, count(), classes, placed.attachments, detachments))
     fit = placed.fit
     if (lowest := min(placed.attachments)) > 0 and "detach" not in table.columns:
         tranches.append(Tranche(name=unused_name(tranches, EQUITY), attach=0, detach=lowest))
@@ -108,7 +108,9 @@ def _column(classes: Sequence[Listed], role: Role) -> list[float]:
     return [*given, classes[-1].sizes.get(role, 0.0)] if is_whole else []
 
 
-def _on_pool(classes: Sequence[Listed], shares: Sequence[float], role: Role, show: Callable[[float], str]) -> _Placed | None:
+def _on_pool(
+    classes: Sequence[Listed], shares: Sequence[float], role: Role, show: Callable[[float], str]
+) -> _Placed | None:
     """From the top down, with the equity as the remainder. None if the classes are plainly not this pool's."""
     total, below = math.fsum(shares), _below(shares)
     has_equity = is_equity_name(classes[-1].name) or not shares[-1]
@@ -135,7 +137,8 @@ def _below(shares: Sequence[float]) -> list[float]:
 def _other_subordination(classes: Sequence[Listed], placed: _Placed) -> list[str]:
     for place, (each, attach) in enumerate(zip(classes, placed.attachments, strict=True)):
         if abs((stated := each.sizes.get("attach", attach)) - attach) > 0.001:
-            return [f"On this pool {_name(classes, place)} attaches at {percent(attach)}; the sheet has {percent(stated)}."]
+            name = _name(classes, place)
+            return [f"On this pool {name} attaches at {percent(attach)}; the sheet has {percent(stated)}."]
     return []
 
 
@@ -146,5 +149,6 @@ def _name(classes: Sequence[Listed], place: int) -> str:
 def _tranche(place: int, listed_class: Listed, attach: float, detach: float) -> Tranche:
     name = listed_class.name or f"Tranche {place + 1}"
     if detach - attach < THINNEST:
-        raise InputError(f"{name[:60]} would run from {percent(attach)} to {percent(detach)}. Check its figures and units.")
+        extent = f"from {percent(attach)} to {percent(detach)}"
+        raise InputError(f"{name[:60]} would run {extent}. Check its figures and units.")
     return Tranche(name=name, attach=attach, detach=detach, **listed_class.terms)

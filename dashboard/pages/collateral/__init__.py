@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from dashboard.elements import Button, Context, Control, Page, Section
-from dashboard.elements.shared import horizon_control
+from dashboard.elements.shared import horizon_control, to_stack_editor
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._quick_form import quick_form
 
@@ -11,6 +11,7 @@ from dashboard.pages.collateral._quick_form import quick_form
 def controls(context: Context) -> Sequence[Control]:
     return [
         Button("Import a tape", "collateral.import", lambda: context.going_to("/collateral?tab=upload"), primary=True),
+        Button("Enter the classes", "collateral.classes", lambda: to_stack_editor(context)),
         Section("Quick pool of equal names", quick_form(context)),
         Section("Model", [*correlation_controls(context), horizon_control(context)]),
     ]

@@ -6,9 +6,9 @@ from dashboard.elements.labels import AT_1_IN_100_COLUMNS, RATING_MEASURES, marg
 from dashboard.elements.money import money_of
 from dashboard.elements.units import figures, measured, years
 from engine.analyses.single_period.tranches import TranchesResult
+from engine.core.text import listed
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
-from engine.core.text import listed
 from engine.stack.layout import faults, percent
 
 _MOST_FAULTS = 3

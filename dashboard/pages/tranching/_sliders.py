@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
-from dashboard.elements import BP, PERCENT, Binding, Button, Context, Control, Field, Grid, Number, Row, Section, Slider
+from dashboard.elements import PERCENT, Binding, Context, Control, Number, Section, Slider
 from dashboard.elements.shared import senior_first
 from engine.core.errors import InputError
 from engine.scenario import Tranche
+from engine.stack.edits import with_point
 
 _STEP = 0.001
 _MOST_SLIDERS = 12
@@ -46,5 +46,4 @@ def _move_point(context: Context, old: float, new: float) -> Context:
     if not low < new < high:
         ends = f"{PERCENT.entry(max(low, 0))} and {PERCENT.entry(min(high, 1))}"
         raise InputError(f"This point must stay between {ends}, or a tranche would have no size.")
-    moved = [t.replace(**{end: new for end in ("attach", "detach") if getattr(t, end) == old}) for t in tranches]
-    return context.with_values({"tranches": moved})
+    return context.with_values({"tranches": with_point(tranches, old, new).tranches})

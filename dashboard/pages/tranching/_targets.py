@@ -10,33 +10,26 @@ from dashboard.elements import (
     TIMES,
     Binding,
     Button,
-    Choice,
     Column,
     Context,
     Control,
     Field,
-    Panel,
     Row,
     Section,
     Table,
     Text,
     View,
 )
-from dashboard.elements.labels import LOSS_MODELS, RATING_MEASURES, percent_columns
+from dashboard.elements.labels import percent_columns
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.shared import horizon_control
+from dashboard.elements.shared import STACK_SET_BY
 from dashboard.elements.units import figures, measured, years
-from dashboard.pages._pool_controls import correlation_controls
-from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
 from engine.analyses.structuring.structure import Solved, Structure, structure
 from engine.core.errors import InputError
 from engine.core.text import counted, listed
 from engine.ratings.scales import rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of, symbol_of
 from engine.scenario import Scenario
-
-SET_BY = "structure.by"
-"""The option that says whether the Structure tab takes sizes or target ratings."""
 
 _FIRST_TARGETS = ("Aaa", "A2", "Baa3")
 
@@ -118,7 +111,7 @@ def _apply(context: Context) -> Context:
     if not any(target.feasible for target in result.targets):
         raise InputError("No target can be met, so there is no stack to apply.")
     applied = scenario.replace(tranches=result.stack(), rating_measure=scenario.targets.measure)
-    shown = context.with_scenario(applied).with_options({SET_BY: None, "tranche": None})
+    shown = context.with_scenario(applied).with_options({STACK_SET_BY: None, "tranche": None})
     return shown.saying("The solved stack is now the deal's. Undo brings back the old one.")
 
 
@@ -144,11 +137,19 @@ def targets_view(context: Context) -> View:
             *money.columns("Amount"),
             Column("Times the pool's EL", TIMES),
         ],
-        [(h.rating, *figures(h, "pd", "pool_loss"), *money.cells(measured(h, "pool_loss")), measured(h, "multiple")) for h in result.hurdles],
+        [
+            (h.rating, *figures(h, "pd", "pool_loss"), *money.cells(measured(h, "pool_loss")), measured(h, "multiple"))
+            for h in result.hurdles
+        ],
     )
     return View(
         _finding(result, money),
-        [stacks_chart("Capital stack", stacks, span=5), hurdle_chart(result, span=7), _table(result, colours, money), hurdles],
+        [
+            stacks_chart("Capital stack", stacks, span=5),
+            hurdle_chart(result, span=7),
+            _table(result, colours, money),
+            hurdles,
+        ],
         warning=" ".join([_infeasible(target, result) for target in result.targets if not target.feasible][:2]),
         notes=[
             "Each tranche attaches as low as its target allows, from the top down. Applying the stack rounds the "
@@ -192,7 +193,16 @@ def _table(result: Structure, colours: dict[str, str], money: Money) -> Table:
         *percent_columns(*risk),
         Column("Best attainable", PERCENT, "What the thinnest tranche below this detachment point would achieve."),
     ]
-    rows = [(t.name or "Infeasible", _shown(t.target), *figures(t, "limit", *place), *money.cells(measured(t, "size")), *figures(t, *risk, "best")) for t in result.targets]
+    rows = [
+        (
+            t.name or "Infeasible",
+            _shown(t.target),
+            *figures(t, "limit", *place),
+            *money.cells(measured(t, "size")),
+            *figures(t, *risk, "best"),
+        )
+        for t in result.targets
+    ]
     top = measured(result, "equity")
     equity = [("Equity", None, None, 0.0, top, top, *money.cells(top), None, None, None)] if result.equity else []
     title = f"The solved stack over {years(result.horizon)}; losses are of the tranche"

@@ -9,20 +9,20 @@ from dashboard.charts.tranches import stack_chart
 from dashboard.elements import Binding, Choice, Column, Context, Control, Panel, Section, View
 from dashboard.elements.labels import LOSS_MODELS, RATING_MEASURES, percent_columns
 from dashboard.elements.money import money_of
-from dashboard.elements.shared import by_seniority, horizon_control
+from dashboard.elements.shared import STACK_SET_BY, by_seniority, horizon_control
 from dashboard.elements.units import measured, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._editor import stack_editor
 from dashboard.pages.tranching._measures import fault_words, rating_note
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
-from dashboard.pages.tranching._targets import SET_BY, target_controls, targets_view
+from dashboard.pages.tranching._targets import target_controls, targets_view
 from engine.analyses.single_period.tranches import tranches
 
 _WAYS = {"size": "Size", "rating": "Target rating"}
 
 
 def _set_by(context: Context) -> Binding:
-    return context.option(SET_BY, "size", among=_WAYS)
+    return context.option(STACK_SET_BY, "size", among=_WAYS)
 
 
 def _is_solving(context: Context) -> bool:
