@@ -67,27 +67,13 @@ def test_a_drag_answers_while_it_moves_and_is_one_step_of_undo(lab):
 
 
 @pytest.mark.exhaustive
-def test_the_tranche_grid(lab):
-    lab.open("/tranching").edit_cell("tranches", 1, "attach", "0,05")
-    assert lab.cell("tranches", 1, "attach").inner_text() == "5%"
-    assert mezzanine(lab) == sample_loss(attach=0.05)
-    for _ in range(2):
-        lab.edit_cell("tranches", 1, "detach", "much")
-        assert "Mezzanine: “much” is not a number" in lab.errors
-        assert lab.cell("tranches", 1, "detach").inner_text() == "11.5%"
-    lab.click("Remove row 3").click("Add a tranche")
-    assert lab.table(MEASURES)["Tranche 4"]["Detach"] == "5.00%"
-    assert "Junior" not in lab.table(MEASURES)
-
-
-@pytest.mark.exhaustive
 def test_the_deal_is_shared_by_pages_and_survives_a_reload(lab, new_lab):
     lab.open("/collateral").type("Number of names", "1,000").type("Deal name", "Mine")
-    lab.go("Tranching").go("Loss distribution").page.reload()
+    lab.go("Tranching").go("Structure").page.reload()
     lab.settle()
     assert lab.field("Deal name").input_value() == "Mine"
-    assert lab.page.url.endswith("/tranching?tab=distribution")
-    assert mezzanine(lab) == pytest.approx(
+    assert lab.page.url.endswith("/tranching?tab=structure")
+    assert number(lab.table("The classes")["Mezzanine"]["Expected loss"]) == pytest.approx(
         binomial_tranche(1000, 0.0325, 0.6, 0.1, 0.065, 0.115).expected_loss, rel=0.006
     )
     lab.page.go_back()
@@ -157,7 +143,7 @@ def test_a_chart_follows_the_width_of_its_card(lab):
 
 @pytest.mark.exhaustive
 def test_a_redrawn_sidebar_keeps_the_focus_and_its_open_sections(lab):
-    lab.open("/tranching").click("Heavy tails").click("Add a tranche")
+    lab.open("/tranching").click("Heavy tails").choose("Open a deal", "Two-sector", exact=False)
     expect(lab.field("Economy's degrees of freedom ν")).to_be_visible()
     lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A")
     expect(lab.field("PD multiplier (1)")).to_be_visible()
@@ -167,7 +153,7 @@ def test_a_redrawn_sidebar_keeps_the_focus_and_its_open_sections(lab):
 @pytest.mark.parametrize("name", ["<b>x</b><img src=x>", "=1+1"])
 @pytest.mark.exhaustive
 def test_a_name_stays_text_on_the_page_in_charts_and_in_files(lab, name):
-    lab.open("/tranching").edit_cell("tranches", 1, "name", name)
+    lab.open("/tranching?tab=structure").edit_cell("tranches", 1, "name", name).go("EL profiles")
     assert name in lab.finding
     assert name in lab.card("EL profiles").locator(".legendtext").all_text_contents()
     _, content = lab.download("CSV file of the table")

@@ -56,7 +56,7 @@ def view(context: Context) -> View:
         losses = pool(scenario)
     if not scenario.tranches:
         words = "Cut the pool into tranches to see how each depends on the economy."
-        onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching"))
+        onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching?tab=structure"))
         chart = distribution_chart(losses, (), ())
         return View(pool_finding(losses.pool, scenario), [chart, onward], stats=_stats(losses))
     result, colours = tranches(scenario), tranche_colours(scenario)

@@ -7,11 +7,15 @@ from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.itraxx import itraxx_example
 
-TRANCHING = ("targets", "equivalents", "distress", "experiments", "model_risk")
+TRANCHING = ("structure", "equivalents", "distress", "experiments", "model_risk")
 PANELS = {name: panels("tranching")[name] for name in TRANCHING} | panels("pricing")
 
 
+BY_RATING = {"structure.by": "rating"}
+
+
 def edited(name, context, key, sent=None):
+    context = context.with_options(BY_RATING)
     offered = leaves([*PANELS[name].controls(context), *PANELS[name].editors(context)])
     return next(control for control in offered if control.key == key).apply(sent)
 
@@ -32,7 +36,7 @@ def test_panels_say_something_sensible_of_odd_deals(name, asset, cuts, spread):
     assets = [{"count": 10, "pd": 0.1, "lgd": 0.6, "rho": 0.3} | asset]
     tranches = [{"attach": low, "detach": high, "spread": spread} for low, high in cuts]
     view = PANELS[name].view(
-        Context(Scenario.from_dict({"horizon": 1, "pool": {"assets": assets}, "tranches": tranches}))
+        Context(Scenario.from_dict({"horizon": 1, "pool": {"assets": assets}, "tranches": tranches}), BY_RATING)
     )
     assert view.finding.endswith(".")
     assert " –" not in view.finding
@@ -40,16 +44,16 @@ def test_panels_say_something_sensible_of_odd_deals(name, asset, cuts, spread):
 
 
 def test_targets_are_added_a_class_lower_and_cannot_all_be_dropped():
-    context = edited("targets", Context(preset()), "targets.add")
+    context = edited("structure", Context(preset()), "targets.add")
     assert context.scenario.targets.values == ("Aaa", "A2", "Baa3", "Ba3")
     with pytest.raises(InputError, match="at least one"):
-        edited("targets", context.with_values({"targets.values": [0.01]}), "targets.values.0", "")
+        edited("structure", context.with_values({"targets.values": [0.01]}), "targets.values.0", "")
 
 
 def test_a_change_of_scale_leaves_the_pools_pds_alone_until_asked():
-    context = edited("targets", Context(preset("clo")), "rating_scale", "=sp")
+    context = edited("structure", Context(preset("clo")), "rating_scale", "=sp")
     assert context.scenario.pool == preset("clo").pool
-    assert edited("targets", context, "pool.rating_scale").scenario.pool.rating_scale.name == "sp"
+    assert edited("structure", context, "pool.rating_scale").scenario.pool.rating_scale.name == "sp"
 
 
 def test_fair_spreads_are_filled_in_for_the_rated_tranches():

@@ -10,9 +10,9 @@ from engine.core.cache.memory import MemoryStore
 from engine.scenario import Scenario, preset
 
 
-def send(*edits, deal="", path="/tranching", **more):
-    listed = [{"key": key, "value": value, "path": path} for key, value in edits]
-    return respond(Request(path=path, deal=deal, edits=listed, **more), owner="test")
+def send(*edits, deal="", path="/tranching", tab="", **more):
+    listed = [{"key": key, "value": value, "path": path, "tab": tab} for key, value in edits]
+    return respond(Request(path=path, tab=tab, deal=deal, edits=listed, **more), owner="test")
 
 
 def test_a_bad_edit_loses_neither_the_deal_nor_the_edits_around_it():
@@ -23,11 +23,10 @@ def test_a_bad_edit_loses_neither_the_deal_nor_the_edits_around_it():
 
 
 def test_a_cell_edit_does_not_land_on_a_row_that_has_taken_its_place():
-    edits = [{"row": 2, "field": field, "text": "10%", "seen": {"name": "Junior"}} for field in ("detach", "spread")]
-    overtakes = {"row": 2, "field": "attach", "text": "7%"}
-    answer = send(*(("tranches", edit) for edit in (edits[0], overtakes, edits[1])))
+    late = {"row": 2, "field": "spread", "text": "10%", "seen": {"name": "Junior"}}
+    answer = send(("tranches", {"row": 1}), ("tranches", late), tab="structure")
     assert "rows had moved" in answer["errors"]["tranches"]
-    assert [tranche.spread for tranche in drafts.load_draft(answer["deal"]).tranches] == [None] * 4
+    assert [tranche.spread for tranche in drafts.load_draft(answer["deal"]).tranches] == [None] * 3
 
 
 def test_controls_are_redrawn_only_when_their_shape_changes():
@@ -35,7 +34,7 @@ def test_controls_are_redrawn_only_when_their_shape_changes():
     shapes = {name: region["shape"] for name, region in first["regions"].items()}
     moved = send(("tranches.2.attach", 0.07), deal=first["deal"], shapes=shapes)
     assert [region["children"] for region in moved["regions"].values()] == [None] * 4
-    assert send(("tranches.add", 1), deal=first["deal"], shapes=shapes)["regions"]["sidebar"]["children"]
+    assert send(deal=first["deal"], shapes=shapes, tab="drivers")["regions"]["sidebar"]["children"]
 
 
 def test_a_lost_deal_and_an_edit_without_a_control_are_reported():

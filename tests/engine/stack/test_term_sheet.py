@@ -95,7 +95,7 @@ def test_every_way_of_writing_one_deal(text):
         ("Class\tSize\tC/E\nA\t400m\t23%", PAR, [0.2, 0], "A attaches at 20%; the sheet has 23%"),
         ("A\t400m\nSub\t100m\nTotal\t550m", PAR, [0.2, 0], "Row 3 gives a total of 550m, which the classes don't"),
         ("Class\tSize\tRating\nA\t400\tAAA\nA-IO\tn/a\tAAA", PAR, [0.2, 0], "Left out, with no size: A-IO"),
-        ("Class A 400m\nClass B 6S,000,000", PAR, [0.2, 0], "Left out, with no size: Class B 6S,000,000"),
+        ("Class A 400m\nClass B 6S.5m", PAR, [0.2, 0], "Left out, with no size: Class B 6S.5m"),
     ],
 )
 def test_it_says_how_the_classes_were_set_on_the_pool(text, par, attachments, words):
