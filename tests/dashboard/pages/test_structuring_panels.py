@@ -2,15 +2,13 @@ import pytest
 
 from dashboard.elements import Context
 from dashboard.elements.controls import leaves
-from dashboard.pages import panels
+from dashboard.pages import located, panels
 from engine.core.errors import InputError
 from engine.scenario import Scenario, preset
 from engine.scenario.itraxx import itraxx_example
 
 TRANCHING = ("structure", "equivalents", "distress", "experiments", "model_risk")
-PANELS = {name: panels("tranching")[name] for name in TRANCHING} | panels("pricing")
-
-
+PANELS = {name: located(f"tranching/{name}").panel for name in TRANCHING} | panels("pricing")
 BY_RATING = {"structure.by": "rating"}
 
 
