@@ -55,6 +55,7 @@ def _options(grid: Grid) -> dict[str, Any]:
     return {
         "stopEditingWhenCellsLoseFocus": True,
         "suppressFieldDotNotation": True,
+        "enterNavigatesVerticallyAfterEdit": True,
         "animateRows": False,
         "rowHeight": _ROW_PIXELS,
         "headerHeight": _ROW_PIXELS + 2,

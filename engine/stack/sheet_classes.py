@@ -22,6 +22,7 @@ _HEADER_UNITS = {
     1e3: r"\b(k|000s?|thousands?)\b",
 }
 _SENIOR = re.compile(r"(class )?a[- ]?1?|(super )?senior", re.IGNORECASE)
+_WITHOUT_PRINCIPAL = re.compile(r"\b(io|x[a-z]?|r|interest[ -]only)\b", re.IGNORECASE)
 _CLASS_X = re.compile(r"(class )?x(-?r+)?( notes?)?", re.IGNORECASE)
 
 
@@ -70,6 +71,8 @@ def _class_rows(table: Table, remarks: list[str]) -> tuple[list[Row], list[Row]]
             totals.append(row)
         elif has_size or (rows and _is_bare_equity(table, row)):
             rows.append(row)
+        elif name and not is_alone and not _WITHOUT_PRINCIPAL.search(name):
+            raise InputError(f"Row {row.number}: {name[:60]} has no size. Give it one, or leave the row out.")
         elif name[:1].isalnum() and (not is_alone or len(name) < 12 or re.search(r"\d", name)):
             sizeless.append(shortened(name, 30))
     if len(deals := {table.cell(row, "deal") for row in rows} - {""}) > 1:

@@ -55,7 +55,7 @@ def test_a_change_of_scale_leaves_the_pools_pds_alone_until_asked():
 
 
 def test_fair_spreads_are_filled_in_for_the_rated_tranches():
-    quoted = edited("premiums", Context(preset()), "quotes.fill").scenario.tranches
+    quoted = edited("prices", Context(preset(), located("pricing/premiums").options), "quotes.fill").scenario.tranches
     # The mezzanine's exact price of 77.27 yields 5.16% at a risk-free rate of 4%.
     assert (quoted[0].spread, quoted[2].spread) == (None, 0.0116)
 

@@ -123,6 +123,7 @@ def test_attachments_with_detachments_are_taken_as_they_stand():
         ("Dear all", "No class was found"),
         ("A\t310m\nB\t6S m\nC\t70m", "Row 2, column 2: “6S m” is not a number"),
         ("A\t310m\nB\t(65m)", "is negative"),
+        ("A\t310m\nB\t#REF!\nC\t70m", "Row 2: B has no size"),
         ("A\t310m\nB\t13%", "Only some cells"),
         ("A\t310m\nB\t65", "Check its figures and units"),
         ("A\t38%\nB\t25%\nC\t10%", "may be thicknesses or attachments"),
