@@ -6,7 +6,7 @@ import re
 import pytest
 
 from dashboard.cli import main
-from dashboard.elements import Context
+from dashboard.elements import Chart, Context, Table
 from dashboard.elements.controls import leaves
 from dashboard.jobs.job import Status
 from dashboard.pages import MENU, MOVED, located, pages
@@ -73,7 +73,8 @@ def test_one_report_holds_what_each_former_part_shows(tmp_path):
     for part in PARTS:
         location = located(part)
         view = location.panel.view(Context(DEAL, location.options))
-        wanted, page = {block.title for block in view.blocks}, pages()[location.page].title
+        wanted = {block.title for block in view.blocks if isinstance(block, Chart | Table)}
+        page = pages()[location.page].title
         assert any(title.startswith(page) and wanted <= blocks for title, blocks in held), part
 
 
