@@ -28,6 +28,7 @@ _PARTS = {
     "tranching/distress": "Overlap by the pool's PD",
     "diversification/regions": "Overlap across regions",
     "diversification/two_deals": "Overlap with another deal",
+    "portfolio/underlying": "Contributions by name",
 }
 """What a tab shows only after a choice, by its former address. A report can hold these beside the tab as it opens."""
 
