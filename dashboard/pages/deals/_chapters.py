@@ -23,12 +23,18 @@ _NOT_RESULTS = (
     "collateral/upload",
 )
 _PARTS = {
+    "collateral/drivers": "Drivers of the pool's tail",
+    "tranching/distribution": "Loss distribution",
+    "tranching/targets": "Structure by target rating",
+    "stress/paths": "Outlook by starting point",
+    "compare/cycle": "Through the cycle",
+    "portfolio/underlying": "Contributions by name",
+    "pricing/spreads": "Prices and par spreads",
     "pricing/premiums": "Risk premiums",
     "pricing/transfer": "Risk transfer",
     "tranching/distress": "Overlap by the pool's PD",
     "diversification/regions": "Overlap across regions",
     "diversification/two_deals": "Overlap with another deal",
-    "portfolio/underlying": "Contributions by name",
 }
 """What a tab shows only after a choice, by its former address. A report can hold these beside the tab as it opens."""
 
@@ -44,7 +50,7 @@ def offered_chapters() -> dict[str, str]:
 
 
 def _parts_of(page: str, tab: str) -> dict[str, str]:
-    return {key: title for key, title in _PARTS.items() if MOVED[key][:2] == (page, tab)}
+    return {key: _PARTS[key] for key, moved in MOVED.items() if key in _PARTS and moved[:2] == (page, tab)}
 
 
 def is_chapter(key: str) -> bool:
@@ -92,16 +98,15 @@ def work_of_chapters(context: Context) -> Work:
 
 def _locations(chapters: Sequence[str]) -> list[tuple[str, Location]]:
     """Each with its title. Two former tabs that are now one view make one chapter."""
-    found: dict[str, Location] = {}
+    found = []
     for key in chapters:
         if location := located(key):
             page, tab, options = location
-            title = f"{pages()[page].title}: {_PARTS.get(key, location.panel.title)}"
-            as_it_opens = {name: None for part in _parts_of(page, tab) for name in MOVED[part].options}
-            found[title] = Location(
-                page, tab, {**found.get(title, Location(page, tab, as_it_opens)).options, **options}
-            )
-    return list(found.items())
+            parts = _parts_of(page, tab)
+            as_it_opens = {name: None for part in parts for name in MOVED[part].options}
+            title = f"{pages()[page].title}: {parts.get(key, location.panel.title)}"
+            found.append((title, Location(page, tab, {**as_it_opens, **options})))
+    return [chapter for index, chapter in enumerate(found) if chapter not in found[:index]]
 
 
 def contents(context: Context, chapters: Sequence[str]) -> Contents:
