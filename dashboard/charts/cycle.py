@@ -13,6 +13,7 @@ from engine.analyses.cycle.cases import TrancheCases
 from engine.analyses.cycle.cycle import CycleResult, TrancheCycle
 from engine.analyses.cycle.fan import FanResult
 from engine.analyses.cycle.fit import FitResult
+from engine.analyses.cycle.outlook import STARTS as START_FACTORS
 from engine.analyses.cycle.outlook import TrancheOutlook
 from engine.core.arrays import Floats
 from engine.core.records import Record
@@ -20,12 +21,12 @@ from engine.scenario import Scenario
 
 STARTS = {
     "bad": ("Bad start", BAD),
-    "neutral": ("Neutral", "#e69f00"),
+    "neutral": ("Average start", "#e69f00"),
     "good": ("Good start", GOOD),
     "through_the_cycle": ("Through the cycle", MUTED),
 }
-PINNED = "Pinned path"
-FACTOR_TITLE = "Factor F (low is bad)"
+TODAY, FIXED, AVERAGE_YEARS = "From today's economy", "With the fixed years", "With average years"
+FACTOR_TITLE = "The economy (low is bad)"
 
 _MOST_PROFILE_YEARS = 5
 # A point with a larger error than this says nothing, and would hide the curve.
@@ -48,7 +49,7 @@ def yearly(holder: Record, measure: str, name: str, colour: str, **more: Any) ->
     return trace | {"mode": "lines+markers", "marker": {"size": 5}, "error_y": error_bars(errors)}
 
 
-def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str) -> Chart:
+def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str, *others: Figure) -> Chart:
     """A measure by year from each start. The scenario's own, `current`, is in ink unless it is one of them."""
     data = [
         yearly(
@@ -63,10 +64,17 @@ def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str
     ]
     if current not in STARTS:
         data.append(yearly(tranche.current, measure, current, INK, width=3.4))
-    if current == PINNED:
-        data.append(yearly(tranche.base, measure, "Pinned at 0", INK, width=1.7, dash="dot"))
+    if current == FIXED:
+        data.append(yearly(tranche.base, measure, AVERAGE_YEARS, INK, width=1.7, dash="dot"))
     layout = yearly_layout(len(tranche.current.hazard_rate), "Probability")
-    return Chart(title, data, layout, span=6, height=300, log=False)
+    return Chart(title, [*data, *others], layout, span=6, height=300, log=False)
+
+
+def current_start(scenario: Scenario) -> str:
+    """The key in `STARTS` of the deal's own start, or else a name for it."""
+    if scenario.cycle.path:
+        return FIXED
+    return next((start for start, factor in START_FACTORS.items() if factor == scenario.cycle.f0), TODAY)
 
 
 def beside_bond_chart(tranche: TrancheCycle, measure: str, title: str, y_title: str, colour: str) -> Chart:
@@ -75,7 +83,7 @@ def beside_bond_chart(tranche: TrancheCycle, measure: str, title: str, y_title: 
         yearly(tranche, measure, tranche.name, colour, width=2.8),
         yearly(bond, measure, f"{bond.rating} bond", MUTED, dash="dash"),
     ]
-    return Chart(title, data, yearly_layout(len(tranche.lgd), y_title), span=6, height=245, log=False)
+    return Chart(title, data, yearly_layout(len(tranche.lgd), y_title), span=6, height=300, log=False)
 
 
 def factor_profile_chart(
@@ -100,7 +108,7 @@ def factor_profile_chart(
     for (rating, bond), dash in zip(bonds.items(), ("dash", "dot"), strict=False):
         data.append(curve(bond, year, f"{rating} bond, year {year}", INK, dash=dash, width=1.8))
     layout = {
-        "xaxis": factor_axis("That year's factor F (low is bad)", range=[-5, 3]),
+        "xaxis": factor_axis("That year's economy (low is bad)", range=[-5, 3]),
         "yaxis": axis(titles[1], PERCENT, rangemode="tozero"),
     }
     return Chart(titles[0], data, layout, height=350, log=False)
@@ -128,9 +136,9 @@ def _fan(levels: Floats, start: float | None, quantiles: Floats, colour: str) ->
 def factor_fan_chart(result: FanResult, scenario: Scenario) -> Chart:
     data, path = _fan(result.levels, scenario.cycle.f0, result.factor, ACCENT), scenario.cycle.path
     if path:
-        data.append(points(np.arange(1, len(path) + 1), path, "Pinned", INK))
+        data.append(points(np.arange(1, len(path) + 1), path, "Fixed", INK))
     layout = {"xaxis": year_axis(result.horizon, 0), "yaxis": axis(FACTOR_TITLE)}
-    return Chart("The factor", data, layout, span=6, height=350)
+    return Chart("Where the economy may go", data, layout, span=6, height=300)
 
 
 def loss_fan_chart(result: FanResult, scenario: Scenario, colours: Sequence[str]) -> Chart:
@@ -148,7 +156,7 @@ def loss_fan_chart(result: FanResult, scenario: Scenario, colours: Sequence[str]
         ],
     }
     data = _fan(result.levels, 0.0, result.loss, ACCENT)
-    return Chart("The pool's loss against the attachment points", data, layout, span=6, height=350)
+    return Chart("The pool's loss against the attachment points", data, layout, span=6, height=300)
 
 
 def _labelled_on_the_left(shape: Figure) -> Figure:
@@ -177,9 +185,9 @@ def fit_charts(result: FitResult) -> list[Chart]:
     ends = np.array([result.factor.min(), result.factor.max()])
     pairs = [
         points(result.factor[:-1], result.factor[1:], "A year", ACCENT, size=6, text=years[1:]),
-        line(ends, result.alpha * ends, "Slope: the plain α", INK, width=1.6, hoverinfo="skip"),
+        line(ends, result.alpha * ends, "Plain estimate", INK, width=1.6, hoverinfo="skip"),
     ]
-    lagged = {"xaxis": axis("Factor the year before"), "yaxis": axis(FACTOR_TITLE), "hovermode": "closest"}
+    lagged = {"xaxis": axis("The year before"), "yaxis": axis(FACTOR_TITLE), "hovermode": "closest"}
     return [
         Chart("Default rates, and what the model expected from the year before", rates, over_time, span=8),
         Chart("Persistence", pairs, lagged, span=4),

@@ -1,6 +1,8 @@
 """What-if charts: base beside stressed, replays, reverse stress and sensitivities."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -9,41 +11,75 @@ from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES, faded
 from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly, yearly_layout
 from dashboard.charts.traces import axis, bars, category_axis, error_bars, line, names_axis, points, rule
 from dashboard.elements import PERCENT, TIMES, Chart
+from dashboard.elements.view import Figure
+from engine.analyses.cycle._risk import Stressed
 from engine.analyses.cycle.heatmap import HeatmapResult
 from engine.analyses.cycle.replay import ReplayResult
 from engine.analyses.cycle.reverse import ReverseResult
 from engine.analyses.cycle.sensitivity import Swing
 from engine.analyses.cycle.stress import TrancheStress
 from engine.core.arrays import Floats
+from engine.loss.risk import Risk
 
-_BASE = "#a0a6ad"
+_SIDES = {"base": "#a0a6ad", "stressed": BAD}
+_LABEL_LETTERS = 28
 _STRESSED_TITLES = {
     "hit_probability": ("Chance of being hit", "Probability"),
     "expected_loss": ("Expected loss", "Loss, of the tranche"),
 }
 
 
-def stressed_chart(tranches: Sequence[TrancheStress], colours: Sequence[str], measure: str) -> Chart:
+class Outcome(NamedTuple):
+    """What one stress does to one tranche. A click on its bars sends `key`."""
+
+    key: str
+    title: str
+    base: Risk
+    stressed: Stressed
+
+
+def _figures(risks: Sequence[Risk], measure: str) -> tuple[list[float], Figure]:
+    values, errors = ([getattr(risk, key) for risk in risks] for key in (measure, f"{measure}_error"))
+    return values, error_bars(errors) | {"color": MUTED}
+
+
+def stressed_chart(tranches: Sequence[TrancheStress], measure: str) -> Chart:
     names, data, (title, y_title) = [tranche.name for tranche in tranches], [], _STRESSED_TITLES[measure]
-    for side, fill in (("base", _BASE), ("stressed", list(colours))):
-        values, errors = ([getattr(getattr(t, side), key) for t in tranches] for key in (measure, f"{measure}_error"))
-        data.append(
-            bars(np.arange(len(names)), values, side.title(), fill, error_y=error_bars(errors) | {"color": MUTED})
-        )
+    for side, colour in _SIDES.items():
+        values, errors = _figures([getattr(tranche, side) for tranche in tranches], measure)
+        data.append(bars(np.arange(len(names)), values, side.title(), colour, error_y=errors))
     layout = {"xaxis": names_axis(names), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
-    return Chart(title, data, layout, span=6, height=290, log=False)
+    return Chart(title, data, layout, span=6, height=270, log=False)
 
 
-def notches_chart(tranches: Sequence[TrancheStress], colours: Sequence[str]) -> Chart:
+def outcomes_chart(name: str, outcomes: Sequence[Outcome], clicks: str, caption: str = "") -> Chart:
+    """A tranche's expected loss under each of several stresses, beside that stress's base."""
+    data, places = [], np.arange(len(outcomes))
+    for side, colour in _SIDES.items():
+        risks = [getattr(outcome, side) for outcome in outcomes]
+        values, errors = _figures(risks, "expected_loss")
+        hover = {"hovertext": [PERCENT.of(risk, "expected_loss") for risk in risks], "hoverinfo": "text+name"}
+        clicked = {"customdata": [outcome.key for outcome in outcomes]}
+        data.append(bars(values, places, side.title(), colour, orientation="h", error_x=errors, **hover, **clicked))
+    labels = [textwrap.fill(outcome.title, _LABEL_LETTERS) for outcome in outcomes]
+    layout = {
+        "xaxis": axis("Expected loss, of the tranche", PERCENT, rangemode="tozero"),
+        "yaxis": names_axis(labels, None, autorange="reversed"),
+    }
+    height = 85 + len(outcomes) * max(28, 15 * max(label.count("\n") + 1 for label in labels))
+    return Chart(f"Expected loss of {name} under each", data, layout, height=height, clicks=clicks, caption=caption)
+
+
+def notches_chart(tranches: Sequence[TrancheStress]) -> Chart:
     names, places = [tranche.name for tranche in tranches], np.arange(len(tranches))
     own, bond = zip(*((t.stressed.notches or 0, t.stressed.bond_notches or 0) for t in tranches), strict=True)
     data = [
-        bars(places, bond, "Bond that started like it", _BASE, text=bond, textposition="outside"),
-        bars(places, own, "Tranche", list(colours), text=own, textposition="outside"),
+        bars(places, bond, "Bond that started like it", ACCENT, text=bond, textposition="outside"),
+        bars(places, own, "Tranche", BAD, text=own, textposition="outside"),
     ]
     low, high = min(0, *own, *bond), max(2, *own, *bond)
     notches = axis("Notches down", dtick=1 + (high - low) // 8, range=[1.25 * low, 1.15 * high])
-    return Chart("Fall in implied rating", data, {"xaxis": names_axis(names), "yaxis": notches}, span=6, height=290)
+    return Chart("Fall in implied rating", data, {"xaxis": names_axis(names), "yaxis": notches}, span=6, height=270)
 
 
 def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list[Chart]:
@@ -54,9 +90,9 @@ def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list
     ]
     hits = [yearly(tranche.replays[key], "hit_by_year", key, colour) for key, colour in colours.items()]
     chance = yearly_layout(result.horizon, "Probability")
-    factor = {"xaxis": year_axis(result.horizon), "yaxis": axis(FACTOR_TITLE), "shapes": [rule(y=0, label="Base")]}
+    factor = {"xaxis": year_axis(result.horizon), "yaxis": axis(FACTOR_TITLE), "shapes": [rule(y=0, label="Average")]}
     return [
-        Chart("The factor in each crisis", paths, factor, span=6, height=280),
+        Chart("The economy in each crisis", paths, factor, span=6, height=280),
         Chart(f"Chance that {tranche.name} has been hit", hits, chance, span=6, height=280, log=False),
     ]
 
@@ -106,7 +142,7 @@ def given_hit_chart(result: ReverseResult, order: Sequence[int], colours: Sequen
     ]
     data.append(line(np.arange(1, result.horizon + 1), result.mean_factor, "All paths", MUTED, dash="dash"))
     layout = {"xaxis": year_axis(result.horizon), "yaxis": axis(FACTOR_TITLE), "showlegend": True}
-    return Chart("Average path, given a hit", data, layout, span=5, height=310)
+    return Chart("The average economy, given a hit", data, layout, span=5, height=310)
 
 
 def tornado_chart(swings: Sequence[Swing], labels: Sequence[str], measure: str, x_title: str) -> Chart:

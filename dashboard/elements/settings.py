@@ -2,17 +2,25 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, RATING_MEASURES, TREATMENTS
+from dashboard.elements.stresses import describe_named
 from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
 from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
 from engine.scenario import Scenario
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
-_NOT_SETTINGS = {"format", "name", "notes", "stresses", "tranches", *_ROWS}
-_ONLY_WITH = {"grades": "grades", "by_sector": "by_sector", "rates": "rates", "first_year": "rates"}
+_NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}
+_ONLY_WITH = {
+    "grades": "grades",
+    "by_sector": "by_sector",
+    "by_name": "by_name",
+    "stresses": "stresses",
+    "rates": "rates",
+    "first_year": "rates",
+}
 _MOST_VALUES_SHOWN = 12
 
 
@@ -32,7 +40,7 @@ _MAIN = {
     "rating_scale.name": _Wording("Rating scale of the tranches"),
     "rating_measure": _Wording("Tranches are rated by"),
     "cycle.alpha": _Wording("Cycle persistence α"),
-    "cycle.f0": _Wording("Today's economy F₀", blank="Through the cycle"),
+    "cycle.f0": _Wording("Today's economy", blank="Through the cycle"),
     "cycle.lgd.model": _Wording("LGD model in the cycle"),
     "pricing.rate": _Wording("Risk-free rate", PERCENT),
     "pricing.sharpe": _Wording("Market Sharpe ratio δ"),
@@ -43,6 +51,8 @@ _SECTIONS = {
     "pool.rating_scale.grades": "Names' own scale, grade",
     "rating_scale.grades": "Tranches' own scale, grade",
     "shock.by_sector": "Sector shock",
+    "shock.by_name": "Shock to names",
+    "stresses": "Scenario",
     "cycle.lgd": "Random LGD",
     "cycle.reverse": "Reverse stress",
     "cycle.history": "Default history",
@@ -86,7 +96,7 @@ _NAMES = {
     "tranche_lgd": _Wording("LGD of tranches", PERCENT),
 }
 _WORDING = _MAIN | {
-    "cycle.path": _Wording("Pinned path of the economy", blank="Not pinned"),
+    "cycle.path": _Wording("Economy fixed in the first years", blank="Not fixed"),
     "cycle.normalised": _Wording("Cycle: normalised factor"),
     "cycle.history.name": _Wording("Default history to fit"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
@@ -113,8 +123,8 @@ _WORDS = {
     "moodys": "Moody's idealised",
     "sp": "S&P observed",
     "own": "Your own",
-    "f0": "Today's economy F₀",
-    "held_factor": "Factor held in every year",
+    "f0": "Today's economy",
+    "held_factor": "Economy held in every year",
 }
 
 
@@ -158,6 +168,10 @@ def _leaves(section: Schema, prefix: str) -> Iterator[tuple[str, Any]]:
             continue
         if isinstance(value, Schema):
             yield from _leaves(value, f"{key}.")
+        elif key == "stresses":
+            for index, named in enumerate(value):
+                yield f"{key}[{index}].name", (named.name,)
+                yield f"{key}[{index}].assumes", (describe_named(cast("Scenario", section), named),)
         elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
             for index, item in enumerate(value):
                 yield from _leaves(item, f"{key}[{index}].")

@@ -1,8 +1,9 @@
 """A shock as a list of lines, each of which says what, how much and on whom, and those lines in words."""
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, NamedTuple
 
+from dashboard.elements.units import signed
 from engine.core.text import counted, listed
 from engine.scenario.shock import Move, Shock
 
@@ -41,13 +42,30 @@ def shock_lines(shock: Shock) -> list[ShockLine]:
     return lines + ([ShockLine("default", names=shock.defaults)] if shock.defaults else [])
 
 
+def shock_of(lines: Iterable[ShockLine]) -> Shock:
+    """The shock that these lines make together: multipliers multiply, and the rest add."""
+    moves: dict[tuple[tuple[str, ...], tuple[str, ...]], dict[str, Any]] = {}
+    defaults: list[str] = []
+    for what, amount, sectors, names in lines:
+        if what == "default":
+            defaults += names
+        elif amount != (neutral := getattr(Move(), what)):
+            move = moves.setdefault((sectors, names), {})
+            so_far = move.get(what, neutral)
+            move[what] = so_far * amount if what == "pd_multiplier" else so_far + amount
+    return Shock.from_dict(
+        {
+            **moves.get(((), ()), {}),
+            "by_sector": [move | {"sectors": sectors} for (sectors, _), move in moves.items() if sectors],
+            "by_name": [move | {"names": names} for (_, names), move in moves.items() if names],
+            "defaults": list(dict.fromkeys(defaults)),
+        }
+    )
+
+
 def describe_shock(shock: Shock) -> str:
     """The shock in a few words; empty if it changes nothing."""
     return "; ".join(line.words for line in shock_lines(shock))
-
-
-def signed(value: float) -> str:
-    return f"{value:+.4g}".replace("-", "−") if value else "0"
 
 
 def _lines(move: Move) -> Iterator[ShockLine]:

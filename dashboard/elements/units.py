@@ -105,6 +105,10 @@ def value_of(figure: Measured) -> float:
     return figure.value if isinstance(figure, Estimate) else figure
 
 
+def signed(value: float) -> str:
+    return f"{value:+.4g}".replace("-", "−") if value else "0"
+
+
 def years(count: int) -> str:
     return counted(count, "year")
 

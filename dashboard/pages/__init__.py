@@ -27,13 +27,9 @@ MENU: Mapping[str, Mapping[str, str]] = {
     "stress": {
         "outlook": "stress.outlook",
         "profiles": "stress.profiles",
-        "yearly": "stress.yearly",
         "shock": "stress.shock",
-        "paths": "stress.paths",
-        "replays": "stress.replays",
+        "scenarios": "stress.scenarios",
         "reverse": "stress.reverse",
-        "sensitivities": "stress.sensitivities",
-        "fit": "stress.fit",
     },
     "pricing": {
         "prices": "pricing.prices",
@@ -94,6 +90,11 @@ MOVED: Mapping[str, Location] = {
     "tranching/targets": Location("tranching", "structure", {"structure.by": "rating"}),
     #
     # Stress
+    "stress/yearly": Location("stress", "outlook", {"stress.outlook": "yearly"}),
+    "stress/paths": Location("stress", "outlook", {"stress.outlook": "starts"}),
+    "stress/fit": Location("stress", "profiles", {"stress.hazard": "fit"}),
+    "stress/replays": Location("stress", "scenarios"),
+    "stress/sensitivities": Location("stress", "reverse", {"stress.reverse": "sensitivities"}),
     #
     # Pricing, Diversification and Portfolio
     "pricing/spreads": Location("pricing", "prices", {"pricing.prices": "fair", "pricing.swaps": True}),

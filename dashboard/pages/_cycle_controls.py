@@ -17,7 +17,7 @@ ERRORS_NOTE = (
 _PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
 # A comma parts two values only before a space or a sign, so that "1,5" is one and a half.
 _BETWEEN_VALUES = re.compile(r"(?:[;\s]|,(?=[\s+−-]|$))+")
-_PINNED_FACTOR = Field("A pinned factor", NUMBER, -8, 8)
+_FIXED_YEAR = Field("A year's economy", NUMBER, -8, 8)
 _UNIT_SLIDER = Slider(0, 1, 0.01)
 
 
@@ -29,23 +29,19 @@ def precision(context: Context) -> Precision:
     return precision_option(context).value
 
 
-def signed(value: float) -> str:
-    return f"{value:+.4g}".replace("-", "−") if value else "0"
-
-
 def cycle_controls(context: Context) -> Sequence[Control]:
     cycle = context.scenario.cycle
     unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: context.at("cycle.f0").set(None if on else 0))
     state: list[Control] = [
         Number(
-            "Starting factor F₀",
+            "Today's economy",
             context.at("cycle.f0"),
             NUMBER,
             -8,
             8,
             slider=Slider(-3, 3, 0.1),
             blank="Unknown",
-            help="The economy in the year just ended, in standard deviations. −1 is a 1-in-6 bad year, −2 a 1-in-44.",
+            help="The year just ended (F₀), in standard deviations: 0 is average, −1 a 1-in-6 bad year, −2 a 1-in-44.",
         ),
         Switch("Through the cycle", unknown_start, help="Average over every start, as a rating does."),
         Number(
@@ -55,13 +51,15 @@ def cycle_controls(context: Context) -> Sequence[Control]:
             0,
             1,
             slider=_UNIT_SLIDER,
-            help="How much of one year's factor carries into the next.",
+            help="How much of one year's economy carries into the next.",
         ),
         Text(
-            "Pinned years",
-            Binding("cycle.path", "; ".join(map(NUMBER.entry, cycle.path)), lambda text: _pinned(context, text)),
+            "Fix the coming years",
+            Binding(
+                "cycle.path", "; ".join(map(NUMBER.entry, cycle.path)), lambda text: _with_fixed_years(context, text)
+            ),
             placeholder="For example −2; −1.5",
-            help="The factor in years 1, 2 and so on. Later years run on from the last one pinned.",
+            help="The economy in years 1, 2 and so on, on the same scale as today's. Later years run on from there.",
         ),
         Choice(
             "Precision",
@@ -78,17 +76,17 @@ def cycle_controls(context: Context) -> Sequence[Control]:
     )
     model = [*correlation_controls(context), horizon_control(context), confidence_control(context), normalised]
     return [
-        Section("Cycle", state),
+        Section("The economy", state),
         Section("Loss given default", _lgd_controls(context), folded=True),
         Section("Model", model, folded=True),
     ]
 
 
-def _pinned(context: Context, text: str) -> Context:
+def _with_fixed_years(context: Context, text: str) -> Context:
     factors, horizon = [factor for factor in _BETWEEN_VALUES.split(text) if factor], context.scenario.horizon
     if len(factors) > horizon:
-        raise InputError(f"That pins {len(factors)} years, but the horizon is {horizon}.")
-    return context.with_values({"cycle.path": [_PINNED_FACTOR.read(factor) for factor in factors]})
+        raise InputError(f"That fixes {len(factors)} years, but the horizon is {horizon}.")
+    return context.with_values({"cycle.path": [_FIXED_YEAR.read(factor) for factor in factors]})
 
 
 def _lgd_controls(context: Context) -> Sequence[Control]:
@@ -97,7 +95,7 @@ def _lgd_controls(context: Context) -> Sequence[Control]:
 
     def number(label: str, key: str, slider: Slider, limits: tuple[float, float], help_text: str) -> Number:
         unused = model == "fixed" or (model == "common" and key not in ("sigma", "weight"))
-        blank = "As F₀" if key == "g0" else ""
+        blank = "As economy" if key == "g0" else ""
         binding = context.at(f"cycle.lgd.{key}")
         return Number(label, binding, NUMBER, *limits, slider=slider, blank=blank, help=help_text, disabled=unused)
 
@@ -106,6 +104,6 @@ def _lgd_controls(context: Context) -> Sequence[Control]:
         number("LGD volatility σ", "sigma", Slider(0, 2, 0.05), (0, 5), "The spread of an LGD, in log-odds."),
         number("Systematic share w", "weight", _UNIT_SLIDER, (0, 1), "The share of that variance due to the factor."),
         number("LGD persistence", "alpha", _UNIT_SLIDER, (0, 1), "The persistence of LGD's own factor G."),
-        number("Correlation with F", "correlation", Slider(-1, 1, 0.05), (-1, 1), "Of the two factors' yearly news."),
-        number("LGD's start G₀", "g0", Slider(-3, 3, 0.1), (-8, 8), "Low means poor recoveries."),
+        number("Link to the economy", "correlation", Slider(-1, 1, 0.05), (-1, 1), "The correlation of their news."),
+        number("Recoveries today", "g0", Slider(-3, 3, 0.1), (-8, 8), "The start G₀ of that factor; low is poor."),
     ]

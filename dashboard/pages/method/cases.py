@@ -22,15 +22,15 @@ from dashboard.elements import (
 from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import measured, years
-from dashboard.pages._cycle_controls import ERRORS_NOTE, cycle_controls, precision, signed
+from dashboard.elements.units import measured, signed, years
+from dashboard.pages._cycle_controls import ERRORS_NOTE, cycle_controls, precision
 from engine.analyses.cycle.cases import cases
 from engine.scenario import preset
 from engine.scenario.cases import CASES, with_case
 
 _NOTE = (
     "The cases are those of Donhauser, Hamerle and Plank, “Dynamic Risk of CDOs”, table 2, applied to this deal. Each "
-    "sets its own persistence, LGD model and LGD add-on, and pins no year. Cases 2 and 3 have no given start, "
+    "sets its own persistence, LGD model and LGD add-on, and fixes no year. Cases 2 and 3 have no given start, "
     "so they allow for a far worse one and are no base for the others."
 )
 

@@ -1,38 +1,80 @@
 """Wording, cells and tables that the page's tabs share."""
 
-from dashboard.elements import PERCENT, Column
+from collections.abc import Mapping, Sequence
+
+from dashboard.charts.stress import Outcome
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Table
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.units import measured
+from dashboard.elements.money import Money, money_of
+from dashboard.elements.units import measured, signed, years
 from dashboard.elements.view import Cell
-from dashboard.pages._cycle_controls import signed
+from engine.analyses.cycle._risk import Stressed
+from engine.analyses.cycle.stress import Model
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 
-PINNED_NOTE = (
-    "Pinned years are compared with the same years pinned at 0, because knowing that a year was bad also rules out "
-    "that it was far worse. No rating is shown: pinned years carry no systematic risk, so it would flatter."
+FIXED_NOTE = (
+    "Fixed years are compared with as many average years, because knowing that a year was bad also rules out that it "
+    "was far worse. No rating is implied: fixed years carry no systematic risk, so it would flatter."
 )
-MOVE_COLUMNS = (
-    Column("Hit, base", PERCENT, "The hitting probability."),
-    Column("Hit, stressed", PERCENT),
-    Column("EL, base", PERCENT, "The expected loss."),
-    Column("EL, stressed", PERCENT),
-)
-CHANGE_COLUMN = Column("EL, change", PERCENT, "In percentage points of the tranche.")
 BOND_NOTE = (
-    "The bond has the rating that the tranche earns in this model, through the cycle and before any shock. It has an "
+    "The bond has the tranche's implied rating in this model, through the cycle and before any shock. It has an "
     f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."
 )
 LIKE_BOND_NOTE = (
-    "The bond starts with the tranche's base rating and exactly its risk, and has the pool's average correlation. It "
-    "takes a sector's shock in proportion to that sector's share of the pool, and is never a named defaulter."
+    "The bond starts with the tranche's implied rating and exactly its risk, and has the pool's average correlation. "
+    "It takes a sector's shock in proportion to that sector's share of the pool, and is never one of the names struck."
 )
 
 
-def move_cells(base: Risk, stressed: Risk) -> list[Cell]:
-    """The cells of `MOVE_COLUMNS`."""
-    return [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
+def usual_model(scenario: Scenario) -> Model:
+    """The credit cycle, if the pool is one that it can follow."""
+    return "cycle" if scenario.pool.copula.is_gaussian and not scenario.pool.holdings else "single_period"
+
+
+def shown_part(context: Context, option: str, parts: Mapping[str, str]) -> Binding:
+    """Which of a tab's parts is at the front: the first, until another is chosen."""
+    return context.option(option, next(iter(parts)), among=parts)
+
+
+def part_picker(context: Context, option: str, parts: Mapping[str, str]) -> Choice:
+    return Choice("Show", shown_part(context, option, parts), parts, segmented=True)
+
+
+def move_columns(money: Money) -> list[Column]:
+    return [
+        Column("Hit, base", PERCENT, "The chance of being hit."),
+        Column("Hit, stressed", PERCENT),
+        Column("EL, base", PERCENT, "The expected loss."),
+        Column("EL, stressed", PERCENT),
+        Column("EL, change", PERCENT, "In percentage points of the tranche."),
+        *money.columns("Change in money"),
+    ]
+
+
+def move_cells(money: Money, size: float, base: Risk, stressed: Stressed) -> list[Cell]:
+    """The cells of `move_columns`, for a tranche of this `size`."""
+    change = measured(stressed, "expected_loss_change")
+    levels = [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
+    return [*levels, change, *money.cells(change, of=size)]
+
+
+def rating_move(before: str | None, after: str | None) -> str | None:
+    return after if after == before else f"{before} → {after}"
+
+
+def outcomes_table(scenario: Scenario, focus: int, heading: str, outcomes: Sequence[Outcome]) -> Table:
+    """One tranche under each of several stresses."""
+    tranche, money = scenario.tranches[focus], money_of(scenario)
+    is_rated = any(outcome.base.rating for outcome in outcomes)
+    rows = [
+        [title, *move_cells(money, tranche.size, base, stressed)]
+        + [rating_move(base.rating, stressed.rating)] * is_rated
+        for _, title, base, stressed in outcomes
+    ]
+    columns = [Column(heading), *move_columns(money)] + [Column("Implied rating")] * is_rated
+    return Table(f"{tranche.label} over {years(scenario.horizon)}; losses are of the tranche", columns, rows)
 
 
 def move_words(name: str, base: Risk, stressed: Risk) -> str:
@@ -43,9 +85,9 @@ def move_words(name: str, base: Risk, stressed: Risk) -> str:
 
 def start_words(scenario: Scenario) -> str:
     """Where the cycle starts, to open a sentence."""
-    cycle = scenario.cycle
-    if cycle.path:
-        return (
-            "With the first year pinned" if len(cycle.path) == 1 else f"With the first {len(cycle.path)} years pinned"
-        )
-    return "Through the cycle" if cycle.f0 is None else f"From F₀ = {signed(cycle.f0)}"
+    f0, fixed = scenario.cycle.f0, len(scenario.cycle.path)
+    if fixed:
+        return f"With the economy fixed for {years(fixed)}"
+    if not f0:
+        return "Through the cycle" if f0 is None else "From an average economy today"
+    return f"From a {'weak' if f0 < 0 else 'strong'} economy today ({signed(f0)})"

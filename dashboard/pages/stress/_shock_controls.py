@@ -1,7 +1,9 @@
-"""Setting the shock: on the whole pool, on chosen sectors, and on named obligors."""
+"""The shock as an editable list of lines: what, how much, and on whom."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from dashboard.elements import (
     COUNT,
@@ -15,100 +17,171 @@ from dashboard.elements import (
     Control,
     MultiChoice,
     Number,
-    Section,
+    Row,
     Slider,
     Text,
+    Unit,
 )
+from dashboard.elements.shock_words import ShockLine, What, shock_lines, shock_of
+from engine.core.errors import InputError
+from engine.scenario import Pool
 
 _MOST_NAMES_LISTED = 3000
+_MOST_LINES = 50
+_AS_TYPED = "_shock.lines"
+_POOL, _SECTOR, _NAME = "pool", "sector:", "name:"
 
 
-def shock_controls(context: Context) -> Sequence[Control]:
-    scenario = context.scenario
-    whole = [*_move(context, "shock", ""), *_defaults(context)]
-    if len(scenario.pool.sectors) > 1:
-
-        def add(sector: str) -> Context:
-            return context.with_values({"shock.by_sector": [*scenario.shock.by_sector, {"sectors": [sector]}]})
-
-        sectors = {sector: sector for sector in scenario.pool.sectors}
-        whole.append(Choice("Shock a sector", Binding("shock.add", None, add), sectors, placeholder="Choose a sector…"))
-    by_sector = [_sector_shock(context, index) for index in range(len(scenario.shock.by_sector))]
-    return [Section("Shock", whole), *by_sector]
+class _Kind(NamedTuple):
+    title: str
+    usual: float
+    unit: Unit
+    limits: tuple[float, float]
+    slider: Slider
+    help: str
 
 
-def _move(context: Context, path: str, suffix: str) -> list[Control]:
-    return [
+_KINDS: Mapping[What, _Kind] = {
+    "downgrade": _Kind(
+        "Downgrade, in notches",
+        1,
+        COUNT,
+        (-20, 20),
+        Slider(-3, 6, 1),
+        "A name with its own PD moves as far along the rating scale. Below 0 it is an upgrade.",
+    ),
+    "pd_multiplier": _Kind(
+        "Multiply PD by", 2, TIMES, (0, 1e6), Slider(0.25, 5, 0.05), "Scales every year's cumulative PD, up to 100%."
+    ),
+    "lgd_add": _Kind(
+        "Add to LGD",
+        0.1,
+        PERCENT,
+        (-1, 1),
+        Slider(-0.3, 0.5, 0.01),
+        "10% turns an LGD of 50% into 60%: recoveries fall ten points.",
+    ),
+    "rho_add": _Kind(
+        "Add to correlation", 0.1, NUMBER, (-1, 1), Slider(-0.2, 0.5, 0.01), "Added to each name's asset correlation."
+    ),
+    "default": _Kind(
+        "Default now", 0, NUMBER, (0, 0), Slider(0, 1, 1), "These names default in the first year, with their own LGD."
+    ),
+}
+
+
+class _Entry(NamedTuple):
+    """A line as it stands on the page. Until it falls on someone it is no part of the shock."""
+
+    what: What = "downgrade"
+    amount: float = _KINDS["downgrade"].usual
+    whom: Sequence[str] = ()
+
+    @classmethod
+    def of(cls, line: ShockLine) -> "_Entry":
+        whom = [*(_SECTOR + sector for sector in line.sectors), *(_NAME + name for name in line.names)]
+        return cls(line.what, line.amount, whom or [_POOL])
+
+    @property
+    def line(self) -> ShockLine:
+        return ShockLine(self.what, self.amount, self._chosen(_SECTOR), self._chosen(_NAME))
+
+    def _chosen(self, prefix: str) -> tuple[str, ...]:
+        return tuple(each.removeprefix(prefix) for each in self.whom if each.startswith(prefix))
+
+
+def shock_editor(context: Context) -> Sequence[Control]:
+    entries, names = _entries(context), _names(context.scenario.pool)
+    rows = [_row(context, entries, index, names) for index in range(len(entries))]
+    add = Button(
+        "Add a line", "shock.add", lambda: _with(context, [*entries, _Entry()]), disabled=len(entries) >= _MOST_LINES
+    )
+    return [*rows[:-1], Row([*rows[-1].controls, add])]
+
+
+def _entries(context: Context) -> list[_Entry]:
+    """A shock keeps no order and no unfinished line. The page does, for as long as its lines make the deal's shock."""
+    shock = context.scenario.shock
+    with suppress(TypeError, ValueError, AttributeError):
+        typed = [_Entry(*entry) for entry in context.option(_AS_TYPED, []).value]
+        is_sound = all(entry.what in _KINDS and isinstance(entry.amount, int | float) for entry in typed)
+        if typed and is_sound and shock_of(entry.line for entry in typed if entry.whom) == shock:
+            return typed
+    return [_Entry.of(line) for line in shock_lines(shock)] or [_Entry()]
+
+
+def _with(context: Context, entries: Sequence[_Entry]) -> Context:
+    shocked = context.with_values({"shock": shock_of(entry.line for entry in entries if entry.whom)})
+    return shocked.with_options({_AS_TYPED: [[e.what, e.amount, list(e.whom)] for e in entries] or None})
+
+
+def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping[str, str] | None) -> Row:
+    entry, key, number = entries[index], f"shock.line.{index}", f"({index + 1})"
+    kind, is_default = _KINDS[entry.what], entry.what == "default"
+
+    def replaced(*new: _Entry) -> Context:
+        return _with(context, [*entries[:index], *new, *entries[index + 1 :]])
+
+    def changed(**changes: Any) -> Context:
+        return replaced(entry._replace(**changes))
+
+    def set_what(what: What) -> Context:
+        whom = entry.whom if what != "default" or entry.line.names else ()
+        return changed(what=what, amount=_KINDS[what].usual, whom=whom)
+
+    def set_whom(whom: list[str]) -> Context:
+        if _POOL in whom and len(whom) > 1:  # Whichever was chosen last takes the other's place.
+            whom = [each for each in whom if each != _POOL] if _POOL in entry.whom else [_POOL]
+        return changed(whom=whom)
+
+    def set_names(text: str) -> Context:
+        typed = [_NAME + name.strip() for name in text.split(";") if name.strip()]
+        if typed and entry.line.sectors:
+            raise InputError("A line falls on sectors or on names. Add another line for the names.")
+        return changed(whom=typed) if typed or entry.line.names else context
+
+    controls: list[Control] = [
+        Choice(f"What {number}", Binding(f"{key}.what", entry.what, set_what), {w: k.title for w, k in _KINDS.items()}),
         Number(
-            f"PD multiplier{suffix}",
-            context.at(f"{path}.pd_multiplier"),
-            TIMES,
-            0,
-            1e6,
-            slider=Slider(0.25, 5, 0.05),
-            help="Scales every year's cumulative PD, up to 100%.",
+            f"How much {number}",
+            Binding(f"{key}.amount", None if is_default else entry.amount, lambda amount: changed(amount=amount)),
+            kind.unit,
+            *kind.limits,
+            slider=kind.slider,
+            help=kind.help,
+            disabled=is_default,
         ),
-        Number(
-            f"LGD add-on{suffix}",
-            context.at(f"{path}.lgd_add"),
-            PERCENT,
-            -1,
-            1,
-            slider=Slider(-0.3, 0.5, 0.01),
-            help="10% turns an LGD of 50% into 60%: recoveries fall ten points.",
-        ),
-        Number(
-            f"Change in ρ{suffix}",
-            context.at(f"{path}.rho_add"),
-            NUMBER,
-            -1,
-            1,
-            slider=Slider(-0.2, 0.5, 0.01),
-            help="Added to each name's asset correlation.",
-        ),
-        Number(
-            f"Notches down{suffix}",
-            context.at(f"{path}.downgrade"),
-            COUNT,
-            -20,
-            20,
-            slider=Slider(-3, 6, 1),
-            help="A downgrade of every name. One with its own PD moves as far along the rating scale.",
+        MultiChoice(
+            f"On whom {number}",
+            Binding(f"{key}.whom", entry.whom, set_whom),
+            _offered(context.scenario.pool, entry, names or {}),
+            placeholder="" if entry.whom else "Choose names…" if is_default else "Choose the pool, sectors or names…",
+            help="The line takes effect once it falls on someone. Where lines overlap, they add up.",
         ),
     ]
+    if names is None:
+        typed = Binding(f"{key}.names", "; ".join(entry.line.names), set_names)
+        controls.append(Text(f"Or type names {number}", typed, placeholder="Parted by ;"))
+    return Row([*controls, Button(f"Remove line {index + 1}", f"{key}.remove", replaced)])
 
 
-def _defaults(context: Context) -> list[Control]:
-    names: Counter[str] = Counter()
-    for asset in context.scenario.pool.all_assets:
-        names[asset.name] += asset.count
-    del names[""]
-    chosen, label = context.at("shock.defaults"), "Default now"
-    help_text = "These obligors default in the first year, with their own LGD."
-    if len(names) > _MOST_NAMES_LISTED:
-        typed = Binding(chosen.key, "; ".join(chosen.value), lambda text: chosen.set(_listed(text)))
-        return [Text(label, typed, placeholder="Names, parted by ;", help=help_text)]
-    choices = {name: name for name in chosen.value}
-    choices |= {name: f"{name} (all {count:,})" if count > 1 else name for name, count in names.items()}
-    return [MultiChoice(label, chosen, choices, placeholder="Choose obligors…", help=help_text)] if choices else []
+def _offered(pool: Pool, entry: _Entry, names: Mapping[str, str]) -> dict[str, str]:
+    """A line has sectors or names and not both, or a name in one of its sectors would be struck twice."""
+    line, offered = entry.line, {} if entry.what == "default" else {_POOL: "The whole pool"}
+    if offered and not line.names:
+        sectors = (*pool.sectors, *line.sectors) if len(pool.sectors) > 1 else line.sectors
+        offered |= {_SECTOR + sector: sector for sector in sectors}
+    if not line.sectors:
+        offered |= {_NAME + name: name for name in line.names} | {_NAME + name: text for name, text in names.items()}
+    return offered
 
 
-def _listed(text: str) -> list[str]:
-    return [name.strip() for name in text.split(";") if name.strip()]
-
-
-def _sector_shock(context: Context, index: int) -> Section:
-    moves, path, suffix = context.scenario.shock.by_sector, f"shock.by_sector.{index}", f" ({index + 1})"
-
-    def remove() -> Context:
-        return context.with_values({"shock.by_sector": [*moves[:index], *moves[index + 1 :]]})
-
-    own = context.at(f"{path}.sectors")
-    sectors = own._replace(set=lambda chosen: own.set(chosen) if chosen else remove())
-    choices = {sector: sector for sector in (*context.scenario.pool.sectors, *own.value)}
-    controls = [
-        MultiChoice(f"Sectors{suffix}", sectors, choices, help="This comes on top of the shock to the whole pool."),
-        *_move(context, path, suffix),
-        Button(f"Remove sector shock {index + 1}", f"{path}.remove", remove),
-    ]
-    return Section(f"Sector shock {index + 1}", controls)
+def _names(pool: Pool) -> dict[str, str] | None:
+    """Each name with its label, or None if there are too many to list."""
+    counts: Counter[str] = Counter()
+    for asset in pool.all_assets:
+        counts[asset.name] += asset.count
+        if len(counts) > _MOST_NAMES_LISTED:
+            return None
+    del counts[""]
+    return {name: f"{name} (all {count:,})" if count > 1 else name for name, count in counts.items()}

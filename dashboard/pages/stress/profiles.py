@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from scipy.special import ndtr
 
@@ -9,11 +11,14 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_profile_chart
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import Measured, measured, one_in, value_of
-from dashboard.pages._cycle_controls import ERRORS_NOTE, precision, signed
-from dashboard.pages.stress._shared import BOND_NOTE
+from dashboard.elements.units import Measured, measured, one_in, signed, value_of
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages.stress._fit import PART_OPTION, fit_controls, fit_view
+from dashboard.pages.stress._shared import BOND_NOTE, part_picker, shown_part
 from engine.analyses.cycle.cycle import CycleRisk, cycle
+from engine.core.errors import NotApplicableError
 
+_PARTS = PART_OPTION, {"profile": "Profile", "fit": "Fit to history"}
 _MEASURES = {
     "hazard_profile": ("Hazard rate", "Chance of a first hit"),
     "el_given_survival_profile": ("Expected loss given survival", "Loss, of the tranche or bond"),
@@ -33,8 +38,14 @@ def _year(context: Context) -> Binding:
     return context.option("stress.year", min(3, horizon), among=range(1, horizon + 1))
 
 
+def _shows_fit(context: Context) -> bool:
+    return shown_part(context, *_PARTS).value == "fit"
+
+
 def controls(context: Context) -> Sequence[Control]:
     return [
+        part_picker(context, *_PARTS),
+        *(fit_controls(context) if _shows_fit(context) else []),
         *tranche_picker(context),
         Choice("Measure", _measure(context), {key: name for key, (name, _) in _MEASURES.items()}),
         Choice("Year", _year(context), {year: f"Year {year}" for year in range(1, context.scenario.horizon + 1)}),
@@ -42,6 +53,17 @@ def controls(context: Context) -> Sequence[Control]:
 
 
 def view(context: Context) -> View:
+    if not _shows_fit(context):
+        return _profile_view(context)
+    fitted = fit_view(context)
+    # The choice outlasts a visit, and this tab's address must always lead to the profile.
+    with suppress(NotApplicableError):
+        profile = _profile_view(context).blocks[0]
+        return replace(fitted, blocks=[*fitted.blocks[:2], profile, *fitted.blocks[2:]])
+    return fitted
+
+
+def _profile_view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     measure, year = _measure(context).value, int(_year(context).value)
     result = cycle(scenario, precision=precision(context), profiles="hazard" if measure == "hazard_profile" else "all")
@@ -58,21 +80,22 @@ def view(context: Context) -> View:
     subject = name if name.startswith("LGD") else name.lower()
     finding = (
         f"If year {year} is a {one_in(ndtr(_RECESSION), '-')} recession and not an average year, the "
-        f"{subject} of {tranche.name} goes {change(tranche)}. For a bond rated {bond.rating} it goes {change(bond)}."
+        f"{subject} of {tranche.name} goes {change(tranche)}. For a bond of its implied rating, {bond.rating}, "
+        f"it goes {change(bond)}."
     )
     if math.isnan(value_of(at(tranche, 0)) + value_of(at(tranche, _RECESSION))):
         finding = (
-            f"The {subject} of {tranche.name} in year {year} can be told for only part of the factor's range, or none."
+            f"The {subject} of {tranche.name} in year {year} can be told for only some states of the economy, or none."
         )
     holders = {tranche.name: tranche} | {f"{b.rating} bond": b for b in (bond, result.bbb_bond)}
     table = Table(
         f"{name} in year {year}",
-        [Column("That year's factor"), *(Column(signed(factor), PERCENT) for factor in _TABLE_FACTORS)],
+        [Column("That year's economy"), *(Column(signed(factor), PERCENT) for factor in _TABLE_FACTORS)],
         [(label, *(at(holder, factor) for factor in _TABLE_FACTORS)) for label, holder in holders.items()],
     )
-    titles = (f"{name} of {tranche.name} against the current factor", y_title)
+    titles = (f"{name} of {tranche.name} against that year's economy", y_title)
     chart = factor_profile_chart(result, focus, year, measure, titles, colour)
     return View(finding, [chart, table], notes=[f"{BOND_NOTE} Baa2 is BBB.", _GAPS_NOTE, ERRORS_NOTE])
 
 
-PANEL = Panel(title="Current factor", view=view, controls=controls, work={"cycle": 4})
+PANEL = Panel(title="Hazard rates", view=view, controls=controls, work={"cycle": 4})

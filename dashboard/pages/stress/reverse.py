@@ -19,16 +19,18 @@ from dashboard.elements import (
     Control,
     Number,
     Panel,
-    Section,
     Slider,
     Table,
     Unit,
     View,
 )
 from dashboard.elements.labels import RATING_MEASURES
+from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.elements.units import measured, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages.stress._sensitivities import sensitivity_controls, sensitivity_view
+from dashboard.pages.stress._shared import part_picker, shown_part
 from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_reverse_level
 from engine.core.errors import InputError
 from engine.ratings.scales import rating_scale
@@ -42,27 +44,37 @@ class _StressInput(NamedTuple):
     unit: Unit
 
 
+_PARTS = "stress.reverse", {"target": "To a target", "sensitivities": "What matters"}
 _INPUTS = {
     "pd_multiplier": _StressInput("PD multiplier", "PD multiplier", TIMES),
     "lgd_add": _StressInput("LGD add-on", "LGD add-on", PERCENT),
-    "f0": _StressInput("Starting factor F₀", "starting factor", NUMBER),
-    "held_factor": _StressInput("Factor held in every year", "factor held in every year", NUMBER),
+    "f0": _StressInput("Today's economy", "starting economy", NUMBER),
+    "held_factor": _StressInput("Economy held in every year", "economy held in every year", NUMBER),
 }
 _NO_ANSWER = {"never": "None reaches it", "always": "Any reaches it"}
-_BASE_HELP = "A known start is compared with F₀ = 0, and held years with the same years at 0."
+_BASE_HELP = "A known start is compared with an average one, and held years with as many average years."
 _NO_RATING = (
-    "Pinned years carry no systematic risk, so the tranche has no rating here. The target is only the limit of the "
+    "Fixed years carry no systematic risk, so no rating is implied here. The target is only the limit of the "
     "rating above the one chosen."
 )
 _NOTES = (
-    "The answer takes the place of that lever's present setting; the rest of the scenario and shock stay. Where names "
+    "The answer takes the place of that input's present setting; the rest of the scenario and shock stay. Where names "
     "lose equal amounts, a hitting probability jumps as LGD rises, and can overshoot the target.",
     "The average path is that of the scenario as it stands, over the outcomes that hit the tranche by the horizon.",
     ERRORS_NOTE,
 )
 
 
+def _shows_sensitivities(context: Context) -> bool:
+    return shown_part(context, *_PARTS).value == "sensitivities"
+
+
 def controls(context: Context) -> Sequence[Control]:
+    own = sensitivity_controls(context) if _shows_sensitivities(context) else _question(context)
+    return [part_picker(context, *_PARTS), *tranche_picker(context), *own]
+
+
+def _question(context: Context) -> Sequence[Control]:
     scenario = context.scenario
     measure, scale = scenario.cycle.reverse.measure, rating_scale(scenario.rating_scale)
     target: Control = Number(
@@ -72,13 +84,14 @@ def controls(context: Context) -> Sequence[Control]:
         rating = context.at("cycle.reverse.rating")
         in_scale = rating._replace(value=scale.symbols[notch_of(rating.value)])
         target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
-    question = [
-        Choice("Lever", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}),
+    return [
+        Choice(
+            "What to move", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}
+        ),
         Choice("Measure", context.at("cycle.reverse.measure"), RATING_MEASURES | {"rating": "Implied rating"}),
         target,
         Button("Apply the answer", "stress.apply", partial(_apply, context), help="For the tranche in focus."),
     ]
-    return [*tranche_picker(context), Section("Reverse stress", question)]
 
 
 def _apply(context: Context) -> Context:
@@ -92,6 +105,8 @@ def _apply(context: Context) -> Context:
 
 
 def view(context: Context) -> View:
+    if _shows_sensitivities(context):
+        return sensitivity_view(context)
     scenario, focus = context.scenario, chosen_tranche(context)
     result = reverse(scenario, precision=precision(context))
     order, colours, varied = senior_first(scenario), tranche_colours(scenario), _INPUTS[result.lever]
@@ -103,7 +118,7 @@ def view(context: Context) -> View:
     columns = [
         Column(f"{measure} {_base_words(scenario)}", PERCENT, _BASE_HELP),
         Column(f"{varied.title} needed", varied.unit),
-        Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the lever's range."),
+        Column(f"{measure} then", PERCENT, "Without an answer, this is at the end of the input's range."),
     ]
     title = f"Reverse stress over {years(scenario.horizon)}; losses are of the tranche"
     blocks: list[Chart | Table] = [
@@ -111,27 +126,29 @@ def view(context: Context) -> View:
         given_hit_chart(result, order, colours),
         tranche_table(scenario, title, columns, rows),
     ]
-    warning = _NO_RATING if scenario.cycle.reverse.measure == "rating" and _is_pinned(scenario) else ""
+    warning = _NO_RATING if scenario.cycle.reverse.measure == "rating" and _has_fixed_years(scenario) else ""
     return View(_finding(scenario, result, result.tranches[focus]), blocks, notes=_NOTES, warning=warning)
 
 
-def _is_pinned(scenario: Scenario) -> bool:
+def _has_fixed_years(scenario: Scenario) -> bool:
     return bool(scenario.cycle.path) or scenario.cycle.reverse.lever == "held_factor"
 
 
 def _base_words(scenario: Scenario) -> str:
     varied = scenario.cycle.reverse.lever
     if varied == "held_factor":
-        return "with every year at 0"
-    return "at F₀ = 0" if varied == "f0" and scenario.cycle.f0 is None else "now"
+        return "with average years"
+    return "from an average start" if varied == "f0" and scenario.cycle.f0 is None else "now"
 
 
 def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse) -> str:
     asked, varied, measure = scenario.cycle.reverse, _INPUTS[result.lever], RATING_MEASURES[result.measure].lower()
     target = PERCENT.show(result.target) if asked.measure == "rating" else PERCENT.entry(asked.target)
     goal = f"the {measure} of {tranche.name} to {target}"
-    if asked.measure == "rating" and not _is_pinned(scenario):
-        goal = f"{tranche.name} down to {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
+    if asked.measure == "rating" and not _has_fixed_years(scenario):
+        goal = (
+            f"{tranche.name} down to an implied {rating_scale(scenario.rating_scale).symbols[notch_of(asked.rating)]}"
+        )
     if tranche.outcome == "never":
         return f"No {varied.noun} takes {goal}. At the harshest, its {measure} is {PERCENT.of(tranche, 'reached')}."
     if tranche.outcome == "always":
@@ -140,4 +157,8 @@ def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse)
     return f"The {varied.noun} that takes {goal} is {varied.unit.of(tranche, 'level')}.{already}"
 
 
-PANEL = Panel(title="Reverse", view=view, controls=controls, work={"cycle": 10})
+def _work(context: Context) -> Work:
+    return {"cycle": 15 if _shows_sensitivities(context) else 10}
+
+
+PANEL = Panel(title="What would it take", view=view, controls=controls, work=_work)

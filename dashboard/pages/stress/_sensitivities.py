@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.charts.stress import heat_chart, tornado_chart
-from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Table, View
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.shared import chosen_tranche, tranche_picker
-from dashboard.elements.units import measured, years
-from dashboard.pages._cycle_controls import ERRORS_NOTE, precision, signed
+from dashboard.elements.shared import chosen_tranche
+from dashboard.elements.units import measured, signed, years
+from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from engine.analyses.cycle.heatmap import heatmap
 from engine.analyses.cycle.sensitivity import Swing, sensitivity
 from engine.core import progress
@@ -17,16 +17,23 @@ from engine.core import progress
 _INPUTS = {
     "pd": "PD multiplier",
     "lgd": "LGD add-on",
-    "rho": "Change in ρ",
-    "omega": "Sector correlation ω",
-    "alpha": "Persistence α",
-    "f0": "Starting factor F₀",
+    "rho": "Change in correlation",
+    "omega": "Correlation of sectors",
+    "alpha": "Cycle persistence",
+    "f0": "Today's economy",
 }
-_SHORT_NAMES = {"pd": "PD", "lgd": "LGD", "rho": "ρ", "omega": "ω", "alpha": "α", "f0": "F₀"}
+_NOUNS = {
+    "pd": "PD",
+    "lgd": "LGD",
+    "rho": "asset correlation",
+    "omega": "the correlation of sectors",
+    "alpha": "the cycle's persistence",
+    "f0": "today's economy",
+}
 _NOTE = (
-    "The ranking depends on the size of each move, which the table gives. With one sector, a lower ω only weakens the "
-    "pool's link to the starting factor and to pinned years. Through the cycle, a move in F₀ is measured from F₀ = 0, "
-    "because a known start also rules out far worse ones."
+    "The ranking depends on the size of each move, which the table gives. With one sector, a lower correlation of "
+    "sectors only weakens the pool's link to today's economy and to fixed years. Through the cycle, a move in today's "
+    "economy is measured from an average one, because a known start also rules out far worse ones."
 )
 
 
@@ -40,17 +47,16 @@ def _axes(context: Context) -> tuple[Binding, Binding]:
     return across, context.option("stress.up", others[-1], among=others)
 
 
-def controls(context: Context) -> Sequence[Control]:
+def sensitivity_controls(context: Context) -> Sequence[Control]:
     across, up = _axes(context)
     return [
-        *tranche_picker(context),
         Choice("Measure", _measure(context), RATING_MEASURES),
         Choice("Heat map, across", across, _INPUTS),
         Choice("Heat map, up", up, {key: name for key, name in _INPUTS.items() if key != across.value}),
     ]
 
 
-def view(context: Context) -> View:
+def sensitivity_view(context: Context) -> View:
     scenario, focus, measure = context.scenario, chosen_tranche(context), _measure(context).value
     (across, up), name = _axes(context), RATING_MEASURES[measure]
     with progress.stage(0, 0.2):
@@ -58,7 +64,7 @@ def view(context: Context) -> View:
     with progress.stage(0.2, 1):
         grid = heatmap(scenario, x=across.value, y=up.value, precision=precision(context))
     swings = sorted(tranche.swings, key=lambda swing: -np.abs(getattr(swing, measure)).max())
-    labels = [f"{_SHORT_NAMES[swing.driver]} {' / '.join(_levels(swing))}" for swing in swings]
+    labels = [f"{_INPUTS[swing.driver]}\n{' / '.join(_levels(swing))}" for swing in swings]
     table = Table(
         f"Change in the {name.lower()} of {tranche.name} over {years(scenario.horizon)}, in percentage points",
         [
@@ -72,9 +78,9 @@ def view(context: Context) -> View:
     )
     first = swings[0]
     base, low, high = (PERCENT.of(risk, measure) for risk in (first.base, *first.moved))
-    start = " at F₀ = 0" if first.driver == "f0" and scenario.cycle.f0 is None else ""
+    start = " from an average economy" if first.driver == "f0" and scenario.cycle.f0 is None else ""
     finding = (
-        f"The {name.lower()} of {tranche.name}, {base}{start}, moves most with {_SHORT_NAMES[first.driver]}: "
+        f"The {name.lower()} of {tranche.name}, {base}{start}, moves most with {_NOUNS[first.driver]}: "
         f"to {low} at {_levels(first)[0]} and {high} at {_levels(first)[1]}."
     )
     if not getattr(first, measure).any():
@@ -92,6 +98,3 @@ def _levels(swing: Swing) -> list[str]:
     if swing.driver in ("rho", "f0"):
         return [signed(level) for level in swing.levels]
     return [f"{'×' if swing.driver == 'pd' else ''}{level:.4g}" for level in swing.levels]
-
-
-PANEL = Panel(title="Sensitivities", view=view, controls=controls, work={"cycle": 15})

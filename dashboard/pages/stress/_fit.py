@@ -15,21 +15,20 @@ from dashboard.elements import (
     Column,
     Context,
     Control,
-    Panel,
     Section,
     Stat,
     Table,
     Text,
     View,
 )
-from dashboard.elements.units import measured
-from dashboard.pages._cycle_controls import signed
+from dashboard.elements.units import measured, signed
 from engine.analyses.cycle.fit import FitResult, fit
 from engine.factors.histories import HISTORY_TITLES, read_history
 
+PART_OPTION = "stress.hazard"
 _METHOD = (
-    "The fit takes all of a default rate's movement as the factor's, which overstates ρ for a small portfolio. ± is "
-    "the standard error of a sample of this many years."
+    "The fit takes all of a default rate's movement as the economy's, which overstates the correlation ρ for a small "
+    "portfolio. ± is the standard error of a sample of this many years."
 )
 _CORRECTION = (
     "A short history stays near its own mean, so the plain estimates of α and ρ come out too low. The corrected ones "
@@ -40,7 +39,7 @@ _PARAMETERS = {"rho": "Asset correlation ρ", "alpha": "Cycle persistence α"}
 _CREDIT = "The agencies' default rates come from third-party copies of their studies; treat them as indicative."
 
 
-def controls(context: Context) -> Sequence[Control]:
+def fit_controls(context: Context) -> Sequence[Control]:
     history = context.scenario.cycle.history
     chosen: list[Control] = [Choice("History", context.at("cycle.history.name"), HISTORY_TITLES)]
     if history.name == "own":
@@ -49,9 +48,18 @@ def controls(context: Context) -> Sequence[Control]:
         help_text = "Paste two columns: the year, and its default rate in percent."
         chosen.append(Text("Years and rates in %", typed, lines=8, placeholder="2008 3.71\n2009 9.89", help=help_text))
     uses = [
-        Button("Use α and F₀", "stress.use-cycle", partial(_use, context, with_rho=False), primary=True),
         Button(
-            "Use α, F₀ and ρ", "stress.use-all", partial(_use, context, with_rho=True), help="Gives every name this ρ."
+            "Use the fit",
+            "stress.use-cycle",
+            partial(_use, context, with_rho=False),
+            primary=True,
+            help="Sets the cycle's persistence and today's economy.",
+        ),
+        Button(
+            "Use its correlation too",
+            "stress.use-all",
+            partial(_use, context, with_rho=True),
+            help="Also gives every name this asset correlation.",
         ),
     ]
     return [*chosen, Section("Put the fit in the deal", uses)]
@@ -64,11 +72,12 @@ def _use(context: Context, *, with_rho: bool) -> Context:
     changes: dict[str, object] = {"cycle.alpha": alpha, "cycle.f0": f0}
     if with_rho:
         changes["pool.assets"] = [asset.replace(rho=rho) for asset in assets]
-    notice = f"The deal now has α = {alpha:g}{f', ρ = {rho:g}' if with_rho else ''} and F₀ = {signed(f0)}."
-    return context.with_values(changes).saying(notice).going_to("/stress?tab=outlook")
+    correlation = f", a correlation of {rho:g}" if with_rho else ""
+    notice = f"The deal now has a persistence of {alpha:g}{correlation} and today's economy at {signed(f0)}."
+    return context.with_values(changes).with_options({PART_OPTION: None}).saying(notice)
 
 
-def view(context: Context) -> View:
+def fit_view(context: Context) -> View:
     result = fit(context.scenario)
     first, last = result.year[0], result.year[-1]
     shown = {name: NUMBER.of(result, f"{name}_corrected") for name in _PARAMETERS}
@@ -81,12 +90,12 @@ def view(context: Context) -> View:
             Stat(label, shown[name], f"{result.confidence:.0%} range {_range(result, name)}")
             for name, label in _PARAMETERS.items()
         ),
-        Stat("Latest factor F₀", NUMBER.of(result, "f0"), f"in {last}"),
+        Stat("Latest economy", NUMBER.of(result, "f0"), f"in {last}"),
         Stat("Default rate", PERCENT.of(result, "pd"), "a year, through the cycle"),
     ]
     rows = [(str(year), *cells) for year, *cells in zip(result.year, result.rate, result.factor, strict=True)]
     table = Table(
-        "The history", [Column("Year"), Column("Default rate", PERCENT), Column("Factor", NUMBER)], rows[::-1]
+        "The history", [Column("Year"), Column("Default rate", PERCENT), Column("Economy", NUMBER)], rows[::-1]
     )
     notes = [_CORRECTION, _METHOD, *([] if context.scenario.cycle.history.name == "own" else [_CREDIT])]
     return View(
@@ -116,6 +125,3 @@ def _warning(result: FitResult) -> str:
     )
     negative = "The fitted persistence is negative; the deal can take no less than 0."
     return " ".join([floored] * bool(result.floored_years) + [negative] * (result.alpha_corrected < 0))
-
-
-PANEL = Panel(title="Fit", view=view, controls=controls, page_controls=False)

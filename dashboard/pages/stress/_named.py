@@ -1,0 +1,129 @@
+"""The deal's named scenarios: keeping, applying and removing them, and their table for a committee."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Table, Text
+from dashboard.elements.money import money_of
+from dashboard.elements.shared import by_seniority, chosen_tranche
+from dashboard.elements.stresses import describe_named, stresses_in_force
+from dashboard.elements.units import measured, years
+from dashboard.elements.view import Cell
+from dashboard.pages._cycle_controls import precision
+from dashboard.pages.stress._shared import usual_model
+from engine.analyses.cycle.stresses import StressesResult, absent_from, stresses, under_stress
+from engine.core.errors import InputError
+from engine.core.text import counted, listed
+from engine.loss.risk import Risk
+from engine.scenario import Scenario
+from engine.scenario.stresses import MAX_STRESSES, NamedStress
+
+_LONGEST_NAME = 80
+
+
+def keep_control(context: Context) -> Text:
+    return Text(
+        "Keep as a scenario",
+        Binding("stresses.keep", "", partial(_keep, context)),
+        placeholder="Type a name, then Enter",
+        help="Keeps the shock, today's economy and any fixed years with the deal, for the Scenarios tab and the report.",
+    )
+
+
+def named_controls(context: Context) -> Sequence[Control]:
+    kept = context.scenario.stresses
+    names = {named.name: named.name for named in kept}
+
+    def remove(name: str) -> Context:
+        others = [named for named in kept if named.name != name]
+        return context.with_values({"stresses": others}).saying(f"“{name}” is removed. Undo brings it back.")
+
+    def choice(label: str, binding: Binding, help_text: str = "") -> Choice:
+        placeholder = "Choose one…" if kept else "None is kept yet"
+        return Choice(label, binding, names, placeholder=placeholder, disabled=not kept, help=help_text)
+
+    apply = Binding("stresses.apply", None, partial(apply_named, context))
+    return [
+        keep_control(context),
+        choice("Apply a scenario", apply, "It takes the place of the stresses in force, on every page."),
+        choice("Remove a scenario", Binding("stresses.remove", None, remove)),
+    ]
+
+
+def _keep(context: Context, typed: str) -> Context:
+    scenario, name = context.scenario, " ".join(typed.split())
+    if not name:
+        return context
+    if len(name) > _LONGEST_NAME:
+        raise InputError(f"A scenario's name can have at most {_LONGEST_NAME} characters.")
+    if not stresses_in_force(scenario):
+        raise InputError("There is no stress to keep. Set a shock, replay a crisis or move today's economy first.")
+    kept = {named.name: named for named in scenario.stresses}
+    if name not in kept and len(kept) == MAX_STRESSES:
+        raise InputError(f"A deal keeps at most {MAX_STRESSES} scenarios. Remove one on the Scenarios tab.")
+    notice = "takes the place of the scenario of that name" if name in kept else "is kept with the deal"
+    kept[name] = NamedStress(name=name, shock=scenario.shock, f0=scenario.cycle.f0, path=scenario.cycle.path)
+    return context.with_values({"stresses": list(kept.values())}).saying(f"“{name}” {notice}.")
+
+
+def apply_named(context: Context, name: str) -> Context:
+    scenario = context.scenario
+    named = next((named for named in scenario.stresses if named.name == name), None)
+    if named is None:
+        raise InputError("That scenario is no longer kept.")
+    absent = absent_from(scenario, named.shock)
+    without = f", without {listed(absent)}, which the pool lacks" if absent else ""
+    return context.with_scenario(under_stress(scenario, named)).saying(f"“{name}” is in force{without}.")
+
+
+def named_results(context: Context) -> StressesResult:
+    scenario = context.scenario
+    return stresses(scenario, model=usual_model(scenario), precision=precision(context))
+
+
+def named_warning(scenario: Scenario, result: StressesResult) -> str:
+    """What the scenarios ask for that the results leave out."""
+    words = [
+        f"“{named.name}” is run without {listed(named.absent)}, which the pool lacks."
+        for named in result.stresses
+        if named.absent
+    ]
+    if result.model != "cycle" and any(named.path or named.f0 for named in scenario.stresses):
+        words.append("The credit cycle doesn't apply to this pool, so only the scenarios' shocks are run.")
+    return " ".join(words)
+
+
+def named_table(context: Context, result: StressesResult) -> Table:
+    """Every tranche under every scenario. Scenarios that share a base stand together below it."""
+    scenario, focus, money = context.scenario, chosen_tranche(context), money_of(context.scenario)
+    chosen = scenario.tranches[focus]
+
+    def cells(risks: Sequence[Risk]) -> list[Cell]:
+        losses = [measured(risk, "expected_loss") for risk in risks]
+        return [*by_seniority(scenario, losses), *money.cells(losses[focus], of=chosen.size), risks[focus].rating]
+
+    groups: dict[str, list[list[Cell]]] = {}
+    for named, found in zip(scenario.stresses, result.stresses, strict=True):
+        base = _base_words(named, scenario.horizon) if result.model == "cycle" else "no shock"
+        rows = groups.setdefault(base, [["Base", base, *cells([t.base for t in found.tranches])]])
+        rows.append([named.name, describe_named(scenario, named), *cells([t.stressed for t in found.tranches])])
+    columns = [
+        Column("Scenario"),
+        Column("What it assumes"),
+        *(Column(tranche.label, PERCENT) for tranche in by_seniority(scenario, scenario.tranches)),
+        *money.columns(f"{chosen.label}, amount"),
+        Column(f"{chosen.label}, implied rating", help="None is implied where years are fixed, as it would flatter."),
+    ]
+    model = "the credit cycle" if result.model == "cycle" else "a single period"
+    caption = (
+        f"Measured in {model}. Each scenario takes the place of any stress in force, and is compared with the base "
+        f"above it, which knows as much about the economy. {named_warning(scenario, result)}"
+    )
+    title = f"Named scenarios against the base: expected loss over {years(scenario.horizon)}, of each tranche"
+    return Table(title, columns, [row for rows in groups.values() for row in rows], caption=caption.strip())
+
+
+def _base_words(named: NamedStress, horizon: int) -> str:
+    start = "through the cycle" if named.f0 is None else "an average economy today"
+    fixed = min(len(named.path), horizon)
+    return f"{start}, then {counted(fixed, 'average year')}" if fixed else start
