@@ -12,12 +12,11 @@ from dashboard.charts.cycle import FACTOR_TITLE, year_axis, yearly, yearly_layou
 from dashboard.charts.traces import axis, bars, category_axis, error_bars, line, names_axis, points, rule
 from dashboard.elements import PERCENT, TIMES, Chart
 from dashboard.elements.view import Figure
-from engine.analyses.cycle._risk import Stressed
 from engine.analyses.cycle.heatmap import HeatmapResult
 from engine.analyses.cycle.replay import ReplayResult
 from engine.analyses.cycle.reverse import ReverseResult
 from engine.analyses.cycle.sensitivity import Swing
-from engine.analyses.cycle.stress import TrancheStress
+from engine.analyses.cycle.stress import Stressed, TrancheStress
 from engine.core.arrays import Floats
 from engine.loss.risk import Risk
 

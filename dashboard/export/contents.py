@@ -9,7 +9,7 @@ from typing import NamedTuple
 from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table, View
 from dashboard.elements.labels import percent_columns
-from dashboard.elements.shock_words import describe_shock
+from dashboard.elements.stresses import stresses_in_force
 from dashboard.elements.view import Cell
 from engine import __version__
 from engine.scenario import Asset, Deal, Holding, Scenario
@@ -36,20 +36,29 @@ class Contents:
 
     @property
     def results(self) -> list[Chapter]:
-        """The chapters without the deal's notes, which both files give with the inputs."""
+        """The chapters without what both files give elsewhere: the opening's tables and the deal's notes."""
 
-        def is_notes(block: object) -> bool:
+        def is_elsewhere(block: object) -> bool:
+            if isinstance(block, Table):
+                return any(block.title == table.title for table in self.opening_tables)
             return isinstance(block, Prose) and tuple(block.paragraphs) == self.scenario.notes
 
         return [
-            Chapter(title, replace(view, blocks=[block for block in view.blocks if not is_notes(block)]))
+            Chapter(title, replace(view, blocks=[block for block in view.blocks if not is_elsewhere(block)]))
             for title, view in self.chapters
         ]
 
     @property
-    def shock(self) -> str:
-        words = describe_shock(self.scenario.shock)
-        return words and f"The deal is under a shock ({words}). Results include it unless they say otherwise."
+    def opening_tables(self) -> list[Table]:
+        return [block for block in self.cover.blocks if isinstance(block, Table)]
+
+    @property
+    def stress_warning(self) -> str:
+        words = "; ".join(stresses_in_force(self.scenario))
+        return words and (
+            f"The deal is under stress: {words}. A shock holds in every result unless it says otherwise, and the state "
+            "of the economy in those of the credit cycle."
+        )
 
 
 _ASSET_COLUMNS = {

@@ -1,7 +1,7 @@
 // Draws the report from the data embedded in it, with the dashboard's own scripts.
 (async () => {
   const { element, emptyCard, drawView, chartConfig } = window.tranchelab;
-  const { name, byline, shock, cover, chapters, appendix } = JSON.parse(document.getElementById("contents").textContent);
+  const { name, byline, stress, cover, chapters, appendix } = JSON.parse(document.getElementById("contents").textContent);
   const all = [...chapters, appendix];
 
   const findings = chapters.map(({ title, view }, index) =>
@@ -10,7 +10,7 @@
   const parts = Object.entries({ warning: "p", finding: "p", stats: "div", blocks: "div", notes: "ul" });
   const [front, ...holders] = [cover, ...all].map(() => element("div", {}, ...parts.map(([className, tag]) => element(tag, { className }))));
   document.querySelector("main").append(
-    element("header", {}, element("h1", {}, name), element("p", {}, byline), element("p", { className: "warning" }, shock)),
+    element("header", {}, element("h1", {}, name), element("p", {}, byline), element("p", { className: "warning" }, stress)),
     front,
     element("nav", { ariaLabel: "Findings" }, element("h2", {}, "Findings"), element("ol", {}, ...findings)),
     ...all.map(({ title }, index) =>

@@ -20,7 +20,7 @@ def report_html(contents: Contents) -> bytes:
     data = {
         "name": contents.scenario.name,
         "byline": contents.byline,
-        "shock": contents.shock,
+        "stress": contents.stress_warning,
         "cover": orjson.Fragment(contents.cover.to_json()),
         "chapters": [_plain(chapter) for chapter in contents.results],
         "appendix": _plain(_inputs(contents)),

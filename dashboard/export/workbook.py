@@ -24,7 +24,9 @@ def workbook_bytes(contents: Contents) -> bytes:
 def _summary(sheet: SheetWriter, contents: Contents) -> None:
     sheet.paragraph(contents.scenario.name, "title")
     sheet.paragraph(contents.byline, "note")
-    sheet.paragraph(contents.shock)
+    sheet.paragraph(contents.stress_warning)
+    for table in contents.opening_tables:
+        sheet.table(table)
     for title, view in contents.chapters:
         sheet.prose(Prose(title, [view.warning, view.finding]))
     sheet.prose(Prose("Source and assumptions", contents.scenario.notes))

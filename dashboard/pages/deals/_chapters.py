@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.elements import Binding, Context, View
+from dashboard.elements import Binding, Context, Table, View
 from dashboard.elements.page import Step, Work
 from dashboard.export.contents import Chapter, Contents
 from dashboard.pages import MOVED, Location, located, pages, panels
 from dashboard.pages.method._limits import LIMITS
+from dashboard.pages.stress._named import named_results, named_table
 from engine.core import progress
 from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
@@ -30,6 +31,9 @@ _PARTS = {
     "compare/cycle": "Through the cycle",
     "portfolio/underlying": "Contributions by name",
     "pricing/spreads": "Prices and par spreads",
+    "stress/yearly": "Year by year",
+    "stress/fit": "Fit to history",
+    "stress/sensitivities": "Sensitivities",
     "pricing/premiums": "Risk premiums",
     "pricing/transfer": "Risk transfer",
     "tranching/distress": "Overlap by the pool's PD",
@@ -71,7 +75,7 @@ def usual_chapters(scenario: Scenario) -> list[str]:
         "collateral/holdings": bool(scenario.pool.holdings),
         "stress/outlook": True,
         "stress/shock": scenario.shock != Shock(),
-        "stress/replays": True,
+        "stress/scenarios": True,
         "pricing/prices": True,
         "diversification/concentration": True,
         "portfolio/tail": not scenario.portfolio.is_empty,
@@ -90,7 +94,7 @@ def chosen_chapters(context: Context) -> Binding:
 
 
 def work_of_chapters(context: Context) -> Work:
-    total: Counter[Step] = Counter()
+    total: Counter[Step] = Counter({"cycle": len(context.scenario.stresses)} if context.scenario.stresses else {})
     for _, location in _locations([*chosen_chapters(context).value, _COVER]):
         total.update(location.panel.work_for(context.with_options(location.options)))
     return total
@@ -122,5 +126,12 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
     *drawn, (_, glance) = progress.each(draw, _locations([*chapters, _COVER]))
-    cover = View("", [replace(chart, span=12) for chart in glance.blocks[:1]], stats=glance.stats)
+    cover = View("", [*_scenarios(context), *(replace(b, span=12) for b in glance.blocks[:1])], stats=glance.stats)
     return Contents(context.scenario, cover, drawn, limits)
+
+
+def _scenarios(context: Context) -> list[Table]:
+    """The table of named scenarios that the report opens with, if the deal keeps any."""
+    if not (context.scenario.stresses and context.scenario.tranches):
+        return []
+    return [named_table(context, named_results(context))]

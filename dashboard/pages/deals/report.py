@@ -29,9 +29,9 @@ def view(context: Context) -> View:
     parts = "one part" if len(rows) == 1 else f"{len(rows)} parts"
     return View(
         f"The report and the workbook hold {parts}, with the deal's inputs and assumptions.",
-        [Table("What they will say", [Column("Part"), Column("Finding")], rows)],
+        [*found.opening_tables, Table("What they will say", [Column("Part"), Column("Finding")], rows)],
         notes=["Each part is drawn as you left it on its own page. To make a PDF, open the report and print it."],
-        warning=found.shock,
+        warning=found.stress_warning,
     )
 
 

@@ -26,7 +26,7 @@ def keep_control(context: Context) -> Text:
         "Keep as a scenario",
         Binding("stresses.keep", "", partial(_keep, context)),
         placeholder="Type a name, then Enter",
-        help="Keeps the shock, today's economy and any fixed years with the deal, for the Scenarios tab and the report.",
+        help="Keeps the shock, today's economy and any fixed years with the deal, for Scenarios and the report.",
     )
 
 

@@ -8,8 +8,7 @@ from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.money import Money, money_of
 from dashboard.elements.units import measured, signed, years
 from dashboard.elements.view import Cell
-from engine.analyses.cycle._risk import Stressed
-from engine.analyses.cycle.stress import Model
+from engine.analyses.cycle.stress import Model, Stressed
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario

@@ -67,7 +67,7 @@ def test_a_column_is_as_wide_as_its_numbers_and_long_text_gets_a_taller_row():
 def test_years_are_whole_and_a_tiny_chance_does_not_read_as_none():
     book = workbook(preset("clo"), "tranching/profiles", "stress/outlook", "stress/fit")
     assert row(book["Stress Outlook"], 1)[0].number_format == "#,##0"
-    assert row(book["Stress Hazard rates"], 2008)[0].number_format == "0"
+    assert row(book["Stress Fit to history"], 2008)[0].number_format == "0"
     profiles = book["Tranching EL profiles"]
     tiny = row(profiles, "Class A")[[cell.value for cell in row(profiles, "Tranche")].index("Loss at 1 in 100")]
     assert 0 < tiny.value < 5e-7
