@@ -103,6 +103,10 @@ class Shown:
         texts += [(card.title, " ".join(card.paragraphs)) for card in self._blocks(Prose, "")]
         _assert_in_order(" ".join(text for label, text in texts if _has(word, label)), expected)
 
+    def captions(self, chart, *expected):
+        """The chart's caption has these figures, in this order."""
+        _assert_in_order(" ".join(block.caption for block in self._blocks(Chart, chart)), expected)
+
     def draws(self, series, chart="", **coordinates):
         """A series has these `x`, `y`, `z` or `base`, in the units of its axes. Any error bars are the errors."""
         found = [

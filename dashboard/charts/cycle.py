@@ -138,7 +138,7 @@ def factor_fan_chart(result: FanResult, scenario: Scenario) -> Chart:
     if path:
         data.append(points(np.arange(1, len(path) + 1), path, "Fixed", INK))
     layout = {"xaxis": year_axis(result.horizon, 0), "yaxis": axis(FACTOR_TITLE)}
-    return Chart("Where the economy may go", data, layout, span=6, height=300)
+    return Chart("Where the economy may go", data, layout, span=4, height=300)
 
 
 def loss_fan_chart(result: FanResult, scenario: Scenario, colours: Sequence[str]) -> Chart:

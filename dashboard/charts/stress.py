@@ -1,6 +1,5 @@
 """What-if charts: base beside stressed, replays, reverse stress and sensitivities."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ from engine.analyses.cycle.stress import Stressed, TrancheStress
 from engine.core.arrays import Floats
 from engine.loss.risk import Risk
 
-_SIDES = {"base": "#a0a6ad", "stressed": BAD}
+SIDE_COLOURS = {"base": "#a0a6ad", "stressed": BAD}
 _LABEL_LETTERS = 28
 _STRESSED_TITLES = {
     "hit_probability": ("Chance of being hit", "Probability"),
@@ -44,28 +43,29 @@ def _figures(risks: Sequence[Risk], measure: str) -> tuple[list[float], Figure]:
 
 def stressed_chart(tranches: Sequence[TrancheStress], measure: str) -> Chart:
     names, data, (title, y_title) = [tranche.name for tranche in tranches], [], _STRESSED_TITLES[measure]
-    for side, colour in _SIDES.items():
+    for side, colour in SIDE_COLOURS.items():
         values, errors = _figures([getattr(tranche, side) for tranche in tranches], measure)
         data.append(bars(np.arange(len(names)), values, side.title(), colour, error_y=errors))
     layout = {"xaxis": names_axis(names), "yaxis": axis(y_title, PERCENT, rangemode="tozero")}
-    return Chart(title, data, layout, span=6, height=270, log=False)
+    return Chart(title, data, layout, span=6, height=290, log=False)
 
 
 def outcomes_chart(name: str, outcomes: Sequence[Outcome], clicks: str, caption: str = "") -> Chart:
     """A tranche's expected loss under each of several stresses, beside that stress's base."""
     data, places = [], np.arange(len(outcomes))
-    for side, colour in _SIDES.items():
+    for side, colour in SIDE_COLOURS.items():
         risks = [getattr(outcome, side) for outcome in outcomes]
         values, errors = _figures(risks, "expected_loss")
         hover = {"hovertext": [PERCENT.of(risk, "expected_loss") for risk in risks], "hoverinfo": "text+name"}
         clicked = {"customdata": [outcome.key for outcome in outcomes]}
         data.append(bars(values, places, side.title(), colour, orientation="h", error_x=errors, **hover, **clicked))
-    labels = [textwrap.fill(outcome.title, _LABEL_LETTERS) for outcome in outcomes]
+    names = names_axis([outcome.title for outcome in outcomes], None, _LABEL_LETTERS, autorange="reversed")
     layout = {
         "xaxis": axis("Expected loss, of the tranche", PERCENT, rangemode="tozero"),
-        "yaxis": names_axis(labels, None, autorange="reversed"),
+        "yaxis": names,
     }
-    height = 85 + len(outcomes) * max(28, 15 * max(label.count("\n") + 1 for label in labels))
+    height = 85 + len(outcomes) * max(28, 15 * max(label.count("\n") + 1 for label in names["ticktext"]))
+    caption = f"{caption} In the dashboard, a click on a bar puts that stress in force.".strip()
     return Chart(f"Expected loss of {name} under each", data, layout, height=height, clicks=clicks, caption=caption)
 
 
@@ -78,7 +78,7 @@ def notches_chart(tranches: Sequence[TrancheStress]) -> Chart:
     ]
     low, high = min(0, *own, *bond), max(2, *own, *bond)
     notches = axis("Notches down", dtick=1 + (high - low) // 8, range=[1.25 * low, 1.15 * high])
-    return Chart("Fall in implied rating", data, {"xaxis": names_axis(names), "yaxis": notches}, span=6, height=270)
+    return Chart("Fall in implied rating", data, {"xaxis": names_axis(names), "yaxis": notches}, span=6, height=290)
 
 
 def replay_charts(result: ReplayResult, focus: int, keys: Sequence[str]) -> list[Chart]:

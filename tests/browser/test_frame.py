@@ -145,9 +145,9 @@ def test_a_chart_follows_the_width_of_its_card(lab):
 def test_a_redrawn_sidebar_keeps_the_focus_and_its_open_sections(lab):
     lab.open("/tranching").click("Heavy tails").choose("Open a deal", "Two-sector", exact=False)
     expect(lab.field("Economy's degrees of freedom ν")).to_be_visible()
-    lab.open("/stress?tab=shock", "Two-sector").choose("Shock a sector", "Sector A")
-    expect(lab.field("PD multiplier (1)")).to_be_visible()
-    expect(lab.field("Shock a sector")).to_be_focused()
+    lab.open("/stress?tab=reverse").choose("Measure", "Implied rating")
+    expect(lab.field("Falls to")).to_be_visible()
+    expect(lab.field("Measure")).to_be_focused()
 
 
 @pytest.mark.parametrize("name", ["<b>x</b><img src=x>", "=1+1"])

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from dashboard.charts.stress import SIDE_COLOURS
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Table, Text
 from dashboard.elements.money import money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche
@@ -96,34 +97,35 @@ def named_warning(scenario: Scenario, result: StressesResult) -> str:
 def named_table(context: Context, result: StressesResult) -> Table:
     """Every tranche under every scenario. Scenarios that share a base stand together below it."""
     scenario, focus, money = context.scenario, chosen_tranche(context), money_of(context.scenario)
-    chosen = scenario.tranches[focus]
 
     def cells(risks: Sequence[Risk]) -> list[Cell]:
-        losses = [measured(risk, "expected_loss") for risk in risks]
-        return [*by_seniority(scenario, losses), *money.cells(losses[focus], of=chosen.size), risks[focus].rating]
+        return [*(measured(risk, "expected_loss") for risk in by_seniority(scenario, risks)), risks[focus].rating]
 
     groups: dict[str, list[list[Cell]]] = {}
     for named, found in zip(scenario.stresses, result.stresses, strict=True):
-        base = _base_words(named, scenario.horizon) if result.model == "cycle" else "no shock"
-        rows = groups.setdefault(base, [["Base", base, *cells([t.base for t in found.tranches])]])
-        rows.append([named.name, describe_named(scenario, named), *cells([t.stressed for t in found.tranches])])
-    columns = [
-        Column("Scenario"),
-        Column("What it assumes"),
-        *(Column(tranche.label, PERCENT) for tranche in by_seniority(scenario, scenario.tranches)),
-        *money.columns(f"{chosen.label}, amount"),
-        Column(f"{chosen.label}, implied rating", help="None is implied where years are fixed, as it would flatter."),
+        base = _base_title(named, scenario.horizon) if result.model == "cycle" else "Base"
+        rows = groups.setdefault(base, [[base, *cells([t.base for t in found.tranches])]])
+        rows.append([named.name, *cells([t.stressed for t in found.tranches])])
+    sizes = [(t.label, f" ({money.show(t.size)})" * money.real) for t in by_seniority(scenario, scenario.tranches)]
+    rating = Column(f"{scenario.tranches[focus].label}, implied rating", help="None is implied where years are fixed.")
+    sentences = [
+        *(f"“{named.name}”: {describe_named(scenario, named)}." for named in scenario.stresses),
+        "Each takes the place of any stress in force, and is compared with the base above it.",
+        f"The model is {'the credit cycle' if result.model == 'cycle' else 'the single period'}.",
+        named_warning(scenario, result),
     ]
-    model = "the credit cycle" if result.model == "cycle" else "a single period"
-    caption = (
-        f"Measured in {model}. Each scenario takes the place of any stress in force, and is compared with the base "
-        f"above it, which knows as much about the economy. {named_warning(scenario, result)}"
+    return Table(
+        f"Named scenarios against the base: expected loss over {years(scenario.horizon)}, of each tranche",
+        [Column("Scenario"), *(Column(name + size, PERCENT) for name, size in sizes), rating],
+        [row for rows in groups.values() for row in rows],
+        colours=[
+            SIDE_COLOURS["stressed" if index else "base"] for rows in groups.values() for index in range(len(rows))
+        ],
+        caption=" ".join(filter(None, sentences)),
     )
-    title = f"Named scenarios against the base: expected loss over {years(scenario.horizon)}, of each tranche"
-    return Table(title, columns, [row for rows in groups.values() for row in rows], caption=caption.strip())
 
 
-def _base_words(named: NamedStress, horizon: int) -> str:
-    start = "through the cycle" if named.f0 is None else "an average economy today"
+def _base_title(named: NamedStress, horizon: int) -> str:
     fixed = min(len(named.path), horizon)
-    return f"{start}, then {counted(fixed, 'average year')}" if fixed else start
+    known = ["average start"] * (named.f0 is not None) + [counted(fixed, "average year")] * bool(fixed)
+    return f"Base: {', '.join(known)}" if known else "Base"

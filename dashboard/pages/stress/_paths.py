@@ -29,7 +29,7 @@ def fans(context: Context) -> tuple[Chart, Chart, Table]:
             (str(year + 1), *(measured(result, "loss", year, level) for level in shown))
             for year in range(result.horizon)
         ],
-        span=6,
+        span=8,
     )
     loss = replace(loss_fan_chart(result, scenario, tranche_colours(scenario)), caption=caption)
     return loss, factor_fan_chart(result, scenario), table

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dashboard.charts.stress import heat_chart, tornado_chart
-from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Table, View
+from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.shared import chosen_tranche
+from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, signed, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from engine.analyses.cycle.heatmap import heatmap
@@ -47,16 +47,17 @@ def _axes(context: Context) -> tuple[Binding, Binding]:
     return across, context.option("stress.up", others[-1], among=others)
 
 
-def sensitivity_controls(context: Context) -> Sequence[Control]:
+def controls(context: Context) -> Sequence[Control]:
     across, up = _axes(context)
     return [
+        *tranche_picker(context),
         Choice("Measure", _measure(context), RATING_MEASURES),
         Choice("Heat map, across", across, _INPUTS),
         Choice("Heat map, up", up, {key: name for key, name in _INPUTS.items() if key != across.value}),
     ]
 
 
-def sensitivity_view(context: Context) -> View:
+def view(context: Context) -> View:
     scenario, focus, measure = context.scenario, chosen_tranche(context), _measure(context).value
     (across, up), name = _axes(context), RATING_MEASURES[measure]
     with progress.stage(0, 0.2):
@@ -98,3 +99,6 @@ def _levels(swing: Swing) -> list[str]:
     if swing.driver in ("rho", "f0"):
         return [signed(level) for level in swing.levels]
     return [f"{'×' if swing.driver == 'pd' else ''}{level:.4g}" for level in swing.levels]
+
+
+SENSITIVITIES = Panel(title="What matters", view=view, controls=controls, work={"cycle": 15})

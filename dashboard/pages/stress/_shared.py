@@ -1,9 +1,9 @@
 """Wording, cells and tables that the page's tabs share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from dashboard.charts.stress import Outcome
-from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Table
+from dashboard.elements import PERCENT, Column, Table
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.money import Money, money_of
 from dashboard.elements.units import measured, signed, years
@@ -32,35 +32,26 @@ def usual_model(scenario: Scenario) -> Model:
     return "cycle" if scenario.pool.copula.is_gaussian and not scenario.pool.holdings else "single_period"
 
 
-def shown_part(context: Context, option: str, parts: Mapping[str, str]) -> Binding:
-    """Which of a tab's parts is at the front: the first, until another is chosen."""
-    return context.option(option, next(iter(parts)), among=parts)
-
-
-def part_picker(context: Context, option: str, parts: Mapping[str, str]) -> Choice:
-    return Choice("Show", shown_part(context, option, parts), parts, segmented=True)
-
-
-def move_columns(money: Money) -> list[Column]:
+def move_columns(money: Money, *, change: bool = True) -> list[Column]:
     return [
         Column("Hit, base", PERCENT, "The chance of being hit."),
         Column("Hit, stressed", PERCENT),
         Column("EL, base", PERCENT, "The expected loss."),
         Column("EL, stressed", PERCENT),
-        Column("EL, change", PERCENT, "In percentage points of the tranche."),
-        *money.columns("Change in money"),
+        *[Column("EL, change", PERCENT, "In percentage points of the tranche.")] * change,
+        *money.columns("Added loss, in money"),
     ]
 
 
-def move_cells(money: Money, size: float, base: Risk, stressed: Stressed) -> list[Cell]:
+def move_cells(money: Money, size: float, base: Risk, stressed: Stressed, *, change: bool = True) -> list[Cell]:
     """The cells of `move_columns`, for a tranche of this `size`."""
-    change = measured(stressed, "expected_loss_change")
+    added = measured(stressed, "expected_loss_change")
     levels = [measured(side, measure) for measure in RATING_MEASURES for side in (base, stressed)]
-    return [*levels, change, *money.cells(change, of=size)]
+    return [*levels, *[added] * change, *money.cells(added, of=size)]
 
 
 def rating_move(before: str | None, after: str | None) -> str | None:
-    return after if after == before else f"{before} → {after}"
+    return after if after == before else f"{before}\N{NO-BREAK SPACE}→\N{NO-BREAK SPACE}{after}"
 
 
 def outcomes_table(scenario: Scenario, focus: int, heading: str, outcomes: Sequence[Outcome]) -> Table:

@@ -155,7 +155,7 @@ def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping
             f"On whom {number}",
             Binding(f"{key}.whom", entry.whom, set_whom),
             _offered(context.scenario.pool, entry, names or {}),
-            placeholder="" if entry.whom else "Choose names…" if is_default else "Choose the pool, sectors or names…",
+            placeholder="Names…" if is_default else "Pool, sectors or names…",
             help="The line takes effect once it falls on someone. Where lines overlap, they add up.",
         ),
     ]

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 from dashboard.charts.colours import ACCENT, tranche_colours
 from dashboard.charts.cycle import beside_bond_chart, current_start, starts_chart, yearly
-from dashboard.elements import PERCENT, Column, Context, Table, View
+from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.money import money_of
-from dashboard.elements.shared import chosen_tranche
+from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, one_in
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from dashboard.pages.stress._shared import BOND_NOTE, start_words
 from engine.analyses.cycle.cycle import CycleRisk, cycle
-from engine.analyses.cycle.outlook import TrancheOutlook
+from engine.analyses.cycle.outlook import outlook
+from engine.core import progress
 
 _COLUMNS = {
     "hit_probability": Column("Hit so far", PERCENT, "The chance of having been hit by the end of the year."),
@@ -28,9 +29,12 @@ _COLUMNS = {
 _LOSS = "Loss, of the tranche or bond"
 
 
-def yearly_view(context: Context, starts: TrancheOutlook) -> View:
+def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
-    tranche = cycle(scenario, precision=precision(context), profiles="none").tranches[focus]
+    with progress.stage(0, 0.75):
+        starts = outlook(scenario, precision=precision(context)).tranches[focus]
+    with progress.stage(0.75, 1):
+        tranche = cycle(scenario, precision=precision(context), profiles="none").tranches[focus]
     bond, colour = tranche.rated_bond, tranche_colours(scenario)[focus]
     bond_hazard = yearly(bond, "hazard_rate", f"{bond.rating} bond", ACCENT, dash="dot")
     hazard = starts_chart(
@@ -66,3 +70,6 @@ def _table(title: str, risk: CycleRisk) -> Table:
         [str(year + 1), *(measured(risk, key, year) for key in _COLUMNS)] for year in range(len(risk.lgd))
     ]
     return Table(title, [Column("Year"), *_COLUMNS.values()], rows)
+
+
+YEARLY = Panel(title="Beside a bond", view=view, controls=tranche_picker, work={"cycle": 4})

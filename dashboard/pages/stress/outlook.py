@@ -1,23 +1,21 @@
 """Where the cycle starts, and what that does to each tranche."""
 
-from collections.abc import Sequence
-
 from dashboard.charts.cycle import AVERAGE_YEARS, FIXED, STARTS, TODAY, current_start, starts_chart
 from dashboard.charts.tables import tranche_table
-from dashboard.elements import PERCENT, TIMES, Column, Context, Control, Panel, Table, View
+from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import figures, measured, signed, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
+from dashboard.pages._parts import one_of
 from dashboard.pages.stress._paths import fans
-from dashboard.pages.stress._shared import BOND_NOTE, FIXED_NOTE, part_picker, shown_part, start_words
-from dashboard.pages.stress._yearly import yearly_view
+from dashboard.pages.stress._shared import BOND_NOTE, FIXED_NOTE, start_words
+from dashboard.pages.stress._yearly import YEARLY
 from engine.analyses.cycle.outlook import STARTS as START_FACTORS
 from engine.analyses.cycle.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.core import progress
 from engine.scenario import Scenario
 
-_PARTS = "stress.outlook", {"starts": "By start", "yearly": "Beside a bond"}
 _TWO_MODELS = (
     "The single-period figure is the Tranching page's, which draws one economy for the whole horizon. Here the economy "
     "moves each year: with low persistence good years offset bad ones and tails are thinner, and with high "
@@ -29,18 +27,12 @@ _STARTS_NOTE = (
 )
 
 
-def controls(context: Context) -> Sequence[Control]:
-    return [part_picker(context, *_PARTS), *tranche_picker(context)]
-
-
 def view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     with progress.stage(0, 0.75):
         result = outlook(scenario, precision=precision(context))
     tranche = result.tranches[focus]
     with progress.stage(0.75, 1):
-        if shown_part(context, *_PARTS).value == "yearly":
-            return yearly_view(context, tranche)
         loss, economy, quantiles = fans(context)
     hit = starts_chart(tranche, "hit_probability", f"Chance that {tranche.name} has been hit", current_start(scenario))
     return View(
@@ -101,4 +93,5 @@ def _method(result: OutlookResult) -> str:
     return f"± is one standard error, from {result.paths:,} paths of the economy with {along}."
 
 
-PANEL = Panel(title="Outlook", view=view, controls=controls, work={"cycle": 4})
+_BY_START = Panel(title="By start", view=view, controls=tranche_picker, work={"cycle": 4})
+PANEL = one_of("Outlook", "Show", "stress.outlook", {"starts": _BY_START, "yearly": YEARLY})

@@ -13,12 +13,12 @@ from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Contro
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import Measured, measured, one_in, signed, value_of
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages._parts import one_of
 from dashboard.pages.stress._fit import PART_OPTION, fit_controls, fit_view
-from dashboard.pages.stress._shared import BOND_NOTE, part_picker, shown_part
+from dashboard.pages.stress._shared import BOND_NOTE
 from engine.analyses.cycle.cycle import CycleRisk, cycle
 from engine.core.errors import NotApplicableError
 
-_PARTS = PART_OPTION, {"profile": "Profile", "fit": "Fit to history"}
 _MEASURES = {
     "hazard_profile": ("Hazard rate", "Chance of a first hit"),
     "el_given_survival_profile": ("Expected loss given survival", "Loss, of the tranche or bond"),
@@ -38,25 +38,17 @@ def _year(context: Context) -> Binding:
     return context.option("stress.year", min(3, horizon), among=range(1, horizon + 1))
 
 
-def _shows_fit(context: Context) -> bool:
-    return shown_part(context, *_PARTS).value == "fit"
-
-
 def controls(context: Context) -> Sequence[Control]:
     return [
-        part_picker(context, *_PARTS),
-        *(fit_controls(context) if _shows_fit(context) else []),
         *tranche_picker(context),
         Choice("Measure", _measure(context), {key: name for key, (name, _) in _MEASURES.items()}),
         Choice("Year", _year(context), {year: f"Year {year}" for year in range(1, context.scenario.horizon + 1)}),
     ]
 
 
-def view(context: Context) -> View:
-    if not _shows_fit(context):
-        return _profile_view(context)
+def _fit_and_profile(context: Context) -> View:
+    """The choice of the fit outlasts a visit, and this tab's address must always lead to the profile."""
     fitted = fit_view(context)
-    # The choice outlasts a visit, and this tab's address must always lead to the profile.
     with suppress(NotApplicableError):
         profile = _profile_view(context).blocks[0]
         return replace(fitted, blocks=[*fitted.blocks[:2], profile, *fitted.blocks[2:]])
@@ -98,4 +90,8 @@ def _profile_view(context: Context) -> View:
     return View(finding, [chart, table], notes=[f"{BOND_NOTE} Baa2 is BBB.", _GAPS_NOTE, ERRORS_NOTE])
 
 
-PANEL = Panel(title="Hazard rates", view=view, controls=controls, work={"cycle": 4})
+_PROFILE = Panel(title="Profile", view=_profile_view, controls=controls, work={"cycle": 4})
+_FIT = replace(
+    _PROFILE, title="Fit to history", view=_fit_and_profile, controls=lambda c: [*fit_controls(c), *controls(c)]
+)
+PANEL = one_of("Hazard rates", "Show", PART_OPTION, {"profile": _PROFILE, "fit": _FIT})

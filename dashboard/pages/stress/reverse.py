@@ -25,12 +25,11 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
 from dashboard.elements.units import measured, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
-from dashboard.pages.stress._sensitivities import sensitivity_controls, sensitivity_view
-from dashboard.pages.stress._shared import part_picker, shown_part
+from dashboard.pages._parts import one_of
+from dashboard.pages.stress._sensitivities import SENSITIVITIES
 from engine.analyses.cycle.reverse import ReverseResult, TrancheReverse, reverse, with_reverse_level
 from engine.core.errors import InputError
 from engine.ratings.scales import rating_scale
@@ -44,7 +43,6 @@ class _StressInput(NamedTuple):
     unit: Unit
 
 
-_PARTS = "stress.reverse", {"target": "To a target", "sensitivities": "What matters"}
 _INPUTS = {
     "pd_multiplier": _StressInput("PD multiplier", "PD multiplier", TIMES),
     "lgd_add": _StressInput("LGD add-on", "LGD add-on", PERCENT),
@@ -65,16 +63,7 @@ _NOTES = (
 )
 
 
-def _shows_sensitivities(context: Context) -> bool:
-    return shown_part(context, *_PARTS).value == "sensitivities"
-
-
 def controls(context: Context) -> Sequence[Control]:
-    own = sensitivity_controls(context) if _shows_sensitivities(context) else _question(context)
-    return [part_picker(context, *_PARTS), *tranche_picker(context), *own]
-
-
-def _question(context: Context) -> Sequence[Control]:
     scenario = context.scenario
     measure, scale = scenario.cycle.reverse.measure, rating_scale(scenario.rating_scale)
     target: Control = Number(
@@ -85,6 +74,7 @@ def _question(context: Context) -> Sequence[Control]:
         in_scale = rating._replace(value=scale.symbols[notch_of(rating.value)])
         target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
     return [
+        *tranche_picker(context),
         Choice(
             "What to move", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}
         ),
@@ -105,8 +95,6 @@ def _apply(context: Context) -> Context:
 
 
 def view(context: Context) -> View:
-    if _shows_sensitivities(context):
-        return sensitivity_view(context)
     scenario, focus = context.scenario, chosen_tranche(context)
     result = reverse(scenario, precision=precision(context))
     order, colours, varied = senior_first(scenario), tranche_colours(scenario), _INPUTS[result.lever]
@@ -157,8 +145,5 @@ def _finding(scenario: Scenario, result: ReverseResult, tranche: TrancheReverse)
     return f"The {varied.noun} that takes {goal} is {varied.unit.of(tranche, 'level')}.{already}"
 
 
-def _work(context: Context) -> Work:
-    return {"cycle": 15 if _shows_sensitivities(context) else 10}
-
-
-PANEL = Panel(title="What would it take", view=view, controls=controls, work=_work)
+_TARGET = Panel(title="To a target", view=view, controls=controls, work={"cycle": 10})
+PANEL = one_of("What would it take", "Show", "stress.reverse", {"target": _TARGET, "sensitivities": SENSITIVITIES})

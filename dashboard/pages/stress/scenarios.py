@@ -83,7 +83,7 @@ def view(context: Context) -> View:
             outcomes_table(scenario, focus, "Scenario", outcomes),
             *below,
         ],
-        notes=["A click on a bar puts that scenario or crisis in force.", FIXED_NOTE, _NOTE, ERRORS_NOTE],
+        notes=[FIXED_NOTE, _NOTE, ERRORS_NOTE],
         warning=" ".join(filter(None, [_alias_warning(scenario), named_warning(scenario, named)])),
     )
 

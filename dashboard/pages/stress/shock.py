@@ -40,7 +40,7 @@ _MODEL_NOTES = {
 }
 _RATING_COLUMNS = [
     Column("Implied rating"),
-    Column("A like bond's", help="Where the same stress takes a bond that started with the tranche's implied rating."),
+    Column("A like bond", help="Where the same stress takes a bond that started with the tranche's implied rating."),
 ]
 
 
@@ -107,7 +107,7 @@ def _ready_made(context: Context) -> View:
     ]
     table = replace(outcomes_table(scenario, focus, "Ready-made shock", outcomes), caption=" ".join(spelt_out))
     notes = [
-        "A click on a bar applies that shock. It then holds on every page until you clear it.",
+        "A shock holds on every page until you clear it.",
         *_MODEL_NOTES[model],
     ]
     return View(finding, [outcomes_chart(name, outcomes, _CLICK), table], notes=notes)
@@ -119,15 +119,14 @@ def _base_and_stressed(context: Context) -> View:
     ranked, fixed, money = by_seniority(scenario, result.tranches), _has_fixed_years(context), money_of(scenario)
 
     def cells(found: TrancheStress, size: float) -> list[Cell]:
-        ratings = [
-            rating_move(found.base.rating, after) for after in (found.stressed.rating, found.stressed.bond_rating)
-        ]
-        return [*move_cells(money, size, found.base, found.stressed), *([] if fixed else ratings)]
+        base, stressed = found.base, found.stressed
+        ratings = [] if fixed else [rating_move(base.rating, stressed.rating), stressed.bond_rating]
+        return [*move_cells(money, size, base, stressed, change=fixed), *ratings]
 
     table = tranche_table(
         scenario,
         f"Base and stressed over {years(scenario.horizon)}; losses are of the tranche",
-        [*move_columns(money), *([] if fixed else _RATING_COLUMNS)],
+        [*move_columns(money, change=fixed), *([] if fixed else _RATING_COLUMNS)],
         [cells(found, tranche.size) for found, tranche in zip(result.tranches, scenario.tranches, strict=True)],
     )
     beside = stressed_chart(ranked, "expected_loss") if fixed else notches_chart(ranked)

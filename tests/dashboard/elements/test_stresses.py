@@ -1,8 +1,14 @@
-import pytest
+import math
 
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dashboard.elements.shock_words import ShockLine, shock_lines, shock_of
 from dashboard.elements.stresses import stresses_in_force, unstressed
 from engine.analyses.cycle.replay import crisis_path
-from engine.scenario import preset
+from engine.collateral.exposures import own_exposures
+from engine.scenario import Pool, preset
 
 CALM = preset("cycle").with_values({"cycle.f0": None})
 SECTOR, NAME = CALM.pool.sectors[0], CALM.pool.assets[0].name
@@ -37,3 +43,19 @@ def test_the_start_of_recoveries_counts_only_where_the_model_reads_it():
     read = unread.with_values({"cycle.lgd.model": "separate"})
     assert (stresses_in_force(unread), stresses_in_force(read)) == ([], ["poor recoveries today (−2)"])
     assert unstressed(read).cycle.lgd.g0 is None
+
+
+POOL = Pool(assets=[{"name": name, "sector": name.upper(), "pd": 0.01, "lgd": 0.5, "rho": 0.2} for name in "ab"])
+WHOM = st.sampled_from([((), ()), (("A",), ()), (("A", "B"), ()), ((), ("b",))])
+MOVE = st.sampled_from([("pd_multiplier", 2), ("pd_multiplier", 0.5), ("lgd_add", 0.05), ("lgd_add", 0)])
+
+
+@given(st.lists(st.builds(lambda move, whom: ShockLine(*move, *whom), MOVE, WHOM), max_size=6))
+def test_lines_add_up_name_by_name_and_come_back_from_their_shock(lines):
+    for shock in (shock_of(lines), shock_of(shock_lines(shock_of(lines)))):
+        found = own_exposures(POOL, 1, shock)
+        for row, name in enumerate("ab"):
+            own = [x for x in lines if name in x.names or name.upper() in x.sectors or not (x.names or x.sectors)]
+            pd = 0.01 * math.prod(x.amount for x in own if x.what == "pd_multiplier")
+            lgd = 0.5 + sum(x.amount for x in own if x.what == "lgd_add")
+            assert (found.pd[row], found.lgd[row]) == pytest.approx((pd, lgd))

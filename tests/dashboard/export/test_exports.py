@@ -111,6 +111,24 @@ def test_any_name_makes_a_harmless_file_name(title):
     assert name.upper() != "CON.XLSX"
 
 
+def test_both_files_open_with_the_named_scenarios_against_the_base():
+    whole = {"name": "Whole", "attach": 0, "detach": 1}
+    deal = preset().replace(tranches=[whole], stresses=[{"name": "=Doubled", "shock": {"pd_multiplier": 2}}])
+    report = embedded(report_html(contents(Context(deal), ["stress/scenarios"])))
+    table, book = report["cover"]["blocks"][0], workbook(deal, "stress/scenarios")
+    expected = pytest.approx([0.0325 * 0.6, 0.065 * 0.6], rel=0.01)
+    assert [cells[0] for cells in table["rows"]] == ["Base", "=Doubled"]
+    assert [cells[1] for cells in table["csv"][1:]] == expected
+    assert [row(book["Summary"], name)[1].value for name in ("Base", "=Doubled")] == expected
+    assert table["title"] not in [block["title"] for block in report["chapters"][0]["view"]["blocks"]]
+    assert row(book["Settings"], "Scenario 1: assumes")[1].value == "PD ×2"
+
+
+def test_the_report_warns_of_a_replay_as_of_a_shock():
+    deal = preset().with_values({"cycle.path": [-0.18, -1.9]})
+    assert "replay of 2008–09" in embedded(report_html(contents(Context(deal), [])))["stress"]
+
+
 def test_a_part_that_does_not_apply_says_so():
     double_t = preset().with_values({"pool.copula.factor_df": 4})
     (part,) = embedded(report_html(contents(Context(double_t), ["method/experiments"])))["chapters"]

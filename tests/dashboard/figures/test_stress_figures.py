@@ -39,10 +39,16 @@ def test_the_outlook():
         Estimate(own.bad.hit_probability[-1] / own.good.hit_probability[-1], own.hit_ratio_error),
         Estimate(own.bond_pd_bad / own.bond_pd_good, own.bond_pd_ratio_error),
     )
-    words = {"bad": "bad", "neutral": "neutral", "good": "good", "through_the_cycle": "through", "current": "F₀|set"}
+    words = {
+        "bad": "bad",
+        "neutral": "average start",
+        "good": "good",
+        "through_the_cycle": "through",
+        "current": "today",
+    }
     for start, word in words.items():
         shown.draws(word, "been hit", x=YEARS, y=figure(getattr(own, start), "hit_probability"))
-        shown.draws(word, "hazard", x=YEARS, y=figure(getattr(own, start), "hazard_rate"))
+        Shown(TABS["yearly"]).draws(word, "hazard", x=YEARS, y=figure(getattr(own, start), "hazard_rate"))
         shown.lists({word: figures([getattr(t, start) for t in stack], "hit_probability", -1)})
     shown.lists(columns(stack, single_period_hit_probability="single"))
 
@@ -68,9 +74,12 @@ def test_by_year():
     shown.says(
         *(figure(risk, name, -1) for risk in (own, own.rated_bond) for name in ("expected_loss", "marginal_var"))
     )
-    drawn = {"hazard_rate": "hazard", "marginal_var": "VaR", "el_given_survival": "survival"}
+    drawn = {"marginal_var": "VaR", "el_given_survival": "survival"}
     drawn |= {"first_hit_lgd": "LGD.*first|first.*LGD"}
-    listed = drawn | {"hit_probability": "^hit", "expected_loss": "expected loss", "lgd": "^LGD"}
+    listed = (
+        drawn | {"hazard_rate": "hazard"} | {"hit_probability": "^hit", "expected_loss": "expected loss", "lgd": "^LGD"}
+    )
+    shown.draws("bond", "hazard", x=YEARS, y=figure(own.rated_bond, "hazard_rate"))
     for name, risk in {"Mezzanine": own, "bond": own.rated_bond}.items():
         for measure, word in drawn.items():
             shown.draws(name, word, x=YEARS, y=figure(risk, measure))
@@ -87,17 +96,56 @@ def test_a_shock():
     shown.draws("stressed", y=figures(stressed, "hit_probability"))
     shown.draws("tranche", y=figures(stressed, "notches"))
     shown.draws("bond", y=figures(stressed, "bond_notches"))
-    shown.lists(moves(bases, stressed) | {"rating.*base": [base.rating for base in bases]})
+    shown.lists(moves(bases, stressed) | {"bond": [risk.bond_rating for risk in stressed]})
+    shown.lists({"implied rating": [f"{t.base.rating}\xa0→\xa0{t.stressed.rating}" for t in stack[:3]]}, rows=slice(3))
+    added = figures(stressed, "expected_loss_change").times(81 * np.array([0.84, 0.07, 0.05, 0.04]))
+    shown.lists({"money": added})
+
+
+def test_ready_made_shocks_stand_in_for_an_empty_chart():
+    shown = Shown(TABS["shock"])
+    shocks = {
+        "Severe": {"pd_multiplier": 2, "lgd_add": 0.1, "rho_add": 0.1},
+        "Two notches down": {"downgrade": 2},
+        "PD up by half": {"pd_multiplier": 1.5},
+        "LGD 10 points up": {"lgd_add": 0.1},
+        "Correlation 0.1 up": {"rho_add": 0.1},
+        # Sectors X, Y and Z have 6, 12 and 9 parts in 27.
+        "Largest sector downgraded": {"by_sector": [{"sectors": ["Y"], "downgrade": 3}]},
+    }
+    found = {title: engine.stress(DEAL.replace(shock=s), **QUICK).tranches[FOCUS] for title, s in shocks.items()}
+    titles = sorted(found, key=lambda title: -found[title].stressed.expected_loss)
+    bases, stressed = [found[title].base for title in titles], [found[title].stressed for title in titles]
+    shown.says(figure(bases[0], "expected_loss"), figure(stressed[0], "expected_loss"))
+    shown.draws("base", x=figures(bases, "expected_loss"))
+    shown.draws("stressed", x=figures(stressed, "expected_loss"))
+    shown.lists(moves(bases, stressed) | {"shock": titles})
+
+
+def test_named_scenarios_stand_below_their_bases():
+    kept = [
+        {"name": "A", "shock": {"lgd_add": 0.1}},
+        {"name": "B", "path": [-2]},
+        {"name": "C", "shock": {"downgrade": 1}},
+    ]
+    deal = DEAL.replace(stresses=kept)
+    shown, (a, b, c) = Shown("stress/scenarios", deal), engine.stresses(deal, **QUICK).stresses
+    own = [named.tranches[FOCUS] for named in (a, b, c)]
+    shown.lists(moves([t.base for t in own], [t.stressed for t in own]), rows=slice(3))
+    sides = [(a, "base"), (a, "stressed"), (c, "stressed"), (b, "base"), (b, "stressed")]
+    for index, tranche in enumerate(deal.tranches):
+        losses = figures([getattr(named.tranches[index], side) for named, side in sides], "expected_loss")
+        shown.lists({"scenario": ["Base", "A", "C", "Base: 1 average year", "B"], tranche.name: losses}, "named")
 
 
 def test_fans():
     shown, result = Shown(TABS["paths"]), engine.fan(DEAL, **QUICK)
     at, years, alpha = result.levels.tolist().index, np.arange(4), DEAL.cycle.alpha
-    shown.says(figure(result, "loss", (-1, at(0.5))), figure(result, "loss", (-1, at(0.99))))
+    shown.captions("loss", figure(result, "loss", (-1, at(0.5))), figure(result, "loss", (-1, at(0.99))))
     # From a known start an autoregressive factor is normal, with this mean and standard deviation.
     mean, margin = -0.5 * alpha**years, norm.ppf(0.95) * np.sqrt(1 - alpha ** (2 * years))
-    shown.draws("median", "factor", x=years, y=mean)
-    shown.draws("^5%", "factor", y=[*(mean + margin), *(mean - margin)[::-1]])
+    shown.draws("median", "economy", x=years, y=mean)
+    shown.draws("^5%", "economy", y=[*(mean + margin), *(mean - margin)[::-1]])
     shown.draws("median", "loss", x=years, y=[0, *result.loss[:, at(0.5)]])
     shown.marks("Mezzanine", 0.09)
     shown.lists({f"{level:.0%}": figure(result, "loss", (..., at(level))) for level in (0.25, 0.5, 0.95, 0.99)})
@@ -144,12 +192,12 @@ def test_the_fit():
     shown.says(figure(result, "rho_corrected"), figure(result, "alpha_corrected"), norm.sf(result.f0))
     shown.highlights("ρ", figure(result, "rho_corrected"), *result.rho_interval)
     shown.highlights("α", figure(result, "alpha_corrected"), *result.alpha_interval)
-    shown.highlights("F₀", figure(result, "f0"))
+    shown.highlights("economy", figure(result, "f0"))
     shown.highlights("default rate", figure(result, "pd"))
     shown.draws("observed", x=result.year, y=result.rate)
     shown.draws("median", x=result.year, y=result.forecast[:, 1])
     shown.draws("year", x=result.factor[:-1], y=result.factor[1:])
-    shown.lists({"default rate": result.rate[::-1], "factor": result.factor[::-1]})
+    shown.lists({"default rate": result.rate[::-1], "economy": result.factor[::-1]})
 
 
 def test_the_papers_cases():

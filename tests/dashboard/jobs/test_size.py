@@ -30,7 +30,7 @@ def test_only_the_sample_book_is_large_on_the_sample_deal():
         ("diversification/overlap", with_rows(200), with_rows(200, sectors=100)),
         ("pricing/prices", preset(), preset().with_values({"pool.assets.0.count": 2_000_000})),
         ("stress/outlook", with_rows(200), with_rows(200).replace(horizon=30)),
-        ("stress/yearly", preset(), preset().with_values({"simulation.paths": 2**20})),
+        ("stress/scenarios", preset(), preset().with_values({"simulation.paths": 2**20})),
         ("deals/report", preset(), with_rows(2000)),
     ],
     ids=["rows", "sectors", "names", "horizon", "paths", "the report's parts"],
