@@ -26,7 +26,7 @@ class Slice(NamedTuple):
 def stacks_chart(title: str, stacks: Mapping[str, Sequence[Slice]], span: int, height: int = 330) -> Chart:
     """Stacks side by side. A tall senior tranche is cut short so that thin ones can be read."""
     inner = [edge for slices in stacks.values() for piece in slices for edge in piece[1:3] if edge < 1]
-    top = min(1.0, 1.35 * max(inner, default=0)) or 1.0
+    top = min(1.0, 1.2 * max(inner, default=0)) or 1.0
     data = [
         tranche_block(label, piece.attach, piece.detach, piece.name, piece.colour, top, width=0.86)
         for label, slices in stacks.items()

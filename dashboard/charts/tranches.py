@@ -35,7 +35,7 @@ def stack_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], spa
     """The capital stack. Overlapping tranches stand side by side, and a tall senior is cut short."""
     lane_tops: list[float] = []
     data = []
-    top = min(1.0, 1.45 * max(edge for t in tranches for edge in (t.attach, t.detach) if edge < 1)) or 1.0
+    top = min(1.0, 1.2 * max(edge for t in tranches for edge in (t.attach, t.detach) if edge < 1)) or 1.0
     for index, tranche in sorted(enumerate(tranches), key=lambda item: item[1].attach):
         lane = next((i for i, lane_top in enumerate(lane_tops) if lane_top <= tranche.attach), len(lane_tops))
         lane_tops[lane : lane + 1] = [tranche.detach]

@@ -87,6 +87,7 @@ MOVED: Mapping[str, Location] = {
     #
     # Tranching
     "tranching/distribution": Location("tranching", "profiles", {"tranching.chart": "distribution"}),
+    "tranching/el_profile": Location("tranching", "profiles", {"tranching.chart": "profiles"}),  # The header's link.
     "tranching/targets": Location("tranching", "structure", {"structure.by": "rating"}),
     #
     # Stress

@@ -65,7 +65,9 @@ def _options(grid: Grid) -> dict[str, Any]:
 
 def _column(name: str, field: Field) -> dict[str, Any]:
     column: dict[str, Any] = {"field": name, "headerName": field.label, "editable": field.editable}
-    column |= {"type": "rightAligned", "flex": 2, "minWidth": 88} if field.unit else {"flex": 3, "minWidth": 100}
+    column |= {"flex": 3, "minWidth": 100}
+    if field.unit:
+        column |= {"type": "rightAligned", "flex": 2, "minWidth": 124 if field.unit.large else 104}
     if field.help:
         column["headerTooltip"] = field.help
     if field.choices:

@@ -49,6 +49,12 @@ def test_typing_downwards_leaves_a_tiled_stack(imported):
     assert column(lab, "attach") == ["38%", "24%", "9%", "0%"]
     assert column(lab, "detach") == ["100%", "38%", "24%", "9%"]
 
+    # The answer to one cell changes the next, which is by then half typed.
+    lab.cell("tranches", 0, "attach").click()
+    lab.page.keyboard.type("19%\n1")
+    lab.settle().page.keyboard.type("5%\n")
+    assert column(lab.settle(), "attach") == ["19%", "15%", "4.5%", "0%"]
+
 
 @pytest.mark.exhaustive
 def test_bad_entries_gaps_and_rows(lab):

@@ -22,8 +22,9 @@ from dashboard.elements import (
     Stat,
     View,
 )
+from dashboard.elements.money import Money, money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
-from dashboard.elements.units import one_in, years
+from dashboard.elements.units import measured, one_in, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
 from dashboard.pages.tranching._measures import rating_note
@@ -58,7 +59,7 @@ def view(context: Context) -> View:
         words = "Cut the pool into tranches to see how each depends on the economy."
         onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching?tab=structure"))
         chart = distribution_chart(losses, (), ())
-        return View(pool_finding(losses.pool, scenario), [chart, onward], stats=_stats(losses))
+        return View(pool_finding(losses.pool, scenario), [chart, onward], stats=_stats(losses, money_of(scenario)))
     result, colours = tranches(scenario), tranche_colours(scenario)
     focus = chosen_tranche(context)
     with progress.stage(0.6, 1):
@@ -72,19 +73,21 @@ def view(context: Context) -> View:
             replace(stack_chart(result.tranches, colours), height=290),
             *(replace(card, span=12 // len(findings)) for card in findings),
         ],
-        stats=_stats(losses),
+        stats=_stats(losses, money_of(scenario)),
         notes=[rating_note(scenario)],
     )
 
 
-def _stats(losses: PoolResult) -> list[Stat]:
+def _stats(losses: PoolResult, money: Money) -> list[Stat]:
     summary, period = losses.pool, f"over {years(losses.horizon)}"
     sectors = f"in {summary.sectors} sectors" if summary.sectors > 1 else "in one sector"
+    sectors += f", {money.show(1.0)} in all" if money.real else ""
+    expected, tail = (money.with_percent(measured(summary, name)) for name in ("expected_loss", "var"))
     return [
         Stat("Names in the pool", COUNT.show(summary.names), sectors),
         Stat("Their average rating", summary.rating, f"PD {PERCENT.show(summary.wadp)} {period}"),
-        Stat("Expected loss", PERCENT.of(summary, "expected_loss"), f"of the pool, {period}"),
-        Stat(f"Loss at {one_in(1 - losses.confidence)}", PERCENT.of(summary, "var"), f"of the pool, {period}"),
+        Stat("Expected loss", expected, f"of the pool, {period}"),
+        Stat(f"Loss at {one_in(1 - losses.confidence)}", tail, f"of the pool, {period}"),
     ]
 
 

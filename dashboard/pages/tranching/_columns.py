@@ -11,7 +11,7 @@ from engine.core.errors import InputError
 from engine.ratings.symbols import notch_of, symbol_of
 from engine.scenario import Tranche
 from engine.stack.edits import Edited, with_point, with_size
-from engine.stack.layout import THINNEST, Stack
+from engine.stack.layout import THINNEST, Stack, faults, points
 
 
 class Editing(NamedTuple):
@@ -39,18 +39,17 @@ def _set_term(name: str, editing: Editing, value: Any) -> Edited:
 
 
 def _set_point(end: str, editing: Editing, point: float) -> Edited:
-    if point == _short(getattr(editing.own, end)):
+    if point == short(getattr(editing.own, end)):
         return Edited(editing.tranches)
-    # A neighbour's point is typed as it is shown, which may be rounded.
-    shown = {_short(edge): edge for tranche in editing.tranches for edge in (tranche.attach, tranche.detach)}
-    point = shown.get(point, point)
+    if faults(editing.tranches):  # To close a gap, the neighbour's point is typed as it is shown, perhaps rounded.
+        point = {short(edge): edge for edge in points(editing.tranches)}.get(point, point)
     if editing.linked:
         return with_point(editing.tranches, getattr(editing.own, end), point)
     return _set_term(end, editing, point)
 
 
 def _set_thickness(editing: Editing, size: float) -> Edited:
-    if size == _short(editing.own.size):
+    if size == short(editing.own.size):
         return Edited(editing.tranches)
     if size < THINNEST:
         raise InputError(f"A class must be at least {PERCENT.entry(THINNEST)} of the pool. To drop it, remove its row.")
@@ -77,8 +76,10 @@ def _set_rating(editing: Editing, rating: str | None) -> Edited:
     return _set_term("rating", editing, symbol_of(rating))
 
 
-def _short(share: float) -> float:
-    return float(f"{share:.6g}")
+def short(share: float) -> float:
+    """A share as it was typed, or to four digits if it was worked out from amounts."""
+    typed = float(f"{share:.6g}")
+    return typed if abs(share - typed) < 1e-13 else float(f"{share:.4g}")
 
 
 def _amount(tranche: Tranche, money: Money) -> float:
@@ -90,7 +91,7 @@ def _term(name: str, field: Field) -> StackColumn:
 
 
 def _point(end: str, field: Field) -> StackColumn:
-    return StackColumn(field, lambda tranche, money: _short(getattr(tranche, end)), partial(_set_point, end))
+    return StackColumn(field, lambda tranche, money: short(getattr(tranche, end)), partial(_set_point, end))
 
 
 COLUMNS = {
@@ -98,7 +99,7 @@ COLUMNS = {
     "amount": StackColumn(Field("Amount", MONEY, 0, help="Such as 159m or 159,000,000."), _amount, _set_amount),
     "thickness": StackColumn(
         Field("Thickness", PERCENT, 0, 1, help="The class's share of the pool."),
-        lambda tranche, money: _short(tranche.size),
+        lambda tranche, money: short(tranche.size),
         _set_thickness,
     ),
     "attach": _point("attach", Field("Attachment", PERCENT, 0, 1, help="The pool loss above which it is hit.")),

@@ -52,7 +52,7 @@ def stack_editor(context: Context) -> Sequence[Control]:
             "totals may come too.",
             lines=2,
         ),
-        Hint(recalled(context, _REMARKS, ""), "tranches.remarks"),
+        Hint(editor.remarks(context), "tranches.remarks"),
         Grid(title, "tranches", fields, rows, editor.edit, remove=editor.remove, paste=editor.paste),
         Row(actions),
     ]
@@ -104,7 +104,7 @@ class _Editor:
             raise InputError(f"{error} The classes are as they were.") from None
         context = _with_stack(self.context, sheet.tranches).with_options({"tranche": None})
         said = f"The stack now has {counted(len(sheet.tranches), 'class', 'classes')}. {sheet.fit}".strip()
-        return remembering(context, _REMARKS, " ".join([sheet.fit, *sheet.remarks]).strip()).saying(said)
+        return self._remarking(context, " ".join([sheet.fit, *sheet.remarks]).strip()).saying(said)
 
     def _with_sizes(self, pasted: Pasted) -> Context:
         """A whole column of sizes is a term sheet without names. As many classes as before keep their other terms."""
@@ -117,8 +117,15 @@ class _Editor:
         merged = list(self.tranches)
         for index, given in zip(self.order, reversed(new), strict=True):
             merged[index] = merged[index].replace(**given.model_dump(exclude={"name"}, exclude_none=True))
-        remarks = recalled(context, _REMARKS, "")
-        return remembering(_with_stack(self.context, merged), _REMARKS, remarks).saying(context.notice)
+        return self._remarking(_with_stack(self.context, merged), self.remarks(context)).saying(context.notice)
+
+    def _remarking(self, context: Context, remarks: str) -> Context:
+        return remembering(context, _REMARKS, [self.money.par, remarks])
+
+    def remarks(self, context: Context) -> str:
+        """How the last term sheet was read, while that is still true of the classes and the pool."""
+        par, remarks = recalled(context, _REMARKS, [None, ""])
+        return str(remarks) if par == self.money.par else ""
 
     def _cell_by_cell(self, pasted: Pasted) -> Context:
         editor = self

@@ -5,6 +5,7 @@ from functools import partial
 
 from dashboard.elements import PERCENT, Binding, Context, Control, Number, Section, Slider
 from dashboard.elements.shared import senior_first
+from dashboard.pages.tranching._columns import short
 from engine.core.errors import InputError
 from engine.scenario import Tranche
 from engine.stack.edits import with_point
@@ -27,7 +28,7 @@ def attachment_sliders(context: Context) -> Sequence[Control]:
     for point in inner:
         index, end = points[point]
         label = f"{tranches[index].name or f'Tranche {index + 1}'} {end}es"
-        binding = Binding(f"tranches.{index}.{end}", point, partial(_move_point, context, point))
+        binding = Binding(f"tranches.{index}.{end}", short(point), partial(_move_point, context, point))
         low, high = _room(tranches, point)
         stops = (min(round(low + _STEP, 10), point), max(round(high - _STEP, 10), point))
         sliders.append(Number(label, binding, PERCENT, 0, 1, slider=Slider(0, reach, _STEP, stops=stops)))

@@ -165,7 +165,7 @@ def _finding(result: Structure, money: Money) -> str:
     aims = [_shown(target.target) for target in met]
     wanted = listed(aims) if len(aims) < 7 else counted(len(aims), "target")
     return (
-        f"{money.with_percent(measured(met[0], 'size'))} of the pool can be sold at {aims[0]}. "
+        f"{money.with_percent(measured(met[0], 'size'))} of the pool meets a target of {aims[0]}. "
         f"Meeting {wanted} takes {money.with_percent(measured(result, 'equity'))} of equity."
     )
 

@@ -65,11 +65,11 @@ def _finding(tranche: TrancheVerdicts, result: ModelRisk) -> str:
     titles = {model.model: model.title for model in result.models}
     best, worst = tranche.best, tranche.worst
     if not tranche.notches:
-        return f"All five models rate {tranche.name} {best.rating}."
+        return f"All five models give {tranche.name} an implied rating of {best.rating}."
     notches = counted(tranche.notches, "notch", "notches")
     return (
-        f"The choice of model moves {tranche.name} by {notches}: from {best.rating} under “{titles[best.model]}” to "
-        f"{worst.rating} under “{titles[worst.model]}”."
+        f"The choice of model moves the implied rating of {tranche.name} by {notches}: from {best.rating} under "
+        f"“{titles[best.model]}” to {worst.rating} under “{titles[worst.model]}”."
     )
 
 

@@ -57,7 +57,7 @@ def _pool_finding(scenario: Scenario, losses: PoolResult) -> str:
 def finding(tranche: TrancheMeasures) -> str:
     own, bond = measured(tranche, "loss_1_in_100"), tranche.rated_bond.loss_1_in_100
     opening = f"In a 1-in-100 economy {tranche.name} loses {PERCENT.show(own)}"
-    comparison = f"the {PERCENT.show(bond)} of a bond with its {tranche.rating} rating"
+    comparison = f"the {PERCENT.show(bond)} of a bond with its implied {tranche.rating} rating"
     if bond > 0 and value_of(own) / bond >= 1.1:
         multiple = own.times(1 / bond) if isinstance(own, Estimate) else own / bond
         return f"{opening}: {TIMES.show(multiple)} {comparison}."

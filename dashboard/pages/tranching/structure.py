@@ -87,7 +87,7 @@ def view(context: Context) -> View:
         finding += f" {lowest.name} takes the first {money.with_percent(lowest.detach)} of losses."
     return View(
         finding,
-        [replace(stack_chart(result.tranches, tranche_colours(scenario)), height=260), replace(table, span=9)],
+        [replace(stack_chart(result.tranches, tranche_colours(scenario)), height=300), replace(table, span=9)],
         warning=fault_words(scenario),
         notes=[rating_note(scenario)],
     )

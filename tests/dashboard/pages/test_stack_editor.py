@@ -107,6 +107,7 @@ def test_nothing_is_said_of_a_pool_without_amounts_or_of_another_deal():
 
 
 def test_money_stands_beside_the_percentages():
+    assert Shown("overview/glance", DEAL).view.stats[2].value == "5.00% (20.0m)"
     for address in ("tranching/profiles", "tranching/structure"):
         shown = Shown(address, DEAL)
         shown.lists({"^amount": [280e6, 80e6, 40e6]})
