@@ -9,7 +9,7 @@ from dashboard.elements.paged_grid import Filter, PagedGrid
 
 _ROWS_WITHOUT_SCROLLING = 12
 _ROW_PIXELS = 30
-_LETTER_PIXELS = 7.4
+_LETTER_PIXELS = 8
 _HEADING_LETTER_PIXELS = 6.6
 _WIDEST_PIXELS = 220
 
@@ -33,6 +33,7 @@ def grid_props(grid: Grid) -> dict[str, Any]:
         "headerHeight": _ROW_PIXELS + 8,
         "rowClassRules": {"ticked": "params.data._ticked"},
         "suppressColumnVirtualisation": True,
+        "suppressNoRowsOverlay": True,
     }
     columns = [_tick_column(grid), *(_paged_column(grid, name, rows) for name in grid.fields)]
     return {"rowData": rows, "columnDefs": columns, "dashGridOptions": _options(grid) | options}
@@ -91,7 +92,7 @@ def _tick_column(grid: PagedGrid) -> dict[str, Any]:
 
 
 def _paged_column(grid: PagedGrid, name: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
-    """It is at least as wide as its cells and the longest word of its heading, so that neither is cut short."""
+    """It is at least as wide as its cells and the longest word of its heading, and very long text wraps."""
     field, (order, wanted, choices) = grid.fields[name], grid.headings[name]
     cells = max(len(row.get(name, "")) for row in (*rows, grid.subtotal))
     heading = max(map(len, field.label.split())) * _HEADING_LETTER_PIXELS + (50 if order else 38)
@@ -107,6 +108,7 @@ def _paged_column(grid: PagedGrid, name: str, rows: list[dict[str, Any]]) -> dic
     }
     return _column(name, field) | {
         "minWidth": width,
+        **dict.fromkeys(("wrapText", "autoHeight"), not field.unit),
         "editable": field.editable and {"function": "!params.node.rowPinned"},
         "cellStyle": {} if field.editable else {"color": "var(--muted)"},
         "headerComponent": "SortAndFilter",

@@ -10,13 +10,13 @@ from dashboard.pages.collateral._asset_table import AssetTable, Labels
 from engine.core.arrays import Bools, Floats
 from engine.ratings.symbols import MOODYS_SYMBOLS, SP_SYMBOLS
 
-_AS_SHOWN = 1e-12  # A figure that misses a bound only by rounding meets it.
+_ROUNDING = 1e-12  # A figure that misses a bound only by rounding meets it.
 
 
 def passing(values: Floats | Labels, wanted: Filter) -> Bools:
     if not isinstance(values, Labels):
         low, high = -np.inf if wanted.low is None else wanted.low, np.inf if wanted.high is None else wanted.high
-        return (values >= low - abs(low) * _AS_SHOWN) & (values <= high + abs(high) * _AS_SHOWN)
+        return (values >= low - abs(low) * _ROUNDING) & (values <= high + abs(high) * _ROUNDING)
     found = _holding(values, wanted.text.casefold())
     if among := set(wanted.among):
         found &= np.array([label in among for label in values.labels])[values.codes]

@@ -186,11 +186,13 @@ class AssetTable:
                 cells[key] = values.labels[values.codes[row]]
             elif np.isnan(value := float(values[row])):
                 cells[key] = None
-            else:
-                cells[key] = value if field.editable or not field.unit else field.unit.show(value)
+            elif field.unit and not (field.editable or COLUMNS[key].shocks):
+                cells[key] = field.unit.show(value)
+            else:  # A rate may be a tape's weighted mean, with endless digits.
+                cells[key] = value if field.unit and field.unit.large else float(f"{value:.6g}")
         asset = self.pool.assets[row]
-        own = {"name": asset.name, "sector": asset.sector, "pd": float(f"{cells['pd']:.6g}")}
-        return cells | own | {"rating": cells["rating"] + ("" if asset.rating else IMPLIED)}
+        rating = cells["rating"] + ("" if asset.rating else IMPLIED)
+        return cells | {"name": asset.name, "sector": asset.sector, "rating": rating}
 
     def share(self, rows: Ints) -> float:
         """Of the pool's notional."""

@@ -107,5 +107,7 @@ def bulk_form(listing: Listing) -> Sequence[Control]:
 
 
 def _whom(listing: Listing, rows: Ints) -> str:
+    if not len(rows):
+        return "No row is chosen."
     which = f"{counted(len(rows), 'row')} {'ticked' if listing.has_ticks else 'shown'}"
     return f"Applies to the {which}: {listing.table.money.with_percent(listing.table.share(rows))} of the pool."

@@ -112,4 +112,4 @@ def _with_new_row(context: Context) -> Context:
     return as_entered(with_assets(context, (like.replace(name=f"New name {len(assets) + 1}", count=1), *assets)))
 
 
-PANEL = Panel(title="Assets", view=view, editors=editors)
+PANEL = Panel(title="Assets", view=view, editors=editors, page_controls=False)  # The columns need the width.

@@ -179,7 +179,7 @@ def test_a_shock_goes_by_pool_sector_or_name():
     assert desk.context.scenario.pool == pool_of(ROWS).pool
     desk = Desk().tick(0, 1).change("lgd_add", "5%").change("default")
     assert desk.shock == Shock(by_name=[{"names": ["Alder", "birch"], "lgd_add": 0.05}], defaults=["Alder", "birch"])
-    assert desk.column("shocked_lgd")[:3] == ["60.0%", "60.0%", "95.0%"]
+    assert desk.column("shocked_lgd")[:3] == [0.6, 0.6, 0.95]
 
 
 @pytest.mark.parametrize(
