@@ -84,7 +84,8 @@ def test_drivers_add_up(lab):
     assert [row["Share of the total"] for row in lab.table("by sector").values()] == ["50.0%", "50.0%"]
     lab.open("/tranching", preset="Credit-cycle deal").choose("Tranche in focus", "Tranche 2")
     expected_loss = number(lab.table("Tranche measures")["Tranche 2"]["Expected loss"])
-    parts = [number(row["Contribution, of the tranche"]) for row in lab.go("Drivers").table("by name").values()]
+    lab.go("Drivers").choose("Drivers of", "Tranche's loss")
+    parts = [number(row["Contribution, of the tranche"]) for row in lab.table("by name").values()]
     assert sum(parts) == pytest.approx(expected_loss, rel=0.01)
 
 
