@@ -126,11 +126,16 @@
     stats.replaceChildren(...view.stats.map((stat) => lab.statNode(stat, "stat")));
     notes.replaceChildren(...view.notes.map((note) => element("li", {}, note)));
     const kinds = view.blocks.map(({ kind }) => kind);
+    // plotly remembers that an axis held bars a step of 1 apart, so a chart that turns on its side needs a new card.
+    const shapes = view.blocks.map(({ kind, data }) => `${kind} ${data?.some((trace) => trace.orientation === "h")}`);
     let kept = 0;
-    while (kept < kinds.length && blocks.children[kept]?.classList.contains(kinds[kept])) kept++;
+    while (kept < kinds.length && blocks.children[kept]?.drawnAs === shapes[kept]) kept++;
     if (kept < Math.max(kinds.length, blocks.children.length)) stage.setCards(blocks, kept, kinds.slice(kept));
     const cards = [...blocks.children];
-    cards.forEach((card, index) => card.style.setProperty("--span", view.blocks[index].span));
+    cards.forEach((card, index) => {
+      card.drawnAs = shapes[index];
+      card.style.setProperty("--span", view.blocks[index].span);
+    });
     await Promise.all(cards.map((card, index) => (card.update ??= updater(card, kinds[index], stage))(view.blocks[index])));
   };
 })();

@@ -74,6 +74,7 @@ def test_a_ready_made_shock_shows_its_result_and_becomes_lines(lab):
     assert number(offered["LGD 10 points up"]["Hit, stressed"]) == paper(0.66)
     lab.click_point("under each", len(offered) + list(offered).index("LGD 10 points up"))
     expect(lab.field("How much (1)")).to_have_value("10%")
+    assert "20%" in lab.chart("Chance of being hit").locator(".ytick").all_text_contents()
     assert number(lab.table("Base and stressed")["Tranche 1"]["Hit, stressed"]) == paper(0.66)
     expect(lab.choose("Ready-made shock", "Severe").field("What (3)")).to_have_value("Add to correlation")
 

@@ -6,7 +6,6 @@ from dashboard.elements.shock_words import ShockLine, What
 from dashboard.pages.collateral._asset_table import AssetTable
 from engine.core.arrays import Ints
 from engine.core.errors import InputError
-from engine.scenario import Shock
 from engine.scenario.shock import MAX_SHOCKED_NAMES
 
 
@@ -37,16 +36,3 @@ def _names(table: AssetTable, rows: Ints) -> tuple[str, ...]:
         if asset.name in names and row not in chosen:
             raise InputError(f"A shock would also strike the other rows named “{asset.name}”. Take those too.")
     return tuple(names)
-
-
-def with_line(shock: Shock, line: ShockLine) -> Shock:
-    """On top of what is there."""
-    if line.what == "default":
-        return shock.replace(defaults=list(dict.fromkeys((*shock.defaults, *line.names))))
-    move = {line.what: line.amount}
-    if line.sectors:
-        return shock.replace(by_sector=[*shock.by_sector, move | {"sectors": line.sectors}])
-    if line.names:
-        return shock.replace(by_name=[*shock.by_name, move | {"names": line.names}])
-    old = getattr(shock, line.what)
-    return shock.replace(**{line.what: old * line.amount if line.what == "pd_multiplier" else old + line.amount})

@@ -5,10 +5,10 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from dashboard.elements import COUNT, NUMBER, PERCENT, TIMES, Button, Choice, Context, Control, Field, Hint, Row, Text
-from dashboard.elements.shock_words import What
+from dashboard.elements.shock_words import What, shock_lines, shock_of
 from dashboard.pages.collateral._asset_edits import changed_together, with_rows, without_rows
 from dashboard.pages.collateral._asset_listing import Listing
-from dashboard.pages.collateral._asset_shocks import line_on, with_line
+from dashboard.pages.collateral._asset_shocks import line_on
 from dashboard.pages.collateral._asset_table import COLUMNS, Way
 from engine.core.arrays import Ints
 from engine.core.errors import InputError
@@ -42,7 +42,7 @@ class _Change(NamedTuple):
 
 def _shock(what: What, listing: Listing, rows: Ints, amount: float | None) -> Context:
     context, line = listing.context, line_on(listing.table, rows, what, amount or 0)
-    shocked = context.with_values({"shock": with_line(context.scenario.shock, line)})
+    shocked = context.with_values({"shock": shock_of([*shock_lines(context.scenario.shock), line])})
     return shocked.saying(f"Shocked {counted(len(rows), 'row')}. {line.words}.")
 
 

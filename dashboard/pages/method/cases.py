@@ -62,8 +62,9 @@ def view(context: Context) -> View:
     tranche = result.tranches[focus]
     chances = {case.case: PERCENT.of(case, "hit_probability", -1) for case in tranche.cases}
     finding = (
-        f"From F₀ = {signed(result.f0 or 0)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} "
-        f"is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with the economy."
+        f"With today's economy at {signed(result.f0 or 0)}, the chance that {tranche.name} is hit within "
+        f"{years(scenario.horizon)} is {chances[1]} with a fixed LGD and {chances[4]} when recoveries fall with "
+        "the economy."
     )
     table = Table(
         f"{tranche.name} over {years(scenario.horizon)}",

@@ -11,7 +11,7 @@ from dashboard.elements.stresses import describe_named, stresses_in_force
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
-from dashboard.pages.stress._shared import usual_model
+from dashboard.pages.stress._shared import TWO_MODELS_NOTE, usual_model
 from engine.analyses.cycle.stresses import StressesResult, absent_from, stresses, under_stress
 from engine.core.errors import InputError
 from engine.core.text import counted, listed
@@ -111,7 +111,7 @@ def named_table(context: Context, result: StressesResult) -> Table:
     sentences = [
         *(f"“{named.name}”: {describe_named(scenario, named)}." for named in scenario.stresses),
         "Each takes the place of any stress in force, and is compared with the base above it.",
-        f"The model is {'the credit cycle' if result.model == 'cycle' else 'the single period'}.",
+        TWO_MODELS_NOTE if result.model == "cycle" else "",
         named_warning(scenario, result),
     ]
     return Table(

@@ -17,6 +17,10 @@ FIXED_NOTE = (
     "Fixed years are compared with as many average years, because knowing that a year was bad also rules out that it "
     "was far worse. No rating is implied: fixed years carry no systematic risk, so it would flatter."
 )
+TWO_MODELS_NOTE = (
+    "The credit cycle draws an economy for each year. The single period, which the Tranching page uses, draws one for "
+    "the whole horizon, so its losses and implied ratings differ from these."
+)
 BOND_NOTE = (
     "The bond has the tranche's implied rating in this model, through the cycle and before any shock. It has an "
     f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."

@@ -155,8 +155,8 @@ def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping
             f"On whom {number}",
             Binding(f"{key}.whom", entry.whom, set_whom),
             _offered(context.scenario.pool, entry, names or {}),
-            placeholder="Names…" if is_default else "Pool, sectors or names…",
-            help="The line takes effect once it falls on someone. Where lines overlap, they add up.",
+            placeholder="Choose…",
+            help="The whole pool, sectors or names. Until then the line does nothing. Lines that overlap add up.",
         ),
     ]
     if names is None:

@@ -83,7 +83,7 @@ def view(context: Context) -> View:
             outcomes_table(scenario, focus, "Scenario", outcomes),
             *below,
         ],
-        notes=[FIXED_NOTE, _NOTE, ERRORS_NOTE],
+        notes=[FIXED_NOTE, _NOTE, ERRORS_NOTE] if named.model == "cycle" else [],
         warning=" ".join(filter(None, [_alias_warning(scenario), named_warning(scenario, named)])),
     )
 

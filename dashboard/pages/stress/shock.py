@@ -20,6 +20,7 @@ from dashboard.pages.stress._named import keep_control
 from dashboard.pages.stress._shared import (
     FIXED_NOTE,
     LIKE_BOND_NOTE,
+    TWO_MODELS_NOTE,
     move_cells,
     move_columns,
     move_words,
@@ -35,7 +36,7 @@ from engine.core.errors import InputError
 _CLICK = "shock.clicked"
 _MODELS = {"cycle": "Credit cycle", "single_period": "Single period"}
 _MODEL_NOTES = {
-    "cycle": ["The base starts from the same economy, and has no shock.", ERRORS_NOTE],
+    "cycle": [TWO_MODELS_NOTE, "The base starts from the same economy, and has no shock.", ERRORS_NOTE],
     "single_period": ["This is the Tranching page's model, which ignores today's economy and any fixed years."],
 }
 _RATING_COLUMNS = [
@@ -131,13 +132,13 @@ def _base_and_stressed(context: Context) -> View:
     )
     beside = stressed_chart(ranked, "expected_loss") if fixed else notches_chart(ranked)
     return View(
-        _finding(result.tranches[focus]),
+        _finding(result.tranches[focus], model),
         [stressed_chart(ranked, "hit_probability"), beside, table],
         notes=[FIXED_NOTE if fixed else LIKE_BOND_NOTE, *_MODEL_NOTES[model]],
     )
 
 
-def _finding(tranche: TrancheStress) -> str:
+def _finding(tranche: TrancheStress, model: str) -> str:
     base, stressed = tranche.base, tranche.stressed
     if base.rating is None:
         return f"Against average years and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
@@ -146,15 +147,16 @@ def _finding(tranche: TrancheStress) -> str:
         if stressed.notches
         else f"and leaves its implied rating at {base.rating}"
     )
+    opening = "Over the credit cycle, the" if model == "cycle" else "The"
     bond = f"goes to {stressed.bond_rating}" if stressed.bond_notches else "keeps its rating"
     return (
-        f"The shock takes the chance that {tranche.name} is hit from {PERCENT.of(base, 'hit_probability')} to "
+        f"{opening} shock takes the chance that {tranche.name} is hit from {PERCENT.of(base, 'hit_probability')} to "
         f"{PERCENT.of(stressed, 'hit_probability')}, {own}. A bond that started at {base.rating} {bond}."
     )
 
 
 def _work(context: Context) -> Work:
-    return {"cycle" if _model(context).value == "cycle" else "pool": 1 if _is_stressed(context) else 4}
+    return {"cycle" if _model(context).value == "cycle" else "pool": 1 if _is_stressed(context) else 7}
 
 
 PANEL = Panel(title="Shock", view=view, controls=controls, editors=shock_editor, editors_first=True, work=_work)
