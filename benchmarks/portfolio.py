@@ -16,7 +16,7 @@ from engine.scenario.presets import sample_portfolio
 
 
 def _variance(scenario: Scenario, *, tilted: bool) -> float:
-    graph = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).graph
+    graph = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario).graph
     sample = Simulator(graph, scenario.confidence, Simulation(paths=2**17), tilted=tilted).sample()
     return float(sample.expected_shortfall(scenario.confidence).var())
 

@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from engine.scenario import Shock as Shock
     from engine.scenario import Tranche as Tranche
     from engine.scenario import preset as preset
+    from engine.scenario.cashflows import CashFlows as CashFlows
     from engine.scenario.cycle import Cycle as Cycle
     from engine.scenario.cycle import DefaultHistory as DefaultHistory
     from engine.scenario.cycle import LgdModel as LgdModel
@@ -86,6 +87,7 @@ else:
         "engine.core.errors": "InputError NotApplicableError",
         "engine.ratings.scales": "Grade ScaleChoice",
         "engine.scenario": "Asset Copula Deal Holding Pool Portfolio Scenario Shock Tranche preset",
+        "engine.scenario.cashflows": "CashFlows",
         "engine.scenario.cycle": "Cycle DefaultHistory LgdModel Reverse Simulation",
         "engine.scenario.diversification": "Diversification StudyGrid",
         "engine.scenario.holdings": "add_bond add_holding add_position",

@@ -18,16 +18,16 @@ from engine.core.cache import fingerprint
 from engine.core.cache.memory import MemoryStore
 from engine.core.records import Record
 from engine.kernels.payoff import tranche_loss
-from engine.scenario import Asset, Pool, Shock
+from engine.scenario import Asset, Pool, Scenario
 from engine.scenario.names import obligor_key
 
 
 class PoolNode(Record):
-    """One pool: its own `assets`, and `notional` of the tranche from `attach` to `detach` of each `held` layer."""
+    """One pool: its own `assets`, and `notional` of the tranche from `attach` to `detach` of each `held` pool."""
 
     assets: Exposures | None
     obligor: Ints
-    """For each row of `assets`. Equal numbers in two layers are one obligor; likewise for `assets.sector`."""
+    """For each row of `assets`. Equal numbers in two pools are one obligor; likewise for `assets.sector`."""
     factor_df: float | None
     held: Ints
     attach: Floats
@@ -49,7 +49,7 @@ class PoolNode(Record):
 
 
 class DealGraph(Record):
-    """Layers hold only earlier ones, and the last is the pool in question. Its *lines* are the rows of all layers."""
+    """Pools hold only earlier ones, and the last is the one in question. Its *lines* are the rows of them all."""
 
     nodes: tuple[PoolNode, ...]
 
@@ -72,7 +72,7 @@ class DealGraph(Record):
 
     @property
     def shared_names(self) -> int:
-        return int((np.bincount(self.obligor) > 1).sum())
+        return int((np.bincount(np.concatenate([np.unique(node.obligor) for node in self.nodes])) > 1).sum())
 
     def distinct_count(self, within: Ints | int = 0) -> Ints:
         """Each line's count, or 0 if its obligor is on an earlier line with the same value of `within`."""
@@ -87,7 +87,7 @@ class DealGraph(Record):
 
     @cached_property
     def max_losses(self) -> Floats:
-        """Each layer's loss if every obligor that can default does."""
+        """Each pool's loss if every obligor that can default does."""
         losses = np.zeros(len(self.nodes))
         for index, node in enumerate(self.nodes):
             own = node.own_share * node.assets.max_loss if node.assets else 0.0
@@ -96,18 +96,23 @@ class DealGraph(Record):
 
     @cached_property
     def underlying(self) -> Exposures:
-        """All lines as one pool, with each holding's notional spread pro rata over what is below it."""
+        """All lines as one pool without terms, with each holding's notional spread pro rata over what is below it."""
         owned = self.top.total_notional * self._shares_of(len(self.nodes) - 1)
         pools = [(x.assets, amount * x.own_share) for x, amount in zip(self.nodes, owned, strict=True) if x.assets]
-        return merged(pools).replace(factor_df=self.top.factor_df)
+        return merged([(pool.without_terms(), amount) for pool, amount in pools]).replace(factor_df=self.top.factor_df)
+
+    @cached_property
+    def loss_rate(self) -> Floats:
+        """Each line's expected loss, as a fraction of its own par."""
+        return np.concatenate([x.assets.lgd * x.assets.expected_default for x in self.nodes if x.assets])
 
     def spread(self, index: int) -> Floats:
-        """Each line's pro rata share of one layer."""
+        """Each line's pro rata share of one pool."""
         nodes = zip(self.nodes, self._shares_of(index), strict=True)
         return np.concatenate([share * x.own_share * x.assets.weight for x, share in nodes if x.assets])
 
     def _shares_of(self, index: int) -> Floats:
-        """How much of one layer is made of each."""
+        """How much of one pool is made of each."""
         shares = np.where(np.arange(len(self.nodes)) == index, 1.0, 0.0)
         for position in range(index, -1, -1):
             if shares[position] > 0:
@@ -115,7 +120,7 @@ class DealGraph(Record):
         return shares
 
     def below(self, index: int) -> "DealGraph":
-        """One layer as a pool in its own right."""
+        """One of the pools in its own right."""
         needed = self._shares_of(index) > 0
         renumbered = np.cumsum(needed) - 1
         kept = (self.nodes[position] for position in np.flatnonzero(needed))
@@ -123,7 +128,7 @@ class DealGraph(Record):
 
 
 class LabelledGraph(NamedTuple):
-    """A nest with what its numbers stand for: the asset on each line, and the label of each sector."""
+    """A graph with what its numbers stand for: the asset on each line, and the label of each sector."""
 
     graph: DealGraph
     assets: tuple[Asset, ...]
@@ -131,11 +136,16 @@ class LabelledGraph(NamedTuple):
 
 
 def merged(pools: Sequence[tuple[Exposures, float]]) -> Exposures:
-    """Pools, each scaled to a notional, as one. It has their average ω and the first one's copula."""
+    """Pools of bullets, each scaled to a notional, as one. It has their average ω and the first one's copula."""
     omegas, amounts = [pool.omega for pool, _ in pools], [amount for _, amount in pools]
-    columns = ("count", "lgd", "rho", "sector", "cumulative_pd")
+    columns = ("count", "lgd", "rho", "sector")
+    firsts = np.cumsum([0, *(len(pool.lead_rows) for pool, _ in pools)])
+    obligor = np.concatenate([first + pool.obligors for first, (pool, _) in zip(firsts, pools, strict=False)])
     return pools[0][0].replace(
         **{name: np.concatenate([getattr(pool, name) for pool, _ in pools]) for name in columns},
+        cumulative_pd=np.concatenate([pool.pd for pool, _ in pools])[:, None],
+        obligor=obligor if len(obligor) > firsts[-1] else None,
+        lumping=max(pool.lumping * amount / sum(amounts) for pool, amount in pools),
         notional=np.concatenate([pool.notional * (amount / pool.total_notional) for pool, amount in pools]),
         omega=float(np.clip(np.average(omegas, weights=amounts), min(omegas), max(omegas))),
     )
@@ -149,11 +159,11 @@ def standalone(assets: Exposures) -> Exposures:
 _recent: MemoryStore[LabelledGraph] = MemoryStore(capacity=1_000_000)
 
 
-def deal_graph(pool: Pool, horizon: int, shock: Shock) -> LabelledGraph:
-    """The shock applies to the names at every level."""
-    key = fingerprint(pool, horizon, shock)
+def deal_graph(pool: Pool, scenario: Scenario) -> LabelledGraph:
+    """The scenario's horizon, shock and calendar apply to the names at every level."""
+    key = fingerprint(pool, scenario.horizon, scenario.shock, scenario.cashflows)
     if (labelled := _recent.get(key)) is None:
-        builder = _Builder(pool.sectors, horizon, shock)
+        builder = _Builder(pool.sectors, scenario)
         builder.add(pool, pool, name="", shares_names=True)
         labelled = LabelledGraph(DealGraph(nodes=tuple(builder.nodes)), tuple(builder.assets), pool.sectors)
         _recent.set(key, labelled, size=len(builder.assets) + 1000)
@@ -161,17 +171,17 @@ def deal_graph(pool: Pool, horizon: int, shock: Shock) -> LabelledGraph:
 
 
 class _Builder:
-    def __init__(self, sectors: Sequence[str], horizon: int, shock: Shock) -> None:
+    def __init__(self, sectors: Sequence[str], scenario: Scenario) -> None:
         self.nodes: list[PoolNode] = []
         self.assets: list[Asset] = []
         self._sectors = {sector: index for index, sector in enumerate(sectors)}
-        self._horizon, self._shock = horizon, shock
-        self._defaulted = {obligor_key(name) for name in shock.defaults} - {None}
+        self._scenario = scenario
+        self._defaulted = {obligor_key(name) for name in scenario.shock.defaults} - {None}
         self._obligors: dict[object, int] = {}
         self._added: dict[str, int] = {}
 
     def add(self, pool: Pool, factors: Pool, name: str, shares_names: bool) -> int:
-        """The layer of `pool` under the ω and copula of `factors`. A deal reached by two routes is added once."""
+        """The node of `pool` under the ω and copula of `factors`. A deal reached by two routes is added once."""
         identity = fingerprint(name, pool, factors.omega, factors.copula, shares_names)
         if identity in self._added:
             return self._added[identity]
@@ -185,10 +195,11 @@ class _Builder:
             for deal in pool.deals
         }
         assets = pool.assets if any(asset.notional for asset in pool.assets) else ()
-        keys = [obligor_key(asset.name) if shares_names and asset.count == 1 else None for asset in assets]
+        keys = [obligor_key(asset.borrower) if shares_names and asset.count == 1 else None for asset in assets]
+        own = self._exposures(pool, factors, keys) if assets else None
         node = PoolNode(
-            assets=self._exposures(pool, factors, keys) if assets else None,
-            obligor=self._numbered(keys),
+            assets=own,
+            obligor=self._numbered([keys[row] for row in own.lead_rows])[own.obligors] if own else self._numbered([]),
             factor_df=factors.copula.factor_df,
             held=np.array([below[holding.deal] for holding in pool.holdings], dtype=np.int64),
             attach=np.array([holding.attach for holding in pool.holdings], dtype=float),
@@ -200,7 +211,7 @@ class _Builder:
         return self._added.setdefault(identity, len(self.nodes) - 1)
 
     def _exposures(self, pool: Pool, factors: Pool, keys: Sequence[str | None]) -> Exposures:
-        own = own_exposures(pool, self._horizon, self._shock)
+        own = own_exposures(pool, self._scenario.horizon, self._scenario.shock, self._scenario.cashflows)
         # A name that the shock puts in default is in default under its other spellings too.
         defaulted = np.array([key in self._defaulted for key in keys])
         return own.replace(
@@ -212,7 +223,7 @@ class _Builder:
         )
 
     def _numbered(self, keys: Sequence[str | None]) -> Ints:
-        """Rows of one pool are always distinct obligors, so a repeated name is matched in the order of its rows."""
+        """For one pool's distinct obligors. Several of one name are matched in the order of their rows."""
         seen: Counter[str | None] = Counter()
         numbers = []
         for row, key in enumerate(keys):

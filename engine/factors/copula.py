@@ -58,6 +58,7 @@ def pd_given_factor(threshold: Floats, rho: Floats, factors: Floats, idiosyncrat
 
 def thresholds(exposures: Exposures) -> Floats:
     """The asset value below which each row's obligors default, such that their PD is kept."""
+    assert exposures.schedule is None, "A pool with terms comes here as bullets."
     found = ndtri(exposures.pd)
     uncertain = np.isfinite(found)
     if exposures.is_gaussian or not uncertain.any():
@@ -131,7 +132,7 @@ def bond_pd_given_economy(pool: Exposures, pd: Floats, factors: Floats) -> Float
     rho, omega = np.full(len(pd), pool.average_rho), pool.omega
     if pool.is_gaussian:
         return conditional_pd(pd, rho * omega, factors[:, None])
-    threshold = thresholds(pool.with_pd(pd).replace(rho=rho))
+    threshold = thresholds(pool.without_terms().with_pd(pd).replace(rho=rho))
     own, weights = np.polynomial.hermite_e.hermegauss(48)
     sector = (np.sqrt(omega) * factors + np.sqrt(1 - omega) * own[:, None]).ravel()
     given = pd_given_factor(threshold, rho, sector, pool.idiosyncratic_df).reshape(len(own), len(factors), len(pd))

@@ -158,6 +158,43 @@ def _counts_to_units(work: Floats, counts: int, fewest: int, length: int, size: 
 
 
 @kernel
+def _stepped_name(work: Floats, target: int, pd: Floats, size: Floats, first_row: int, end_row: int) -> int:
+    """The window, from 0, of a name that loses `size[row]` or more with the chance `pd[row]`. Returns its length."""
+    length = int(size[end_row - 1]) + 2
+    _clear(work, target, length)
+    work[target] = 1.0 - pd[first_row]
+    for row in range(first_row, end_row):
+        chance = max(pd[row] - pd[row + 1], 0.0) if row + 1 < end_row else pd[row]
+        units = int(size[row])
+        upper = chance * (size[row] - units)
+        work[target + units] += chance - upper
+        work[target + units + 1] += upper
+    return length
+
+
+@kernel
+def _like_names(work: Floats, width: int, tap_count: int, count: int, room: int, floor: float) -> tuple[int, int, int]:
+    """The window of `count` names that each have the one among the taps: its offset, first point and length.
+
+    Their number is doubled by convolving the window with itself, once that is cheaper than adding them one by one.
+    """
+    at, spare, other, taps = _COUNTS * width, _SPARE_COUNTS * width, _COUNTS * width, _TAPS * width
+    used = np.count_nonzero(work[taps : taps + tap_count])
+    work[at] = 1.0
+    start, length, names, halvings = 0, 1, 0, int(math.log2(count))
+    while names < count and length > 0:
+        halvings -= names == count >> halvings
+        if names > 0 and 2 * names <= count >> halvings and 2 * names * used > length:
+            start, names = 2 * start, 2 * names
+            length = _convolve(work, at, length, at, length, spare, room - start)
+        else:
+            length, names = _convolve(work, at, length, taps, tap_count, spare, room - start), names + 1
+        skip, length = _trim(work, spare, length, room - start, floor)
+        at, start, spare, other = spare + skip, start + skip, other, spare
+    return at, start, length
+
+
+@kernel
 def _distribution(
     work: Floats, width: int, blocks: Ints, pd: Floats, count: Ints, runs: Ints, size: Floats, cap: int, floor: float
 ) -> tuple[int, int, int]:
@@ -169,28 +206,36 @@ def _distribution(
     at, spare, other, taps, shelf = _LOSS * width, _SPARE_LOSS * width, _LOSS * width, _TAPS * width, _SHELF * width
     work[at] = 1.0
     start, length, passes, depth = 0, 1, 0, 0
-    for run in range(len(size)):
+    for run in range(len(runs) - 1):
         first_row, end_row = runs[run], runs[run + 1]
-        if end_row - first_row <= SHORT_RUN and count[first_row] == 1 and count[end_row - 1] == 1:
+        is_stepped = size[first_row] != size[end_row - 1]
+        if not is_stepped and end_row - first_row <= SHORT_RUN and count[first_row] == 1 and count[end_row - 1] == 1:
             for row in range(first_row, end_row):
                 if pd[row] > 0.0:
-                    length = _add_name(work, at, length, spare, pd[row], size[run])
+                    length = _add_name(work, at, length, spare, pd[row], size[row])
                     skip, length = _trim(work, spare, length, cap - start + 1, floor)
                     at, start, spare, other, passes = spare + skip, start + skip, other, spare, passes + 3
         else:
-            most = int(min((cap - start + 1) / size[run], 1e9))
-            counts, fewest, kinds = _count_defaults(work, width, pd, count, first_row, end_row, most, floor)
+            if is_stepped:
+                tap_count = _stepped_name(work, taps, pd, size, first_row, end_row)
+                added, lowest, kinds = taps, 0, min(tap_count, 2 * (end_row - first_row) + 1)
+                if count[first_row] > 1:
+                    added, lowest, kinds = _like_names(work, width, tap_count, count[first_row], cap - start + 1, floor)
+                    tap_count = kinds
+            else:
+                most = int(min((cap - start + 1) / size[first_row], 1e9))
+                counts, fewest, kinds = _count_defaults(work, width, pd, count, first_row, end_row, most, floor)
+                added, (lowest, tap_count) = taps, _counts_to_units(work, counts, fewest, kinds, size[first_row], taps)
             if kinds == 0:
                 return at, 0, 0
-            lowest, tap_count = _counts_to_units(work, counts, fewest, kinds, size[run], taps)
             start += lowest
             if length < min(kinds, tap_count):
-                length = _convolve(work, taps, tap_count, at, length, spare, cap - start + 1)
+                length = _convolve(work, added, tap_count, at, length, spare, cap - start + 1)
             else:
-                length = _convolve(work, at, length, taps, tap_count, spare, cap - start + 1)
+                length = _convolve(work, at, length, added, tap_count, spare, cap - start + 1)
             skip, length = _trim(work, spare, length, cap - start + 1, floor)
             at, start, spare, other, passes = spare + skip, start + skip, other, spare, passes + kinds
-        finished = run == len(size) - 1
+        finished = run == len(runs) - 2
         if finished or passes > 3 * length + 200:
             rank = 0
             while length > 0 and depth > 0 and (finished or blocks[depth - 1, 2] == rank):
@@ -211,11 +256,13 @@ def _distribution(
 
 
 @kernel
-def _any_default(pd: Floats, count: Ints) -> float:
+def _any_default(pd: Floats, count: Ints, runs: Ints, size: Floats) -> float:
     chance = 0.0
-    for row in range(len(pd)):
-        own = pd[row] if count[row] == 1 else -math.expm1(count[row] * math.log1p(-pd[row]))
-        chance += (1.0 - chance) * own
+    for run in range(len(runs) - 1):
+        first_row, end_row = runs[run], runs[run + 1]
+        for row in range(first_row, end_row if size[first_row] == size[end_row - 1] else first_row + 1):
+            own = pd[row] if count[row] == 1 else -math.expm1(count[row] * math.log1p(-pd[row]))
+            chance += (1.0 - chance) * own
     return chance
 
 
@@ -225,8 +272,9 @@ def loss_windows(
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """A loss distribution for each line of `pd`, whose shape is (cases, rows).
 
-    Rows `runs[r]` to `runs[r + 1]`, in order of `count`, lose `size[r]` units a default. `width` bounds the length of
-    any window, in units or defaults. Lattice points beyond `cap` and probabilities below `floor` are dropped.
+    Rows `runs[r]` to `runs[r + 1]` are independent names, in order of `count`, that all lose one `size` in units. Or
+    their sizes rise and their PDs fall, and they are the steps of one name's loss. `width` bounds the length of any
+    window, in units or defaults. Lattice points beyond `cap` and probabilities below `floor` are dropped.
 
     Returns each window's first lattice point, the windows' offsets in the values, the values, and P[any default].
     """
@@ -243,5 +291,5 @@ def loss_windows(
         for i in range(length):
             values[uint64(offsets[case] + i)] = work[uint64(at + i)]
         offsets[case + 1] = offsets[case] + length
-        any_default[case] = _any_default(pd[case], count)
+        any_default[case] = _any_default(pd[case], count, runs, size)
     return starts, offsets, values[: offsets[cases]], any_default

@@ -1,5 +1,7 @@
 """Name-by-name simulation: several trials of who defaults when, on each path of the factors."""
 
+import math
+
 import numpy as np
 from numpy import uint64
 
@@ -46,12 +48,19 @@ def add_horizon_losses(loss: Floats, pd: Floats, rows: Ints, amounts: Floats, ke
 
 
 @kernel
+def _share_of_period(uniform: float, before: float, after: float) -> float:
+    """When, at a constant hazard, the cumulative PD passes `uniform` on its way from `before` to `after`."""
+    return math.log((1.0 - uniform) / (1.0 - before)) / math.log((1.0 - after) / (1.0 - before))
+
+
+@kernel
 def add_defaults(
     loss: Floats,
     par: Floats,
     cumulative: Floats,
     rows: Ints,
     amounts: Floats,
+    balance: Floats,
     path_odds: Floats,
     own_odds: Floats,
     keys: Ints,
@@ -61,7 +70,8 @@ def add_defaults(
     `cumulative` holds PDs with the shape (paths, periods, pool rows), and `trials` is a power of two up to 1,024. Each
     line of `rows` holds a pool row, its bucket, its first obligor's number and its count; that of `amounts` an
     obligor's par, its loss, and its odds of recovery. If `own_odds` holds `LGD_QUANTILES` values, LGD is random, and
-    the loss is par/(1 + odds · path_odds[path, period] · one of those).
+    the loss is par/(1 + odds · path_odds[path, period] · one of those). Unless `balance` is empty, it holds the share
+    of par that is owed on each of some even dates within each period, with the shape (lines, periods, dates).
 
     An obligor's uniforms are stratified over the trials and dealt to them in a random order, so only its defaults cost
     time. They depend only on the path's key and its number, so they stay the same when a PD moves, and rows that share
@@ -69,7 +79,7 @@ def add_defaults(
     """
     paths, periods, _, trials = loss.shape
     mask, random_lgd, last = uint64(trials - 1), len(own_odds) > 0, uint64(periods - 1)
-    half = 1
+    half, dates = 1, balance.shape[2]
     while 2 * half < periods:
         half *= 2
     # Padded to a power of two, so that a default's period is found by halving, without a branch.
@@ -89,12 +99,16 @@ def add_defaults(
                     while step:
                         when += step * uint64(stratum >= limits[when + step - uint64(1)])
                         step >>= uint64(1)
-                    lost = amounts[line, 1]
+                    lost, owed = amounts[line, 1], balance[line, when, 0] if dates else 1.0
+                    if dates and owed != balance[line, when, dates - 1]:
+                        before = limits[when - uint64(1)] if when else 0.0
+                        share = _share_of_period(stratum / trials, before / trials, limits[when] / trials)
+                        owed = balance[line, when, int(share * dates) if share < 1.0 else dates - 1]
                     if random_lgd:
                         own = own_odds[_mixed(trial) & uint64(LGD_QUANTILES - 1)]
                         lost = amounts[line, 0] / (1.0 + amounts[line, 2] * path_odds[path, when] * own)
-                    loss[path, when, bucket, trial & mask] += lost
+                    loss[path, when, bucket, trial & mask] += lost * owed
                     if len(par):
-                        par[path, when, bucket, trial & mask] += amounts[line, 0]
+                        par[path, when, bucket, trial & mask] += amounts[line, 0] * owed
                     trial += stride
                     stratum += 1.0

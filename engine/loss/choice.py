@@ -65,7 +65,7 @@ def target_losses(scenario: Scenario) -> LossModel:
 
 
 def graph_of(scenario: Scenario) -> LabelledGraph:
-    return deal_graph(scenario.pool, scenario.horizon, scenario.shock)
+    return deal_graph(scenario.pool, scenario)
 
 
 def underlying_exposures(scenario: Scenario) -> Exposures:

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import rows_at_risk
-from engine.core.arrays import Floats, Ints
+from engine.collateral.rows import first_rows, loss_reached, rows_at_risk
+from engine.core.arrays import Bools, Floats, Ints
 from engine.core.records import Record
 from engine.kernels.convolution import loss_windows
 
@@ -27,16 +27,21 @@ class Lattice(Record):
 
 
 class LatticeRows(Record):
-    """Rows of a pool as the convolution kernel takes them: in runs that share a loss size."""
+    """Rows of a pool as the convolution kernel takes them: in runs that share a loss size, or an obligor."""
 
     rows: Ints
     """Each line's row in the exposures."""
     count: Ints
     runs: Ints
     size: Floats
-    """Each run's loss per default, in lattice units."""
+    """What a name has lost once each line is in default, in lattice units."""
     reach: int
     """No distribution of these names goes beyond this lattice point."""
+
+    @property
+    def is_stepped(self) -> Bools:
+        """Whether each run is the steps of one obligor's loss."""
+        return self.size[self.runs[:-1]] != self.size[self.runs[1:] - 1]
 
     def windows(
         self, pd: Floats, *, cap: int | None = None, floor: float = PROBABILITY_FLOOR
@@ -87,9 +92,28 @@ def place_on_lattice(exposures: Exposures, lattice: Lattice, rows: Ints | None =
     """The given rows (default: all) that can lose anything. Equal rows are merged, and their order doesn't matter."""
     rows = np.arange(len(exposures.count)) if rows is None else rows
     rows = rows[(exposures.loss[rows] > 0) & (exposures.pd[rows] > 0)]
-    size = exposures.loss[rows] / lattice.unit
+    lengths = np.diff(first_rows(exposures, rows), append=len(rows))
+    size = (exposures.loss if exposures.obligor is None else loss_reached(exposures))[rows] / lattice.unit
     size = np.where(np.abs(size - np.rint(size)) <= 2 * _TOLERANCE * size, np.rint(size), size)
-    terms = np.vstack([exposures.cumulative_pd[rows].T, exposures.rho[rows], exposures.sector[rows], size])
+    ends = np.cumsum(lengths)
+    # Steps too small to tell apart leave the first, which is the riskiest, to stand for them all.
+    is_stepped = size[ends - lengths] != size[ends - 1]
+    steps, whole = np.flatnonzero(np.repeat(is_stepped, lengths)), (ends - lengths)[~is_stepped]
+    alike, count, alike_size, starts = _in_runs(exposures, rows[whole], size[whole])
+    tops = (ends - 1)[is_stepped]
+    return LatticeRows(
+        rows=np.append(alike, rows[steps]),
+        count=np.append(count, exposures.count[rows[steps]]),
+        runs=np.append(starts, len(alike) + np.cumsum(np.append(0, lengths[is_stepped]))),
+        size=np.append(alike_size, size[steps]),
+        reach=int(np.ceil(count * alike_size).sum() + exposures.count[rows[tops]] @ np.ceil(size[tops])) + 1,
+    )
+
+
+def _in_runs(exposures: Exposures, rows: Ints, size: Floats) -> tuple[Ints, Ints, Floats, Ints]:
+    """The distinct rows by size, with their counts and sizes, and where each run of one size starts."""
+    maturity = exposures.schedule.last[rows] if exposures.schedule else 0 * rows
+    terms = np.vstack([maturity, exposures.cumulative_pd[rows].T, exposures.rho[rows], exposures.sector[rows], size])
     order = np.lexsort(terms)
     firsts = np.flatnonzero(np.diff(terms[:, order], prepend=-1).any(axis=0))
     count = np.add.reduceat(exposures.count[rows[order]], firsts) if len(rows) else rows
@@ -98,6 +122,4 @@ def place_on_lattice(exposures: Exposures, lattice: Lattice, rows: Ints | None =
     rows, count, size = rows[order], count[order], size[order]
     line = np.arange(len(rows))
     place_in_run = line - np.maximum.accumulate(np.where(np.diff(size, prepend=-1) != 0, line, 0))
-    starts = np.flatnonzero(place_in_run % _LONGEST_RUN == 0)
-    reach = int(np.ceil(count * size).sum()) + 1
-    return LatticeRows(rows=rows, count=count, runs=np.append(starts, len(rows)), size=size[starts], reach=reach)
+    return rows, count, size, np.flatnonzero(place_in_run % _LONGEST_RUN == 0)

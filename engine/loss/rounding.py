@@ -121,27 +121,21 @@ def rounding_of(
 ) -> Rounding | None:
     """The noise that the lattice adds, if any. More than `long_run` equal names are counted, then split once."""
     size = np.concatenate([placed.size for placed in placed_rows])
-    split = (size % 1) * (1 - size % 1)
-    if not split.any():
+    if not (size % 1).any() and not exposures.lumping:
         return None
-    names, expected = (
-        np.concatenate(
-            [np.add.reduceat(weight(placed), placed.runs[:-1]) for placed in placed_rows if len(placed.rows)]
-        )
-        for weight in (lambda placed: placed.count, lambda placed: placed.count * exposures.pd[placed.rows])
-    )
-    order = np.argsort(size, kind="stable")
-    size, split, names, expected = size[order], split[order], names[order], expected[order]
+    outcomes = np.hstack([_outcomes(placed, exposures.pd, long_run) for placed in placed_rows if len(placed.rows)])
+    size, names, expected, counted = outcomes[:, np.argsort(outcomes[0], kind="stable")]
+    split = (size % 1) * (1 - size % 1)
     levels = np.geomspace(1, max(lattice.max_loss / lattice.unit, 2), _LEVELS)
-    counted = names > long_run
     shared_unit = common_unit(np.unique(size[size <= size[0] + levels[-1]]), _FINEST_PERIOD) or 0.0
 
     def noise(level: float, largest: float) -> tuple[float, float, Floats]:
         """σ, the known variance and the defaults, if names up to the `largest` lose `level` in proportion to PD."""
         some = slice(max(int(np.searchsorted(size, largest)), 1))
         defaults = np.minimum(expected[some] * (level / (expected[some] @ size[some])), names[some])
-        singly = defaults @ (split[some] * ~counted[some])
-        deviation = np.sqrt(max(singly + np.minimum(defaults, 1) @ (counted[some] & (split[some] > 0)) / 4, 1 / 4))
+        singly = defaults @ (split[some] * (1 - counted[some]))
+        together = np.minimum(defaults, 1) @ (counted[some] * (split[some] > 0)) / 4
+        deviation = np.sqrt(max(singly + together + level * exposures.lumping / lattice.unit, 1 / 4))
         # With a large name, the number of defaults behind a loss is too uncertain to correct for.
         known = singly * (size[some][-1] <= _GRANULAR * level)
         return deviation, known, defaults
@@ -155,6 +149,18 @@ def rounding_of(
         found.append((level, deviation, np.sqrt(known), period + (not lattice.smooth)))
     levels, deviations, knowns, periods = lattice.unit * np.transpose(found)
     return Rounding(unit=lattice.unit, levels=levels, deviation=deviations, known=knowns**2, period=periods)
+
+
+def _outcomes(placed: LatticeRows, pd: Floats, long_run: float) -> Floats:
+    """Each loss that a name can have, how many names can, how many are expected to, and whether they are counted."""
+    firsts, is_step = placed.runs[:-1], np.repeat(placed.is_stepped, np.diff(placed.runs))
+    expected = placed.count * pd[placed.rows]
+    names, in_run = (np.add.reduceat(column, firsts) for column in (placed.count, expected))
+    further = np.append(expected[1:], 0)
+    further[placed.runs[1:] - 1] = 0
+    alike = np.array([placed.size[firsts], names, in_run, names > long_run])[:, ~placed.is_stepped]
+    steps = np.array([placed.size, placed.count, np.maximum(expected - further, 1e-300), 0 * further])[:, is_step]
+    return np.hstack([alike, steps])
 
 
 def _hidden_period(size: Floats, defaults: Floats, deviation: float) -> float:

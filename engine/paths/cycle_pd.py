@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from engine.collateral.exposures import within_year
 from engine.core.arrays import Floats, Ints
 from engine.core.threads import chunks
 from engine.factors.cycle_law import CycleModel
@@ -21,9 +22,20 @@ class CyclePds:
         pool = cycle.exposures
         self._threshold = np.ascontiguousarray(yearly_thresholds(pool.cumulative_pd, pool.rho, cycle.alpha)[rows].T)
         self._rho, self._sector = pool.rho[rows], pool.sector[rows] * (pool.omega < 1)
+        self._maturity = pool.schedule.maturity[rows] if pool.schedule else np.full(len(rows), np.inf)
 
     def along(self, paths: Paths) -> Iterator[tuple[slice, Floats]]:
         """With shape (paths, years, rows), for as many paths at a time as stay in the processor's cache."""
         count, years, _ = paths.sectors.shape
         for chunk in chunks(count, max(_MOST_CELLS // (years * len(self._rho) + 1), 1)):
             yield chunk, cumulative_pd_by_path(self._threshold, self._rho, self._sector, paths.sectors[chunk])
+
+    def until_maturity(self, paths: Paths) -> Iterator[tuple[slice, Floats]]:
+        """The same, with no rise after a row has matured."""
+        rows = np.flatnonzero(self._maturity < paths.sectors.shape[1])
+        year = self._maturity[rows].astype(np.int64)
+        for chunk, cumulative in self.along(paths):
+            before, after = cumulative[:, year - 1, rows] * (year > 0), cumulative[:, year, rows]
+            at_maturity = within_year(before, after, self._maturity[rows] - year)
+            cumulative[:, :, rows] = np.minimum(cumulative[:, :, rows], at_maturity[:, None])
+            yield chunk, cumulative

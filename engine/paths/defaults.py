@@ -4,6 +4,7 @@ A model hands it each row's cumulative PD by period, given a path of the factors
 with the uniform U defaults in the first period whose cumulative PD is above U. Large rows are counted binomially.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -42,9 +43,15 @@ class Defaults(NamedTuple):
 
 
 class DefaultSimulator:
-    """It makes `trials` outcomes on each path. A row of `large_row` names or more is counted, and shares no obligor."""
+    """It makes `trials` outcomes on each path. A row of `large_row` names or more is counted.
 
-    def __init__(self, rows: Rows, trials: int, large_row: int, lgd_model: LgdModel | None = None) -> None:
+    Such rows share obligors only over a single period, and must then be neighbours in the order of rising PD. A default
+    finds all of par owing, or its `balance` on even dates within each period, whose shape is (rows, periods, dates).
+    """
+
+    def __init__(
+        self, rows: Rows, trials: int, large_row: int, lgd_model: LgdModel | None = None, balance: Floats | None = None
+    ) -> None:
         self._trials, self._buckets = trials, int(rows.bucket.max(initial=0)) + 1
         single, self._large = np.flatnonzero(rows.count < large_row), np.flatnonzero(rows.count >= large_row)
         self._large_rows = Rows(**{name: column[self._large] for name, column in rows.fields().items()})
@@ -54,6 +61,11 @@ class DefaultSimulator:
         odds = self._single_lgd.odds if self._single_lgd else np.zeros(len(single))
         self._layout = np.column_stack([single, rows.bucket[single], rows.first_obligor[single], rows.count[single]])
         self._amounts = np.column_stack([rows.par[single], (rows.par * rows.lgd)[single], odds])
+        self._single_balance = np.empty((0, 0, 0)) if balance is None else balance[single]
+        self._large_balance = None if balance is None else balance[self._large]
+        line = np.arange(len(self._large))
+        depth = line - np.maximum.accumulate(line * (np.diff(self._large_rows.first_obligor, prepend=-1) != 0))
+        self._followers = [np.flatnonzero(depth == each) for each in range(1, depth.max(initial=0) + 1)]
 
     def defaults(self, cumulative_pd: Floats, keys: Ints, recovery_factor: Floats | None = None) -> Defaults:
         """From PDs with shape (paths, periods, rows), a seed for each path, and a random LGD's factor by period."""
@@ -67,12 +79,13 @@ class DefaultSimulator:
         loss = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
         factor, lgd = np.zeros(loss.shape[:2]) if recovery_factor is None else recovery_factor, self._single_lgd
         path_odds, own_odds = (lgd.path_odds(factor), lgd.own_odds) if lgd else (np.empty((0, 0)), np.empty(0))
-        if loss.shape[1] == self._trials == 1 and not (lgd or len(par)):
+        if loss.shape[1] == self._trials == 1 and not (lgd or len(par) or len(self._single_balance)):
             add_horizon_losses(
                 loss.reshape(len(keys), -1), cumulative_pd.reshape(len(keys), -1), self._layout, self._amounts, keys
             )
         else:
-            add_defaults(loss, par, cumulative_pd, self._layout, self._amounts, path_odds, own_odds, keys)
+            terms = self._layout, self._amounts, self._single_balance
+            add_defaults(loss, par, cumulative_pd, *terms, path_odds, own_odds, keys)
         if len(self._large):
             self._add_counted(loss, par, cumulative_pd[:, :, self._large], factor, np.random.default_rng(keys[0]))
         return loss
@@ -82,14 +95,22 @@ class DefaultSimulator:
     ) -> None:
         rows, rise = self._large_rows, np.diff(cumulative, axis=1, prepend=0)
         hazard = np.clip(rise / np.maximum(1 - cumulative + rise, 1e-300), 0, 1)
-        alive = np.tile(rows.count, (len(cumulative), self._trials, 1))
-        for period in range(cumulative.shape[1]):
+        alive, balance = np.tile(rows.count, (len(cumulative), self._trials, 1)), self._large_balance
+        dates = 1 if balance is None else balance.shape[2]
+        hazard = hazard if dates == 1 else 1 - (1 - hazard) ** (1 / dates)
+        for period, date in product(range(cumulative.shape[1]), range(dates)):
             defaults = random.binomial(alive, hazard[:, period, None])
+            for lines in self._followers:
+                # Those who default on the safer row do so here too, and so do some of the rest.
+                safer, own, done = hazard[:, :, lines - 1], hazard[:, :, lines], defaults[:, :, lines - 1]
+                further = np.clip((own - safer) / np.maximum(1 - safer, 1e-300), 0, 1)
+                defaults[:, :, lines] = done + random.binomial(rows.count[lines] - done, further)
             alive -= defaults
             lgd = self._large_lgd.average(defaults, factor[:, period], random) if self._large_lgd else rows.lgd
-            _add_by_bucket(loss[:, period], rows.bucket, defaults * (rows.par * lgd))
+            owed = rows.par if balance is None else rows.par * balance[:, period, date]
+            _add_by_bucket(loss[:, period], rows.bucket, defaults * (owed * lgd))
             if len(par):
-                _add_by_bucket(par[:, period], rows.bucket, defaults * rows.par)
+                _add_by_bucket(par[:, period], rows.bucket, defaults * owed)
 
 
 def _add_by_bucket(totals: Floats, bucket: Ints, amounts: Floats) -> None:

@@ -3,15 +3,17 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Sequence
+from datetime import date
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from engine.core.limits import MAX_HORIZON, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
+from engine.core.limits import MAX_HORIZON, MAX_MATURITY, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS, MAX_SECTORS
 from engine.core.schema import Flag, Fraction, Number, Schema, Text, Whole
 from engine.ratings.scales import Scale, ScaleChoice
 from engine.ratings.symbols import Rating
+from engine.scenario.cashflows import Rate
 from engine.scenario.tranche import Tranche
 
 MAX_HOLDINGS = 250
@@ -22,12 +24,15 @@ NO_SECTOR = "Unassigned"
 """Assets without a sector share this one."""
 
 DegreesOfFreedom = Annotated[Number, Field(gt=2)]
+Amortisation = Literal["bullet", "linear", "annuity"]
 
 
 class Asset(Schema):
     """`count` distinct obligors with the same terms; `notional` is that of each.
 
     Default risk is `pd` (to the horizon) or `hazards` (one a year); failing both, it comes from `rating`.
+    `maturity` is in years, and is the horizon unless given. The asset pays a fixed `coupon`, or else `margin` over the
+    base rate or its `floor`. `price` is a fraction of par. Rows with one `obligor` are one name, and default together.
     """
 
     name: Text = ""
@@ -39,14 +44,34 @@ class Asset(Schema):
     lgd: Fraction
     rho: Fraction
     sector: Text | None = None
+    obligor: Text | None = None
+    maturity: Annotated[Number, Field(ge=0, le=MAX_MATURITY)] | None = None
+    amortisation: Amortisation = "bullet"
+    coupon: Rate | None = None
+    margin: Rate = 0.0
+    floor: Rate | None = None
+    price: Annotated[Number, Field(ge=0, le=3)] | None = None
 
     @model_validator(mode="after")
-    def _has_one_default_risk(self) -> Self:
+    def _terms_agree(self) -> Self:
+        if self.obligor and self.count > 1:
+            raise ValueError(f"obligor names one borrower, so count must be 1, not {self.count:,}.")
         if self.pd is None and self.hazards is None and self.rating is None:
             raise ValueError("give a pd, hazards or a rating.")
         if self.pd is not None and self.hazards is not None:
             raise ValueError("give either pd or hazards, not both.")
         return self
+
+    @property
+    def borrower(self) -> str:
+        """Its obligor's name."""
+        return self.obligor or self.name
+
+    def rate(self, base_rate: float) -> float:
+        """The yearly rate of interest that it pays at this base rate."""
+        if self.coupon is not None:
+            return self.coupon
+        return self.margin + (base_rate if self.floor is None else max(base_rate, self.floor))
 
 
 class Copula(Schema):
@@ -70,7 +95,8 @@ class Holding(Tranche):
 class Pool(Schema):
     """Ordinary `assets`, and `holdings` of tranches of `deals`.
 
-    `omega` is the correlation between sector factors. `rating_scale` turns the assets' ratings into PDs.
+    `omega` is the correlation between sector factors. `rating_scale` turns the assets' ratings into PDs. `as_of`
+    records the date from which maturities count.
     """
 
     assets: Annotated[tuple[Asset, ...], Field(max_length=MAX_ROWS, fail_fast=True)] = ()
@@ -79,6 +105,16 @@ class Pool(Schema):
     omega: Fraction = 1.0
     copula: Copula = Copula()
     rating_scale: Scale = ScaleChoice()
+    as_of: date | None = None
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _a_written_date(cls, day: Any) -> Any:
+        """pydantic would read a number as seconds since 1970."""
+        try:
+            return day if day is None or isinstance(day, date) else date.fromisoformat(day)
+        except (TypeError, ValueError):
+            raise ValueError(f"write the date as YYYY-MM-DD, not {repr(day)[:60]}.") from None
 
     @field_validator("copula", mode="before")
     @classmethod

@@ -13,6 +13,7 @@ from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_TRANCHES
 from engine.core.schema import Number, Schema, Text, Whole
 from engine.ratings.scales import Measure, Scale, ScaleChoice
+from engine.scenario.cashflows import CashFlows
 from engine.scenario.cycle import Cycle, Simulation
 from engine.scenario.diversification import Diversification
 from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
@@ -40,6 +41,7 @@ class Scenario(Schema):
     rating_scale: Scale = ScaleChoice()
     rating_measure: Measure = "expected_loss"
     shock: Shock = Shock()
+    cashflows: CashFlows = CashFlows()
     cycle: Cycle = Cycle()
     stresses: Annotated[tuple[NamedStress, ...], Field(max_length=MAX_STRESSES)] = ()
     simulation: Simulation = Simulation()
@@ -170,7 +172,8 @@ def _sectors(pool: Pool, portfolio: Portfolio) -> set[str]:
 
 
 def _names(pool: Pool, portfolio: Portfolio) -> set[str]:
-    return {asset.name for asset in (*pool.all_assets, *portfolio.all_assets)}
+    assets = (*pool.all_assets, *portfolio.all_assets)
+    return {asset.name for asset in assets} | {asset.obligor for asset in assets if asset.obligor}
 
 
 def _check_hazards(assets: Sequence[Asset], deals: Sequence[Deal], horizon: int, place: str, key: str) -> None:

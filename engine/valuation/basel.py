@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from engine.core.arrays import Floats, Ints
@@ -45,9 +46,9 @@ def corporate_weight(notches: Ints) -> Floats:
     return np.array([_UNRATED_WEIGHT, *_CORPORATE_WEIGHT_FROM.values()])[band]
 
 
-def held_maturity(years: float) -> float:
+def held_maturity(years: ArrayLike) -> Floats:
     """The maturity that the formulas take: between one and five years."""
-    return min(max(float(years), 1.0), 5.0)
+    return np.clip(np.asarray(years, dtype=float), 1, 5)
 
 
 def with_delinquency(k_sa: float, delinquent: float) -> float:
@@ -55,7 +56,7 @@ def with_delinquency(k_sa: float, delinquent: float) -> float:
     return (1 - delinquent) * k_sa + 0.5 * delinquent
 
 
-def irb_capital(one_year_pd: Floats, lgd: Floats, maturity: float, asset_class: AssetClass) -> Floats:
+def irb_capital(one_year_pd: Floats, lgd: Floats, maturity: Floats | float, asset_class: AssetClass) -> Floats:
     """Capital for unexpected loss plus the expected loss, per unit lent. Only a corporate's grows with maturity."""
     pd = np.maximum(one_year_pd, _PD_FLOOR)
     low, high, decay = _CORRELATIONS[asset_class]

@@ -123,7 +123,7 @@ class Pricer:
         return figures | {"gain": size_sold * overpricing + 0.0}
 
     def _as_priced(self, pool: Exposures) -> Exposures:
-        return pool.with_pd(self._risk_neutral(pool.pd, pool.rho * pool.omega))
+        return pool.replace(economy_mean=-self._shift)
 
     def _risk_neutral(self, pd: Floats, rho: Floats | float) -> Floats:
         return ndtr(ndtri(pd) + np.sqrt(rho) * self._shift)

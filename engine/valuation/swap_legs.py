@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -31,6 +32,20 @@ def legs(loss: Floats, written_down: Floats, pricing: Pricing) -> tuple[Floats, 
 
     quarters = np.tensordot(np.exp(-pricing.rate * ends), 1 - written_down, 1) + paid_on_default(written_down) / 2
     return paid_on_default(loss), accrual(pricing) * QUARTER * quarters
+
+
+def pool_legs(pool: Exposures, pricing: Pricing) -> tuple[Floats, Floats]:
+    """The two legs of an index swap on the pool, which pays on the par that is neither defaulted nor repaid."""
+    ends, schedule = quarter_ends(pool.years), pool.schedule
+    by_date = (as_bullets(pool, years) for years in ends.tolist())
+    loss, defaulted = np.transpose([(bullets.expected_loss, bullets.weight @ bullets.pd) for bullets in by_date])
+    protection, annuity = legs(loss, defaulted, pricing)
+    if schedule:
+        period = ((ends - QUARTER / 2) * schedule.frequency).astype(np.int64)
+        owed = schedule.balance(period[-1])[:, period]
+        repaid = 1 - defaulted - pool.weight @ (owed * (1 - pool.pd_at(ends[None])))
+        annuity = annuity - accrual(pricing) * QUARTER * np.exp(-pricing.rate * ends) @ repaid
+    return protection, annuity
 
 
 def tranche_legs(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
@@ -93,12 +94,14 @@ def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
     pools, obligors = [exposures_of(deal) for deal in deals], [_obligors(deal) for deal in deals]
     common = sorted(obligors[0].keys() & obligors[1].keys())
     shared = [np.array([rows[key] for key in common], dtype=np.int64) for rows in obligors]
-    weights = np.array([pool.weight[rows] for pool, rows in zip(pools, shared, strict=True)])
+    weights = np.array(
+        [p.obligor_notional[p.obligors[rows]] / p.total_notional for p, rows in zip(pools, shared, strict=True)]
+    )
     largest = np.argsort(-weights.sum(axis=0), kind="stable")[:_MOST_LISTED]
     first, second = (
         PairedDeal(
             name=deal.name,
-            names=int(pools[side].count.sum()),
+            names=pools[side].names,
             named=len(obligors[side]),
             shared_weight=min(float(weights[side].sum()), 1.0),
             tranche_names=tuple(tranche.label for tranche in deal.tranches),
@@ -113,9 +116,9 @@ def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
         shared_sectors=len(set(scenario.pool.sectors) & set(other.pool.sectors)),
         largest_shared=tuple(
             SharedName(
-                name=scenario.pool.assets[shared[0][i]].name,
+                name=scenario.pool.assets[shared[0][i]].borrower,
                 weight=float(weights[0, i]),
-                other_name=other.pool.assets[shared[1][i]].name,
+                other_name=other.pool.assets[shared[1][i]].borrower,
                 other_weight=float(weights[1, i]),
             )
             for i in largest
@@ -125,11 +128,11 @@ def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
 
 
 def _obligors(deal: Scenario) -> dict[tuple[str, int], int]:
-    """The row of each named obligor. Rows of one pool are distinct obligors, so a repeated name is numbered."""
+    """The first row of each named obligor. Distinct obligors of one pool that have the same name are numbered."""
     seen: Counter[str] = Counter()
     rows = {}
-    for row, asset in enumerate(deal.pool.assets):
-        if asset.count == 1 and (key := obligor_key(asset.name)):
+    for row in exposures_of(deal).lead_rows.tolist():
+        if (asset := deal.pool.assets[row]).count == 1 and (key := obligor_key(asset.borrower)):
             seen[key] += 1
             rows[key, seen[key]] = row
     return rows
@@ -140,9 +143,9 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
     labels = np.unique([sector for deal in deals if deal.pool.omega < 1 for sector in deal.pool.sectors])
     sides = []
     for deal, rows in zip(deals, shared, strict=True):
-        pool = exposures_of(deal)
+        pool, obligors = as_bullets(exposures_of(deal)), exposures_of(deal).obligors[rows]
         sector = np.searchsorted(labels, deal.pool.sectors)[pool.sector] if pool.omega < 1 else 0 * pool.sector
-        sides.append(Side(exposures=pool.replace(sector=sector), shared=rows, attach=edges(deal)[0]))
+        sides.append(Side(exposures=pool.replace(sector=sector), shared=obligors, attach=edges(deal)[0]))
     chances = joint_hits(sides[0], sides[1], deals[0].simulation)
     both, both_error = of_means(lambda hit, other_hit, both: both, chances)
     rho, error = of_means(_correlation, chances)
@@ -150,7 +153,7 @@ def _pairs(deals: tuple[Scenario, Scenario], shared: list[Ints]) -> tuple[Tranch
     both_error = both_error + np.abs(missed[2])
     error = error + np.nan_to_num(np.abs(_correlation(*np.clip(chances.mean(axis=0) + missed, 0, 1)) - rho))
     rho, error = np.where(error < _WIDEST_ERROR, [rho, error], np.nan)
-    if sides[0].exposures.digest == sides[1].exposures.digest and len(shared[0]) == len(sides[0].exposures.count):
+    if sides[0].exposures.digest == sides[1].exposures.digest and len(shared[0]) == sides[0].exposures.names:
         # One pool, so one loss: its tranches are perfectly correlated, however far apart.
         rho[0], error[0] = np.where(both[0] > 0, np.array([1.0, 0.0])[:, None, None], np.nan)
     figures = {

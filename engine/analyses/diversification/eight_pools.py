@@ -84,6 +84,4 @@ def _cut(deal: Scenario) -> CutPool:
     with progress.stage(0.3, 1):
         tranches = concentration(deal.replace(tranches=stack)).tranches
     feasible = senior == 0 or not np.isnan(solved)
-    return CutPool(
-        omega=pool.omega, names=int(pool.count.sum()), rho=pool.average_rho, feasible=feasible, tranches=tranches
-    )
+    return CutPool(omega=pool.omega, names=pool.names, rho=pool.average_rho, feasible=feasible, tranches=tranches)

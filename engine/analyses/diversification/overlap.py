@@ -65,7 +65,7 @@ def overlap(scenario: Scenario) -> OverlapResult:
     True
     """
     pool, attach = exposures_of(scenario), edges(scenario)[0]
-    names = int(pool.count.sum())
+    names = pool.names
     shared = round(scenario.diversification.shared_share * names)
     counts = sorted({shared, *(round(share * names) for share in _SHARES)})
     with progress.stage(0, 0.1):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures, exposures_of
-from engine.collateral.rows import distinct_rows, take_rows
+from engine.collateral.rows import distinct_rows, take_obligors
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import fields_at
@@ -51,7 +52,7 @@ def regions(scenario: Scenario) -> RegionsResult:
     """
     inputs, pool, attach = scenario.diversification, exposures_of(scenario), edges(scenario)[0]
     together = pool.replace(omega=1.0, sector=np.zeros_like(pool.sector))
-    count = min(inputs.regions, int(pool.count.sum()))
+    count = min(inputs.regions, pool.names)
     with progress.stage(0, 0.3):
         points = subordination_points(scenario)
     with progress.stage(0.3, 1):
@@ -75,10 +76,11 @@ def regions(scenario: Scenario) -> RegionsResult:
 
 def _dealt_out(exposures: Exposures, regions: int) -> Exposures:
     """Names go to the regions in turn, in order of size, as cards go to players."""
-    pool, _ = distinct_rows(exposures)
-    reached = np.minimum(pool.count, regions)
-    rows = np.repeat(np.arange(len(reached)), reached)
-    turn = np.arange(len(rows)) - (np.cumsum(reached) - reached)[rows]
-    each, extra = np.divmod(pool.count[rows], regions)
-    first = (np.cumsum(pool.count) - pool.count)[rows]
-    return take_rows(pool, rows, each + (turn < extra)).replace(sector=(first + turn) % regions)
+    pool, _ = distinct_rows(as_bullets(exposures))
+    count = pool.obligor_count
+    reached = np.minimum(count, regions)
+    obligors = np.repeat(np.arange(len(reached)), reached)
+    turn = np.arange(len(obligors)) - (np.cumsum(reached) - reached)[obligors]
+    each, extra = np.divmod(count[obligors], regions)
+    dealt = take_obligors(pool, obligors, each + (turn < extra))
+    return dealt.replace(sector=(((np.cumsum(count) - count)[obligors] + turn) % regions)[dealt.obligors])

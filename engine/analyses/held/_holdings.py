@@ -99,7 +99,6 @@ def with_bonds_for_holdings(graph: DealGraph, bonds: Sequence[Exposures]) -> Dea
         )
         for i, bond in enumerate(bonds)
     ]
-    own = graph.top.assets and graph.top.assets.with_pd(graph.top.assets.pd)
     zeros = np.zeros(len(bonds))
-    top = dataclasses.replace(graph.top, assets=own, held=np.arange(len(bonds)), attach=zeros, detach=zeros + 1)
+    top = dataclasses.replace(graph.top, held=np.arange(len(bonds)), attach=zeros, detach=zeros + 1)
     return DealGraph(nodes=(*nodes, top))

@@ -87,7 +87,7 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     """
     if scenario.portfolio.is_empty:
         raise NotApplicableError("The scenario's portfolio has no positions and no bonds.")
-    labelled = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock)
+    labelled = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario)
     graph, confidence = labelled.graph, scenario.confidence
     with progress.stage(0, 0.5):
         below = losses_below(scenario, graph, factors=np.empty(0))
@@ -103,7 +103,7 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     # Two tranches of one deal have their errors from the same paths, so adding the errors is the safe choice.
     mean, mean_error = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
     totals = _totals(risk, mean, mean_error, weight, loss, confidence)
-    as_bonds = _totals(bond_risk, bonds.underlying.expected_loss, 0.0, weight, loss, confidence)
+    as_bonds = _totals(bond_risk, float(bonds.underlying.weight @ bonds.loss_rate), 0.0, weight, loss, confidence)
     multiple = totals.es / as_bonds.es if as_bonds.es > 0 else np.nan
     multiple_error = (
         np.hypot(totals.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
@@ -133,7 +133,9 @@ def _bonds(scenario: Scenario, graph: DealGraph) -> list[Held]:
     own = graph.top.assets
     if own is None:
         return []
-    risks = [rated(scenario, exact(pd), exact(pd * lgd)) for pd, lgd in np.column_stack([own.pd, own.lgd]).tolist()]
+    hit = own.pd_at(np.minimum(own.schedule.maturity, own.years)[:, None])[:, 0] if own.schedule else own.pd
+    measures = np.column_stack([hit, own.lgd * own.expected_default]).tolist()
+    risks = [rated(scenario, exact(pd), exact(loss)) for pd, loss in measures]
     return [
         Held(
             **replace(risks[row], rating=bond.rating or risks[row].rating).fields(),

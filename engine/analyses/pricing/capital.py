@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.collateral.exposures import Exposures, exposures_of, own_exposures, shock_moves
+from engine.collateral.schedule import Schedule
 from engine.core.arrays import Floats
 from engine.core.records import Record, Result
 from engine.loss.choice import AT_CONFIDENCE, deal_losses, edges
@@ -99,7 +100,7 @@ def capital(scenario: Scenario) -> CapitalResult:
     """
     settings, losses = scenario.pricing.capital, deal_losses(scenario)
     treatment = "resecuritisation" if scenario.pool.holdings else settings.treatment
-    pool, maturity = _pool_capital(scenario, losses), basel.held_maturity(settings.maturity or scenario.horizon)
+    pool, maturity = _pool_capital(scenario, losses), float(basel.held_maturity(settings.maturity or scenario.horizon))
     stressed = losses.loss_given_factors(*edges(scenario)).at(AT_CONFIDENCE)
     tranches = []
     for index, tranche in enumerate(scenario.tranches):
@@ -155,13 +156,17 @@ def _charge(tranche: Tranche, unfloored: float, pool_k: float, treatment: Treatm
 
 
 def _pool_capital(scenario: Scenario, losses: LossDistribution) -> PoolCapital:
-    settings, maturity = scenario.pricing.capital, basel.held_maturity(scenario.horizon)
+    settings, maturity = scenario.pricing.capital, float(basel.held_maturity(scenario.horizon))
     standardised = _standardised(scenario.pool, scenario, settings.k_sa, settings.delinquent)
     k_irb = names = lgd = math.nan
     if not scenario.pool.holdings:
         pool = exposures_of(scenario)
-        names, lgd = pool.total_notional / float(pool.weight @ pool.notional), float(pool.weight @ pool.lgd)
-        by_name = basel.irb_capital(pool.cumulative_pd[:, 0], pool.lgd, maturity, settings.pool_class)
+        names, lgd = pool.effective_names, float(pool.weight @ pool.lgd)
+        lives = basel.held_maturity(
+            Schedule.of(scenario.pool.assets, scenario.horizon, scenario.cashflows).average_life
+        )
+        by_name = basel.irb_capital(pool.cumulative_pd[:, 0], pool.lgd, lives, settings.pool_class)
+        maturity = float(np.clip(pool.weight @ lives, lives.min(), lives.max()))
         k_irb = float(pool.weight @ by_name) if settings.k_irb is None else settings.k_irb
     return PoolCapital(
         k_sa=standardised.k_sa,

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -12,7 +13,7 @@ from engine.core.records import Record, Result
 from engine.loss.choice import edges
 from engine.loss.exact.single_period import loss_distribution
 from engine.scenario import Scenario
-from engine.valuation.swap_legs import coupon_of, legs, quarter_ends, tranche_legs
+from engine.valuation.swap_legs import coupon_of, pool_legs, quarter_ends, tranche_legs
 
 
 class TrancheSpread(Record):
@@ -41,7 +42,7 @@ class TrancheSpread(Record):
 
 
 class Spreads(Result):
-    """`pool_spread` is the par spread of an index swap on the pool, on which a defaulted name stops paying."""
+    """`pool_spread` is the par spread of an index swap on the pool, on which defaulted or repaid par stops paying."""
 
     horizon: int
     convention: str
@@ -69,7 +70,7 @@ def spreads(scenario: Scenario) -> Spreads:
         """By quarter: the estimate, and the same raised by its error."""
 
         def by(years: float) -> Floats:
-            loss, error = loss_distribution(pool.with_pd(pool.pd_at(years))).unrefined.loss(attach, detach)
+            loss, error = loss_distribution(as_bullets(pool, years)).unrefined.loss(attach, detach)
             return np.array([loss, np.minimum(loss + error, 1)])
 
         return np.array(progress.each(by, times))
@@ -92,8 +93,7 @@ def spreads(scenario: Scenario) -> Spreads:
         )
         for i, t in enumerate(scenario.tranches)
     )
-    defaulted = np.array([exposures.weight * exposures.pd_at(years) for years in times])
-    pool_protection, pool_annuity = legs(defaulted @ exposures.lgd, defaulted.sum(axis=1), pricing)
+    pool_protection, pool_annuity = pool_legs(exposures, pricing)
     return Spreads(
         horizon=scenario.horizon,
         convention=pricing.convention,

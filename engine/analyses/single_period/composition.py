@@ -124,8 +124,9 @@ def composition(scenario: Scenario) -> Composition:
 
 def _own(scenario: Scenario) -> _Rows:
     own = exposures_of(scenario)
-    loss = exact(own.weight * own.lgd * own.pd)
-    return _Rows(scenario.pool.assets, own, own.count, own.notional / own.total_notional, *loss)
+    distinct = np.bincount(own.lead_rows, own.obligor_count, len(own.count)).astype(np.int64)
+    size, loss = own.obligor_notional[own.obligors] / own.total_notional, own.weight * own.lgd * own.expected_default
+    return _Rows(scenario.pool.assets, own, distinct, size, *exact(loss))
 
 
 def _looked_through(scenario: Scenario) -> _Rows:
@@ -133,14 +134,14 @@ def _looked_through(scenario: Scenario) -> _Rows:
     lines, top = graph.underlying, graph.top
     loss, error = np.zeros((2, len(assets)))
     if top.assets:
-        loss[graph.line_starts[-2] :] = top.own_share * top.assets.weight * top.assets.lgd * top.assets.pd
+        loss[graph.line_starts[-2] :] = top.own_share * top.assets.weight * top.assets.lgd * top.assets.expected_default
     held = measure_holdings(
         scenario, scenario.pool.holdings, graph, losses_below(scenario, graph, deal_factors(scenario))
     )
     of_node = np.bincount(top.held, [holding.weight * holding.expected_loss for holding in held])
     error_of_node = np.bincount(top.held, [holding.weight * holding.expected_loss_error for holding in held])
     for node in np.flatnonzero(of_node).tolist():
-        below = graph.spread(node) * lines.lgd * lines.pd
+        below = graph.spread(node) * graph.loss_rate
         loss += of_node[node] * below / below.sum()
         error += error_of_node[node] * below / below.sum()
     size = np.bincount(graph.obligor, lines.notional)[graph.obligor] / lines.total_notional

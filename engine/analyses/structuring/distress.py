@@ -85,7 +85,7 @@ def distress(
     def curve(case: tuple[float, float]) -> DistressCurve:
         multiple, overlap = case
         scaled = pool.replace(cumulative_pd=np.minimum(pool.cumulative_pd * multiple, 1))
-        shared = round(overlap * int(pool.count.sum()))
+        shared = round(overlap * pool.names)
         pair = equal_pools(scaled, shared, scenario.simulation)
         hit = pair.loss.exceedance(subordination).mean(axis=0)
         rho, error = np.where((hit > _RAREST_SHOWN) & (hit < _SUREST_SHOWN), pair.correlation(subordination), np.nan)
@@ -93,7 +93,7 @@ def distress(
             pd_multiple=multiple,
             wadp=float(scaled.weight @ scaled.pd),
             shared=shared,
-            overlap=shared / int(pool.count.sum()),
+            overlap=shared / pool.names,
             distress_rho=rho,
             distress_rho_error=error,
         )

@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import check_whole
 from engine.core.records import Record, Result
 from engine.factors.gaussian import joint_pd
-from engine.loss.choice import PROFILE, PROFILE_FACTORS, deal_losses, edges, underlying_exposures
+from engine.loss.choice import PROFILE, PROFILE_FACTORS, deal_losses, edges, graph_of, underlying_exposures
 from engine.loss.dependence.equal_pools import equal_pools
 from engine.scenario import Scenario
 from engine.valuation.bond_representation import Bond, bond_representations, require_gaussian
@@ -65,7 +65,7 @@ def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
     0.42
     """
     require_gaussian(scenario, "Loan equivalents")
-    check_whole("shared", shared, 0, int(underlying_exposures(scenario).count.sum()))
+    check_whole("shared", shared, 0, graph_of(scenario).graph.names)
     with progress.stage(0, 0.3):
         distribution = deal_losses(scenario)
     attach, detach = edges(scenario)

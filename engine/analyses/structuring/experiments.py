@@ -113,7 +113,7 @@ def _more_names(
     scenario: Scenario, pool: Exposures, present: Sequence[TranchePrices], pricer: Pricer
 ) -> tuple[Variant, ...]:
     """Each obligor is split into several like it, and the stack is cut afresh to keep its hitting probabilities."""
-    names = int(pool.count.sum())
+    names = pool.names
     points = np.unique([(tranche.attach, tranche.detach) for tranche in present])
     hit = pricer.real.hit_probability(points)
     # A point that is always or never reached has no probability to keep.

@@ -7,6 +7,7 @@ a coarser lattice than `single_period` uses are enough.
 import numpy as np
 from scipy.special import ndtri
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
 from engine.core.cache import cached
@@ -17,7 +18,7 @@ from engine.kernels.window_algebra import sum_windows
 from engine.kernels.windows import add_weighted
 from engine.loss.approximate.small_names import PdBands, split_small
 from engine.loss.distribution import LossTable
-from engine.loss.lattice import choose_lattice, place_on_lattice
+from engine.loss.lattice import Lattice, choose_lattice, place_on_lattice
 
 HIGHEST_RHO = 0.99
 POSITIONS = np.linspace(0, 1, 25)
@@ -48,31 +49,46 @@ def flat_correlation_losses(exposures: Exposures, times: Floats, *, rough: bool 
 
 @cached
 def _losses(exposures: Exposures, times: Floats, coarseness: int) -> LossTable:
-    names = int(exposures.count.sum())
-    points = int(np.clip(8 * names, 1024, 4096)) // coarseness  # Eight lattice points to a name.
-    lattice = choose_lattice(exposures, exact_points=2 * points, points=points)
-    large, small = split_small(exposures)
-    if len(large) > (most := _MOST_CONVOLVED // coarseness):
-        large, small = split_small(exposures, most, exposures.max_loss / most)
-    placed = place_on_lattice(exposures, lattice, large)
-    bands = PdBands(exposures, small, lattice.unit, _BAND_WIDTH * coarseness)
-    threshold = [ndtri(np.append(pd[placed.rows], bands.average(pd))) for pd in map(exposures.pd_at, times)]
+    points = int(np.clip(8 * exposures.names, 1024, 4096)) // coarseness  # Eight lattice points to a name.
+    lattice = choose_lattice(as_bullets(exposures), exact_points=2 * points, points=points)
     # The more names, the more sharply the factor decides whether a tranche is hit: steps shrink as 1/√names.
-    score_step = float(np.clip(2.2 / np.sqrt(names), 0.04, 0.4)) * coarseness**0.25
+    score_step = float(np.clip(2.2 / np.sqrt(exposures.names), 0.04, 0.4)) * coarseness**0.25
+    # Without terms, the names are the same at every date.
+    unchanging = None if exposures.schedule else _Names(exposures, lattice, coarseness)
 
-    def distribution(case: tuple[float, Floats]) -> LossTable:
-        rho, thresholds = case
+    def by_rho(years: float) -> list[LossTable]:
+        pool = as_bullets(exposures, years)
+        names = unchanging or _Names(pool, lattice, coarseness)
+        thresholds = names.thresholds(pool.pd)
+        return [names.distribution(thresholds, rho, score_step) for rho in rho_at(POSITIONS).tolist()]
+
+    by_date = list(run_threaded(by_rho, times.tolist()))
+    return LossTable.joined(lattice, [table for tables in zip(*by_date, strict=True) for table in tables])
+
+
+class _Names:
+    """The large ones one by one, and the small in bands."""
+
+    def __init__(self, pool: Exposures, lattice: Lattice, coarseness: int) -> None:
+        large, small = split_small(pool)
+        if len(large) > (most := _MOST_CONVOLVED // coarseness):
+            large, small = split_small(pool, most, pool.max_loss / most)
+        self._lattice, self._placed, self._has_bands = lattice, place_on_lattice(pool, lattice, large), len(small) > 0
+        self._bands = PdBands(pool, small, lattice.unit, _BAND_WIDTH * coarseness)
+
+    def thresholds(self, pd: Floats) -> Floats:
+        return ndtri(np.append(pd[self._placed.rows], self._bands.average(pd)))
+
+    def distribution(self, thresholds: Floats, rho: float, score_step: float) -> LossTable:
         factors, weights = _factor_rule(thresholds, rho, score_step)
         pd = pd_given_factor(thresholds, np.full(len(thresholds), rho), factors, None)
-        starts, offsets, values, _ = placed.windows(pd[:, : len(placed.rows)].copy(), floor=_FLOOR)
-        if len(small):
-            starts, offsets, values = sum_windows((starts, offsets, values), bands.windows(pd[:, len(placed.rows) :]))
+        large, small = np.split(pd, [len(self._placed.rows)], axis=1)
+        starts, offsets, values, _ = self._placed.windows(large.copy(), floor=_FLOOR)
+        if self._has_bands:
+            starts, offsets, values = sum_windows((starts, offsets, values), self._bands.windows(small))
         total = np.zeros(int((starts + np.diff(offsets)).max()) + 1)
         add_weighted(starts, offsets, values, weights, total)
-        return LossTable.from_dense(lattice, total[None, :], np.array([1 - total[0]]))
-
-    cases = [(float(rho), thresholds) for rho in rho_at(POSITIONS) for thresholds in threshold]
-    return LossTable.joined(lattice, list(run_threaded(distribution, cases)))
+        return LossTable.from_dense(self._lattice, total[None, :], np.array([1 - total[0]]))
 
 
 def _factor_rule(thresholds: Floats, rho: float, score_step: float) -> tuple[Floats, Floats]:

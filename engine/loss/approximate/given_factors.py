@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import by_sector, rows_at_risk
+from engine.collateral.rows import by_sector, rows_at_risk, squared_loss
 from engine.core.arrays import Floats, Ints
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.kernels.window_algebra import Windows, sum_windows
@@ -31,7 +31,7 @@ def lattice_for(exposures: Exposures, draws: int) -> Lattice:
     if draws * effort(exposures) <= BUDGET / 8:
         return choose_lattice(exposures, exact_points=2**15, points=2**13)
     # A dozen units to the names' own standard deviation, and five to each name if all are rounded one by one.
-    spread = np.sqrt(exposures.count @ (exposures.loss**2 * exposures.pd * (1 - exposures.pd))) + 1e-100
+    spread = np.sqrt(exposures.count @ (squared_loss(exposures) * exposures.pd * (1 - exposures.pd))) + 1e-100
     rounded = effort(exposures) if effort(exposures) <= _affordable(draws) else 0
     points = int(np.clip(max(12 * exposures.max_loss / spread, 5 * rounded), 2**10, 2**13))
     return choose_lattice(exposures, exact_points=4 * points, points=points)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
@@ -48,6 +49,7 @@ class FactorLoss(LossModel):
 @cached
 def large_pool_loss(exposures: Exposures) -> LossModel:
     """L = Σ weight·LGD·PD(Mⱼ). Sector factors stay: with ω below 1 it is still random given the economy."""
+    exposures = as_bullets(exposures)
     members = [np.flatnonzero(exposures.sector == sector) for sector in np.unique(exposures.sector)]
     if resolved_omega(exposures.omega, LARGE_POOL_OMEGA) == 1 or len(members) == 1 or exposures.max_loss == 0:
         jumps = ndtri(exposures.pd[exposures.rho == 1])

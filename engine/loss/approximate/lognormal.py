@@ -61,7 +61,7 @@ class LognormalInputs(Record):
 
 def pool_inputs(scenario: Scenario) -> LognormalInputs:
     exposures, pricing = exposures_of(scenario), scenario.pricing
-    wadp = min(float(exposures.weight @ exposures.pd), 1.0)
+    wadp = min(float(exposures.weight @ exposures.expected_default), 1.0)
     return LognormalInputs(
         wadp=wadp,
         lgd=exposures.expected_loss / wadp if wadp > 0 else float(exposures.weight @ exposures.lgd),
@@ -85,13 +85,14 @@ def circular_inputs(scenario: Scenario) -> LognormalInputs:
 
 def adjusted_diversity_score(exposures: Exposures, within: float, across: float) -> float:
     """1/ΣΣ wᵢwⱼrᵢⱼ: the number of equal, independent names whose loss has the pool's variance."""
-    same_name = float(exposures.weight @ exposures.notional) / exposures.total_notional
+    same_name = 1 / exposures.effective_names
     same_sector = float(np.sum(np.bincount(exposures.sector, exposures.weight) ** 2))
     return 1 / (same_name + within * (same_sector - same_name) + across * (1 - same_sector))
 
 
 def moodys_diversity_score(exposures: Exposures) -> float:
     """Moody's score: an obligor counts for at most one of average size, and each further one in a sector for less."""
-    average = exposures.total_notional / exposures.count[exposures.notional > 0].sum()
-    units = np.bincount(exposures.sector, exposures.count * np.minimum(exposures.notional / average, 1))
+    count, notional = exposures.obligor_count, exposures.obligor_notional
+    average = exposures.total_notional / count[notional > 0].sum()
+    units = np.bincount(exposures.sector[exposures.lead_rows], count * np.minimum(notional / average, 1))
     return float(np.interp(units, _SECTOR_UNITS, _SECTOR_SCORES).sum())

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import by_sector, rows_at_risk
+from engine.collateral.rows import by_sector, first_rows, rows_at_risk, squared_loss
 from engine.core.arrays import Floats, Ints
-from engine.core.threads import chunks, run_threaded
+from engine.core.threads import run_threaded
 from engine.factors.copula import pd_given_factor
 from engine.kernels.window_algebra import Windows, binomial_windows
 
@@ -26,11 +26,13 @@ def split_small(
     """The rows at risk, largest first, as the large ones and the small.
 
     A large row's names each lose `least_loss` or more. Their `cost`, by default 1 a row, adds up to `most` or less.
+    An obligor's rows stay together.
     """
-    rows = rows_at_risk(exposures)
-    rows = rows[np.argsort(-exposures.loss[rows], kind="stable")]
+    rows, obligors = rows_at_risk(exposures), exposures.obligors
+    loss = np.bincount(obligors, exposures.loss)[obligors]
+    rows = rows[np.argsort(-loss[rows], kind="stable")]
     spent = np.cumsum(np.ones(len(rows)) if cost is None else cost[rows])
-    is_large = (spent <= most) & (exposures.loss[rows] >= least_loss)
+    is_large = ~np.isin(obligors[rows], obligors[rows[spent > most]]) & (loss[rows] >= least_loss)
     return rows[is_large], rows[~is_large]
 
 
@@ -49,17 +51,18 @@ class SmallNames:
     """The loss of `rows` on a lattice of this `unit`, from sums that are tabulated against each sector's factor."""
 
     def __init__(self, exposures: Exposures, threshold: Floats, rows: Ints, unit: float) -> None:
-        size = exposures.loss / unit
+        size, squares = exposures.loss / unit, squared_loss(exposures) / unit**2
 
         def sums(members: Ints) -> Floats:
             pd = pd_given_factor(threshold[members], exposures.rho[members], _GRID, exposures.idiosyncratic_df)
-            count, units = exposures.count[members], size[members]
-            hazard = -np.log1p(-np.minimum(pd, 1 - 1e-16)) @ count
-            return np.array([pd @ (count * units), pd @ (count * units**2), pd**2 @ (count * units**2), hazard])
+            count, firsts = exposures.count[members], first_rows(exposures, members)
+            mean = np.add.reduceat(pd * size[members], firsts, axis=1)
+            hazard = -np.log1p(-np.minimum(pd[:, firsts], 1 - 1e-16)) @ count[firsts]
+            return np.array([mean @ count[firsts], pd @ (count * squares[members]), mean**2 @ count[firsts], hazard])
 
         self._log_sums = {}
         for sector, members in by_sector(exposures, rows):
-            by_chunk = run_threaded(sums, [rows[members[chunk]] for chunk in chunks(len(members), 1024)])
+            by_chunk = run_threaded(sums, np.split(rows[members], first_rows(exposures, rows[members])[1024::1024]))
             self._log_sums[sector] = np.log(np.sum(list(by_chunk), axis=0) + 1e-100)
 
     def given(self, factors: Floats) -> tuple[Windows, Floats]:
@@ -78,7 +81,11 @@ class PdBands:
         size = exposures.loss[rows] / unit
         self._rows, self._weight = rows, exposures.count[rows] * size
         self._band = np.unique(np.rint(ndtri(exposures.pd[rows]) / width), return_inverse=True)[1]
-        self._sizes, self._squares = (np.bincount(self._band, self._weight * size**power) for power in (0, 1))
+        # An obligor's other rows are taken to keep their PDs in proportion to this one's.
+        expected = np.bincount(exposures.obligors, exposures.loss * exposures.pd)[exposures.obligors[rows]]
+        self._sizes = np.bincount(self._band, self._weight)
+        self._squares = np.bincount(self._band, (exposures.count * squared_loss(exposures))[rows] / unit**2)
+        self._joint_squares = np.bincount(self._band, self._weight * expected / (unit * exposures.pd[rows]))
 
     def average(self, pd: Floats) -> Floats:
         """Each band's PD, weighted by loss, from that of every row of the pool."""
@@ -87,4 +94,4 @@ class PdBands:
     def windows(self, pd: Floats) -> Windows:
         """The loss distribution for each line of `pd`, whose shape is (cases, bands)."""
         pd = np.maximum(pd, 1e-100)
-        return _matched_binomial(pd @ self._sizes, pd @ self._squares, pd**2 @ self._squares)
+        return _matched_binomial(pd @ self._sizes, pd @ self._squares, pd**2 @ self._joint_squares)

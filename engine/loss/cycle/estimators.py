@@ -60,7 +60,7 @@ class ByConvolution:
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         found = np.full((len(paths.keys), last_years, len(self._run.attach), 3), np.nan)
-        for chunk, cumulative in self._pds.along(paths):
+        for chunk, cumulative in self._pds.until_maturity(paths):
             cases = len(cumulative) * last_years
             pd = np.ascontiguousarray(cumulative[:, -last_years:]).reshape(cases, len(self._placed.rows))
             hit, loss = self._up_to_the_edges(pd) if self._is_small else self._in_full(pd)
@@ -74,7 +74,7 @@ class ByConvolution:
 
     def _up_to_the_edges(self, pd: Floats) -> tuple[Floats, Floats]:
         run, placed, (levels, reachable) = self._run, self._placed, _levels(self._run, self._lattice)
-        size = np.rint(np.repeat(placed.size, np.diff(placed.runs))).astype(np.int64)
+        size = np.rint(placed.size).astype(np.int64)
         (hit, _), (over_attach, over_detach) = (
             np.split(tails * reachable, 2, axis=1) for tails in small_pool_tails(pd, placed.count, size, levels)
         )
@@ -91,7 +91,7 @@ def _levels(run: Run, lattice: Lattice) -> tuple[Floats, Bools]:
 
 def _convolution_cost(run: Run, lattice: Lattice, placed: LatticeRows) -> tuple[float, bool]:
     """Of one distribution, and whether it is cheapest to add the names one by one, only up to the highest edge."""
-    window = min(placed.reach, 4 * np.sqrt(placed.count @ np.repeat(placed.size, np.diff(placed.runs)) ** 2) + 4)
+    window = min(placed.reach, 4 * np.sqrt(placed.count @ placed.size**2) + 4)
     taps = np.minimum(placed.count + 1, 4 * np.sqrt(placed.count))
     in_full = float(600 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
     up_to_edges = float((0.4 * placed.count.sum() + 0.7 * len(taps)) * (_levels(run, lattice)[0].max(initial=0) + 2))
@@ -109,11 +109,13 @@ class BySimulation:
         # The more names there are, the less their own luck matters beside the path's. PDs play no part in these
         # choices, so that a shock keeps the draws.
         names, large_rows = int(pool.count[~large].sum()), int(large.sum())
-        crowded = int(pool.count.sum()) > 2000
+        crowded = pool.names > 2000
         self.trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
-        a_trial = names * (2.0 if run.lgd else 1.2) + run.years * (large_rows * (300 if run.lgd else 120) + 6)
+        dates = run.years * (pool.schedule.frequency if pool.schedule and large_rows else 1)
+        a_trial = names * (2.0 if run.lgd else 1.2) + dates * (large_rows * (300 if run.lgd else 120) + 6)
         self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
-        first_obligor, par = np.cumsum(pool.count) - pool.count, pool.notional / pool.total_notional
+        first_obligor = (np.cumsum(pool.obligor_count) - pool.obligor_count)[pool.obligors]
+        par = pool.notional / pool.total_notional
         at_risk = Rows(
             count=pool.count[rows],
             first_obligor=first_obligor[rows],
@@ -122,7 +124,8 @@ class BySimulation:
             bucket=0 * rows,
         )
         self._run, self._pds = run, CyclePds(run, rows)
-        self._simulator = DefaultSimulator(at_risk, self.trials, _LARGE_ROW, run.lgd)
+        balance = pool.schedule.take(rows).opening_balance(run.years) if pool.schedule else None
+        self._simulator = DefaultSimulator(at_risk, self.trials, _LARGE_ROW, run.lgd, balance)
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         return tranche_measures(self.losses(paths), self._run.attach, self._run.detach)[:, -last_years:]
@@ -154,9 +157,9 @@ class SingleBonds:
 
 
 def best_estimator(run: Run) -> Estimator:
-    """Convolution where LGD is fixed and losses are small multiples of one unit; otherwise simulation."""
+    """Convolution where each name's loss is fixed, and a small multiple of one unit; otherwise simulation."""
     pool = run.exposures
-    if run.lgd is None:
+    if run.lgd is None and pool.obligor is None and not (pool.schedule and pool.schedule.amortises.any()):
         lattice = choose_lattice(pool, exact_points=_MOST_LATTICE_POINTS, points=_MOST_LATTICE_POINTS)
         units = pool.loss[pool.pd > 0] / lattice.unit
         if np.allclose(units, np.rint(units), rtol=TIE, atol=0):

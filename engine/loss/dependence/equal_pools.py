@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.collateral.rows import distinct_rows, only
 from engine.core.arrays import Floats
@@ -78,18 +79,18 @@ class EqualPools(Record):
 
 def equal_pools(exposures: Exposures, shared: int = 0, simulation: Simulation = _DEFAULT_SIMULATION) -> EqualPools:
     """The `shared` names are spread evenly over the pool's sectors and sizes."""
-    return _twins(exposures, shared, simulation)
+    return _equal_pools(as_bullets(exposures), shared, simulation)
 
 
 @cached
-def _twins(exposures: Exposures, shared: int, simulation: Simulation) -> EqualPools:
+def _equal_pools(exposures: Exposures, shared: int, simulation: Simulation) -> EqualPools:
     pool, _ = distinct_rows(exposures)
-    names = int(pool.count.sum())
-    common = np.diff((2 * np.cumsum(pool.count) * shared + names) // (2 * names), prepend=0)
+    names, count = pool.names, pool.obligor_count
+    common = np.diff((2 * np.cumsum(count) * shared + names) // (2 * names), prepend=0)
     pool = without_idle_sectors(pool)
     draws = factor_draws(pool, simulation)
     lattice = lattice_for(pool, len(draws))
-    own_names, shared_names = (GivenFactors(only(pool, n), lattice, len(draws)) for n in (pool.count - common, common))
+    own_names, shared_names = (GivenFactors(only(pool, n), lattice, len(draws)) for n in (count - common, common))
     average_pd = np.array([min(pool.weight @ pool.pd, 1.0)])
     outside = bond_pd_given_economy(pool, average_pd, factor_value(draws.economy, pool.factor_df))[:, 0]
     points = int(lattice.max_loss / lattice.unit) + 2

@@ -6,8 +6,9 @@ and Plank, "Is Diversification Possible with CDOs?", section 2.2 and appendix B.
 
 import numpy as np
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import distinct_rows, take_rows
+from engine.collateral.rows import distinct_rows
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.cache import cached
@@ -28,13 +29,13 @@ _MOST_REFINED_EFFORT = 150
 
 def largest_loss(exposures: Exposures, attach: Floats, detach: Floats) -> Floats:
     """LGD*, as a fraction of each tranche."""
-    return tranche_loss(exposures.max_loss, attach, detach)
+    return tranche_loss(as_bullets(exposures).max_loss, attach, detach)
 
 
 @cached
 def conditional_loss_moments(exposures: Exposures, attach: Floats, detach: Floats, simulation: Simulation) -> Floats:
     """The mean and mean square of E[loss | all sector factors]/LGD*, with shape (replicates, 2, tranches)."""
-    pool, _ = distinct_rows(without_idle_sectors(exposures))
+    pool, _ = distinct_rows(without_idle_sectors(as_bullets(exposures)))
     draws = factor_draws(pool, simulation)
     with progress.stage(0, 0.5):
         moments = _moments(pool, draws, attach, detach)
@@ -78,8 +79,7 @@ def bond_variances(pool: Exposures, pd: Floats) -> tuple[Floats, Floats]:
 
 
 def _both_default(pool: Exposures, pd: float, apart: bool) -> float:
-    pair = take_rows(pool, np.zeros(2, dtype=np.int64), np.ones(2, dtype=np.int64)).with_pd(np.full(2, pd))
-    pair = pair.replace(
-        notional=np.ones(2), lgd=np.ones(2), rho=np.full(2, pool.average_rho), sector=np.arange(2) * apart
-    )
+    ones, rho = np.ones(2), np.full(2, pool.average_rho)
+    pair = pool.without_terms().with_pd(pd * ones)
+    pair = pair.replace(count=np.ones(2, dtype=np.int64), notional=ones, lgd=ones, rho=rho, sector=np.arange(2) * apart)
     return float(loss_distribution(pair).hit_probability(0.5)[0])

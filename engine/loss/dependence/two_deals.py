@@ -7,7 +7,7 @@ names are convolved, so they add no noise.
 import numpy as np
 
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import distinct_rows, only
+from engine.collateral.rows import distinct_rows, only, rows_of
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
 from engine.core.records import Record
@@ -24,7 +24,7 @@ _MOST_SHOCKS = 2**28
 
 
 class Side(Record):
-    """One deal. Its sectors are numbered as the other's, and `shared` lists the same obligors in the same order."""
+    """One deal, as bullets. Its sectors are numbered as the other's, and its `shared` obligors come in that order."""
 
     exposures: Exposures
     shared: Ints
@@ -65,13 +65,14 @@ def joint_hits(first: Side, second: Side, simulation: Simulation) -> Floats:
 class _Pool:
     def __init__(self, side: Side, draws: int) -> None:
         pool, threshold = side.exposures, thresholds(side.exposures)
-        count = pool.count.copy()
+        count = pool.obligor_count
         count[side.shared] = 0
         self._attach, self._lattice = side.attach, lattice_for(pool, draws)
         self._own = GivenFactors(distinct_rows(only(pool, count))[0], self._lattice, draws)
         self._shared = []
-        for block in chunks(len(side.shared), _BLOCK):
-            rows, numbers = side.shared[block], np.arange(block.start, block.stop)
+        shared_rows, shared_numbers = rows_of(pool, side.shared)
+        for block in chunks(len(shared_rows), _BLOCK):
+            rows, numbers = shared_rows[block], shared_numbers[block]
             par = pool.notional[rows] / pool.total_notional
             terms = Rows(count=pool.count[rows], first_obligor=numbers, par=par, lgd=pool.lgd[rows], bucket=0 * rows)
             self._shared.append((RowPds(pool, threshold, rows), DefaultSimulator(terms, trials=1, large_row=2)))

@@ -15,8 +15,17 @@ from itertools import zip_longest
 import numpy as np
 from scipy import fft
 
+from engine.collateral.bullets import as_bullets, by_asset
 from engine.collateral.exposures import Exposures
-from engine.collateral.rows import by_sector, distinct_rows, rows_at_risk
+from engine.collateral.rows import (
+    by_sector,
+    distinct_rows,
+    first_rows,
+    loss_reached,
+    loss_with_row,
+    rows_at_risk,
+    rows_of,
+)
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
@@ -35,6 +44,7 @@ from engine.loss.rounding import Rounding, rounding_of
 _MOST_LISTED_ROWS = 40
 _LISTING_BUDGET = 1e9  # In products of two probabilities.
 _MOST_LARGE_ROWS = 300
+_STEPS_TO_A_ROW = 5  # Of one obligor's loss, in the time that they take.
 _SMALLEST_LARGE = 1 / 2000  # Of the most that the pool can lose.
 # The lattice can't resolve the loss of more names than this, so more needn't tighten the quadrature.
 _MOST_RESOLVED = 50_000
@@ -47,19 +57,20 @@ def loss_contributions(exposures: Exposures, attach: Floats, detach: Floats, con
 
     The shape is (2, rows, 1 + tranches).
     """
-    pool, merged_row = distinct_rows(without_idle_sectors(exposures.replace(omega=resolved_omega(exposures.omega))))
+    bullets = as_bullets(exposures)
+    pool, merged = distinct_rows(without_idle_sectors(bullets.replace(omega=resolved_omega(exposures.omega))))
     per_name = np.zeros((2, len(pool.count), 1 + len(attach)))
     if len(rows_at_risk(pool)):
         try:
             per_name[0] = _listed(pool, attach, detach, confidence)
         except TooManyOutcomesError:
             per_name = _on_lattice(pool, attach, detach, confidence)
-    return exposures.count[:, None] * per_name[:, merged_row]
+    return np.array([by_asset(exposures, bullets.count[:, None] * each[rows_of(pool, merged)[0]]) for each in per_name])
 
 
 def _listed(pool: Exposures, attach: Floats, detach: Floats, confidence: float) -> Floats:
     rows = rows_at_risk(pool)
-    if len(rows) > _MOST_LISTED_ROWS:
+    if len(rows) > _MOST_LISTED_ROWS or pool.obligor is not None:
         raise TooManyOutcomesError
     outcomes = Outcomes(pool, Quadrature.for_every_name(pool), _LISTING_BUDGET / len(rows))
     weights = np.column_stack([_tail_weight(outcomes.chances(), confidence), _shared(outcomes.losses, attach, detach)])
@@ -123,11 +134,13 @@ class _Model:
 
     def __init__(self, pool: Exposures) -> None:
         self.pool, self.threshold, rows = pool, thresholds(pool), rows_at_risk(pool)
-        names = int(pool.count[rows].sum())
+        names, steps = int(pool.count[rows[first_rows(pool, rows)]].sum()), np.bincount(pool.obligors)[pool.obligors]
         self.lattice = choose_lattice(pool, exact_points=4096, points=2048 if names <= 500 else 4096)
         self.unit = self.lattice.unit
-        self.size = np.round(pool.loss / self.unit, 8)
-        large, _ = split_small(pool, _MOST_LARGE_ROWS, _SMALLEST_LARGE * pool.max_loss)
+        self.size, self.reached = (np.round(loss / self.unit, 8) for loss in (loss_with_row(pool), loss_reached(pool)))
+        self.is_step = steps > 1
+        cost = np.maximum(1 / steps, 1 / _STEPS_TO_A_ROW)
+        large, _ = split_small(pool, _MOST_LARGE_ROWS, _SMALLEST_LARGE * pool.max_loss, cost)
         self.is_large = np.isin(np.arange(len(pool.count)), large)
         self.members = members = [rows[positions] for _, positions in by_sector(pool, rows)]
         placed = place_on_lattice(pool, self.lattice, np.sort(large))
@@ -135,11 +148,18 @@ class _Model:
         if self.rounding is None and not self.is_large[rows].all():
             self.rounding = Rounding.of_splits(self.lattice, len(members))
         # Room for rounding, so that no loss wraps round to the start.
-        reach = pool.count[rows] @ np.where(self.is_large, np.ceil(self.size), 1.05 * self.size)[rows]
+        lasts = rows[np.append(first_rows(pool, rows)[1:], 0) - 1]
+        reach = pool.count[lasts] @ np.where(self.is_large, np.ceil(self.reached), 1.05 * self.reached)[lasts]
         self.length = fft.next_fast_len(int(reach) + 2 * len(members) + 32, real=True)
-        resolved = pool.count.astype(float) * min(_MOST_RESOLVED / names, 1.0)
+        resolved = pool.count.astype(float) / np.maximum(steps / 2, 1) * min(_MOST_RESOLVED / names, 1.0)
         sectors = [Names(threshold=self.threshold[m], rho=pool.rho[m], count=resolved[m]) for m in members]
         self.quadrature = Quadrature(pool, sectors)
+
+    def shift(self, rows: Ints) -> Spectra:
+        """The transform of the loss that each row's default takes its obligor to, split between two lattice points."""
+        whole, fraction = np.divmod(self.reached[rows, None], 1)
+        turn = -2j * np.pi * fft.rfftfreq(self.length)
+        return np.exp(turn * whole) * (1 - fraction + fraction * np.exp(turn))
 
 
 class _Sector:
@@ -147,13 +167,13 @@ class _Sector:
 
     def __init__(self, model: _Model, rows: Ints, rule: tuple[Floats, Floats] | None) -> None:
         pool = model.pool
-        self._model, self._large, self._small = model, rows[model.is_large[rows]], rows[~model.is_large[rows]]
+        large, self._small = rows[model.is_large[rows]], rows[~model.is_large[rows]]
+        self._model, self._large, steps = model, large[~model.is_step[large]], large[model.is_step[large]]
+        self._stepped = [(own, model.shift(own)) for own in np.split(steps, first_rows(pool, steps))[1:]]
         self._nodes = rule[0] if rule else model.quadrature.economy
         self._widths = rule[1] if rule else None
         self._small_names = SmallNames(pool, model.threshold, self._small, model.unit) if len(self._small) else None
-        whole, fraction = np.divmod(model.size[self._large, None], 1)
-        turn = -2j * np.pi * fft.rfftfreq(model.length)
-        shift = np.exp(turn * whole) * (1 - fraction + fraction * np.exp(turn))
+        shift = model.shift(self._large)
         self._shift = np.stack([shift.real, shift.imag], axis=1)
 
     def spectra(self) -> Spectra:
@@ -173,7 +193,12 @@ class _Sector:
             own = self.spectra()
             joint = own * (self._mixing(self._widths).T @ (joint / self.given_economy(own)).view(float)).view(complex)
         real, imaginary = with_default(joint, self._pd(self._large), self._shift).swapaxes(0, 1)
-        found = [fft.irfft(real + 1j * imaginary, model.length) @ weight(0)]
+        at_own_loss = weight(0)
+        found = [fft.irfft(real + 1j * imaginary, model.length) @ at_own_loss]
+        for rows, shift in self._stepped:
+            chances, own = self._steps(rows, shift)
+            ending_at = fft.irfft((chances.T @ (joint / own).view(float)).view(complex) * shift, model.length)
+            found.append(np.cumsum((ending_at @ at_own_loss)[::-1], axis=0)[::-1])
         if len(self._small):
             knots, chances = _KNOTS * model.size[self._small].max(), fft.irfft(joint, model.length)
             at_knots = [chances @ weight(knot) for knot in knots]
@@ -186,7 +211,7 @@ class _Sector:
                 return expected
 
             found += run_threaded(small, [self._small[chunk] for chunk in chunks(len(self._small), 1024)])
-        return np.append(self._large, self._small), np.concatenate(found)
+        return np.concatenate([self._large, *(rows for rows, _ in self._stepped), self._small]), np.concatenate(found)
 
     def _spectra(self, chunk: slice) -> Spectra:
         model, nodes = self._model, self._nodes[chunk]
@@ -199,7 +224,16 @@ class _Sector:
             dense = np.bincount(line * model.length + point, values, len(nodes) * model.length)
             spectra = fft.rfft(dense.reshape(len(nodes), -1))
         add_names(spectra, self._pd(self._large, chunk), model.pool.count[self._large], self._shift)
+        for rows, shift in self._stepped:
+            spectra *= self._steps(rows, shift, chunk)[1] ** int(model.pool.count[rows[0]])
+            spectra[np.abs(spectra.real) + np.abs(spectra.imag) < 1e-200] = 0
         return spectra
+
+    def _steps(self, rows: Ints, shift: Spectra, chunk: slice = slice(None)) -> tuple[Floats, Spectra]:
+        """At each node, the chance that an obligor's loss ends at each of its rows, and that loss's transform."""
+        pd = self._pd(rows, chunk)
+        chances = -np.diff(pd, append=0)
+        return chances, 1 - pd[:, :1] + (chances @ shift.view(float)).view(complex)
 
     def _pd(self, rows: Ints, chunk: slice = slice(None)) -> Floats:
         pool = self._model.pool

@@ -13,10 +13,22 @@ from engine.factors.quadrature import Names, Quadrature, rows_by_factor
 from engine.kernels.windows import add_weighted
 from engine.loss.distribution import LossTable
 from engine.loss.exact.sectors import LINES_AT_ONCE, add_sectors, mix_over_sector_factor
-from engine.loss.lattice import Lattice, place_on_lattice
+from engine.loss.lattice import Lattice, LatticeRows, place_on_lattice
 
 _TASK_WORK = 4e7  # Multiplications: a task of some milliseconds.
 _FEW_ROWS = 500
+
+
+def _visible(placed: LatticeRows) -> Floats:
+    """How many names each line amounts to, in what the lattice can tell of the factor."""
+    lengths, size = np.diff(placed.runs), placed.size
+    # A name smaller than a unit moves the lattice loss only some of the time, unless its run is long enough for
+    # the spread of its total to show through the one split that it gets, whose variance is about 1/6.
+    run_names = np.repeat(np.add.reduceat(placed.count, placed.runs[:-1]), lengths) if len(size) else size
+    seen = np.minimum(np.maximum(size, 6 * run_names * size**2), 1.0)
+    # The steps of one name's loss tell less than as many names would.
+    whole, steps = np.repeat(size[placed.runs[1:] - 1], lengths), np.repeat(lengths, lengths)
+    return np.where(np.repeat(placed.is_stepped, lengths), 2 * np.minimum(whole, 1) / steps, seen) * placed.count
 
 
 class _Sector:
@@ -25,12 +37,7 @@ class _Sector:
     def __init__(self, exposures: Exposures, lattice: Lattice, threshold: Floats, rows: Ints, cap: int | None) -> None:
         self._lattice, self._df, self._cap = lattice, exposures.idiosyncratic_df, cap
         self.placed = placed = place_on_lattice(exposures, lattice, rows)
-        # A name smaller than a unit moves the lattice loss only some of the time, unless its run is long enough for
-        # the spread of its total to show through the one split that it gets, whose variance is about 1/6.
-        run_names = np.add.reduceat(placed.count, placed.runs[:-1]) if len(placed.rows) else placed.count
-        seen = np.minimum(np.maximum(placed.size, 6 * run_names * placed.size**2), 1.0)
-        visible = placed.count * np.repeat(seen, np.diff(placed.runs))
-        self.names = Names(threshold=threshold[placed.rows], rho=exposures.rho[placed.rows], count=visible)
+        self.names = Names(threshold=threshold[placed.rows], rho=exposures.rho[placed.rows], count=_visible(placed))
 
     def given(self, *factor_sets: Floats) -> Iterator[LossTable]:
         """Distributions for each set of factor values in turn; no table straddles two sets."""

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
 from engine.core.cache import cached
@@ -25,15 +26,18 @@ _NO_FACTORS = np.empty(0)
 
 def loss_distribution(exposures: Exposures, factors: Floats = _NO_FACTORS) -> LossDistribution:
     """The pool's loss overall, and given each of `factors` as the value of the economy's factor M."""
+    exposures = as_bullets(exposures)
     losses = _loss_distribution(exposures, factors)
-    if losses.rounding is None or isinstance(losses, ListedLosses):
+    # Listing outcomes and refining are for names that either lose a fixed amount or nothing.
+    if losses.rounding is None or isinstance(losses, ListedLosses) or exposures.obligor is not None:
         return losses
     return RefinedLosses(**losses.fields(), pool=exposures)
 
 
 def economy_nodes(exposures: Exposures) -> tuple[Floats, Floats]:
     """Values of M, with their probabilities, over which this pool's conditional measures can be averaged."""
-    quadrature = Convolution(exposures, _lattice(exposures)).quadrature
+    bullets = as_bullets(exposures)
+    quadrature = Convolution(bullets, _lattice(bullets)).quadrature
     return quadrature.economy, quadrature.weights
 
 
@@ -44,7 +48,7 @@ def _loss_distribution(exposures: Exposures, factors: Floats) -> LossDistributio
     overall, given = convolution.tables(factors)
     rounding = rounding_of(exposures, convolution.placed_rows, lattice)
     losses = LossDistribution(overall=overall, factors=factors, given=given, rounding=rounding)
-    if rounding:
+    if rounding and exposures.obligor is None:
         with suppress(TooManyOutcomesError):
             outcomes = every_outcome(exposures)
             sample = WeightedLosses(loss=outcomes.losses[None], weight=outcomes.chances()[None])
@@ -53,7 +57,7 @@ def _loss_distribution(exposures: Exposures, factors: Floats) -> LossDistributio
 
 
 def _lattice(exposures: Exposures) -> Lattice:
-    names = int(exposures.count.sum())
+    names = exposures.names
     # About four units to a name keeps the variance that rounding adds near 1% of the names' own.
     exact_points, fewest_points = (2**16, 2**13) if resolved_omega(exposures.omega) == 1 else (2**15, 2**12)
     points = int(np.clip(max(4 * names, 2**19 // names), fewest_points, exact_points))

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.deal_graph import DealGraph, merged, standalone
 from engine.collateral.exposures import Exposures
 from engine.core import progress
@@ -125,14 +126,14 @@ def _rounding(deals: list[_HeldDeal], below: dict[str, LossDistribution], lattic
 
 def _independent_deals(graph: DealGraph) -> list[_HeldDeal] | None:
     top = graph.top
-    if any(len(node.held) for node in graph.nodes[:-1]) or len(np.unique(graph.obligor)) < len(graph.obligor):
+    if any(len(node.held) for node in graph.nodes[:-1]) or graph.shared_names:
         return None
-    deals = [_HeldDeal.whole(top.assets, top.own_share)] if top.assets else []
+    deals = [_HeldDeal.whole(as_bullets(top.assets), top.own_share)] if top.assets else []
     for index, node in enumerate(graph.nodes[:-1]):
         of_it = top.held == index
         if node.assets:
             edges = {"attach": top.attach[of_it], "detach": top.detach[of_it], "weight": top.weight[of_it]}
-            deals.append(_HeldDeal(assets=node.assets, **edges))
+            deals.append(_HeldDeal(assets=as_bullets(node.assets), **edges))
     if len({(deal.assets.factor_df, deal.assets.idiosyncratic_df) for deal in deals}) > 1:
         return None
     # Pools that are held whole are simply more assets, and may share sectors with each other.
@@ -152,4 +153,5 @@ def _economy_rule(deals: list[_HeldDeal]) -> tuple[Floats, Floats]:
     pools = [deal.assets for deal in deals]
     alike = [pool.replace(rho=pool.rho * (pool.omega / omega), omega=omega) if omega else pool for pool in pools]
     every = merged([(pool, 1.0) for pool in alike])
-    return economy_nodes(every.replace(notional=np.ones(len(every.count)), lgd=np.ones(len(every.count))))
+    steps = np.bincount(every.obligors)[every.obligors]
+    return economy_nodes(every.replace(notional=1 / steps, lgd=np.ones(len(steps))))

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 from scipy import sparse
 
+from engine.collateral.bullets import as_bullets
 from engine.collateral.deal_graph import DealGraph
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
@@ -26,8 +27,8 @@ def outer_lattice(graph: DealGraph, steps: Floats | None = None) -> Lattice:
     whole = top.weight * tranche_loss(graph.max_losses[top.held], top.attach, top.detach)
     count = np.ones(len(whole), dtype=np.int64)
     if top.assets:
-        whole = np.append(whole, top.own_share * top.assets.loss * (top.assets.pd > 0))
-        count = np.append(count, top.assets.count)
+        own = as_bullets(top.assets)
+        whole, count = np.append(whole, top.own_share * own.loss * (own.pd > 0)), np.append(count, own.count)
     lattice = _spanning(whole, count, POINTS)
     if steps is not None:
         exact = _spanning(np.append(whole, steps), np.pad(count, (0, len(steps))), _EXACT_POINTS)

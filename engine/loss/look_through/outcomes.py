@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.collateral.deal_graph import DealGraph
+from engine.collateral.bullets import as_bullets
+from engine.collateral.deal_graph import DealGraph, merged
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
 from engine.factors.copula import factor_value, pd_given_factor, thresholds
@@ -35,8 +36,11 @@ class GraphModel:
     """A path's `factors` are standard normals: the score of the economy's M, then the W of each sector that matters."""
 
     def __init__(self, graph: DealGraph) -> None:
-        nodes, lines = graph.nodes, graph.underlying
-        owners = [(node.assets, node.own_share) for node in nodes if node.assets]
+        nodes = graph.nodes
+        # Each line's repayments by themselves, since the graph says which lines are one obligor.
+        owners = [(as_bullets(x.assets.replace(obligor=None)), x.own_share) for x in nodes if x.assets]
+        lines = merged([(assets, 1.0) for assets, _ in owners])
+        obligor, self._line_starts = graph.obligor[lines.obligors], None if lines.obligor is None else lines.lead_rows
         self._loss = np.concatenate([share * assets.loss for assets, share in owners])
         terms = np.vstack([_terms(assets) for assets, _ in owners])
         # A line that needs no sector factor reads column 0, and makes nothing of it.
@@ -44,14 +48,14 @@ class GraphModel:
         own[loaded] = 1 + np.unique(lines.sector[loaded], return_inverse=True)[1]
         self.factor_count = int(own.max()) + 1
         # An obligor that several deals hold on the same terms is simulated once.
-        keyed = np.column_stack([graph.obligor, terms, own])
+        keyed = np.column_stack([obligor, terms, own])
         _, first, self._source = np.unique(keyed, axis=0, return_index=True, return_inverse=True)
         self._threshold, self._rho, self._own_df = terms[first, :_FACTOR_DF].T.copy()
         mixes = np.column_stack([terms[:, _FACTOR_DF:], own])[first]
         self._mixes, self._mix = np.unique(mixes, axis=0, return_inverse=True)
         sizes = np.zeros(graph.obligor.max() + 1, dtype=np.int64)
-        sizes[graph.obligor] = lines.count
-        number, ones = (np.cumsum(sizes) - sizes)[graph.obligor[first]], np.ones(len(first))
+        sizes[obligor] = lines.count
+        number, ones = (np.cumsum(sizes) - sizes)[obligor[first]], np.ones(len(first))
         rows = Rows(count=lines.count[first], first_obligor=number, par=ones, lgd=ones, bucket=np.arange(len(first)))
         self._simulator = DefaultSimulator(rows, trials=1, large_row=_ROW_COST)
         holding_starts = np.cumsum([0, *(len(each.held) for each in nodes)])
@@ -66,6 +70,8 @@ class GraphModel:
         """`factors` has the shape (factors, paths)."""
         line_loss = self._simulator.losses(self._pd(factors), keys).reshape(len(keys), -1).take(self._source, axis=1)
         line_loss *= self._loss
+        if self._line_starts is not None:
+            line_loss = np.add.reduceat(line_loss, self._line_starts, axis=1)
         return PathLosses(line_loss, *pass_losses_up(line_loss, *self._layout, self._holdings))
 
     def position_losses(self, losses: PathLosses) -> Floats:

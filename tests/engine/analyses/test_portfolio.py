@@ -31,7 +31,7 @@ def named(numbers, **terms):
 
 
 def graph(scenario):
-    return deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario.horizon, scenario.shock).graph
+    return deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario).graph
 
 
 def assert_adds_up(result):
