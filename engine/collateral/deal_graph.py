@@ -138,12 +138,12 @@ class LabelledGraph(NamedTuple):
 def merged(pools: Sequence[tuple[Exposures, float]]) -> Exposures:
     """Pools of bullets, each scaled to a notional, as one. It has their average ω and the first one's copula."""
     omegas, amounts = [pool.omega for pool, _ in pools], [amount for _, amount in pools]
-    columns = ("count", "lgd", "rho", "sector")
+    columns, years = ("count", "lgd", "rho", "sector"), max(pool.years for pool, _ in pools)
     firsts = np.cumsum([0, *(len(pool.lead_rows) for pool, _ in pools)])
     obligor = np.concatenate([first + pool.obligors for first, (pool, _) in zip(firsts, pools, strict=False)])
     return pools[0][0].replace(
         **{name: np.concatenate([getattr(pool, name) for pool, _ in pools]) for name in columns},
-        cumulative_pd=np.concatenate([pool.pd for pool, _ in pools])[:, None],
+        cumulative_pd=np.concatenate([np.broadcast_to(p.cumulative_pd, (len(p.count), years)) for p, _ in pools]),
         obligor=obligor if len(obligor) > firsts[-1] else None,
         lumping=max(pool.lumping * amount / sum(amounts) for pool, amount in pools),
         notional=np.concatenate([pool.notional * (amount / pool.total_notional) for pool, amount in pools]),
