@@ -1,10 +1,12 @@
-"""Server time on the Assets tab, from request to encoded answer, for synthetic pools of 200 and of 200,000 rows.
+"""Processor time on the Assets tab, from request to encoded answer, for synthetic pools of 200 and of 200,000 rows.
 
 Each figure is the best of five requests, on a pool that is already open. The ratio is the large pool's time over the
 small one's. The last row is a change to a tenth of the large pool, which also checks and stores the new pool.
 """
 
 import itertools
+import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,10 +50,12 @@ def measure() -> list[Figure]:
 
     figures = []
     for name, edit in _REQUESTS.items():
-        few, many = (seconds(lambda: request(deal, edit)) for deal in (small, large))  # noqa: B023
+        few, many = (seconds(partial(request, deal, edit), clock=time.process_time) for deal in (small, large))
         detail = f"{many * 1e3:.0f} ms against {few * 1e3:.0f} ms"
         figures.append(Figure(f"{name}, with 1,000 times the rows", many / few, "times", at_most=20, detail=detail))
     amounts = (f"{points}%" for points in itertools.count(1))  # A pool that was stored before would not be written.
     form = ("assets", _SECTORS), ("_assets.change", "=add.lgd")
-    taken = seconds(lambda: request(large, *form, ("_assets.amount", next(amounts)), ("assets.apply", 1)), repeats=2)
+    taken = seconds(
+        lambda: request(large, *form, ("_assets.amount", next(amounts)), ("assets.apply", 1)), 2, time.process_time
+    )
     return [*figures, Figure("Add to the LGD of 20,000 of 200,000 rows", taken, "s")]

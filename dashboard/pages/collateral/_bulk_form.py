@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from dashboard.elements import COUNT, NUMBER, PERCENT, TIMES, Button, Choice, Context, Control, Field, Hint, Row, Text
+from dashboard.elements import TIMES, Button, Choice, Context, Control, Field, Hint, Row, Text
+from dashboard.elements.shock_kinds import SHOCK_KINDS
 from dashboard.elements.shock_words import What, shock_lines, shock_of
 from dashboard.pages.collateral._asset_edits import changed_together, with_rows, without_rows
 from dashboard.pages.collateral._asset_listing import Listing
@@ -16,13 +17,6 @@ from engine.core.text import counted
 
 _CHANGE, _AMOUNT = "_assets.change", "_assets.amount"
 _FACTOR = Field("The multiplier", TIMES, 0, 1e6)
-_SHOCKS: dict[What, tuple[str, Field | None, str]] = {
-    "downgrade": ("Shock: notches down", Field("The number of notches", COUNT, -20, 20), "1"),
-    "pd_multiplier": ("Shock: multiply PD by", _FACTOR, "2×"),
-    "lgd_add": ("Shock: add to LGD", Field("The change in LGD", PERCENT, -1, 1), "10%"),
-    "rho_add": ("Shock: add to correlation ρ", Field("The change in ρ", NUMBER, -1, 1), "0.1"),
-    "default": ("Shock: default now", None, ""),
-}
 _ORDERS = {"set": "set {} to", "add": "add to {}", "multiply": "multiply {} by"}
 _DONE = {
     "set": "Set {column} to {amount}",
@@ -57,7 +51,14 @@ def _noun(field: Field) -> str:
     return field.label if field.label.isupper() else field.label.removesuffix(" each").lower()
 
 
-def _edit_of(key: str, way: Way) -> _Change:
+def _shock_change(what: What) -> _Change:
+    kind = SHOCK_KINDS[what]
+    field = None if what == "default" else Field("The amount", kind.unit, *kind.limits)
+    label = f"Shock: {kind.title[0].lower()}{kind.title[1:]}"
+    return _Change(label, field, field.entry(kind.usual) if field else "", partial(_shock, what))
+
+
+def _edit_change(key: str, way: Way) -> _Change:
     column = COLUMNS[key].field
     step = column._replace(label=f"The change in {_noun(column)}", low=column.low - column.high)
     field = {"set": column, "add": step, "multiply": _FACTOR}[way]._replace(optional=False)
@@ -66,8 +67,8 @@ def _edit_of(key: str, way: Way) -> _Change:
 
 
 _CHANGES: dict[str, _Change] = {
-    **{what: _Change(*terms, partial(_shock, what)) for what, terms in _SHOCKS.items()},
-    **{f"{way}.{key}": _edit_of(key, way) for key, column in COLUMNS.items() for way in column.ways},
+    **{what: _shock_change(what) for what in SHOCK_KINDS},
+    **{f"{way}.{key}": _edit_change(key, way) for key, column in COLUMNS.items() for way in column.ways},
 }
 
 

@@ -6,10 +6,6 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from dashboard.elements import (
-    COUNT,
-    NUMBER,
-    PERCENT,
-    TIMES,
     Binding,
     Button,
     Choice,
@@ -18,10 +14,9 @@ from dashboard.elements import (
     MultiChoice,
     Number,
     Row,
-    Slider,
     Text,
-    Unit,
 )
+from dashboard.elements.shock_kinds import SHOCK_KINDS
 from dashboard.elements.shock_words import ShockLine, What, shock_lines, shock_of
 from engine.core.errors import InputError
 from engine.scenario import Pool
@@ -32,49 +27,11 @@ _AS_TYPED = "_shock.lines"
 _POOL, _SECTOR, _NAME = "pool", "sector:", "name:"
 
 
-class _Kind(NamedTuple):
-    title: str
-    usual: float
-    unit: Unit
-    limits: tuple[float, float]
-    slider: Slider
-    help: str
-
-
-_KINDS: Mapping[What, _Kind] = {
-    "downgrade": _Kind(
-        "Downgrade, in notches",
-        1,
-        COUNT,
-        (-20, 20),
-        Slider(-3, 6, 1),
-        "A name with its own PD moves as far along the rating scale. Below 0 it is an upgrade.",
-    ),
-    "pd_multiplier": _Kind(
-        "Multiply PD by", 2, TIMES, (0, 1e6), Slider(0.25, 5, 0.05), "Scales every year's cumulative PD, up to 100%."
-    ),
-    "lgd_add": _Kind(
-        "Add to LGD",
-        0.1,
-        PERCENT,
-        (-1, 1),
-        Slider(-0.3, 0.5, 0.01),
-        "10% turns an LGD of 50% into 60%: recoveries fall ten points.",
-    ),
-    "rho_add": _Kind(
-        "Add to correlation", 0.1, NUMBER, (-1, 1), Slider(-0.2, 0.5, 0.01), "Added to each name's asset correlation."
-    ),
-    "default": _Kind(
-        "Default now", 0, NUMBER, (0, 0), Slider(0, 1, 1), "These names default in the first year, with their own LGD."
-    ),
-}
-
-
 class _Entry(NamedTuple):
     """A line as it stands on the page. Until it falls on someone it is no part of the shock."""
 
     what: What = "downgrade"
-    amount: float = _KINDS["downgrade"].usual
+    amount: float = SHOCK_KINDS["downgrade"].usual
     whom: Sequence[str] = ()
 
     @classmethod
@@ -104,7 +61,7 @@ def _entries(context: Context) -> list[_Entry]:
     shock = context.scenario.shock
     with suppress(TypeError, ValueError, AttributeError):
         typed = [_Entry(*entry) for entry in context.option(_AS_TYPED, []).value]
-        is_sound = all(entry.what in _KINDS and isinstance(entry.amount, int | float) for entry in typed)
+        is_sound = all(entry.what in SHOCK_KINDS and isinstance(entry.amount, int | float) for entry in typed)
         if typed and is_sound and shock_of(entry.line for entry in typed if entry.whom) == shock:
             return typed
     return [_Entry.of(line) for line in shock_lines(shock)] or [_Entry()]
@@ -117,7 +74,7 @@ def _with(context: Context, entries: Sequence[_Entry]) -> Context:
 
 def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping[str, str] | None) -> Row:
     entry, key, number = entries[index], f"shock.line.{index}", f"({index + 1})"
-    kind, is_default = _KINDS[entry.what], entry.what == "default"
+    kind, is_default = SHOCK_KINDS[entry.what], entry.what == "default"
 
     def replaced(*new: _Entry) -> Context:
         return _with(context, [*entries[:index], *new, *entries[index + 1 :]])
@@ -127,7 +84,7 @@ def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping
 
     def set_what(what: What) -> Context:
         whom = entry.whom if what != "default" or entry.line.names else ()
-        return changed(what=what, amount=_KINDS[what].usual, whom=whom)
+        return changed(what=what, amount=SHOCK_KINDS[what].usual, whom=whom)
 
     def set_whom(whom: list[str]) -> Context:
         if _POOL in whom and len(whom) > 1:  # Whichever was chosen last takes the other's place.
@@ -141,7 +98,9 @@ def _row(context: Context, entries: Sequence[_Entry], index: int, names: Mapping
         return changed(whom=typed) if typed or entry.line.names else context
 
     controls: list[Control] = [
-        Choice(f"What {number}", Binding(f"{key}.what", entry.what, set_what), {w: k.title for w, k in _KINDS.items()}),
+        Choice(
+            f"What {number}", Binding(f"{key}.what", entry.what, set_what), {w: k.title for w, k in SHOCK_KINDS.items()}
+        ),
         Number(
             f"How much {number}",
             Binding(f"{key}.amount", None if is_default else entry.amount, lambda amount: changed(amount=amount)),
