@@ -1,53 +1,88 @@
 """Plain charts with two things to compare, for the first page."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from dashboard.charts.colours import INK, MUTED
+import numpy as np
+
+from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, faded
 from dashboard.charts.traces import axis, bars, factor_axis, heights, line, names_axis, points, rule
 from dashboard.elements import BP, PERCENT, Chart, Unit
-from dashboard.elements.units import Measured, measured, value_of, years
+from dashboard.elements.units import Measured, figures, measured, value_of, years
 from dashboard.elements.view import Figure
 from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
 from engine.valuation.capm import TranchePrices
 
 _GREY = "#9aa5b3"
+_HEADROOM = 1.2
+_SQUARE = 0.84
 
 
 def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
     """Each tranche's loss in a 1-in-100 economy, beside its rated bond's. `tranches` are senior first."""
-    series: dict[str, Sequence[Measured]] = {
-        "A bond with the same rating": [tranche.rated_bond.loss_1_in_100 for tranche in tranches],
-        "The tranche, in its colour": [measured(tranche, "loss_1_in_100") for tranche in tranches],
-    }
-    names = [f"{tranche.name}\nrated {tranche.rating}" for tranche in tranches]
-    data, layout = _paired_bars(names, series, colours, PERCENT, "Loss, of the tranche or bond")
-    title = f"Same rating, different risk: expected loss over {years(horizon)} in a 1-in-100 economy"
-    return Chart(title, data, layout, span=9, height=290)
-
-
-def fair_yield_chart(tranches: Sequence[TranchePrices], colours: Sequence[str]) -> Chart:
-    series = {
-        "What its rating suggests": [measured(tranche, "spread_rating") for tranche in tranches],
-        "What its risk is worth, in its colour": [measured(tranche, "spread") for tranche in tranches],
-    }
-    data, layout = _paired_bars([tranche.name for tranche in tranches], series, colours, BP, "Yield spread a year")
-    return Chart("What each tranche should pay above the risk-free rate", data, layout)
-
-
-def _paired_bars(
-    names: Sequence[str], series: Mapping[str, Sequence[Measured]], colours: Sequence[str], unit: Unit, title: str
-) -> tuple[list[Figure], Figure]:
-    """A grey bar beside a coloured one for each tranche."""
-    places = list(range(len(names)))
-    shades: tuple[str | list[str], ...] = (_GREY, list(colours))
+    bonds = [tranche.rated_bond.loss_1_in_100 for tranche in tranches]
+    own = [measured(tranche, "loss_1_in_100") for tranche in tranches]
     data = [
-        bars(places, heights(values, unit), label, colour, text=[_brief(unit, v) for v in values])
+        _labelled_bars("A bond with the same rating as the tranche beside it", bonds, _GREY, PERCENT),
+        # These have many colours, which the axis names and a legend can't.
+        _labelled_bars("The tranche", own, list(colours), PERCENT) | {"showlegend": False},
+    ]
+    names = [f"{tranche.name}\nimplied {tranche.rating}" for tranche in tranches]
+    layout = _bar_layout(names, axis("Loss, of the tranche or bond", PERCENT, rangemode="tozero"))
+    title = f"Same rating, different risk: expected loss over {years(horizon)} in a 1-in-100 economy"
+    return Chart(title, data, layout | {"showlegend": True}, span=9, height=290)
+
+
+def after_a_year_chart(
+    names: Sequence[str], normal: Sequence[Measured], chosen: Sequence[Measured], horizon: int, top: float
+) -> Chart:
+    """Expected losses after a normal year and after the one chosen. The axis stays at `top` while a slider moves."""
+    data = [
+        _labelled_bars("After a normal year", normal, _GREY, PERCENT),
+        _labelled_bars("After the year that you chose", chosen, ACCENT, PERCENT),
+    ]
+    layout = _bar_layout(names, axis("Loss, of the tranche or bond", PERCENT, range=[0, _HEADROOM * top]))
+    return Chart(f"Expected loss over the next {years(horizon)}", data, layout, caption="± is one standard error.")
+
+
+def fair_yield_chart(tranche: TranchePrices, colour: str, top: float) -> Chart:
+    data = [_labelled_bars("Spread", figures(tranche, "spread_rating", "spread"), [_GREY, colour], BP)]
+    up = axis("Yield spread a year", BP, range=[0, _HEADROOM * top * BP.scale])
+    layout = _bar_layout(["What its rating suggests", "What its risk is worth"], up) | {"bargap": 0.5}
+    return Chart(f"What {tranche.name} should pay above the risk-free rate", data, layout)
+
+
+def funds_chart(losses: Mapping[str, float], title: str) -> Chart:
+    """Each fund as ten rows of ten squares, of which the lost ones fill it from the bottom."""
+    square, middles = np.arange(100), [13 * place + 4.5 for place in range(len(losses))]
+    x, y = np.concatenate([middle - 4.5 + square % 10 for middle in middles]), np.tile(square // 10, len(losses))
+    lost = np.concatenate([square < round(100 * loss) for loss in losses.values()])
+    data = [
+        bars(x[chosen], np.full(chosen.sum(), _SQUARE), name, colour, base=y[chosen], width=_SQUARE, hoverinfo="skip")
+        for name, chosen, colour in (("Lost", lost, BAD), ("Kept", ~lost, faded(_GREY, 0.45)))
+    ]
+    layout = {
+        "xaxis": names_axis(list(losses), title=None, tickvals=middles, tickfont={"size": 14, "color": INK}),
+        "yaxis": {"visible": False, "scaleanchor": "x"},
+        "barmode": "overlay",
+        "showlegend": True,
+        "legend": {"x": 0.5, "xanchor": "center", "font": {"size": 13}},
+        "margin": {"l": 16},
+    }
+    return Chart(title, data, layout, caption="Each square is 1 of every 100 invested.")
+
+
+def _labelled_bars(name: str, values: Sequence[Measured], colour: str | list[str], unit: Unit) -> Figure:
+    return (
+        bars(list(range(len(values))), heights(values, unit), name, colour, text=[_brief(unit, v) for v in values])
         | {"textposition": "outside", "cliponaxis": False, "textfont": {"color": INK, "size": 12}}
         | {"hovertext": [unit.show(value) for value in values], "hoverinfo": "text+name"}
-        for (label, values), colour in zip(series.items(), shades, strict=True)
-    ]
+    )
+
+
+def _bar_layout(names: Sequence[str], up: Figure) -> Figure:
     across = names_axis(names, title=None, tickfont={"size": 12, "color": INK})
-    return data, {"xaxis": across, "yaxis": axis(title, unit, rangemode="tozero"), "bargap": 0.28, "bargroupgap": 0.06}
+    return {"xaxis": across, "yaxis": up, "bargap": 0.28, "bargroupgap": 0.06}
 
 
 def _brief(unit: Unit, figure: Measured) -> str:
@@ -62,16 +97,17 @@ def one_economy_chart(result: TranchesResult, focus: int, colour: str, at: int) 
     """A tranche's EL profile and its rated bond's, marked at the factor with the index `at`."""
     tranche, factor = result.tranches[focus], result.factor
     curves = [
-        (f"{tranche.name} tranche, rated {tranche.rating}", tranche.el_profile, colour),
-        (f"Bond, rated {tranche.rating}", tranche.rated_bond.el_profile, MUTED),
+        (f"{tranche.name} tranche, implied {tranche.rating}", tranche.el_profile, colour),
+        (f"{tranche.rating} bond", tranche.rated_bond.el_profile, MUTED),
     ]
     data = [line(factor, profile, name, shade, width=3.2) for name, profile, shade in curves]
     data += [
         points([factor[at]], [profile[at]], name, shade, size=13, showlegend=False, hoverinfo="skip")
         for name, profile, shade in curves
     ]
+    odds = partial(np.interp, xp=factor, fp=result.factor_probability)
     layout = {
-        "xaxis": factor_axis("State of the economy (left is worse)", range=[-4.1, 2.1]),
+        "xaxis": factor_axis("State of the economy (left is worse)", odds, range=[-4.1, 2.1]),
         "yaxis": axis("Loss, of the tranche or bond", PERCENT, range=[-0.03, 1.02]),
         "shapes": [rule(x=factor[at], label="This economy")],
     }

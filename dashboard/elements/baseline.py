@@ -5,6 +5,8 @@ from dashboard.store.drafts import save_draft
 from dashboard.store.references import DRAFT
 from engine.analyses.cycle._risk import knowing_as_much
 from engine.core.errors import InputError
+from engine.core.text import counted
+from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario, Tranche
 
 _BASELINE = "_baseline"
@@ -26,6 +28,15 @@ def baseline(context: Context) -> Scenario:
         return context.deal(_reference(context)) if has_baseline(context) else context.scenario
     except InputError:
         raise InputError("The baseline is no longer on this server. Press “Set as baseline” for a new one.") from None
+
+
+def has_changed(context: Context) -> bool:
+    """Whether the deal differs from a baseline that is still there, in more than its name."""
+    try:
+        base, deal = baseline(context), context.scenario
+    except InputError:
+        return False
+    return base.pool.digest != deal.pool.digest or base.replace(name=deal.name, pool=deal.pool) != deal
 
 
 def _reference(context: Context) -> str:
@@ -61,3 +72,19 @@ def needs_the_cycle(base: Scenario, deal: Scenario) -> bool:
 def like_for_like(base: Scenario, deal: Scenario) -> tuple[Scenario, Scenario]:
     """The two as they are compared: with the same tranches in the same order, and knowing as much of the economy."""
     return knowing_as_much(with_counterparts(base, deal), deal), knowing_as_much(deal, base)
+
+
+def like_for_like_words(base: Scenario, deal: Scenario) -> str:
+    """Says which of the two was given a normal economy, if either was."""
+    for name, side, other in (("baseline", base, deal), ("deal", deal, base)):
+        entered, compared = side.cycle, knowing_as_much(side, other).cycle
+        if added := len(compared.path) - len(entered.path):
+            return f"Like for like, the {name} gets {counted(added, 'normal year')}."
+        if compared.f0 != entered.f0:
+            return f"Like for like, the {name} starts in a normal economy."
+    return ""
+
+
+def rating_move(old: str, new: str) -> str:
+    fall = notch_of(new) - notch_of(old)
+    return f"{counted(abs(fall), 'notch', 'notches')} {'down' if fall > 0 else 'up'}" if fall else ""

@@ -48,7 +48,6 @@ MENU: Mapping[str, Mapping[str, str]] = {
     },
     "compare": {
         "risk": "compare.risk",
-        "cycle": "compare.cycle",
     },
     "deals": {
         "report": "deals.report",
@@ -111,6 +110,7 @@ MOVED: Mapping[str, Location] = {
     "portfolio/underlying": Location("portfolio", "contributions", {"portfolio.by": "name"}),
     #
     # Compare, Save & export and Method
+    "compare/cycle": Location("compare", "risk", {"compare.model": "cycle"}),
     "stress/cases": Location("method", "cases"),
     "tranching/experiments": Location("method", "experiments"),
     "diversification/study": Location("method", "study"),

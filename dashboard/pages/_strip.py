@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from dashboard.elements import PERCENT, Button, Context, Control, Panel, Stat, View
-from dashboard.elements.baseline import as_baseline, baseline, like_for_like, namesakes, needs_the_cycle
+from dashboard.elements.baseline import (
+    as_baseline,
+    baseline,
+    like_for_like,
+    like_for_like_words,
+    namesakes,
+    needs_the_cycle,
+    rating_move,
+)
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
@@ -11,12 +19,10 @@ from dashboard.pages._cycle_controls import precision
 from engine.analyses.cycle._risk import at_horizon, risks
 from engine.core import progress
 from engine.core.errors import NotApplicableError
-from engine.core.text import counted
 from engine.loss.choice import deal_losses, edges
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.risk import Risk, tranche_risks
-from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
 
 _SAME = "as in the baseline"
@@ -39,7 +45,7 @@ def view(context: Context) -> View:
         try:
             with progress.stage(0.5, 1):
                 losses = progress.each(lambda side: _over_the_cycle(side, focus, context), sides)
-            notes.append(_like_for_like_words(base, deal, sides))
+            notes.append(like_for_like_words(base, deal))
         except NotApplicableError:
             notes.append("The cycle doesn't apply to this pool, so these figures leave it out.")
     if base.horizon != deal.horizon:
@@ -66,21 +72,7 @@ def _loss(label: str, before: Risk, after: Risk) -> Stat:
 
 
 def _rating(label: str, old: str, new: str) -> Stat:
-    if old == new:
-        return Stat(label, new, _SAME)
-    fall = notch_of(new) - notch_of(old)
-    move = f"{counted(abs(fall), 'notch', 'notches')} {'down' if fall > 0 else 'up'}" if fall else ""
-    return Stat(label, f"{old} → {new}", move)
-
-
-def _like_for_like_words(base: Scenario, deal: Scenario, sides: Sequence[Scenario]) -> str:
-    """Says which side was given normal years, so as to know as much as the other."""
-    for name, entered, compared in zip(("baseline", "deal"), (base, deal), sides, strict=True):
-        if added := len(compared.cycle.path) - len(entered.cycle.path):
-            return f"Like for like, the {name} gets {counted(added, 'normal year')}."
-        if compared.cycle.f0 != entered.cycle.f0:
-            return f"Like for like, the {name} starts in a normal economy."
-    return ""
+    return Stat(label, new, _SAME) if old == new else Stat(label, f"{old} → {new}", rating_move(old, new))
 
 
 def _counterpart_words(base: Scenario, deal: Scenario, focus: int) -> str:

@@ -19,13 +19,14 @@ def test_the_first_page_answers_above_the_fold_and_leads_on(lab):
 
 @pytest.mark.exhaustive
 def test_the_tour_runs_to_its_end_and_leaves_the_deal_alone(lab):
-    lab.open("/", preset="Credit-cycle").click("Take the tour")
+    lab.open("/").type("Deal name", "Mine").click("Take the tour")
     expect(lab.page.get_by_role("button", name="Back")).to_be_disabled()
     lab.type("State of the economy (left is worse)", "-3")
     # A Baa3 bond has a five-year PD of 3.05% and an LGD of 55%.
     assert number(lab.stat("The bond loses")) == pytest.approx(0.55 * pd_given(0.0305, 0.1, -3), rel=0.005)
     assert "1-in-741" in lab.click("Next").click("Back").finding
-    for step, title in enumerate(["Same rating", "The cycle", "The price", "Why holding more"], 1):
+    assert lab.choose("Open a deal", "Credit-cycle", exact=False).finding.startswith("Tranche 1 has an implied rating")
+    for step, title in enumerate(["Same rating", "The cycle", "The price", "Holding many"], 1):
         expect(lab.page.locator("#editors h2")).to_contain_text(f"Step {step} of 4: {title}")
         expect(lab.page.locator(".card.chart")).to_be_in_viewport(ratio=1)
         before = lab.finding
@@ -36,7 +37,7 @@ def test_the_tour_runs_to_its_end_and_leaves_the_deal_alone(lab):
     assert lab.page.url == f"{lab.url}/"
     assert "Tranche 1 loses" in lab.finding
     expect(lab.page.get_by_role("button", name="Undo")).to_have_attribute("aria-disabled", "false")
-    assert lab.click("Undo").field("Deal name").input_value().startswith("Sample deal")
+    assert lab.click("Undo").field("Deal name").input_value() == "Mine"
 
 
 @pytest.mark.exhaustive

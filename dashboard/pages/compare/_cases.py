@@ -5,20 +5,23 @@ from typing import NamedTuple, TypeVar
 
 from dashboard.charts.colours import SERIES
 from dashboard.elements import Binding, Choice, Context, Control, Hint, MultiChoice, Section
+from dashboard.elements.baseline import baseline, has_changed, like_for_like, like_for_like_words, namesakes
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.shock_words import describe_shock
 from dashboard.store.deals import CURRENT
 from engine.core import progress
 from engine.core.errors import InputError, NotApplicableError
+from engine.core.text import listed
 from engine.scenario import Scenario, Shock
 
 Found = TypeVar("Found")
 
 MAX_CASES = len(SERIES)
 
-_AS_IT_IS = "own"
+_BASELINE = "baseline"
+_AS_ENTERED = "own"
 _STRESSES: dict[str, tuple[str, Shock | None]] = {
-    _AS_IT_IS: ("As it is", None),
+    _AS_ENTERED: ("As entered", None),
     "none": ("No shock", Shock()),
     "downgrade": ("Two notches down", Shock(downgrade=2)),
     "pd": ("PD up by half", Shock(pd_multiplier=1.5)),
@@ -35,87 +38,144 @@ class DealUnderStress(NamedTuple):
     scenario: Scenario
     focus: int | None
     colour: str
+    entered: Scenario
+    """Before the baseline and the deal were made like for like."""
+    deal: str
+    """The reference to the deal that it is a version of."""
+    note: str
+
+
+def _choices(context: Context) -> dict[str, str]:
+    return ({_BASELINE: "The baseline"} if has_changed(context) else {}) | context.deal_choices()
 
 
 def _deals(context: Context) -> Binding:
-    binding = context.option("compare.deals", [CURRENT], among=context.deal_choices())
+    binding = context.option("compare.deals", [_BASELINE, CURRENT], among=_choices(context))
     return binding._replace(value=binding.value[:MAX_CASES] or [CURRENT])
 
 
-def _stresses(context: Context) -> Binding:
+def compares_the_baseline(context: Context) -> bool:
+    return _BASELINE in _deals(context).value
+
+
+def _stresses(context: Context, deals: Sequence[str]) -> Binding:
     """A deal on its own is set beside a stress, so that the page always opens with something to compare."""
-    deals, usual = _deals(context).value, [_AS_IT_IS]
+    usual = [_AS_ENTERED]
     if len(deals) == 1:
-        usual = ["none", _AS_IT_IS] if describe_shock(context.deal(deals[0]).shock) else [_AS_IT_IS, "pd"]
+        usual = ["none", _AS_ENTERED] if describe_shock(_entered(context, deals[0]).shock) else [_AS_ENTERED, "pd"]
     binding = context.option("compare.stresses", usual, among=_STRESSES)
-    return binding._replace(value=binding.value[: MAX_CASES // len(deals)] or [_AS_IT_IS])
+    return binding._replace(value=binding.value[: MAX_CASES // len(deals)] or [_AS_ENTERED])
 
 
-def _tranches(context: Context, deals: Sequence[Scenario]) -> list[Binding]:
-    """Until one is chosen, each deal offers the tranche that is named like the first deal's, or else its mezzanine."""
-    bindings, name = [], ""
-    for position, deal in enumerate(deals):
-        order = senior_first(deal)
-        usual = next((index for index in order if deal.tranches[index].label == name), order[:2][-1] if order else None)
-        if order and not position:
+def _entered(context: Context, reference: str) -> Scenario:
+    return baseline(context) if reference == _BASELINE else context.deal(reference)
+
+
+def _version_of(reference: str) -> str:
+    return CURRENT if reference == _BASELINE else reference
+
+
+def _tranches(context: Context, references: Sequence[str]) -> dict[str, Binding]:
+    """By deal. The open one offers the tranche in focus; another, its namesake or else its mezzanine."""
+    bindings, name = {}, ""
+    for position, reference in enumerate(dict.fromkeys(map(_version_of, references))):
+        deal = context.deal(reference)
+        if not (order := senior_first(deal)):
+            continue
+        usual = next((index for index in order if deal.tranches[index].label == name), order[:2][-1])
+        if reference == CURRENT or not position:
             usual = chosen_tranche(context.with_scenario(deal))
-        bindings.append(context.option(f"compare.tranche.{position}", usual, among=order))
-        name = name or (deal.tranches[int(bindings[-1].value)].label if order else "")
+        bindings[reference] = context.option(f"compare.tranche.{position}", usual, among=order)
+        name = name or deal.tranches[int(bindings[reference].value)].label
     return bindings
 
 
 def case_controls(context: Context) -> Sequence[Control]:
-    deals, stresses = _deals(context), _stresses(context)
+    deals = _deals(context)
+    stresses = _stresses(context, deals.value)
 
     def check(count: int) -> None:
         if count > MAX_CASES:
             raise InputError(f"That makes {count} cases, and the limit is {MAX_CASES}. Remove a deal or a stress.")
 
     def set_deals(chosen: list[str]) -> Context:
-        changed = deals.set(chosen).with_options({f"compare.tranche.{position}": None for position in range(MAX_CASES)})
         check(len(chosen) * max(len(context.option(stresses.key, [], among=_STRESSES).value), 1))
-        return changed
+        cleared = deals.set(None if set(chosen) in (set(), {_BASELINE, CURRENT}) else chosen)
+        return cleared.with_options({f"compare.tranche.{position}": None for position in range(MAX_CASES)})
 
     def set_stresses(chosen: list[str]) -> Context:
         check(len(chosen) * len(deals.value))
         return stresses.set(chosen or None)
 
-    scenarios = [context.deal(reference) for reference in deals.value]
-    pickers = [
-        Choice(name, binding, {index: deal.tranches[index].label for index in senior_first(deal)})
-        for name, deal, binding in zip(_names(scenarios), scenarios, _tranches(context, scenarios), strict=True)
-        if deal.tranches
-    ]
+    names, pickers = _names(context, deals.value), []
+    for reference, binding in _tranches(context, deals.value).items():
+        # The strip picks the open deal's tranche, unless a link has brought a choice of its own.
+        if reference != CURRENT or binding.key in context.options:
+            deal = context.deal(reference)
+            pickers.append(
+                Choice(
+                    names.get(reference, deal.name), binding, {i: deal.tranches[i].label for i in senior_first(deal)}
+                )
+            )
     titles = {key: title for key, (title, _) in _STRESSES.items()}
     stress_help = (
         "Each takes the place of a deal's own shock. Severe doubles PD and adds 10 points to LGD and 0.1 to ρ."
     )
+    hint = "To compare another version of your own, save it, then add it to the deals."
+    if _BASELINE in deals.value:
+        hint += " A shared link takes saved deals along, but never the baseline."
+    elif not has_changed(context):
+        hint = f"Once you change the deal, this page sets it against the baseline. {hint}"
     return [
-        MultiChoice("Deals", deals._replace(set=set_deals), context.deal_choices(), placeholder="Add a deal…"),
+        MultiChoice("Deals", deals._replace(set=set_deals), _choices(context), placeholder="Add a deal…"),
         MultiChoice(
             "Stresses", stresses._replace(set=set_stresses), titles, placeholder="Add a stress…", help=stress_help
         ),
-        Hint("To compare a version or a stress of your own, save it, then add it to the deals.", "compare.hint"),
+        Hint(hint, "compare.hint"),
         *([Section("Tranche to compare", pickers)] if pickers else []),
     ]
 
 
-def _names(deals: Sequence[Scenario]) -> list[str]:
-    names = [deal.name for deal in deals]
-    return names if len(set(names)) == len(names) else [f"{place}. {name}" for place, name in enumerate(names, 1)]
+def _names(context: Context, references: Sequence[str]) -> dict[str, str]:
+    versions = {_BASELINE: "Baseline", CURRENT: "Now"} if _BASELINE in references else {}
+    names = [versions.get(reference) or context.deal(reference).name for reference in references]
+    if len(set(names)) < len(names):
+        names = [f"{place}. {name}" for place, name in enumerate(names, 1)]
+    return dict(zip(references, names, strict=True))
 
 
 def cases(context: Context) -> list[DealUnderStress]:
-    deals = [context.deal(reference) for reference in _deals(context).value]
-    stresses = [_STRESSES[key] for key in _stresses(context).value]
+    references = _deals(context).value
+    stresses = [_STRESSES[key] for key in _stresses(context, references).value]
+    tranches, alone = _tranches(context, references), len(references) == 1
+    compared, note = {}, ""
+    if _BASELINE in references:
+        base, deal = baseline(context), context.scenario
+        compared, note = dict(zip((_BASELINE, CURRENT), like_for_like(base, deal), strict=True)), _note(base, deal)
     found: list[DealUnderStress] = []
-    for name, deal, tranche in zip(_names(deals), deals, _tranches(context, deals), strict=True):
+    for reference, name in _names(context, references).items():
+        entered, tranche = _entered(context, reference), tranches.get(_version_of(reference))
         for title, shock in stresses:
-            words = [name] * (len(deals) > 1) + [title] * (len(deals) == 1 or len(stresses) > 1 or shock is not None)
-            scenario = deal if shock is None else deal.replace(shock=shock)
-            focus = int(tranche.value) if deal.tranches else None
-            found.append(DealUnderStress(" · ".join(words), scenario, focus, SERIES[len(found)]))
+            words = [name] * (not alone) + [title] * (alone or len(stresses) > 1 or shock is not None)
+            change = {} if shock is None else {"shock": shock}
+            found.append(
+                DealUnderStress(
+                    name=" · ".join(words),
+                    scenario=compared.get(reference, entered).replace(**change),
+                    focus=int(tranche.value) if tranche else None,
+                    colour=SERIES[len(found)],
+                    entered=entered.replace(**change),
+                    deal=_version_of(reference),
+                    note=note,
+                )
+            )
     return found
+
+
+def _note(base: Scenario, deal: Scenario) -> str:
+    new = [tranche.label for tranche, old in zip(deal.tranches, namesakes(base, deal), strict=True) if old is None]
+    slices = f"The baseline lacks {listed(new)}, so it shows the same slices of its own pool." if new else ""
+    return f"{slices} {like_for_like_words(base, deal)}".strip()
 
 
 def analysed(

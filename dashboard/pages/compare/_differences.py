@@ -1,66 +1,38 @@
-"""The inputs in which the cases differ."""
+"""How far a case is from the first."""
 
 from collections.abc import Sequence
 
-from dashboard.elements import BP, COUNT, MONEY, NUMBER, PERCENT, Column, Prose, Table
-from dashboard.elements.settings import settings
-from dashboard.elements.shared import by_seniority
-from dashboard.elements.shock_words import describe_shock
+from dashboard.charts.tables import tranche_table
+from dashboard.elements import PERCENT, Column, Estimate, Table
+from dashboard.elements.baseline import rating_move
+from dashboard.elements.units import Measured, value_of
+from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress
-from engine.analyses.single_period.composition import composition
-from engine.scenario import Scenario, Shock, Tranche
 
-_TITLE = "Inputs that differ"
-
-
-def differences(cases: Sequence[DealUnderStress]) -> Table | Prose:
-    inputs = [_inputs(case.scenario, cases[0].scenario) for case in cases]
-    labels = dict.fromkeys(label for listed in inputs for label in listed)
-    rows = [[label, *(listed.get(label) for listed in inputs)] for label in labels]
-    if differing := [row for row in rows if len(set(row[1:])) > 1]:
-        columns = [Column("Input"), *(Column(case.name) for case in cases)]
-        return Table(_TITLE, columns, differing, caption="The pool is described before any shock.")
-    return Prose(
-        _TITLE, ["None: these cases are the same." if len(cases) > 1 else "Add a deal or a stress to compare."]
-    )
+DIFFERENCE_COLUMN = Column(
+    "Difference", PERCENT, "In expected loss from the first case, in points of the tranche. Their errors are added."
+)
 
 
-def _inputs(scenario: Scenario, first: Scenario) -> dict[str, str]:
-    pool = composition(scenario.replace(shock=Shock())).pool
-    listed = {
-        "Shock": describe_shock(scenario.shock) or "No shock",
-        "Names": COUNT.show(pool.names),
-        "Sectors": COUNT.show(pool.sectors),
-        "Notional": MONEY.show(pool.notional),
-        "Weighted PD": PERCENT.show(pool.wadp),
-        "Weighted LGD": PERCENT.show(pool.lgd),
-        "Weighted correlation ρ": NUMBER.show(pool.rho),
-        "Rows of the pool": _rows(scenario, first),
-    }
-    listed |= {s.label: s.text for key, s in settings(scenario).items() if not key.startswith("shock.")}
-    listed["Investor's book"] = "As the first" if scenario.portfolio == first.portfolio else "Another"
-    return listed | _tranches(scenario)
+def difference(first: Measured, other: Measured) -> Measured:
+    error = sum(figure.error for figure in (first, other) if isinstance(figure, Estimate))
+    change = value_of(other) - value_of(first)
+    return Estimate(change, error) if error else change
 
 
-def _rows(scenario: Scenario, first: Scenario) -> str:
-    """Averages can hide a change to a few names, so the rows themselves are compared too."""
-    pool, other = scenario.pool, first.pool
-    count = COUNT.show(len(pool.assets) + len(pool.holdings))
-    if pool.digest == other.digest:
-        return count
-    unlike = len({*pool.assets, *pool.holdings} - {*other.assets, *other.holdings})
-    words = f"{count} ({unlike:,} unlike the first's)" if unlike else count
-    return words + ("" if pool.deals == other.deals else "; other deals below")
+def is_a_pair(cases: Sequence[DealUnderStress]) -> bool:
+    """Whether these are two versions of one deal, whose tranches answer to each other one for one."""
+    return len(cases) == 2 and cases[0].deal == cases[1].deal and cases[0].focus is not None
 
 
-def _tranches(scenario: Scenario) -> dict[str, str]:
-    listed: dict[str, list[str]] = {}
-    for tranche in by_seniority(scenario, scenario.tranches):
-        listed.setdefault(f"Tranche: {tranche.label}", []).append(_terms(tranche))
-    return {label: "; ".join(terms) for label, terms in listed.items()}
-
-
-def _terms(tranche: Tranche) -> str:
-    upfront = tranche.upfront is not None and f"{PERCENT.entry(tranche.upfront)} upfront"
-    extent = f"{PERCENT.entry(tranche.attach)} to {PERCENT.entry(tranche.detach)}"
-    return ", ".join(term for term in (extent, BP.entry(tranche.spread), upfront, tranche.rating) if term)
+def every_tranche(
+    pair: Sequence[DealUnderStress], losses: Sequence[Sequence[Measured]], ratings: Sequence[Sequence[str]] = ()
+) -> Table:
+    """`losses` and `ratings` are by case, then by tranche."""
+    columns = [*(Column(case.name, PERCENT) for case in pair), DIFFERENCE_COLUMN]
+    rows: list[list[Cell]] = [[old, new, difference(old, new)] for old, new in zip(*losses, strict=True)]
+    if ratings:
+        columns += [Column("Implied rating"), Column("Move")]
+        for row, old, new in zip(rows, *ratings, strict=True):
+            row += [new if old == new else f"{old} → {new}", rating_move(old, new) or None]
+    return tranche_table(pair[1].scenario, "Expected loss of every tranche", columns, rows)

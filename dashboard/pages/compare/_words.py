@@ -17,3 +17,9 @@ def span(values: Mapping[str, Measured]) -> str:
     if low == high:
         return low + (" in every case" if len(values) > 1 else "")
     return f"between {low} ({ranked[0]}) and {high} ({ranked[-1]})"
+
+
+def move(values: Mapping[str, Measured]) -> str:
+    """From the first of two cases to the second, with its verb."""
+    (first, old), (second, new) = ((name, PERCENT.show(value)) for name, value in values.items())
+    return f"is {old} in both cases" if old == new else f"goes from {old} ({first}) to {new} ({second})"

@@ -1,56 +1,37 @@
-"""The cases in the single-period model."""
+"""The cases side by side, at the horizon or over the credit cycle."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 
-from dashboard.charts.comparison import profiles_chart, tails_chart
-from dashboard.elements import COUNT, PERCENT, Chart, Column, Context, Panel, Table, View
-from dashboard.elements.labels import AT_1_IN_100_COLUMNS, percent_columns
-from dashboard.elements.units import figures, measured
-from dashboard.elements.view import Cell
-from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
-from dashboard.pages.compare._differences import differences
-from dashboard.pages.compare._words import span, subject
-from engine.analyses.single_period.pool import PoolResult, pool
-from engine.analyses.single_period.tranches import TrancheMeasures, tranches
+from dashboard.elements import Binding, Choice, Context, Control, Panel, View
+from dashboard.elements.baseline import baseline, needs_the_cycle
+from dashboard.elements.page import Work
+from dashboard.pages.compare import _cycle, _single_period
+from dashboard.pages.compare._cases import case_controls, cases, compares_the_baseline
 
-_COLUMNS = [
-    Column("Case"),
-    Column("Years", COUNT),
-    Column("Pool's expected loss", PERCENT),
-    Column("Tranche"),
-    Column("Implied rating"),
-    *percent_columns("hit_probability", "expected_loss"),
-    *AT_1_IN_100_COLUMNS,
-]
-_TRANCHE_COLUMNS = 6
+_MODELS = {"single_period": "Single period", "cycle": "Over the cycle"}
+_HELP = "The single period draws one economy for the whole horizon. Only the cycle sees a replay or today's economy."
+
+
+def _model(context: Context) -> Binding:
+    """It opens on the one that the strip shows."""
+    cycle = compares_the_baseline(context) and needs_the_cycle(baseline(context), context.scenario)
+    applies = context.scenario.pool.copula.is_gaussian and not context.scenario.pool.holdings
+    return context.option("compare.model", "cycle" if cycle and applies else "single_period", among=_MODELS)
+
+
+def controls(context: Context) -> Sequence[Control]:
+    return [Choice("Model", _model(context), _MODELS, segmented=True, help=_HELP), *case_controls(context)]
 
 
 def view(context: Context) -> View:
     chosen = cases(context)
-    pools, warning = analysed(chosen, lambda case: pool(case.scenario))
-    drawn, colours = [case for case in chosen if case.name in pools], {case.name: case.colour for case in chosen}
-    measures = {c.name: tranches(c.scenario).tranches[c.focus] for c in drawn if c.focus is not None}
-    charts: list[Chart] = [*([profiles_chart(measures, colours)] if measures else []), tails_chart(pools, colours)]
-    rows = [_row(case, pools[case.name], measures.get(case.name)) for case in drawn]
-    title = "Side by side; losses are of the tranche unless marked"
-    table = Table(title, _COLUMNS, rows, colours=[case.colour for case in drawn])
-    return View(_finding(pools, measures), [*charts, table, differences(drawn)], warning=warning)
+    drawn = _cycle.view(chosen) if _model(context).value == "cycle" else _single_period.view(chosen)
+    return replace(drawn, notes=[*dict.fromkeys(case.note for case in chosen if case.note), *drawn.notes])
 
 
-def _row(case: DealUnderStress, losses: PoolResult, tranche: TrancheMeasures | None) -> list[Cell]:
-    cells: list[Cell] = [case.name, losses.horizon, measured(losses.pool, "expected_loss")]
-    if tranche is None:
-        return cells + [None] * _TRANCHE_COLUMNS
-    risk = figures(tranche, "hit_probability", "expected_loss", "loss_1_in_100")
-    return [*cells, tranche.name, tranche.rating, *risk, tranche.rated_bond.loss_1_in_100]
+def _work(context: Context) -> Work:
+    return {"cycle": 2, "other pools": 4} if _model(context).value == "cycle" else {"pool": 4, "other pools": 4}
 
 
-def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:
-    if not measures:
-        expected = {name: measured(losses.pool, "expected_loss") for name, losses in pools.items()}
-        return f"The pool is expected to lose {span(expected)}."
-    losses = {name: measured(tranche, "loss_1_in_100") for name, tranche in measures.items()}
-    return f"In a 1-in-100 economy {subject([tranche.name for tranche in measures.values()])} loses {span(losses)}."
-
-
-PANEL = Panel(title="Tranche risk", view=view, work={"pool": 4, "other pools": 4})
+PANEL = Panel(title="Side by side", view=view, controls=controls, work=_work)

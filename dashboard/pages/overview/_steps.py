@@ -1,27 +1,27 @@
-"""The steps of the tour. Each has one control, and works on the sample deal's mezzanine tranche."""
+"""The steps of the tour. Each has one control, and sets the tranche in focus beside a bond with its implied rating."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 from dashboard.charts.colours import tranche_colours
-from dashboard.charts.cycle import beside_bond_chart
-from dashboard.charts.overview import fair_yield_chart, one_economy_chart
-from dashboard.charts.ratio import variance_chart
-from dashboard.elements import BP, NUMBER, PERCENT, PRICE, TIMES, Chart, Slider, Stat
-from dashboard.elements.shared import senior_first
-from dashboard.elements.units import one_in, years
-from engine.analyses.cycle._risk import base_of
-from engine.analyses.cycle.cycle import cycle
-from engine.analyses.cycle.outlook import outlook
-from engine.analyses.diversification.concentration import concentration
-from engine.analyses.diversification.ratio import ratio
+from dashboard.charts.overview import after_a_year_chart, fair_yield_chart, funds_chart, one_economy_chart
+from dashboard.elements import BP, COUNT, NUMBER, PERCENT, PRICE, Chart, Estimate, Slider, Stat, Unit
+from dashboard.elements.units import measured, one_in, value_of, years
+from engine.analyses.cycle._risk import at_horizon, unpinned
 from engine.analyses.pricing.pricing import pricing
 from engine.analyses.single_period.tranches import tranches
-from engine.scenario import preset
+from engine.core import progress
+from engine.core.errors import NotApplicableError
+from engine.core.estimate import jackknifed
+from engine.loss.cycle.bonds import Bonds
+from engine.loss.cycle.measures import by_year
+from engine.loss.cycle.run import run_of
+from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
+from engine.scenario import Scenario, Shock
 
-_MEZZANINE = 2
-_BOND_SECTORS = 3
+_LAST_YEAR = Slider(-2.5, 2, 0.1)
+_SHARPE = Slider(0, 0.5, 0.01)
 
 
 class Scene(NamedTuple):
@@ -31,36 +31,29 @@ class Scene(NamedTuple):
 
 
 class TourStep(NamedTuple):
-    """One step of the tour. Its control has `label` and `slider`, begins at `start` and feeds `scene`."""
+    """Its control has `label`, `slider` and `unit`, and begins at `start`. `scene` takes a deal, a tranche and that."""
 
     title: str
     label: str
     slider: Slider
     start: float
-    scene: Callable[[float], Scene]
+    scene: Callable[[Scenario, int, float], Scene]
     story: tuple[str, ...]
     link: tuple[str, str]
+    unit: Unit = NUMBER
 
 
-def _colour() -> str:
-    return tranche_colours(preset())[_MEZZANINE]
-
-
-def _held_still(chart: Chart, top: float) -> Chart:
-    """An axis that followed the slider would hide the very change that the step is about."""
-    return replace(chart, layout=chart.layout | {"yaxis": chart.layout["yaxis"] | {"range": [0, top]}})
-
-
-def _same_rating(economy: float) -> Scene:
-    result = tranches(preset())
-    tranche, at = result.tranches[_MEZZANINE], int(abs(result.factor - economy).argmin())
+def _same_rating(deal: Scenario, focus: int, economy: float) -> Scene:
+    result = tranches(deal)
+    tranche, at = result.tranches[focus], int(abs(result.factor - economy).argmin())
     own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
-    when = "an average economy" if result.factor[at] == 0 else "a good economy"
+    when = "a normal economy" if result.factor[at] == 0 else "a good economy"
     if result.factor[at] < 0:
         when = f"a {one_in(result.factor_probability[at], '-')} downturn"
     return Scene(
-        f"Both are rated {tranche.rating}. In {when} the tranche loses {own} and the bond {bond}.",
-        one_economy_chart(result, _MEZZANINE, _colour(), at),
+        f"{tranche.name} has an implied rating of {tranche.rating}. In {when} it loses {own}, and a bond with that "
+        f"rating {bond}.",
+        one_economy_chart(result, focus, tranche_colours(deal)[focus], at),
         [
             Stat("The tranche loses", own, f"{PERCENT.of(tranche, 'expected_loss')} over all economies"),
             Stat("The bond loses", bond, f"{PERCENT.show(tranche.rated_bond.expected_loss)} over all economies"),
@@ -68,41 +61,43 @@ def _same_rating(economy: float) -> Scene:
     )
 
 
-def _cycle(start: float) -> Scene:
-    deal = preset().with_values({"cycle.f0": start})
-    now, usual = (
-        cycle(side, precision="quick", profiles="none").tranches[_MEZZANINE] for side in (deal, base_of(deal, preset()))
-    )
-    pairs = {"tranche": (now, usual), "bond": (now.rated_bond, usual.rated_bond)}
-    ratios = outlook(deal, precision="quick").tranches[_MEZZANINE]
-    own, bond = (TIMES.of(ratios, name) for name in ("hit_over_base", "bond_pd_over_base"))
-    year = "a bad" if start < 0 else "a good" if start > 0 else "an average"
-    chart = beside_bond_chart(
-        now, "hit_probability", "Chance of having taken a loss, year by year", "Probability", _colour()
-    )
+def _cycle(deal: Scenario, focus: int, last_year: float) -> Scene:
+    with progress.stage(0, 0.2):
+        tranche = tranches(deal).tranches[focus]
+    # The rating already allows for any shock, so the bond doesn't take that again.
+    bond = Bonds(deal.replace(shock=Shock()), [min(notch_of(tranche.rating), DEFAULTED_NOTCH - 1)])
+
+    def losses(start: float) -> list[Estimate[float]]:
+        run = run_of(unpinned(deal).with_values({"cycle.f0": start}), "quick")
+        sides = ((at_horizon(by_year(run)), focus), (at_horizon(bond.by_year(run)), 0))
+        return [jackknifed(side.expected_loss[..., index], side.resolution) for side, index in sides]
+
+    with progress.stage(0.2, 1):
+        normal, chosen, worst = progress.each(losses, (0.0, last_year, _LAST_YEAR.low))
+    (own, own_before), (like, like_before) = (map(PERCENT.show, pair) for pair in zip(chosen, normal, strict=True))
+    year = "a bad" if last_year < 0 else "a good" if last_year > 0 else "a normal"
+    names, top = [f"{tranche.name} tranche", f"{tranche.rating} bond"], max(map(value_of, worst))
     return Scene(
-        f"After {year} year, the tranche's chance of a loss within {years(deal.horizon)} is {own} what it is after "
-        f"an average one. The bond's is {bond}.",
-        _held_still(replace(chart, log=None, caption="Simulated; the bars are one standard error."), 0.35),
+        f"After {year} year, {tranche.name} is expected to lose {own} within {years(deal.horizon)}, and the "
+        f"{tranche.rating} bond {like}.",
+        after_a_year_chart(names, normal, chosen, deal.horizon, top),
         [
-            Stat(
-                f"The {name}'s chance of a loss",
-                PERCENT.of(risk, "hit_probability", -1),
-                f"{PERCENT.of(base, 'hit_probability', -1)} after an average year",
-            )
-            for name, (risk, base) in pairs.items()
+            Stat("The tranche loses", own, f"{own_before} after a normal year"),
+            Stat("The bond loses", like, f"{like_before} after a normal year"),
         ],
     )
 
 
-def _price(sharpe: float) -> Scene:
-    deal = preset().with_values({"pricing.sharpe": sharpe})
-    result, colours = pricing(deal), tranche_colours(deal)
-    tranche, sold = result.tranches[_MEZZANINE], senior_first(deal)[:-1]
+def _price(deal: Scenario, focus: int, sharpe: float) -> Scene:
+    tranche, dearest = progress.each(
+        lambda value: pricing(deal.with_values({"pricing.sharpe": value})).tranches[focus], (sharpe, _SHARPE.high)
+    )
+    if not math.isfinite(dearest.spread + dearest.spread_rating):
+        raise NotApplicableError(f"{tranche.name} is all but certain to be lost, so no spread would pay for it.")
     return Scene(
-        f"By its rating the tranche should pay {BP.of(tranche, 'spread_rating')} a year. Its risk is worth "
+        f"By its implied rating {tranche.name} should pay {BP.of(tranche, 'spread_rating')} a year. Its risk is worth "
         f"{BP.of(tranche, 'spread')}.",
-        _held_still(fair_yield_chart([result.tranches[i] for i in sold], [colours[i] for i in sold]), 950),
+        fair_yield_chart(tranche, tranche_colours(deal)[focus], max(dearest.spread, dearest.spread_rating)),
         [
             Stat("A buyer by rating pays", PRICE.of(tranche, "price_rating"), "per 100"),
             Stat("The tranche is worth", PRICE.of(tranche, "price"), "per 100"),
@@ -110,21 +105,25 @@ def _price(sharpe: float) -> Scene:
     )
 
 
-def _many_tranches(omega: float) -> Scene:
-    deal = preset()
-    inputs = concentration(deal).ratio_inputs(_MEZZANINE, deal.diversification)
-    result = ratio(deal.replace(diversification=inputs.replace(omega=omega, bond_sectors=_BOND_SECTORS)))
-    bonds = f"bonds from {_BOND_SECTORS}"
+def _two_funds(deal: Scenario, focus: int, odds: float) -> Scene:
+    """Holding ever more of either leaves only its expected loss given the economy."""
+    tranche = tranches(deal.replace(confidence=1 - 1 / odds)).tranches[focus]
+    own, bond = measured(tranche, "marginal_var"), tranche.rated_bond.marginal_var
+    economy = f"a {one_in(1 / odds, '-')} downturn" if odds > 2 else "a normal economy"
+    funds = {f"Many {tranche.rating} bonds": bond, f"Many tranches like {tranche.name}": value_of(own)}
     return Scene(
-        f"It takes tranches from {result.tranche_sectors:,} sectors to be as diversified as {bonds}."
-        if result.tranche_sectors
-        else f"Tranches from any number of sectors are less diversified than {bonds}.",
-        replace(variance_chart(result), title="Risk of a portfolio as it spreads over more sectors"),
+        f"In {economy}, a fund of such tranches loses {_in_100(value_of(own))} of every 100 invested. A fund of bonds "
+        f"with the same rating loses {_in_100(bond)}.",
+        funds_chart(funds, f"Two funds with the same rating, after {years(deal.horizon)} of {economy}"),
         [
-            Stat("The tranches' correlation", NUMBER.show(inputs.tranche_rho), "within a sector"),
-            Stat("The bonds' correlation", NUMBER.show(inputs.bond_rho), "within a sector"),
+            Stat("The fund of bonds loses", PERCENT.show(bond), f"rated {tranche.rating}"),
+            Stat("The fund of tranches loses", PERCENT.show(own), f"implied {tranche.rating}"),
         ],
     )
+
+
+def _in_100(loss: float) -> str:
+    return str(round(100 * loss) or "less than 1")
 
 
 STEPS = (
@@ -135,54 +134,56 @@ STEPS = (
         -2.3,
         _same_rating,
         (
-            "Pool 100 BBB bonds, and take the mezzanine tranche: the slice that bears the pool's losses from 6.5% to "
-            "11.5%. Put it beside one bond with the same rating.",
-            "A rating measures the average loss. It doesn't say when the loss comes. Pooling removes each borrower's "
+            "A tranche is a slice of a pool: it loses nothing until the slices below it are gone. Put it beside one "
+            "bond with the same rating.",
+            "A rating measures the average loss, and doesn't say when the loss comes. Pooling removes each borrower's "
             "own luck, so what is left for the tranche is the economy.",
-            "Drag the slider. The tranche is safer than the bond in ordinary times, and then falls off a cliff.",
+            "Drag the slider. A tranche from the middle of the stack is safe in good times, then falls off a cliff.",
         ),
-        ("See this for your deal", "/tranching"),
+        ("See every tranche", "/tranching"),
     ),
     TourStep(
         "The cycle",
         "The year just ended (left is worse)",
-        Slider(-2.5, 2, 0.1),
+        _LAST_YEAR,
         -2.0,
         _cycle,
         (
             "Bad years tend to follow bad years. A rating averages over the whole cycle, but an investor buys at one "
             "point in it.",
-            "Drag the slider from a good year to a bad one. The bond's risk moves a little. The tranche's moves many "
-            "times as far, before its rating has changed at all.",
+            "Drag the slider from a good year to a bad one. The same bond's risk moves a little. That of a tranche "
+            "from the middle of the stack moves many times as far, before its rating has changed at all.",
         ),
-        ("Stress your deal", "/stress"),
+        ("Stress the deal", "/stress"),
     ),
     TourStep(
         "The price",
         "The market's price of risk (Sharpe ratio)",
-        Slider(0, 0.5, 0.01),
+        _SHARPE,
         0.4,
         _price,
         (
-            "Markets charge extra for losses that come in a recession, when money is scarce. Nearly all of the "
-            "tranche's losses come then.",
+            "Markets charge extra for losses that come in a recession, when money is scarce. Above the equity, most of "
+            "a tranche's losses come then.",
             "A buyer who goes by the rating misses that and pays too much. The arranger keeps the difference.",
             "Drag the slider to zero. If the economy's risk were free, the rating would be enough.",
         ),
-        ("Price your deal", "/pricing"),
+        ("Price the deal", "/pricing"),
     ),
     TourStep(
-        "Why holding more tranches doesn't help",
-        "How far sectors move together",
-        Slider(0, 0.3, 0.01),
-        0.05,
-        _many_tranches,
+        "Holding many doesn't remove the risk",
+        "How rare the downturn is: 1 in",
+        Slider(2, 1000, 0.05, log=True),
+        100,
+        _two_funds,
         (
-            "Holding many bonds cancels their own luck. A tranche has little of that left to cancel, so tranches fail "
-            "together.",
-            "Spreading them over sectors helps only down to a floor, which the economy sets. Drag the slider: once the "
-            "sectors have a little in common, the tranches' floor lies above the bonds' whole risk.",
+            "Two funds spread their money as widely as they can. One buys bonds. The other buys tranches like this "
+            "one, each from a different pool. Every holding has the same rating.",
+            "Spreading cancels each holding's own luck, but not the economy. Bonds fail a few at a time, and tranches "
+            "fail together.",
+            "Drag the slider from a normal economy to a rare downturn.",
         ),
-        ("Try your own figures", "/diversification"),
+        ("See what diversifying can do", "/diversification"),
+        COUNT,
     ),
 )

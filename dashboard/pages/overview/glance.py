@@ -23,7 +23,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
+from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import measured, one_in, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
@@ -47,7 +47,7 @@ def controls(context: Context) -> Sequence[Control]:
     ]
     return [
         Section("Start here", start),
-        Section("This deal", [*tranche_picker(context), *correlation_controls(context)]),
+        Section("This deal", correlation_controls(context)),
     ]
 
 
@@ -85,7 +85,7 @@ def _stats(losses: PoolResult, money: Money) -> list[Stat]:
     expected, tail = (money.with_percent(measured(summary, name)) for name in ("expected_loss", "var"))
     return [
         Stat("Names in the pool", COUNT.show(summary.names), sectors),
-        Stat("Their average rating", summary.rating, f"PD {PERCENT.show(summary.wadp)} {period}"),
+        Stat("Their implied rating", summary.rating, f"average PD {PERCENT.show(summary.wadp)} {period}"),
         Stat("Expected loss", expected, f"of the pool, {period}"),
         Stat(f"Loss at {one_in(1 - losses.confidence)}", tail, f"of the pool, {period}"),
     ]
@@ -109,7 +109,7 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     tranche, cards = result.tranches[focus], []
     if not math.isnan(tranche.spread + tranche.spread_rating):
         words = (
-            f"Its risk is worth {BP.of(tranche, 'spread')} a year above the risk-free rate. Its rating alone suggests "
+            f"Its risk is worth {BP.of(tranche, 'spread')} a year above the risk-free rate. Its implied rating suggests "
             f"{BP.of(tranche, 'spread_rating')}."
         )
         cards.append(Prose("What should it pay?", [words], link=("See the prices", "/pricing")))

@@ -1,10 +1,13 @@
-"""The story in a few live steps. Its controls are options, so the user's deal is never touched."""
+"""The story in a few live steps, on the open deal. Its controls are options, so the deal is never touched."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.elements import NUMBER, Binding, Button, Context, Control, Number, Panel, Prose, Row, Section, View
+from dashboard.elements import Binding, Button, Context, Control, Number, Panel, Prose, Row, Section, View
+from dashboard.elements.shared import chosen_tranche
 from dashboard.pages.overview._steps import STEPS
+from engine.core.errors import NotApplicableError
+from engine.ratings.scales import IDEALISED_LGD
 
 _STEP = "tour.step"
 
@@ -17,7 +20,7 @@ def _setting(context: Context) -> Binding:
     position = _position(context)
     step = STEPS[position]
     binding = context.option(f"tour.{position}", step.start)
-    return binding._replace(value=step.slider.value(binding.value))
+    return binding._replace(value=min(max(binding.value, step.slider.low), step.slider.high))
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -27,11 +30,11 @@ def editors(context: Context) -> Sequence[Control]:
     def onward() -> Context:
         if is_last:
             finished = context.with_options({_STEP: None}).going_to("/")
-            return finished.saying("That is the story. Now open another deal, or import your own pool.")
+            return finished.saying("That is the story. Your deal is as you left it.")
         return context.with_options({_STEP: position + 1})
 
     row: list[Control] = [
-        Number(step.label, _setting(context), NUMBER, step.slider.low, step.slider.high, slider=step.slider),
+        Number(step.label, _setting(context), step.unit, step.slider.low, step.slider.high, slider=step.slider),
         Button("Back", "tour.back", lambda: context.with_options({_STEP: position - 1}), disabled=not position),
         Button("Finish" if is_last else "Next", "tour.next", onward, primary=True),
     ]
@@ -40,13 +43,19 @@ def editors(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     step = STEPS[_position(context)]
-    scene = step.scene(_setting(context).value)
+    focus, why = chosen_tranche(context), Prose("Why", step.story, span=4, link=step.link)
+    try:
+        scene = step.scene(context.scenario, focus, _setting(context).value)
+    except NotApplicableError as reason:
+        return View("This step has no picture for this deal.", [replace(why, span=12)], notes=[str(reason)])
     return View(
         scene.finding,
-        [replace(scene.chart, span=8, height=310), Prose("Why", step.story, span=4, link=step.link)],
+        [replace(scene.chart, span=8, height=290), why],
         stats=scene.stats,
-        notes=["The tour uses the sample deal of 100 BBB bonds, and leaves your own deal as it is."],
+        notes=[
+            f"The tour follows the tranche in focus of the open deal, and changes nothing. A defaulted bond loses {IDEALISED_LGD:.0%}."
+        ],
     )
 
 
-PANEL = Panel(title="Guided tour", view=view, editors=editors, editors_first=True)
+PANEL = Panel(title="Guided tour", view=view, editors=editors, editors_first=True, work={"pool": 3, "cycle": 1})

@@ -86,16 +86,26 @@ def test_the_first_page():
     shown.highlights("economy", priced.rho, prices.pool.rho)
 
 
-def test_the_tour_draws_the_sample_deal():
-    deal = engine.preset()
-    own, priced = engine.tranches(deal).tranches[2], engine.pricing(deal).tranches
-    first = Shown(TABS["tour"], deal)
-    first.draws("tranche", y=own.el_profile)
-    first.draws("bond", y=own.rated_bond.el_profile)
-    steps = [Shown(TABS["tour"], deal, {"tour.step": step}) for step in range(8)]
-    yields = next(step for step in steps if "bp" in step.view.finding)
-    yields.draws("rating", y=figures(priced[:0:-1], "spread_rating"))
-    yields.draws("risk", y=figures(priced[:0:-1], "spread"))
+def test_the_tour_draws_the_open_deal():
+    first, _, price, funds = (Shown(TABS["tour"], ALIKE, {"tour.step": step}) for step in range(4))
+    factor, priced = engine.tranches(ALIKE).factor, engine.pricing(ALIKE).tranches[FOCUS]
+    first.draws("tranche", y=tranche_given(ALIKE.tranches[FOCUS], factor))
+    first.draws("bond", y=bond_given(factor))
+    price.draws("spread", y=[priced.spread_rating, priced.spread])
+    own, bond = tranche_given(ALIKE.tranches[FOCUS], ONE_IN_100), bond_given(ONE_IN_100)
+    funds.highlights("fund", bond, own)
+    lost = funds.view.blocks[0].data[0]["x"]
+    assert [sum(lost < 10), sum(lost > 10)] == [round(100 * bond), round(100 * own)]
+
+
+def test_the_tours_cycle_sets_the_same_bond_beside_the_tranche():
+    whole = ALIKE.replace(horizon=1, tranches=[{"attach": 0, "detach": 1}], cycle={"alpha": 0.8, "path": [-3]})
+    bond_pd = engine.tranches(whole).tranches[0].rated_bond.expected_loss / 0.55
+    chart = Shown(TABS["tour"], whole, {"tour.step": 1, "tranche": 0}).view.blocks[0]
+    for trace, last_year in zip(chart.data, (0, -2), strict=True):
+        year = 0.8 * last_year + 0.6 * FACTOR
+        expected = [lgd * pd_given(pd, RHO, year) @ WEIGHT for pd, lgd in ((PD, LGD), (bond_pd, 0.55))]
+        assert trace["y"] == pytest.approx(expected, rel=0.01)
 
 
 def test_target_ratings():
@@ -149,7 +159,7 @@ def test_compared_cases():
     pools = [engine.pool(deal) for deal in (DEAL, HIGHER_PD)]
     tranches = [engine.tranches(deal).tranches[FOCUS] for deal in (DEAL, HIGHER_PD)]
     shown.says(*(tranche.loss_1_in_100 for tranche in tranches))
-    for name, pool, tranche in zip(("as it is", "PD"), pools, tranches, strict=True):
+    for name, pool, tranche in zip(("as entered", "PD"), pools, tranches, strict=True):
         shown.draws(name, y=tranche.el_profile)
         shown.draws(name, x=pool.loss, y=1 - pool.probability.cumsum())
     shown.lists(
@@ -164,6 +174,6 @@ def test_cases_compared_over_the_cycle(measure, word):
     shown = Shown(TABS["compared over the cycle"])
     tranches = [engine.cycle(deal, precision="quick", profiles="none").tranches[FOCUS] for deal in (DEAL, HIGHER_PD)]
     shown.says(*(figure(tranche, "hit_probability", -1) for tranche in tranches))
-    for name, tranche in zip(("as it is", "PD"), tranches, strict=True):
+    for name, tranche in zip(("as entered", "PD"), tranches, strict=True):
         shown.draws(name, word, x=[1, 2, 3], y=figure(tranche, measure))
     shown.lists({word: figures(tranches, measure, -1), "LGD": figures(tranches, "lgd", -1)})

@@ -3,32 +3,32 @@
 from collections.abc import Mapping, Sequence
 
 from dashboard.charts.comparison import by_year_chart
-from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Table, View
+from dashboard.elements import COUNT, PERCENT, Column, Table, View
 from dashboard.elements.labels import percent_columns
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.units import measured
 from dashboard.elements.view import Cell
-from dashboard.pages.compare._cases import DealUnderStress, analysed, cases
-from dashboard.pages.compare._differences import differences
-from dashboard.pages.compare._words import span, subject
+from dashboard.pages.compare._cases import DealUnderStress, analysed
+from dashboard.pages.compare._differences import DIFFERENCE_COLUMN, difference, every_tranche, is_a_pair
+from dashboard.pages.compare._inputs import differing_inputs
+from dashboard.pages.compare._words import move, span, subject
 from engine.analyses.cycle._risk import base_of
 from engine.analyses.cycle.cycle import TrancheCycle, cycle
 from engine.core import progress
 
-_MEASURES = ("hit_probability", "expected_loss", "lgd")
 _UNLIKE = (
-    "Some cases have a known start or pinned years that others lack. That alone rules out far worse years, so compare "
-    "such a case with its base in the table, which has 0 in their place."
+    "Some cases fix the economy, today or in years to come, and others don't. That alone rules out far worse years, so "
+    "compare such a case with its base in the table, which has a normal economy in their place."
 )
 _NOTE = (
-    "Each deal starts from its own point in the cycle, which the Stress page sets. The factor changes every year here, "
-    "so the figures differ from the single period's. ± is one standard error."
+    "Each deal starts from its own point in the cycle, which the Stress page sets. The economy changes every year "
+    "here, so the figures differ from the single period's. ± is one standard error."
 )
 
 
-def _over_the_cycle(case: DealUnderStress) -> TrancheCycle:
+def _stack(case: DealUnderStress) -> Sequence[TrancheCycle]:
     require_tranches(case.scenario)
-    return cycle(case.scenario, precision="quick", profiles="none").tranches[case.focus or 0]
+    return cycle(case.scenario, precision="quick", profiles="none").tranches
 
 
 def _bases(chosen: Sequence[DealUnderStress]) -> list[DealUnderStress]:
@@ -45,20 +45,27 @@ def _bases(chosen: Sequence[DealUnderStress]) -> list[DealUnderStress]:
     ]
 
 
-def view(context: Context) -> View:
-    chosen = cases(context)
+def view(chosen: Sequence[DealUnderStress]) -> View:
     with progress.stage(0, 0.6):
-        found, warning = analysed(chosen, _over_the_cycle)
-    drawn, colours = [case for case in chosen if case.name in found], {case.name: case.colour for case in chosen}
+        stacks, warning = analysed(chosen, _stack)
+    drawn, colours = [case for case in chosen if case.name in stacks], {case.name: case.colour for case in chosen}
+    found = {case.name: stacks[case.name][case.focus or 0] for case in drawn}
     with progress.stage(0.6, 1):
-        bases = dict(progress.each(lambda case: (case.name, _over_the_cycle(case)), _bases(drawn)))
+        bases = dict(progress.each(lambda case: (case.name, _stack(case)[case.focus or 0]), _bases(drawn)))
+    finding, by_tranche = _finding(found, bases), []
+    if is_a_pair(drawn):
+        losses = [[measured(tranche, "expected_loss", -1) for tranche in stack] for stack in stacks.values()]
+        by_tranche = [every_tranche(drawn, losses)]
+        expected = {name: measured(tranche, "expected_loss", -1) for name, tranche in found.items()}
+        finding = f"The expected loss of {found[drawn[1].name].name} {move(expected)}. {finding}"
     return View(
-        _finding(found, bases),
+        finding,
         [
+            *by_tranche,
             by_year_chart(found, colours, "hit_probability", ("Chance of having been hit", "Probability")),
             by_year_chart(found, colours, "expected_loss", ("Expected loss so far", "Loss, of the tranche")),
             _table(found, bases, [colours[name] for name in found]),
-            differences(drawn),
+            differing_inputs(drawn),
         ],
         notes=[_NOTE],
         warning=f"{warning} {_UNLIKE}".strip() if bases else warning,
@@ -67,14 +74,18 @@ def view(context: Context) -> View:
 
 def _table(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle], colours: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
-    marks = []
+    marks, first = [], next(iter(found.values()))
     for (name, own), colour in zip(found.items(), colours, strict=True):
         for label, t in [(name, own), *([(f"{name}: its base", bases[name])] if name in bases else [])]:
-            rows.append([label, len(t.lgd), t.name, *(measured(t, measure, -1) for measure in _MEASURES)])
+            hit, loss, lgd = (measured(t, measure, -1) for measure in ("hit_probability", "expected_loss", "lgd"))
+            # Cases that know more or less of the economy than the first have no fair difference from it.
+            change = None if t is first or bases else difference(measured(first, "expected_loss", -1), loss)
+            rows.append([label, len(t.lgd), t.name, hit, loss, change, lgd])
             marks.append(colour if t is own else None)
+    figures = [*percent_columns("hit_probability", "expected_loss"), DIFFERENCE_COLUMN, *percent_columns("lgd")]
     return Table(
         "At each horizon; losses are of the tranche",
-        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *percent_columns(*_MEASURES)],
+        [Column("Case"), Column("Years", COUNT), Column("Tranche"), *figures],
         rows,
         colours=marks,
     )
@@ -89,6 +100,3 @@ def _finding(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle
         )
     chances = {name: measured(tranche, "hit_probability", -1) for name, tranche in found.items()}
     return f"The chance that {subject([t.name for t in found.values()])} is hit by the horizon is {span(chances)}."
-
-
-PANEL = Panel(title="Over the cycle", view=view, work={"cycle": 2, "other pools": 4})
