@@ -109,8 +109,8 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     tranche, cards = result.tranches[focus], []
     if not math.isnan(tranche.spread + tranche.spread_rating):
         words = (
-            f"Its risk is worth {BP.of(tranche, 'spread')} a year above the risk-free rate. Its implied rating suggests "
-            f"{BP.of(tranche, 'spread_rating')}."
+            f"Its risk is worth {BP.of(tranche, 'spread')} a year above the risk-free rate. Its implied rating "
+            f"suggests {BP.of(tranche, 'spread_rating')}."
         )
         cards.append(Prose("What should it pay?", [words], link=("See the prices", "/pricing")))
     if not math.isnan(tranche.rho):

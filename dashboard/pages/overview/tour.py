@@ -10,6 +10,7 @@ from engine.core.errors import NotApplicableError
 from engine.ratings.scales import IDEALISED_LGD
 
 _STEP = "tour.step"
+_NOTE = f"The tour follows the tranche in focus, and changes nothing. A bond that defaults loses {IDEALISED_LGD:.0%}."
 
 
 def _position(context: Context) -> int:
@@ -52,9 +53,7 @@ def view(context: Context) -> View:
         scene.finding,
         [replace(scene.chart, span=8, height=290), why],
         stats=scene.stats,
-        notes=[
-            f"The tour follows the tranche in focus of the open deal, and changes nothing. A defaulted bond loses {IDEALISED_LGD:.0%}."
-        ],
+        notes=[_NOTE],
     )
 
 
