@@ -110,10 +110,10 @@ def _two_funds(deal: Scenario, focus: int, odds: float) -> Scene:
     tranche = tranches(deal.replace(confidence=1 - 1 / odds)).tranches[focus]
     own, bond = measured(tranche, "marginal_var"), tranche.rated_bond.marginal_var
     economy = f"a {one_in(1 / odds, '-')} downturn" if odds > 2 else "a normal economy"
-    funds = {f"Many {tranche.rating} bonds": bond, f"Many tranches like {tranche.name}": value_of(own)}
+    funds = {"A fund of bonds": bond, "A fund of tranches": value_of(own)}
     return Scene(
-        f"In {economy}, a fund of such tranches loses {_in_100(value_of(own))} of every 100 invested. A fund of bonds "
-        f"with the same rating loses {_in_100(bond)}.",
+        f"In {economy}, a fund of tranches like {tranche.name} loses {_in_100(value_of(own))} of every 100 invested. "
+        f"A fund of bonds with the same rating loses {_in_100(bond)}.",
         funds_chart(funds, f"Two funds with the same rating, after {years(deal.horizon)} of {economy}"),
         [
             Stat("The fund of bonds loses", PERCENT.show(bond), f"rated {tranche.rating}"),
@@ -151,7 +151,7 @@ STEPS = (
         (
             "Bad years tend to follow bad years. A rating averages over the whole cycle, but an investor buys at one "
             "point in it.",
-            "Drag the slider from a good year to a bad one. The same bond's risk moves a little. That of a tranche "
+            "Drag the slider from a good year to a bad one. The bond's risk moves a little. That of a tranche "
             "from the middle of the stack moves many times as far, before its rating has changed at all.",
         ),
         ("Stress the deal", "/stress"),
