@@ -36,9 +36,9 @@ def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[st
 def after_a_year_chart(
     names: Sequence[str], normal: Sequence[Measured], chosen: Sequence[Measured], horizon: int, top: float
 ) -> Chart:
-    """Expected losses after a normal year and after the one chosen. The axis stays at `top` while a slider moves."""
+    """Expected losses after an average year and after the one chosen. The axis stays at `top` while a slider moves."""
     data = [
-        _labelled_bars("After a normal year", normal, _GREY, PERCENT),
+        _labelled_bars("After an average year", normal, _GREY, PERCENT),
         _labelled_bars("After the year that you chose", chosen, ACCENT, PERCENT),
     ]
     layout = _bar_layout(names, axis("Loss, of the tranche or bond", PERCENT, range=[0, _HEADROOM * top]))

@@ -75,13 +75,13 @@ def like_for_like(base: Scenario, deal: Scenario) -> tuple[Scenario, Scenario]:
 
 
 def like_for_like_words(base: Scenario, deal: Scenario) -> str:
-    """Says which of the two was given a normal economy, if either was."""
+    """Says which of the two was given an average economy, if either was."""
     for name, side, other in (("baseline", base, deal), ("deal", deal, base)):
         entered, compared = side.cycle, knowing_as_much(side, other).cycle
         if added := len(compared.path) - len(entered.path):
-            return f"Like for like, the {name} gets {counted(added, 'normal year')}."
+            return f"Like for like, the {name} gets {counted(added, 'average year')}."
         if compared.f0 != entered.f0:
-            return f"Like for like, the {name} starts in a normal economy."
+            return f"Like for like, the {name} starts in an average economy."
     return ""
 
 

@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 from dashboard.elements.context import Binding, Context
@@ -353,14 +353,3 @@ def leaves(controls: Sequence[Control]) -> Iterator[Input | Hint]:
             yield from leaves(control.controls)
         else:
             yield control
-
-
-def without(controls: Sequence[Control], keys: Collection[str]) -> list[Control]:
-    """The controls less those with these keys, and less any section or row that this leaves empty."""
-    kept: list[Control] = []
-    for control in controls:
-        if not isinstance(control, Section | Row):
-            kept += [] if control.key in keys else [control]
-        elif inner := without(control.controls, keys):
-            kept.append(replace(control, controls=inner))
-    return kept

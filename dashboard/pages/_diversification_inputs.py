@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from dashboard.elements import NUMBER, Binding, Context, Control, Number, Section, Slider
-from dashboard.elements.shared import tranche_picker
 from dashboard.pages._pool_controls import correlation_controls
 
 JOINT_DISTRESS = (
@@ -18,7 +17,3 @@ def correlation(label: str, binding: Binding, help: str, blank: str = "", restin
 
 def pool_section(context: Context) -> Sequence[Control]:
     return [Section("The deal's pool", correlation_controls(context))]
-
-
-def deal_controls(context: Context) -> Sequence[Control]:
-    return [*tranche_picker(context), *pool_section(context)]

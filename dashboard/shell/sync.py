@@ -16,7 +16,7 @@ from pydantic import BaseModel, Field
 
 from dashboard.elements import Context, Control, Grid, Hint
 from dashboard.elements.baseline import as_baseline, has_baseline
-from dashboard.elements.controls import Input, leaves, without
+from dashboard.elements.controls import Input, leaves
 from dashboard.elements.page import Controls
 from dashboard.elements.resizing import noting_resize
 from dashboard.jobs import runner
@@ -96,19 +96,18 @@ class Place(NamedTuple):
         }
         if panel.page_controls:
             sources["sidebar"].append(pages()[self.page].controls)
-        regions: dict[str, Sequence[Control]] = {name: [] for name in sources}
+        regions: dict[str, list[Control]] = {name: [] for name in sources}
         for name, makers in sources.items():
             for make in makers:
                 try:
-                    regions[name] = [*regions[name], *make(context)]
+                    regions[name] += make(context)
                 except InputError:
                     continue  # The view meets the same fault, and explains it.
                 except progress.CancelledError:
                     raise
                 except Exception:
                     _log.exception("The controls of %s/%s failed.", self.page, self.tab)  # The other tabs still work.
-        in_strip = {control.key for control in leaves(regions["focus"])}
-        return regions | {name: without(regions[name], in_strip) for name in ("sidebar", "editors")}
+        return dict(regions)
 
     def control(self, key: str, context: Context) -> Input | Hint | None:
         offered = {control.key: control for region in self.regions(context).values() for control in leaves(region)}

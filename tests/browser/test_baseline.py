@@ -56,11 +56,11 @@ def test_an_imported_tape_is_the_baseline(lab, tmp_path):
 
 @pytest.mark.exhaustive
 def test_the_badge_lists_a_replay_and_a_shock_on_every_page_and_one_click_clears_both(lab):
-    lab.open("/stress?tab=replays").choose("Replay a crisis", "2008", exact=False)
-    normal, replayed = losses(lab.go("Stress").go("Shock").click("PD up by half").go("Pricing"))
+    lab.open("/stress?tab=scenarios").click("Replay 2008–09").go("Shock").choose("Ready-made shock", "PD up by half")
+    normal, replayed = losses(lab.go("Pricing"))
     assert lab.stresses == "PD ×1.5; replay of 2008–09 (Financial crisis)"
     assert normal < binomial_tranche(100, 0.0325, 0.6, 0.1, 0.065, 0.115).expected_loss < replayed
-    expect(lab.page.locator("#change")).to_contain_text("the baseline gets 2 normal years")
+    expect(lab.page.locator("#change")).to_contain_text("the baseline gets 2 average years")
     row = lab.go("Compare").table("every tranche")["Mezzanine"]
     assert [number(row["Baseline"]), number(row["Now"])] == [normal, replayed]
     assert "±" in row["Difference"]

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 from dashboard.charts.colours import SERIES
 from dashboard.elements import Binding, Choice, Context, Control, Hint, MultiChoice, Section
 from dashboard.elements.baseline import baseline, has_changed, like_for_like, like_for_like_words, namesakes
+from dashboard.elements.ready_shocks import FOR_ANY_POOL
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.shock_words import describe_shock
 from dashboard.store.deals import CURRENT
@@ -23,11 +24,7 @@ _AS_ENTERED = "own"
 _STRESSES: dict[str, tuple[str, Shock | None]] = {
     _AS_ENTERED: ("As entered", None),
     "none": ("No shock", Shock()),
-    "downgrade": ("Two notches down", Shock(downgrade=2)),
-    "pd": ("PD up by half", Shock(pd_multiplier=1.5)),
-    "lgd": ("LGD 10 points up", Shock(lgd_add=0.1)),
-    "rho": ("Correlation 0.1 up", Shock(rho_add=0.1)),
-    "severe": ("Severe", Shock(pd_multiplier=2, lgd_add=0.1, rho_add=0.1)),
+    **FOR_ANY_POOL,
 }
 
 

@@ -18,7 +18,7 @@ from engine.core import progress
 
 _UNLIKE = (
     "Some cases fix the economy, today or in years to come, and others don't. That alone rules out far worse years, so "
-    "compare such a case with its base in the table, which has a normal economy in their place."
+    "compare such a case with its base in the table, which has an average economy in their place."
 )
 _NOTE = (
     "Each deal starts from its own point in the cycle, which the Stress page sets. The economy changes every year "

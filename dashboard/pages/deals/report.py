@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from dashboard.elements import Button, Column, Context, Control, MultiChoice, Panel, Row, Table, View
-from dashboard.elements.shared import tranche_picker
 from dashboard.pages.deals._chapters import (
     chosen_chapters,
     contents,
@@ -19,7 +18,7 @@ def editors(context: Context) -> Sequence[Control]:
     reset = Button("Back to the usual parts", "report.reset", lambda: chosen.set(None), disabled=is_usual)
     return [
         MultiChoice("Parts, in order", chosen, offered_chapters(), placeholder="Add a tab…"),
-        Row([*tranche_picker(context), reset]),
+        Row([reset]),
     ]
 
 

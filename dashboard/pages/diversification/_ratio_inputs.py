@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.elements import COUNT, PERCENT, Binding, Choice, Context, Control, Number, Section, Slider
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.pages._diversification_inputs import correlation
 from engine.analyses.diversification.tranche_ratios import quick_concentration
 from engine.analyses.structuring.equivalents import equivalents
@@ -108,4 +108,4 @@ def controls(context: Context) -> Sequence[Control]:
         help="The tranche gives its implied correlation, PD and LGD, and the pool its correlations. Change any input, "
         "and they become your own and are kept with the deal.",
     )
-    return [chooser, *tranche_picker(context), Section("The two portfolios", portfolios)]
+    return [chooser, Section("The two portfolios", portfolios)]

@@ -20,7 +20,7 @@ from dashboard.elements import (
     Table,
     View,
 )
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import figures, years
 from dashboard.pages._diversification_inputs import JOINT_DISTRESS
 from engine.analyses.diversification.deal_pair import DealPair, TranchePair, deal_pair
@@ -50,7 +50,6 @@ def controls(context: Context) -> Sequence[Control]:
     return [
         Choice("Other deal", _other(context), context.deal_choices(current=False)),
         Hint("To compare two pools of your own, import and save one, then import the other.", "diversification.hint"),
-        *tranche_picker(context),
     ]
 
 

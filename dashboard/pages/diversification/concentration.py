@@ -9,7 +9,7 @@ from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import figures, measured, years
-from dashboard.pages._diversification_inputs import deal_controls
+from dashboard.pages._diversification_inputs import pool_section
 from dashboard.pages._parts import if_it_applies
 from engine.analyses.diversification.concentration import ConcentrationResult, concentration
 from engine.analyses.structuring.equivalents import Equivalents, equivalents
@@ -121,4 +121,4 @@ def _loan_table(scenario: Scenario, loans: Equivalents) -> Table:
     return without_empty_columns(tranche_table(scenario, title, _LOAN_COLUMNS, rows, caption=caption))
 
 
-PANEL = Panel(title="Concentration", view=view, controls=deal_controls, work={"pool": 5})
+PANEL = Panel(title="Concentration", view=view, controls=pool_section, work={"pool": 5})

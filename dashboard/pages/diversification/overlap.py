@@ -23,7 +23,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.page import Work
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import Measured, figures, measured, value_of, years
 from dashboard.pages._diversification_inputs import JOINT_DISTRESS, correlation, pool_section
 from dashboard.pages._parts import one_of
@@ -153,7 +153,6 @@ def controls(context: Context) -> Sequence[Control]:
     return [
         Choice("Vary", varying, {name: each.label for name, each in _VARIATIONS.items()}, segmented=True),
         *{"names": [share], "pd": [], "regions": regional}[varying.value],
-        *tranche_picker(context),
         *pool_section(context),
     ]
 

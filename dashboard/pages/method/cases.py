@@ -21,7 +21,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.labels import percent_columns
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, signed, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, cycle_controls, precision
 from engine.analyses.cycle.cases import cases
@@ -49,7 +49,6 @@ def controls(context: Context) -> Sequence[Control]:
 
     buttons = [Button(f"Case {n}", f"stress.case.{n}", partial(use, n), help=case.title) for n, case in CASES.items()]
     return [
-        *tranche_picker(context),
         MultiChoice("Cases drawn", _drawn(context), {number: str(number) for number in CASES}),
         Section("Set the deal to a case", [Row(buttons), Button("Open the paper's deal", "stress.paper", open_deal)]),
         *cycle_controls(context),

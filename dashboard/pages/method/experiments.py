@@ -23,7 +23,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import percent_columns
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import Measured, figures, measured, value_of
 from dashboard.elements.view import Cell
 from dashboard.pages._diversification_inputs import pool_section
@@ -40,7 +40,7 @@ def controls(context: Context) -> Sequence[Control]:
         slider=Slider(0.005, 0.2, 0.005),
         help="The share of the pool that stays in the old senior class when a super senior is split off above it.",
     )
-    return [*tranche_picker(context), Section("Super senior", [thickness]), *pool_section(context)]
+    return [Section("Super senior", [thickness]), *pool_section(context)]
 
 
 def view(context: Context) -> View:

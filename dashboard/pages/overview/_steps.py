@@ -47,7 +47,7 @@ def _same_rating(deal: Scenario, focus: int, economy: float) -> Scene:
     result = tranches(deal)
     tranche, at = result.tranches[focus], int(abs(result.factor - economy).argmin())
     own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
-    when = "a normal economy" if result.factor[at] == 0 else "a good economy"
+    when = "an average economy" if result.factor[at] == 0 else "a good economy"
     if result.factor[at] < 0:
         when = f"a {one_in(result.factor_probability[at], '-')} downturn"
     return Scene(
@@ -75,15 +75,15 @@ def _cycle(deal: Scenario, focus: int, last_year: float) -> Scene:
     with progress.stage(0.2, 1):
         normal, chosen, worst = progress.each(losses, (0.0, last_year, _LAST_YEAR.low))
     (own, own_before), (like, like_before) = (map(PERCENT.show, pair) for pair in zip(chosen, normal, strict=True))
-    year = "a bad" if last_year < 0 else "a good" if last_year > 0 else "a normal"
+    year = "a bad" if last_year < 0 else "a good" if last_year > 0 else "an average"
     names, top = [f"{tranche.name} tranche", f"{tranche.rating} bond"], max(map(value_of, worst))
     return Scene(
         f"After {year} year, {tranche.name} is expected to lose {own} within {years(deal.horizon)}, and the "
         f"{tranche.rating} bond {like}.",
         after_a_year_chart(names, normal, chosen, deal.horizon, top),
         [
-            Stat("The tranche loses", own, f"{own_before} after a normal year"),
-            Stat("The bond loses", like, f"{like_before} after a normal year"),
+            Stat("The tranche loses", own, f"{own_before} after an average year"),
+            Stat("The bond loses", like, f"{like_before} after an average year"),
         ],
     )
 
@@ -109,7 +109,7 @@ def _two_funds(deal: Scenario, focus: int, odds: float) -> Scene:
     """Holding ever more of either leaves only its expected loss given the economy."""
     tranche = tranches(deal.replace(confidence=1 - 1 / odds)).tranches[focus]
     own, bond = measured(tranche, "marginal_var"), tranche.rated_bond.marginal_var
-    economy = f"a {one_in(1 / odds, '-')} downturn" if odds > 2 else "a normal economy"
+    economy = f"a {one_in(1 / odds, '-')} downturn" if odds > 2 else "an average economy"
     funds = {"A fund of bonds": bond, "A fund of tranches": value_of(own)}
     return Scene(
         f"In {economy}, a fund of tranches like {tranche.name} loses {_in_100(value_of(own))} of every 100 invested. "
@@ -181,7 +181,7 @@ STEPS = (
             "one, each from a different pool. Every holding has the same rating.",
             "Spreading cancels each holding's own luck, but not the economy. Bonds fail a few at a time, and tranches "
             "fail together.",
-            "Drag the slider from a normal economy to a rare downturn.",
+            "Drag the slider from an average economy to a rare downturn.",
         ),
         ("See what diversifying can do", "/diversification"),
         COUNT,

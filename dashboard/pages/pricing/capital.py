@@ -23,7 +23,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.labels import ASSET_CLASSES, TREATMENTS, marginal_var_column
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control, tranche_picker
+from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control
 from dashboard.elements.units import measured, one_in, years
 from dashboard.pages._parts import one_of
 from dashboard.pages.pricing._inputs import terms_grid
@@ -76,7 +76,7 @@ def controls(context: Context) -> Sequence[Control]:
         ),
         confidence_control(context),
     ]
-    return [*tranche_picker(context), Section("Basel inputs", inputs)]
+    return [Section("Basel inputs", inputs)]
 
 
 def editors(context: Context) -> Sequence[Control]:

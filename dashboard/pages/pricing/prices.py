@@ -26,7 +26,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
-from dashboard.elements.shared import by_seniority, chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import by_seniority, chosen_tranche, senior_first
 from dashboard.elements.units import figures, measured, years
 from dashboard.pages._parts import if_it_applies, one_of
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
@@ -96,7 +96,7 @@ def controls(context: Context) -> Sequence[Control]:
         "Par spreads and quotes", _with_swaps(context), help="Prices each tranche as a swap too, which takes longer."
     )
     terms: list[Control] = [convention_control(context), coupon] if swaps.binding.value else []
-    return [*tranche_picker(context), Section("Market", [sharpe, rate_control(context), swaps, *terms])]
+    return [Section("Market", [sharpe, rate_control(context), swaps, *terms])]
 
 
 def editors(context: Context) -> Sequence[Control]:

@@ -7,7 +7,7 @@ import numpy as np
 from dashboard.charts.stress import heat_chart, tornado_chart
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, signed, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from engine.analyses.cycle.heatmap import heatmap
@@ -50,7 +50,6 @@ def _axes(context: Context) -> tuple[Binding, Binding]:
 def controls(context: Context) -> Sequence[Control]:
     across, up = _axes(context)
     return [
-        *tranche_picker(context),
         Choice("Measure", _measure(context), RATING_MEASURES),
         Choice("Heat map, across", across, _INPUTS),
         Choice("Heat map, up", up, {key: name for key, name in _INPUTS.items() if key != across.value}),

@@ -6,7 +6,7 @@ from dashboard.charts.colours import ACCENT, tranche_colours
 from dashboard.charts.cycle import beside_bond_chart, current_start, starts_chart, yearly
 from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.money import money_of
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, one_in
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
@@ -72,4 +72,4 @@ def _table(title: str, risk: CycleRisk) -> Table:
     return Table(title, [Column("Year"), *_COLUMNS.values()], rows)
 
 
-YEARLY = Panel(title="Beside a bond", view=view, controls=tranche_picker, work={"cycle": 4})
+YEARLY = Panel(title="Beside a bond", view=view, work={"cycle": 4})

@@ -3,7 +3,7 @@
 from dashboard.charts.cycle import AVERAGE_YEARS, FIXED, STARTS, TODAY, current_start, starts_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, View
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import figures, measured, signed, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
@@ -93,5 +93,5 @@ def _method(result: OutlookResult) -> str:
     return f"± is one standard error, from {result.paths:,} paths of the economy with {along}."
 
 
-_BY_START = Panel(title="By start", view=view, controls=tranche_picker, work={"cycle": 4})
+_BY_START = Panel(title="By start", view=view, work={"cycle": 4})
 PANEL = one_of("Outlook", "Show", "stress.outlook", {"starts": _BY_START, "yearly": YEARLY})

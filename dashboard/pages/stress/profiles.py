@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.cycle import factor_profile_chart
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Panel, Table, View
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import Measured, measured, one_in, signed, value_of
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from dashboard.pages._parts import one_of
@@ -40,7 +40,6 @@ def _year(context: Context) -> Binding:
 
 def controls(context: Context) -> Sequence[Control]:
     return [
-        *tranche_picker(context),
         Choice("Measure", _measure(context), {key: name for key, (name, _) in _MEASURES.items()}),
         Choice("Year", _year(context), {year: f"Year {year}" for year in range(1, context.scenario.horizon + 1)}),
     ]

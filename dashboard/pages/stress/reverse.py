@@ -25,7 +25,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import RATING_MEASURES
-from dashboard.elements.shared import chosen_tranche, senior_first, tranche_picker
+from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import measured, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from dashboard.pages._parts import one_of
@@ -74,7 +74,6 @@ def controls(context: Context) -> Sequence[Control]:
         in_scale = rating._replace(value=scale.symbols[notch_of(rating.value)])
         target = Choice("Falls to", in_scale, {symbol: symbol for symbol in scale.symbols[1:]})
     return [
-        *tranche_picker(context),
         Choice(
             "What to move", context.at("cycle.reverse.lever"), {key: varied.title for key, varied in _INPUTS.items()}
         ),

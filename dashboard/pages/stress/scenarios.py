@@ -7,7 +7,7 @@ from typing import Any
 from dashboard.charts.stress import Outcome, outcomes_chart, replay_charts
 from dashboard.elements import Button, Chart, Click, Context, Control, Panel, Row, Section, Table, View
 from dashboard.elements.page import Work
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.shock_words import describe_shock
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
 from dashboard.pages.stress._named import apply_named, named_controls, named_results, named_table, named_warning
@@ -29,7 +29,7 @@ _NOTE = (
 
 def controls(context: Context) -> Sequence[Control]:
     click = Click(_CLICK, partial(_put_in_force, context))
-    return [*tranche_picker(context), Section("Named scenarios", named_controls(context)), click]
+    return [Section("Named scenarios", named_controls(context)), click]
 
 
 def editors(context: Context) -> Sequence[Control]:

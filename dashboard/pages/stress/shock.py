@@ -11,7 +11,7 @@ from dashboard.elements import PERCENT, Binding, Choice, Click, Column, Context,
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.ready_shocks import FOR_ANY_POOL, ready_shocks
-from dashboard.elements.shared import by_seniority, chosen_tranche, tranche_picker
+from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.shock_words import describe_shock
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
@@ -61,7 +61,6 @@ def controls(context: Context) -> Sequence[Control]:
     ready, apply = ready_shocks(context.scenario), partial(_apply_ready, context)
     in_force = next((key for key, offer in ready.items() if offer.shock == context.scenario.shock), None)
     return [
-        *tranche_picker(context),
         Choice(
             "Ready-made shock",
             Binding("shock.ready", in_force, apply),

@@ -7,7 +7,7 @@ from dashboard.charts.colours import BAD, tranche_colours
 from dashboard.charts.drivers import ranking_chart
 from dashboard.elements import COUNT, PERCENT, TIMES, Binding, Choice, Column, Context, Control, Panel, Table, View
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import figures, measured, years
 from dashboard.pages.collateral._asset_clicks import open_names
 from engine.analyses.diversification.drivers import Breakdown, Ranking, drivers
@@ -29,7 +29,6 @@ def controls(context: Context) -> Sequence[Control]:
     loss = _loss(context)
     return [
         Choice("Drivers of", loss, _LOSSES, segmented=True, disabled=not context.scenario.tranches),
-        *(tranche_picker(context) if loss.value == "tranche" else ()),
         Choice("Drivers listed", _length(context), _LENGTHS, segmented=True),
         open_names(context),
     ]

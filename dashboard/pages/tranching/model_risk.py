@@ -6,7 +6,7 @@ from dashboard.charts.structuring import model_tail_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Control, Number, Panel, Section, Slider, View
 from dashboard.elements.money import money_of
-from dashboard.elements.shared import chosen_tranche, tranche_picker
+from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, years
 from engine.analyses.structuring.model_risk import ModelRisk, TrancheVerdicts, model_risk
 from engine.core.text import counted
@@ -29,7 +29,6 @@ def controls(context: Context) -> Sequence[Control]:
         help="Of both the economy's factor and each name's own. The fewer, the heavier the tails.",
     )
     return [
-        *tranche_picker(context),
         *([Section("Double t", [degrees])] if context.scenario.pool.copula.is_gaussian else []),
     ]
 

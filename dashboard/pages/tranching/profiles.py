@@ -7,7 +7,7 @@ from dashboard.charts.tranches import distribution_chart, profile_chart, stack_c
 from dashboard.elements import PERCENT, TIMES, Binding, Choice, Context, Control, Estimate, Panel, Prose, View
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
-from dashboard.elements.shared import chosen_tranche, tranche_picker, which_reaches
+from dashboard.elements.shared import chosen_tranche, which_reaches
 from dashboard.elements.units import measured, one_in, value_of, years
 from dashboard.pages.tranching._measures import fault_words, measures_table, rating_note
 from engine.analyses.single_period.pool import PoolResult, pool
@@ -22,7 +22,7 @@ def _chart(context: Context) -> Binding:
 
 
 def controls(context: Context) -> Sequence[Control]:
-    return [Choice("Chart", _chart(context), _CHARTS, segmented=True), *tranche_picker(context)]
+    return [Choice("Chart", _chart(context), _CHARTS, segmented=True)]
 
 
 def view(context: Context) -> View:

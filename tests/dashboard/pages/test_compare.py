@@ -116,7 +116,7 @@ def test_a_replay_opens_over_the_cycle_against_as_many_normal_years():
     expected = [0.6 * pd_given(0.0325, 0.1, factor) for factor in (0, -2)]
     assert [value_of(normal), value_of(replayed)] == pytest.approx(expected, rel=1e-3)
     assert value_of(change) == pytest.approx(expected[1] - expected[0], rel=1e-3)
-    assert (drawn.warning, drawn.notes[0]) == ("", "Like for like, the baseline gets 1 normal year.")
+    assert (drawn.warning, drawn.notes[0]) == ("", "Like for like, the baseline gets 1 average year.")
     assert "leaves out fixed and replayed years" in view(context).warning
 
 
