@@ -9,7 +9,7 @@ Make a scenario, and ask it a question:
 ['Equity', 'Junior', 'Mezzanine', 'Senior']
 
 Scenarios        Scenario, Pool, Asset, Tranche, preset, read_tape, add_holding, add_position, add_bond
-Single period    pool, composition, tranches
+Single period    pool, composition, quality, tranches
 Credit cycle     cycle, outlook, stress, stresses, fan, replay, fit, reverse, sensitivity, heatmap, cases
 Structuring      structure, equivalents, distress, experiments, model_risk
 Pricing          pricing, spreads, correlations, premiums, capital

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from engine.analyses.pricing.spreads import spreads as spreads
     from engine.analyses.single_period.composition import composition as composition
     from engine.analyses.single_period.pool import pool as pool
+    from engine.analyses.single_period.quality import quality as quality
     from engine.analyses.single_period.tranches import tranches as tranches
     from engine.analyses.structuring.distress import distress as distress
     from engine.analyses.structuring.equivalents import equivalents as equivalents
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from engine.scenario.holdings import add_bond as add_bond
     from engine.scenario.holdings import add_holding as add_holding
     from engine.scenario.holdings import add_position as add_position
+    from engine.scenario.quality import QualityLimits as QualityLimits
     from engine.scenario.shock import NameShock as NameShock
     from engine.scenario.shock import SectorShock as SectorShock
     from engine.scenario.stresses import NamedStress as NamedStress
@@ -91,6 +93,7 @@ else:
         "engine.scenario.cycle": "Cycle DefaultHistory LgdModel Reverse Simulation",
         "engine.scenario.diversification": "Diversification StudyGrid",
         "engine.scenario.holdings": "add_bond add_holding add_position",
+        "engine.scenario.quality": "QualityLimits",
         "engine.scenario.shock": "NameShock SectorShock",
         "engine.scenario.stresses": "NamedStress",
         "engine.scenario.structuring": "Capital Experiments OfferingCircular Pricing Targets",

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, cast
 
 from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, RATING_MEASURES, TREATMENTS
+from dashboard.elements.quality_words import QUALITY_TESTS
 from dashboard.elements.stresses import describe_named
 from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
 from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
 from engine.scenario import Scenario
+from engine.scenario.quality import LIMIT_KEYS
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
 _NOT_SETTINGS = {"format", "name", "notes", "tranches", *_ROWS}
@@ -96,6 +98,11 @@ _NAMES = {
     "tranche_lgd": _Wording("LGD of tranches", PERCENT),
 }
 _WORDING = _MAIN | {
+    "quality.usual_limits": _Wording("Quality tests: usual CLO limits", blank="If the pool looks like a CLO's"),
+    **{
+        f"quality.{key}": _Wording(f"Quality tests: {QUALITY_TESTS[name].limit}", QUALITY_TESTS[name].unit)
+        for name, key in LIMIT_KEYS.items()
+    },
     "cycle.path": _Wording("Economy fixed in the first years", blank="Not fixed"),
     "cycle.normalised": _Wording("Cycle: normalised factor"),
     "cycle.history.name": _Wording("Default history to fit"),

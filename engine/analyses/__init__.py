@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 ANALYSES = {
     "pool": "single_period.pool",
     "composition": "single_period.composition",
+    "quality": "single_period.quality",
     "tranches": "single_period.tranches",
     "cycle": "cycle.cycle",
     "outlook": "cycle.outlook",

@@ -59,11 +59,12 @@ class Schedule(Record):
         )
 
     def balance(self, periods: int) -> Floats:
-        """B(k), the share of par still owed after period k = 0…`periods`, with shape (rows, periods + 1).
+        """B(k), the share of par still owed after period k = 0…`periods`, with shape (rows, periods + 1)."""
+        return self.balance_after(np.arange(periods + 1))
 
-        With v = 1/(1 + rate), an annuity's is (1 − v^(K−k))/(1 − v^K).
-        """
-        left = np.maximum(self.last[:, None] - np.arange(periods + 1), 0)
+    def balance_after(self, periods: Ints) -> Floats:
+        """B(k) for each k of `periods`. With v = 1/(1 + rate), an annuity's is (1 − v^(K−k))/(1 − v^K)."""
+        left = np.maximum(self.last[:, None] - periods, 0)
         balance = np.where(self.amortises[:, None], left / self.last[:, None], left > 0)
         level = np.flatnonzero(self.rate)
         log_discount = -np.log1p(self.rate[level, None])

@@ -18,6 +18,7 @@ from engine.scenario.cycle import Cycle, Simulation
 from engine.scenario.diversification import Diversification
 from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
 from engine.scenario.portfolio import Portfolio
+from engine.scenario.quality import QualityLimits
 from engine.scenario.shock import Shock
 from engine.scenario.stresses import MAX_STRESSES, NamedStress
 from engine.scenario.structuring import Pricing, Targets
@@ -42,6 +43,7 @@ class Scenario(Schema):
     rating_measure: Measure = "expected_loss"
     shock: Shock = Shock()
     cashflows: CashFlows = CashFlows()
+    quality: QualityLimits = QualityLimits()
     cycle: Cycle = Cycle()
     stresses: Annotated[tuple[NamedStress, ...], Field(max_length=MAX_STRESSES)] = ()
     simulation: Simulation = Simulation()

@@ -13,7 +13,7 @@ from engine.core.records import Record, Result, scalars
 from engine.loss.choice import deal_factors, graph_of, underlying_exposures
 from engine.ratings.scales import RatingScale, rating_factors, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
-from engine.scenario import Asset, Scenario
+from engine.scenario import Asset, Pool, Scenario
 
 SIZE_BANDS = {
     "Under 0.01%": 0.0,
@@ -158,6 +158,11 @@ def nearest_notches(scale: RatingScale, stated: Ints, exposures: Exposures, unsh
     pds = scale.cumulative_pd[: DEFAULTED_NOTCH + 1, exposures.cumulative_pd.shape[1] - 1]
     nearest = np.searchsorted(np.sqrt(pds[:-1] * pds[1:]), exposures.pd)
     return np.where((stated >= 0) & (exposures.pd == unshocked.pd), stated, nearest)
+
+
+def own_notches(pool: Pool, exposures: Exposures, unshocked: Exposures) -> Ints:
+    """The `nearest_notches` of `pool.assets`."""
+    return nearest_notches(rating_scale(pool.rating_scale), stated_notches(pool.assets), exposures, unshocked)
 
 
 def size_band(size: Floats) -> Ints:
