@@ -117,6 +117,12 @@
   lab.statNode = ({ label, value, detail }, kind) =>
     element("div", { className: kind }, ...Object.entries({ label, value, detail }).map(([className, text]) => element("span", { className }, text)));
 
+  function widenToFit(card) {
+    const body = card.querySelector(".content");
+    card.classList.remove("overflowing");
+    card.classList.toggle("overflowing", body.scrollWidth > body.clientWidth + 1);
+  }
+
   // Cards stay in place from one view to the next, which keeps redrawing quick and keeps each chart's zoom.
   // The `stage` differs between page and report: `setCards` replaces all but the first `kept`, and `plot` draws a figure.
   lab.drawView = async (holder, view, stage) => {
@@ -137,5 +143,6 @@
       card.style.setProperty("--span", view.blocks[index].span);
     });
     await Promise.all(cards.map((card, index) => (card.update ??= updater(card, kinds[index], stage))(view.blocks[index])));
+    cards.filter((card) => card.matches(".table")).forEach(widenToFit);
   };
 })();

@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 from dashboard.charts.colours import INK, MUTED, seniority_colours
-from dashboard.charts.traces import axis, bars, category_axis, correlation_axis, names_axis, points
+from dashboard.charts.traces import (
+    UNDER_A_BAR,
+    axis,
+    bars,
+    category_axis,
+    correlation_axis,
+    names_axis,
+    points,
+    wrapped,
+)
 from dashboard.elements import PERCENT, Chart
 from engine.analyses.diversification.concentration import ConcentrationResult
 from engine.analyses.diversification.eight_pools import CutPool
@@ -31,7 +40,7 @@ def concentration_chart(
         ),
     ]
     layout = {
-        "xaxis": names_axis([tranche.name for tranche in tranches], title=None),
+        "xaxis": names_axis([tranche.name for tranche in tranches], title=None, width=UNDER_A_BAR),
         "yaxis": correlation_axis(),
         "hovermode": "x unified",
         "bargap": 0.4,
@@ -41,6 +50,7 @@ def concentration_chart(
 
 
 def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
+    labels = [wrapped(label) for label in labels]
     data = [points([pool.rho for pool in pools], labels, "The pool's names", MUTED, symbol="diamond", size=9)]
     for name, colour in CLASS_COLOURS.items():
         rho = [next((t.implied_rho for t in pool.tranches if t.name == name), None) for pool in pools]
@@ -50,7 +60,7 @@ def experiment_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         "yaxis": category_axis(range=[len(pools) - 0.5, -0.5], showgrid=True),
         "hovermode": "y unified",
     }
-    return Chart("How systematic each tranche is", data, layout, span=8, height=370)
+    return Chart("How systematic each tranche is", data, layout, span=8, height=400)
 
 
 def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
@@ -69,4 +79,4 @@ def structures_chart(pools: Sequence[CutPool], labels: Sequence[str]) -> Chart:
         "legend": {"traceorder": "normal"},
         "margin": {"l": 24, "r": 22},
     }
-    return Chart("The same pools' capital structures", data, layout, span=4, height=370)
+    return Chart("The same pools' capital structures", data, layout, span=4, height=400)

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from dashboard.charts.colours import ACCENT, BAD, INK, MUTED, SERIES
-from dashboard.charts.traces import axis, bars, error_bars, heights, line, names_axis, points, rule
+from dashboard.charts.traces import UNDER_A_BAR, axis, bars, error_bars, heights, line, names_axis, points, rule
 from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Unit
 from dashboard.elements.units import Measured, measured, value_of, years
 from dashboard.elements.view import Figure
@@ -30,7 +30,8 @@ _SWAP_SPREADS = {"par_spread": "Par spread", "quoted_spread": "Quote"}
 
 
 def _layout(names: Sequence[str], y_title: str, unit: Unit) -> Figure:
-    return {"xaxis": names_axis(names, title=None, range=[-0.6, len(names) - 0.4]), "yaxis": axis(y_title, unit)}
+    across = names_axis(names, title=None, width=UNDER_A_BAR, range=[-0.6, len(names) - 0.4])
+    return {"xaxis": across, "yaxis": axis(y_title, unit)}
 
 
 def _traces(names: Sequence[str], series: Mapping[str, Sequence[Measured]], unit: Unit, *, dots: bool) -> list[Figure]:

@@ -13,8 +13,10 @@ from dashboard.elements.units import Measured, one_in, value_of
 from dashboard.elements.view import Figure
 from engine.core.arrays import Floats
 
-LONGEST_NAME = 24
+_LONGEST_LINE = 24
 """In characters, of one line on an axis."""
+UNDER_A_BAR = 16
+"""The same for names side by side, which then needn't slant."""
 _MOST_LINES = 3
 ECONOMY_TITLE = "State of the economy M (low is bad)"
 
@@ -77,7 +79,7 @@ def category_axis(title: str = "", **more: Any) -> Figure:
     return {"title": {"text": title}, "type": "category", "showgrid": False} | more
 
 
-def wrapped(name: str, width: int = LONGEST_NAME) -> str:
+def wrapped(name: str, width: int = _LONGEST_LINE) -> str:
     """A name broken into lines. Only one too long for three loses its middle, since its ends tell it from others."""
     lines = [line for part in name.split("\n") for line in textwrap.wrap(part, width)]
     if len(lines) > _MOST_LINES:
@@ -85,12 +87,12 @@ def wrapped(name: str, width: int = LONGEST_NAME) -> str:
     return "\n".join(lines)
 
 
-def row_height(names: Sequence[str], least: int, width: int = LONGEST_NAME) -> int:
+def row_height(names: Sequence[str], least: int, width: int = _LONGEST_LINE) -> int:
     """In pixels: what each row of a chart needs so that the names beside it don't touch."""
     return max(least, 3 + 14 * max((wrapped(name, width).count("\n") + 1 for name in names), default=1))
 
 
-def names_axis(names: Sequence[str], title: str | None = "", width: int = LONGEST_NAME, **more: Any) -> Figure:
+def names_axis(names: Sequence[str], title: str | None = "", width: int = _LONGEST_LINE, **more: Any) -> Figure:
     """An axis with names at 0, 1, ..., so that two tranches or obligors with the same name stay apart."""
     ticks = {
         "type": "linear",
@@ -98,7 +100,8 @@ def names_axis(names: Sequence[str], title: str | None = "", width: int = LONGES
         "ticktext": [wrapped(name, width) for name in names],
     }
     heading = {} if title is None else {"title": {"text": title}}  # An empty title still keeps a margin.
-    return ticks | heading | {"showgrid": False, "zeroline": False} | more
+    # Left to itself, plotly drops a slanted name that reaches past the edge, and makes no room for it.
+    return ticks | heading | {"showgrid": False, "zeroline": False, "ticklabeloverflow": "allow"} | more
 
 
 def correlation_axis(title: str = "Implied asset correlation") -> Figure:

@@ -40,6 +40,14 @@ AWKWARD = {
 PLACES = [Place(page, tab) for page in pages() for tab in panels(page)]
 
 
+def misleading_legends(view):
+    """A legend has one swatch for a series, which can't stand for marks of several colours."""
+    charts = [b for b in view["blocks"] if b["kind"] == "chart" and b["layout"].get("showlegend", len(b["data"]) > 1)]
+    listed = [trace for chart in charts for trace in chart["data"] if trace.get("showlegend", True)]
+    colours = {trace.get("name"): trace.get("marker", {}).get("color") for trace in listed}
+    return [name for name, colour in colours.items() if isinstance(colour, list) and len(set(colour)) > 1]
+
+
 @pytest.mark.parametrize("name", [*PRESET_TITLES, *AWKWARD])
 @pytest.mark.parametrize("place", PLACES, ids="/".join)
 def test_it_draws_or_says_why_not(place, name):
@@ -50,6 +58,7 @@ def test_it_draws_or_says_why_not(place, name):
     assert all(widgets.component(control) is not None for control in controls if not isinstance(control, Click))
     try:
         view = json.loads(panels(place.page)[place.tab].view(context).to_json())
+        assert not misleading_legends(view)
         words = " ".join([view["finding"], view["warning"], *view["notes"]])
     except InputError as refusal:
         words = str(refusal)
