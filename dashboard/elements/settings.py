@@ -34,7 +34,7 @@ class _Wording(NamedTuple):
 
 _MAIN = {
     "horizon": _Wording("Horizon in years", COUNT),
-    "pool.omega": _Wording("Sector correlation ω"),
+    "pool.omega": _Wording("Correlation between sectors ω"),
     "pool.copula.factor_df": _Wording("Degrees of freedom of the economy", blank="Gaussian"),
     "pool.copula.idiosyncratic_df": _Wording("Degrees of freedom of each name", blank="Gaussian"),
     "pool.rating_scale.name": _Wording("Rating scale of the names"),

@@ -108,7 +108,7 @@ def holdings_table(title: str, holdings: Sequence[Holding]) -> Table:
 def underlying_tables(deals: Sequence[Deal], horizon: int) -> list[Table]:
     """The deals whose tranches are held, however far down: their settings, their holdings and their assets."""
     every = _with_those_below(deals)
-    columns = [Column("Deal"), Column("Sector correlation ω", NUMBER)]
+    columns = [Column("Deal"), Column("Correlation between sectors ω", NUMBER)]
     columns += [Column(f"Degrees of freedom of {what}", NUMBER) for what in ("the economy", "each name")]
     columns += [Column("Rating scale"), Column("Inherits factors"), Column("Shares names")]
     rows: list[list[Cell]] = [

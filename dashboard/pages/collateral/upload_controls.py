@@ -120,7 +120,9 @@ def _defaults(pending: PendingImport) -> dict[object, Control]:
         ),
         "--default lgd=": rate("LGD if not given", "lgd", DEFAULT_LGD, "Loss given default."),
         "--default rho=": rate("Correlation ρ if not given", "rho", DEFAULT_RHO, "Between names in one sector."),
-        "--default omega=": rate("Sector correlation ω", "omega", DEFAULT_OMEGA, "Between the sectors' factors."),
+        "--default omega=": rate(
+            "Correlation between sectors ω", "omega", DEFAULT_OMEGA, "Between the sectors' factors."
+        ),
         "--default notional=": Number(
             "Notional if not given",
             pending.bind("defaults.notional"),
