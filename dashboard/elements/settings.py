@@ -69,7 +69,7 @@ _FROM_POOL = "From the pool"
 _NAMES = {
     "pd": _Wording("PD", PERCENT),
     "lgd": _Wording("LGD", PERCENT, _FROM_POOL),
-    "omega": _Wording("sector correlation ω", blank="The first deal's"),
+    "omega": _Wording("correlation between sectors ω", blank="The first deal's"),
     "pd_multiplier": _Wording("PD multiplier", TIMES),
     "lgd_add": _Wording("LGD add-on", PERCENT),
     "rho_add": _Wording("correlation add-on"),

@@ -81,22 +81,15 @@ class Location(NamedTuple):
 
 
 MOVED: Mapping[str, Location] = {
-    # Collateral
     "collateral/drivers": Location("tranching", "drivers", {"drivers.of": "pool"}),
-    #
-    # Tranching
     "tranching/distribution": Location("tranching", "profiles", {"tranching.chart": "distribution"}),
     "tranching/el_profile": Location("tranching", "profiles", {"tranching.chart": "profiles"}),  # The header's link.
     "tranching/targets": Location("tranching", "structure", {"structure.by": "rating"}),
-    #
-    # Stress
     "stress/yearly": Location("stress", "outlook", {"stress.outlook": "yearly"}),
     "stress/paths": Location("stress", "outlook", {"stress.outlook": "starts"}),
     "stress/fit": Location("stress", "profiles", {"stress.hazard": "fit"}),
     "stress/replays": Location("stress", "scenarios"),
     "stress/sensitivities": Location("stress", "reverse", {"stress.reverse": "sensitivities"}),
-    #
-    # Pricing, Diversification and Portfolio
     "pricing/spreads": Location("pricing", "prices", {"pricing.prices": "fair", "pricing.swaps": True}),
     "pricing/premiums": Location("pricing", "prices", {"pricing.prices": "premiums"}),
     "pricing/transfer": Location("pricing", "capital", {"pricing.capital": "transfer"}),
@@ -108,8 +101,6 @@ MOVED: Mapping[str, Location] = {
     "diversification/two_deals": Location("diversification", "overlap", {"overlap.with": "deal"}),
     "portfolio/correlation": Location("portfolio", "tail"),
     "portfolio/underlying": Location("portfolio", "contributions", {"portfolio.by": "name"}),
-    #
-    # Compare, Save & export and Method
     "compare/cycle": Location("compare", "risk", {"compare.model": "cycle"}),
     "stress/cases": Location("method", "cases"),
     "tranching/experiments": Location("method", "experiments"),

@@ -10,7 +10,7 @@ from dashboard.elements import Chart, Context, Table
 from dashboard.elements.controls import leaves
 from dashboard.jobs.job import Status
 from dashboard.pages import MENU, MOVED, located, pages
-from dashboard.pages.deals._chapters import is_chapter
+from dashboard.pages.deals._chapters import chosen_chapters, is_chapter
 from dashboard.shell import sync
 from dashboard.store.links import Snapshot, make_link
 from engine.scenario import preset
@@ -81,3 +81,8 @@ def test_one_report_holds_what_each_former_part_shows(tmp_path):
 @pytest.mark.parametrize("key", ["deals/report", "deals/links", "method/limits"])
 def test_a_tab_without_results_is_still_no_part_of_a_report(key):
     assert not is_chapter(key)
+
+
+def test_a_browsers_former_choice_of_parts_is_kept():
+    options = {"_report.chapters": ["portfolio/correlation", "pricing/transfer", "portfolio/tail", "nowhere"]}
+    assert chosen_chapters(Context(DEAL, options)).value == ["portfolio/tail", "pricing/transfer"]

@@ -27,7 +27,6 @@ _PARTS = {
     "collateral/drivers": "Drivers of the pool's tail",
     "tranching/distribution": "Loss distribution",
     "tranching/targets": "Structure by target rating",
-    "stress/paths": "Outlook by starting point",
     "compare/cycle": "Through the cycle",
     "portfolio/underlying": "Contributions by name",
     "pricing/spreads": "Prices and par spreads",
@@ -109,7 +108,7 @@ def _locations(chapters: Sequence[str]) -> list[tuple[str, Location]]:
             parts = _parts_of(page, tab)
             as_it_opens = {name: None for part in parts for name in MOVED[part].options}
             title = f"{pages()[page].title}: {parts.get(key, location.panel.title)}"
-            found.append((title, Location(page, tab, {**as_it_opens, **options})))
+            found.append((title, Location(page, tab, {**as_it_opens, **options} if key in parts else as_it_opens)))
     return [chapter for index, chapter in enumerate(found) if chapter not in found[:index]]
 
 
