@@ -11,7 +11,10 @@ _ONE_PERIOD = Formulas(
             "ρ_{i} is its asset correlation.",
             "√ρ_{i} · M_{j} + √(1 − ρ_{i}) · U_{i} < Φ^{−1}(PD_{i})",
         ),
-        ("Each sector follows the economy M in part.", "M_{j} = √ω · M + √(1 − ω) · W_{j}"),
+        (
+            "Each sector follows the economy M in part. ω is the correlation between sectors.",
+            "M_{j} = √ω · M + √(1 − ω) · W_{j}",
+        ),
         (
             "Given the factors, names are independent, so their losses are convolved and not simulated.",
             "p_{i}(M_{j}) = Φ( (Φ^{−1}(PD_{i}) − √ρ_{i} · M_{j}) / √(1 − ρ_{i}) )",
