@@ -5,14 +5,13 @@ from typing import NamedTuple, TypeVar
 
 from dashboard.charts.colours import SERIES
 from dashboard.elements import Binding, Choice, Context, Control, Hint, MultiChoice, Section
-from dashboard.elements.baseline import baseline, has_changed, like_for_like, like_for_like_words, namesakes
+from dashboard.elements.baseline import baseline, has_changed, like_for_like
 from dashboard.elements.ready_shocks import FOR_ANY_POOL
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.shock_words import describe_shock
 from dashboard.store.deals import CURRENT
 from engine.core import progress
 from engine.core.errors import InputError, NotApplicableError
-from engine.core.text import listed
 from engine.scenario import Scenario, Shock
 
 Found = TypeVar("Found")
@@ -39,7 +38,6 @@ class DealUnderStress(NamedTuple):
     """Before the baseline and the deal were made like for like."""
     deal: str
     """The reference to the deal that it is a version of."""
-    note: str
 
 
 def _choices(context: Context) -> dict[str, str]:
@@ -145,10 +143,9 @@ def cases(context: Context) -> list[DealUnderStress]:
     references = _deals(context).value
     stresses = [_STRESSES[key] for key in _stresses(context, references).value]
     tranches, alone = _tranches(context, references), len(references) == 1
-    compared, note = {}, ""
+    compared = {}
     if _BASELINE in references:
-        base, deal = baseline(context), context.scenario
-        compared, note = dict(zip((_BASELINE, CURRENT), like_for_like(base, deal), strict=True)), _note(base, deal)
+        compared[_BASELINE], compared[CURRENT] = like_for_like(baseline(context), context.scenario)
     found: list[DealUnderStress] = []
     for reference, name in _names(context, references).items():
         entered, tranche = _entered(context, reference), tranches.get(_version_of(reference))
@@ -163,16 +160,9 @@ def cases(context: Context) -> list[DealUnderStress]:
                     colour=SERIES[len(found)],
                     entered=entered.replace(**change),
                     deal=_version_of(reference),
-                    note=note,
                 )
             )
     return found
-
-
-def _note(base: Scenario, deal: Scenario) -> str:
-    new = [tranche.label for tranche, old in zip(deal.tranches, namesakes(base, deal), strict=True) if old is None]
-    slices = f"The baseline lacks {listed(new)}, so it shows the same slices of its own pool." if new else ""
-    return f"{slices} {like_for_like_words(base, deal)}".strip()
 
 
 def analysed(

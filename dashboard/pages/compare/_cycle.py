@@ -54,8 +54,7 @@ def view(chosen: Sequence[DealUnderStress]) -> View:
         bases = dict(progress.each(lambda case: (case.name, _stack(case)[case.focus or 0]), _bases(drawn)))
     finding, by_tranche = _finding(found, bases), []
     if is_a_pair(drawn):
-        losses = [[measured(tranche, "expected_loss", -1) for tranche in stack] for stack in stacks.values()]
-        by_tranche = [every_tranche(drawn, losses)]
+        by_tranche = [every_tranche(drawn, stacks.values(), -1)]
         expected = {name: measured(tranche, "expected_loss", -1) for name, tranche in found.items()}
         finding = f"The expected loss of {found[drawn[1].name].name} {move(expected)}. {finding}"
     return View(
@@ -79,7 +78,7 @@ def _table(found: Mapping[str, TrancheCycle], bases: Mapping[str, TrancheCycle],
         for label, t in [(name, own), *([(f"{name}: its base", bases[name])] if name in bases else [])]:
             hit, loss, lgd = (measured(t, measure, -1) for measure in ("hit_probability", "expected_loss", "lgd"))
             # Cases that know more or less of the economy than the first have no fair difference from it.
-            change = None if t is first or bases else difference(measured(first, "expected_loss", -1), loss)
+            change = None if t is first or bases else difference(first, t, -1)
             rows.append([label, len(t.lgd), t.name, hit, loss, change, lgd])
             marks.append(colour if t is own else None)
     figures = [*percent_columns("hit_probability", "expected_loss"), DIFFERENCE_COLUMN, *percent_columns("lgd")]

@@ -1,23 +1,33 @@
 """How far a case is from the first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, Column, Estimate, Table
 from dashboard.elements.baseline import rating_move
-from dashboard.elements.units import Measured, value_of
+from dashboard.elements.units import Measured, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress
+from engine.analyses.cycle.cycle import TrancheCycle
+from engine.analyses.single_period.tranches import TrancheMeasures
+from engine.core.estimate import TOLERANCE
+
+Losses = TrancheMeasures | TrancheCycle
 
 DIFFERENCE_COLUMN = Column(
     "Difference", PERCENT, "In expected loss from the first case, in points of the tranche. Their errors are added."
 )
 
 
-def difference(first: Measured, other: Measured) -> Measured:
-    error = sum(figure.error for figure in (first, other) if isinstance(figure, Estimate))
-    change = value_of(other) - value_of(first)
-    return Estimate(change, error) if error else change
+def difference(first: Losses, other: Losses, *index: int) -> Measured:
+    """In expected loss, between two results. An error too small to show beside its own figure still counts."""
+    old, new = (
+        Estimate(np.asarray(s.expected_loss), np.asarray(s.expected_loss_error)).at(index) for s in (first, other)
+    )
+    change, error = new.value - old.value, new.error + old.error
+    return Estimate(change, error) if error > TOLERANCE * abs(change) else change
 
 
 def is_a_pair(cases: Sequence[DealUnderStress]) -> bool:
@@ -26,13 +36,15 @@ def is_a_pair(cases: Sequence[DealUnderStress]) -> bool:
 
 
 def every_tranche(
-    pair: Sequence[DealUnderStress], losses: Sequence[Sequence[Measured]], ratings: Sequence[Sequence[str]] = ()
+    pair: Sequence[DealUnderStress], stacks: Iterable[Sequence[Losses]], *index: int, rated: bool = False
 ) -> Table:
-    """`losses` and `ratings` are by case, then by tranche."""
-    columns = [*(Column(case.name, PERCENT) for case in pair), DIFFERENCE_COLUMN]
-    rows: list[list[Cell]] = [[old, new, difference(old, new)] for old, new in zip(*losses, strict=True)]
-    if ratings:
-        columns += [Column("Implied rating"), Column("Move")]
-        for row, old, new in zip(rows, *ratings, strict=True):
-            row += [new if old == new else f"{old} → {new}", rating_move(old, new) or None]
+    """`stacks` are the results of the two cases, and `index` picks the year of those that have years."""
+    ratings = [Column("Implied rating"), Column("Move")] if rated else []
+    rows: list[list[Cell]] = []
+    for old, new in zip(*stacks, strict=True):
+        move = rating_move(old.rating, new.rating)
+        words = [f"{old.rating} → {new.rating}", move] if move else [new.rating, None]
+        losses = [measured(side, "expected_loss", *index) for side in (old, new)]
+        rows.append([*(words if rated else []), *losses, difference(old, new, *index)])
+    columns = [*ratings, *(Column(case.name, PERCENT) for case in pair), DIFFERENCE_COLUMN]
     return tranche_table(pair[1].scenario, "Expected loss of every tranche", columns, rows)

@@ -40,8 +40,7 @@ def view(chosen: Sequence[DealUnderStress]) -> View:
     table = Table(title, _COLUMNS, rows, colours=[case.colour for case in drawn])
     finding, by_tranche = _finding(pools, measures), []
     if is_a_pair(drawn):
-        losses = [[measured(tranche, "expected_loss") for tranche in stack] for stack in stacks.values()]
-        by_tranche = [every_tranche(drawn, losses, [[t.rating for t in stack] for stack in stacks.values()])]
+        by_tranche = [every_tranche(drawn, stacks.values(), rated=True)]
         expected = {name: measured(tranche, "expected_loss") for name, tranche in measures.items()}
         finding = f"The expected loss of {measures[drawn[1].name].name} {move(expected)}. {finding}"
     if any(case.scenario.cycle.path for case in drawn):
@@ -56,7 +55,7 @@ def _row(
     if tranche is None:
         return cells + [None] * _TRANCHE_COLUMNS
     hit, loss, tail = figures(tranche, "hit_probability", "expected_loss", "loss_1_in_100")
-    change = None if tranche is first else difference(measured(first, "expected_loss"), loss)
+    change = None if first is None or tranche is first else difference(first, tranche)
     return [*cells, tranche.name, tranche.rating, hit, loss, change, tail, tranche.rated_bond.loss_1_in_100]
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard.elements import Binding, Choice, Context, Control, Panel, View
-from dashboard.elements.baseline import baseline, needs_the_cycle
+from dashboard.elements.baseline import baseline, like_for_like_words, namesakes, needs_the_cycle
 from dashboard.elements.page import Work
 from dashboard.pages.compare import _cycle, _single_period
 from dashboard.pages.compare._cases import case_controls, cases, compares_the_baseline
+from engine.core.text import listed
 
 _MODELS = {"single_period": "Single period", "cycle": "Over the cycle"}
 _HELP = "The single period draws one economy for the whole horizon. Only the cycle sees a replay or today's economy."
@@ -25,9 +26,15 @@ def controls(context: Context) -> Sequence[Control]:
 
 
 def view(context: Context) -> View:
-    chosen = cases(context)
-    drawn = _cycle.view(chosen) if _model(context).value == "cycle" else _single_period.view(chosen)
-    return replace(drawn, notes=[*dict.fromkeys(case.note for case in chosen if case.note), *drawn.notes])
+    over_the_cycle = _model(context).value == "cycle"
+    drawn = (_cycle.view if over_the_cycle else _single_period.view)(cases(context))
+    if not compares_the_baseline(context):
+        return drawn
+    base, deal = baseline(context), context.scenario
+    new = [tranche.label for tranche, old in zip(deal.tranches, namesakes(base, deal), strict=True) if old is None]
+    slices = f"The baseline lacks {listed(new)}, so it shows the same slices of its own pool." if new else ""
+    economy = like_for_like_words(base, deal) if over_the_cycle else ""
+    return replace(drawn, notes=[*filter(None, [slices, economy]), *drawn.notes])
 
 
 def _work(context: Context) -> Work:

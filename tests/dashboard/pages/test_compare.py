@@ -85,11 +85,11 @@ def test_a_case_that_knows_more_is_set_beside_a_base_of_its_own(known):
 
 def test_a_changed_deal_opens_against_its_baseline_with_every_tranches_difference():
     context = edited({"pool.assets.0.rho": 0.2, "tranches.2.attach": 0.07})
-    rows = {row[0]: row[1:] for row in PANEL.view(context).blocks[0].rows}
+    rows = {row[0]: row[-3:] for row in PANEL.view(context).blocks[0].rows}
     for old, new in zip(preset().tranches, context.scenario.tranches, strict=True):
         before = binomial_tranche(100, 0.0325, 0.6, 0.1, old.attach, old.detach).expected_loss
         after = binomial_tranche(100, 0.0325, 0.6, 0.2, new.attach, new.detach).expected_loss
-        assert rows[new.name][:3] == pytest.approx([before, after, after - before], rel=1e-4)
+        assert rows[new.name] == pytest.approx([before, after, after - before], rel=1e-4)
     results, inputs = tables(context)
     assert [results["Baseline"][6], results["Now"][6]] == [None, rows["Mezzanine"][2]]
     assert inputs["Tranche: Mezzanine"] == ["6.5% to 11.5%", "7% to 11.5%"]
@@ -103,7 +103,7 @@ def test_new_classes_meet_the_same_slices_of_the_baselines_pool_and_the_inputs_t
     context = edited({"tranches": [{"name": "A", "attach": 0.08, "detach": 1}], "shock.lgd_add": 0.1})
     drawn = PANEL.view(context)
     expected = [binomial_tranche(100, 0.0325, lgd, 0.1, 0.08, 1).expected_loss for lgd in (0.6, 0.7)]
-    assert drawn.blocks[0].rows[0][1:3] == pytest.approx(expected, rel=1e-4)
+    assert drawn.blocks[0].rows[0][-3:-1] == pytest.approx(expected, rel=1e-4)
     assert drawn.notes == ["The baseline lacks A, so it shows the same slices of its own pool."]
     assert tables(context)[1]["Tranche: A"] == [None, "8% to 100%"]
 
