@@ -61,4 +61,7 @@ def _lattice(exposures: Exposures) -> Lattice:
     # About four units to a name keeps the variance that rounding adds near 1% of the names' own.
     exact_points, fewest_points = (2**16, 2**13) if resolved_omega(exposures.omega) == 1 else (2**15, 2**12)
     points = int(np.clip(max(4 * names, 2**19 // names), fewest_points, exact_points))
+    if exposures.obligor is not None:
+        # A loss in steps costs a pass for each point that it spans, and its many sizes leave a smoother total.
+        points = max(points // 2, fewest_points)
     return choose_lattice(exposures, exact_points=exact_points, points=points)
