@@ -13,6 +13,7 @@ from dashboard.elements.stresses import stresses_in_force
 from dashboard.elements.view import Cell
 from engine import __version__
 from engine.scenario import Asset, Deal, Holding, Scenario
+from engine.scenario.pool import terms_stated
 
 
 class Chapter(NamedTuple):
@@ -71,12 +72,22 @@ _ASSET_COLUMNS = {
     "rho": Column("Correlation", NUMBER),
     "sector": Column("Sector"),
 }
+_TERM_COLUMNS = {
+    "maturity": Column("Maturity in years", NUMBER),
+    "amortisation": Column("Amortisation"),
+    "coupon": Column("Coupon", PERCENT),
+    "margin": Column("Margin", PERCENT),
+    "floor": Column("Floor", PERCENT),
+    "price": Column("Price", PERCENT),
+    "obligor": Column("Obligor"),
+}
 
 
 def assets_table(title: str, assets: Sequence[Asset], horizon: int) -> Table:
     """A row for each asset as it was given, before any shock."""
     years = range(horizon if any(asset.hazards for asset in assets) else 0)
     columns = _ASSET_COLUMNS | {"pd": Column(f"{horizon}-year PD", PERCENT)}
+    columns |= {key: _TERM_COLUMNS[key] for key in terms_stated(assets)}
     rows = [
         [getattr(asset, key) for key in columns] + [asset.hazards and asset.hazards[year] for year in years]
         for asset in assets

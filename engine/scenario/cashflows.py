@@ -7,7 +7,8 @@ from pydantic import Field, field_validator
 from engine.core.limits import MAX_HORIZON
 from engine.core.schema import Number, Schema
 
-Rate = Annotated[Number, Field(ge=-0.1, le=1)]
+LOWEST_RATE = -0.1
+Rate = Annotated[Number, Field(ge=LOWEST_RATE, le=1)]
 """A yearly rate of interest, which may be a little below 0."""
 
 

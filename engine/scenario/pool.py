@@ -16,6 +16,7 @@ from engine.ratings.symbols import Rating
 from engine.scenario.cashflows import Rate
 from engine.scenario.tranche import Tranche
 
+MAX_PRICE = 3
 MAX_HOLDINGS = 250
 MAX_NESTING = 3
 """Layers of deals below a pool: a CDO-squared has one, and a CDO-cubed two."""
@@ -50,7 +51,7 @@ class Asset(Schema):
     coupon: Rate | None = None
     margin: Rate = 0.0
     floor: Rate | None = None
-    price: Annotated[Number, Field(ge=0, le=3)] | None = None
+    price: Annotated[Number, Field(ge=0, le=MAX_PRICE)] | None = None
 
     @model_validator(mode="after")
     def _terms_agree(self) -> Self:
@@ -72,6 +73,13 @@ class Asset(Schema):
         if self.coupon is not None:
             return self.coupon
         return self.margin + (base_rate if self.floor is None else max(base_rate, self.floor))
+
+
+def terms_stated(assets: Sequence[Asset]) -> list[str]:
+    """The keys of the terms that any of `assets` gives."""
+    keys = ("maturity", "amortisation", "coupon", "margin", "floor", "price", "obligor")
+    defaults = {key: Asset.model_fields[key].default for key in keys}
+    return [key for key, default in defaults.items() if any(getattr(asset, key) != default for asset in assets)]
 
 
 class Copula(Schema):

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import pairwise
 
 from engine.core.errors import InputError
+from engine.ratings.symbols import notch_of
 from engine.scenario.cycle import Cycle
 from engine.scenario.pool import Asset, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio
@@ -95,27 +96,40 @@ def _clo_classes() -> tuple[Tranche, ...]:
     return stack(("Equity", "Class E", "Class D", "Class C", "Class B", "Class A"), (0.15, 0.19, 0.23, 0.27, 0.33))
 
 
+def _with_loan_terms(loan: Asset, draw: Callable[[], float]) -> Asset:
+    """A floating-rate bullet with two to seven years left, which pays more and costs less as its rating falls."""
+    notches = notch_of(str(loan.rating)) - notch_of("Ba2")
+    return loan.replace(
+        maturity=round(7 - 5 * draw() ** 1.5, 2),
+        margin=(18 + 4 * notches + int(7 * draw())) / 800,
+        floor=0.005 if draw() < 0.4 else None,
+        price=round(1.002 - 0.003 * notches**2 * draw(), 4),
+    )
+
+
 def _clo() -> Scenario:
     # Only random() is promised to give the same numbers in every Python version.
+    loans, draw = _leveraged_loans(200, random.Random(200).random, "Loan"), random.Random(201).random
     return Scenario(
-        pool=Pool(assets=_leveraged_loans(200, random.Random(200).random, "Loan"), omega=0.5),
+        pool=Pool(assets=tuple(_with_loan_terms(loan, draw) for loan in loans), omega=0.5),
         tranches=_clo_classes(),
         notes=("Synthetic data: 200 made-up leveraged loans in 24 industries.",),
     )
 
 
 def _consumer() -> Scenario:
-    bands = {"Prime": (9000, 0.015), "Near-prime": (7000, 0.05), "Subprime": (4000, 0.14)}
+    bands = {"Prime": (9000, 0.015, 0.07), "Near-prime": (7000, 0.05, 0.12), "Subprime": (4000, 0.14, 0.19)}
+    loan = Asset(notional=15_000, pd=0, lgd=0.65, rho=0.05, maturity=3, amortisation="annuity")
     assets = tuple(
-        Asset(name=f"{band} loans", count=count, notional=15_000, pd=pd, lgd=0.65, rho=0.05)
-        for band, (count, pd) in bands.items()
+        loan.replace(name=f"{band} loans", count=count, pd=pd, coupon=coupon)
+        for band, (count, pd, coupon) in bands.items()
     )
     return Scenario(
         horizon=3,
         pool=Pool(assets=assets),
-        tranches=stack(_FOUR_CLASSES, (0.055, 0.075, 0.11)),
+        tranches=stack(_FOUR_CLASSES, (0.033, 0.045, 0.065)),
         pricing=Pricing(capital=Capital(asset_class="other_retail")),
-        notes=("Synthetic data: 20,000 made-up consumer loans in three risk bands.",),
+        notes=("Synthetic data: 20,000 made-up consumer loans in three risk bands, repaid over three years.",),
     )
 
 

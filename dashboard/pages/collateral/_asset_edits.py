@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from dashboard.elements import Context
-from dashboard.pages.collateral._asset_table import IMPLIED, AssetTable, Way
+from dashboard.pages.collateral._asset_table import COLUMNS, IMPLIED, AssetTable, Way
 from engine.core import progress
 from engine.core.arrays import Ints
 from engine.core.errors import InputError
@@ -15,10 +17,16 @@ _ROWS_BETWEEN_REPORTS = 5000
 
 
 def with_cells(asset: Asset, cells: Mapping[str, Any]) -> Asset:
-    """A PD outranks a rating, so a new rating displaces the old PD unless a PD comes with it."""
+    """A PD outranks a rating, so a new rating displaces the old PD unless a PD comes with it. So too a margin and a
+    coupon.
+    """
     changes = dict(cells)
     if "name" in changes:
         changes["name"] = changes["name"] or ""
+    if changes.get("margin") is not None:
+        changes.setdefault("coupon", None)
+    elif "margin" in changes:
+        changes["margin"] = 0.0
     if changes.get("rating"):
         changes["rating"] = changes["rating"].removesuffix(IMPLIED)
         notch_of(changes["rating"])
@@ -52,10 +60,13 @@ def without_rows(context: Context, rows: Ints, notice: str) -> Context:
 
 
 def changed_together(table: AssetTable, rows: Ints, key: str, way: Way, amount: Any) -> tuple[dict[int, Asset], int]:
-    """The rows after one change to a column, and how many of them were held at one of its limits."""
+    """The rows after one change to a column, and how many were held at one of its limits. Blanks aren't added to."""
     values, held = [amount] * len(rows), 0
     if way != "set":
-        field, old = table.fields[key], table.numbers(key)[rows]
+        field, rows = COLUMNS[key].field, rows[~np.isnan(table.numbers(key)[rows])]
+        if not len(rows):
+            raise InputError(f"None of these rows has a {field.label.lower()} to add to. Set one instead.")
+        old = table.numbers(key)[rows]
         # Twelve digits keep 55% + 10% at 65%, and not a float beside it.
         wanted = [float(f"{value:.12g}") for value in (old + amount if way == "add" else old * amount).tolist()]
         values = [min(max(value, field.low), field.high) for value in wanted]

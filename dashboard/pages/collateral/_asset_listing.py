@@ -54,7 +54,7 @@ class Listing:
 
     def _descends(self, key: str) -> bool:
         """At the first click the largest number or the worst rating comes first, and text runs from A to Z."""
-        return (key not in ("name", "sector")) != self._reversed
+        return (key not in ("name", "sector", "obligor", "amortisation")) != self._reversed
 
     def heading(self, key: str) -> Heading:
         wanted = self.filters.get(key, Filter())

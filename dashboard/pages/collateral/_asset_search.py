@@ -24,8 +24,8 @@ def passing(values: Floats | Labels, wanted: Filter) -> Bools:
 
 
 def matching(table: AssetTable, search: str) -> Bools:
-    """The rows with this text in their name or sector. Ratings, such as `Caa, B3`, find the rows with any of them."""
-    text, columns = search.strip().casefold(), [table.names, table.labels("sector")]
+    """The rows with this text in their name, sector or obligor. Ratings, such as `Caa, B3`, find any of those."""
+    text, columns = search.strip().casefold(), [table.names, table.labels("sector"), table.labels("obligor")]
     words = [word for word in re.split(r"[\s,;]+", text) if word not in ("", "and", "or")]
     notches = [_notches(word) for word in words]
     if not words or not all(notches):

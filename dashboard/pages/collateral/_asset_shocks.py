@@ -33,6 +33,6 @@ def _names(table: AssetTable, rows: Ints) -> tuple[str, ...]:
             "Take whole sectors, or edit the rows instead."
         )
     for row, asset in enumerate(assets):
-        if asset.name in names and row not in chosen:
-            raise InputError(f"A shock would also strike the other rows named “{asset.name}”. Take those too.")
+        if row not in chosen and (name := asset.name if asset.name in names else asset.obligor) in names:
+            raise InputError(f"A shock would also strike the other rows named “{name}”. Take those too.")
     return tuple(names)

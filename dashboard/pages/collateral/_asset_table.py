@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from engine.collateral.exposures import Exposures, own_exposures
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import fingerprint
 from engine.core.cache.memory import MemoryStore
-from engine.core.limits import MAX_NAMES, MAX_NOTIONAL, MAX_ROWS
+from engine.core.limits import MAX_MATURITY, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS
 from engine.ratings.scales import rating_scale
 from engine.scenario import Pool, Scenario, Shock
+from engine.scenario.cashflows import LOWEST_RATE
+from engine.scenario.pool import MAX_PRICE, Amortisation, terms_stated
 
 IMPLIED = " (implied)"
 
@@ -59,11 +61,18 @@ class AssetColumn(NamedTuple):
     """Whether its filter lists its labels."""
     shocks: str = ""
     """The column that this one shows under the shock. It is left out unless the two differ."""
+    is_term: bool = False
+    """Whether it is left out until some row states it."""
 
 
 def _shocked(label: str, of: str, values: Callable[["AssetTable"], Floats | Labels], **more: Any) -> AssetColumn:
     field = Field(f"Shocked {label}", editable=False, **more)
     return AssetColumn(field, values, "mean" if field.unit else None, listed=not field.unit, shocks=of)
+
+
+def _rate(label: str, help: str, values: Callable[["AssetTable"], Floats] | None = None) -> AssetColumn:
+    field = Field(label, PERCENT, LOWEST_RATE, 1, optional=True, help=help)
+    return AssetColumn(field, values, "mean", ["set", "add"], is_term=True)
 
 
 # Those that can be edited come first, so that a pasted block runs across them all.
@@ -97,9 +106,35 @@ COLUMNS: Mapping[str, AssetColumn] = {
     ),
     "lgd": AssetColumn(Field("LGD", PERCENT, 0, 1), None, "mean", ["add", "set", "multiply"]),
     "rho": AssetColumn(Field("Correlation ρ", NUMBER, 0, 1), None, "mean", ["add", "set"]),
+    "maturity": AssetColumn(
+        Field("Maturity", NUMBER, 0, MAX_MATURITY, optional=True, help="In years. If blank, it is the horizon."),
+        None,
+        "mean",
+        ["set", "add"],
+        is_term=True,
+    ),
+    "amortisation": AssetColumn(
+        Field("Amortisation", choices=get_args(Amortisation)),
+        lambda table: table.texts("amortisation"),
+        ways=["set"],
+        listed=True,
+        is_term=True,
+    ),
+    "coupon": _rate("Coupon", "A fixed rate. Without one the row pays its margin over the base rate."),
+    "margin": _rate("Margin", "Over the base rate.", lambda table: table.margins),
+    "floor": _rate("Floor", "The lowest that the base rate counts for."),
+    "price": AssetColumn(
+        Field("Price", PERCENT, 0, MAX_PRICE, optional=True, help="Of par."), None, "mean", ["set"], is_term=True
+    ),
+    "obligor": AssetColumn(
+        Field("Obligor", optional=True, help="Rows with the same obligor default together."),
+        lambda table: table.texts("obligor"),
+        ways=["set"],
+        is_term=True,
+    ),
     "size": AssetColumn(
-        Field("Size", PERCENT, 0, 1, editable=False, help="Each name's share of the pool."),
-        lambda table: table.base.notional / table.money.par,
+        Field("Size", PERCENT, 0, 1, editable=False, help="Each obligor's share of the pool, over all its rows."),
+        lambda table: table.base.obligor_notional[table.base.obligors] / table.money.par,
         "share",
     ),
     "shocked_rating": _shocked(
@@ -152,12 +187,24 @@ class AssetTable:
     @cached_property
     def fields(self) -> dict[str, Field]:
         """The columns that this deal shows."""
+        terms = terms_stated(self.pool.assets)
         fields = {
             key: column.field
             for key, column in COLUMNS.items()
+            if key in terms or not column.is_term
             if not column.shocks or not np.array_equal(self.numbers(key), self.numbers(column.shocks))
         }
         return fields | {"pd": fields["pd"]._replace(label=f"{self.horizon}-year PD")}
+
+    def texts(self, key: str) -> Labels:
+        codes: dict[str, int] = {}
+        found = [codes.setdefault(getattr(asset, key) or "", len(codes)) for asset in self.pool.assets]
+        return Labels(np.array(found), list(codes))
+
+    @property
+    def margins(self) -> Floats:
+        """A row with a coupon has none."""
+        return np.array([asset.margin if asset.coupon is None else np.nan for asset in self.pool.assets])
 
     @cached_property
     def names(self) -> Labels:

@@ -44,7 +44,7 @@ def _edit(key: str, way: Way, field: Field, listing: Listing, rows: Ints, amount
     changed, held = changed_together(listing.table, rows, key, way, amount)
     done = _DONE[way].format(column=_noun(COLUMNS[key].field), amount=field.entry(amount))
     limit = f" {held:,} of them stopped at the column's limit." if held else ""
-    return with_rows(listing.context, changed, f"{done} in {counted(len(rows), 'row')}.{limit}")
+    return with_rows(listing.context, changed, f"{done} in {counted(len(changed), 'row')}.{limit}")
 
 
 def _noun(field: Field) -> str:
@@ -62,7 +62,7 @@ def _edit_change(key: str, way: Way) -> _Change:
     column = COLUMNS[key].field
     step = column._replace(label=f"The change in {_noun(column)}", low=column.low - column.high)
     field = {"set": column, "add": step, "multiply": _FACTOR}[way]._replace(optional=False)
-    usual = field.entry(0.1) if way == "add" else ""
+    usual = field.entry(0.1) if way == "add" and not COLUMNS[key].is_term else ""
     return _Change(f"Edit: {_ORDERS[way].format(_noun(column))}", field, usual, partial(_edit, key, way, field))
 
 

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from dashboard.elements import COUNT, PERCENT, Binding, Button, Context, Control, Hint, Number, Slider
+from dashboard.elements.short_pool import short_life
 from dashboard.elements.units import years
 from engine.analyses.single_period.composition import composition
 from engine.core.errors import InputError
 from engine.core.limits import MAX_NAMES, MAX_SECTORS
 from engine.scenario import Asset, Pool, Shock
+from engine.scenario.pool import terms_stated
 
 
 def quick_form(context: Context) -> Sequence[Control]:
@@ -64,14 +66,17 @@ def _is_uniform(pool: Pool) -> bool:
     """One row a sector, all on the same terms. A tape's named rows don't count: the form would drop their names."""
     if len(pool.assets) != len(pool.sectors) or pool.holdings:
         return False
-    terms = {(asset.notional, asset.pd, asset.lgd, asset.rho) for asset in pool.assets}
-    return len(terms) == 1 and pool.assets[0].pd is not None
+    keys = ("notional", "pd", "lgd", "rho", *terms_stated(pool.assets))
+    terms = {tuple(getattr(asset, key) for key in keys) for asset in pool.assets}
+    return len(terms) == 1 and pool.assets[0].pd is not None and "obligor" not in keys
 
 
 def _averaged(context: Context) -> Context:
     summary = composition(context.scenario.replace(shock=Shock())).pool
     pd, lgd, rho = (float(f"{value:.4g}") for value in (summary.wadp, summary.lgd, summary.rho))
     terms = Asset(notional=summary.notional / summary.names, pd=pd, lgd=lgd, rho=rho)
+    if (life := short_life(context.scenario, 1)) is not None:
+        terms = terms.replace(maturity=round(life, 2))
     averaged = _uniform(context, terms, summary.names, summary.sectors).with_values({"notes": ()})
     return averaged.saying("The pool now has equal names. Undo brings the old one back.")
 

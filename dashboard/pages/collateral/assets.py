@@ -109,7 +109,9 @@ def _with_block(listing: Listing, pasted: Pasted) -> Context:
 def _with_new_row(context: Context) -> Context:
     assets = context.scenario.pool.assets
     like = assets[-1] if assets else Asset(pd=0.02, lgd=0.6, rho=0.2)
-    return as_entered(with_assets(context, (like.replace(name=f"New name {len(assets) + 1}", count=1), *assets)))
+    return as_entered(
+        with_assets(context, (like.replace(name=f"New name {len(assets) + 1}", count=1, obligor=None), *assets))
+    )
 
 
 PANEL = Panel(title="Assets", view=view, editors=editors, page_controls=False)  # The columns need the width.

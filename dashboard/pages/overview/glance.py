@@ -27,7 +27,7 @@ from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import measured, one_in, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
-from dashboard.pages.tranching._measures import rating_note
+from dashboard.pages.tranching._measures import rating_notes
 from dashboard.pages.tranching.profiles import finding
 from engine.analyses.pricing.pricing import pricing
 from engine.analyses.single_period.pool import PoolResult, pool
@@ -74,7 +74,7 @@ def view(context: Context) -> View:
             *(replace(card, span=12 // len(findings)) for card in findings),
         ],
         stats=_stats(losses, money_of(scenario)),
-        notes=[rating_note(scenario)],
+        notes=rating_notes(scenario),
     )
 
 

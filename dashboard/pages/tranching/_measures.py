@@ -4,6 +4,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, Column, Table
 from dashboard.elements.labels import AT_1_IN_100_COLUMNS, RATING_MEASURES, marginal_var_column, percent_columns
 from dashboard.elements.money import money_of
+from dashboard.elements.short_pool import short_pool_notes
 from dashboard.elements.units import figures, measured, years
 from engine.analyses.single_period.tranches import TranchesResult
 from engine.core.text import listed
@@ -51,9 +52,10 @@ def fault_words(scenario: Scenario) -> str:
     return " ".join(words[:_MOST_FAULTS]) + (f" Further gaps or overlaps: {more}." if more > 0 else "")
 
 
-def rating_note(scenario: Scenario) -> str:
+def rating_notes(scenario: Scenario) -> list[str]:
     measure = RATING_MEASURES[scenario.rating_measure].lower()
-    return (
+    basis = (
         f"Ratings are implied by {measure} (scale: {rating_scale(scenario.rating_scale).title}). A rated bond has "
         f"its rating's PD, an LGD of {PERCENT.entry(IDEALISED_LGD)} and the pool's average correlation."
     )
+    return [basis, *short_pool_notes(scenario)]

@@ -6,6 +6,7 @@ import pytest
 
 import engine
 from dashboard.elements import Chart, Context
+from dashboard.export.contents import assets_table
 from dashboard.pages import located, panels
 from dashboard.shell.sync import Place
 from engine.core.errors import InputError
@@ -239,3 +240,40 @@ def test_a_pool_of_tranches_can_lose_all_its_own_rows_and_take_another():
     assert desk.control("assets") is None
     desk.send("assets.add").send("assets.apply")
     assert desk.shock == Shock(by_name=[{"names": ["New name 1"], "downgrade": 1}])
+
+
+def test_a_term_gets_its_column_once_a_row_states_it():
+    desk = Desk()
+    assert "maturity" not in desk.control("assets").fields
+    desk.tick(0, 1).change("set.maturity", "2.5")
+    assert desk.column("maturity") == [2.5, 2.5, None, None, None, None]
+    desk.tick(0, 1, on=False).change("add.maturity", "1")
+    assert desk.own("maturity") == [3.5, 3.5, None, None, None, None]
+    assert desk.context.notice == "Added 1 to maturity in 2 rows."
+    with pytest.raises(InputError, match="None of these rows has a coupon"):
+        desk.change("add.coupon", "1%")
+    with pytest.raises(InputError, match="bullet, linear, annuity"):
+        desk.change("set.amortisation", "balloon")
+
+
+def test_a_margin_replaces_a_coupon():
+    desk = Desk(pool_of([ROWS[0] | {"coupon": 0.07}, ROWS[1] | {"margin": 0.04}]))
+    assert (desk.column("coupon"), desk.column("margin")) == ([0.07, None], [None, 0.04])
+    desk.grid(row=0, field="margin", text="350 bp").grid(row=1, field="margin", text="")
+    assert (desk.own("coupon"), desk.own("margin")) == ([None, None], [pytest.approx(0.035), 0])
+
+
+def test_an_obligors_facilities_are_found_and_sized_together():
+    desk = Desk(pool_of([ROWS[0] | {"obligor": "Group"}, ROWS[1] | {"obligor": "Group"}, ROWS[2]]))
+    assert desk.column("size") == ["62.5%", "62.5%", "37.5%"]
+    assert desk.send("assets.search", "group").initials == "AB"
+
+
+def test_the_exports_and_a_short_pool_show_the_terms():
+    short = pool_of([row | {"maturity": 1.5, "margin": 0.04} for row in ROWS])
+    table = assets_table("Pool", short.pool.assets, 5)
+    assert dict(zip([column.label for column in table.columns], table.rows[0], strict=True))["Maturity in years"] == 1.5
+    assert "Coupon" not in [column.label for column in table.columns]
+    for page, tab in (("overview", "glance"), ("tranching", "profiles")):
+        notes = [" ".join(panels(page)[tab].view(Context(each)).notes) for each in (short, pool_of(ROWS))]
+        assert ["at risk for about 1.50 years" in text for text in notes] == [True, False]
