@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -87,6 +88,17 @@ COUNT = Unit(decimals=0, large=True, whole=True, spreadsheet_format="#,##0", axi
 UNGROUPED = Unit(decimals=0, whole=True, spreadsheet_format="0", axis_format="d")
 """For a year or a seed, which takes no comma."""
 MONEY = Unit(large=True, spreadsheet_format="#,##0.00", axis_format=".3~s")
+
+
+class Quantity(float):
+    """A table's cell with a unit of its own, for a column that mixes units."""
+
+    unit: Unit
+
+    def __new__(cls, value: float, unit: Unit) -> Self:
+        quantity = super().__new__(cls, value)
+        quantity.unit = unit
+        return quantity
 
 
 def measured(record: object, name: str, *index: int) -> Measured:

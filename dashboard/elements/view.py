@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import orjson
 
-from dashboard.elements.units import UNDEFINED, Estimate, Unit
+from dashboard.elements.units import UNDEFINED, Estimate, Quantity, Unit
 
 Cell = str | float | Estimate | None
 Figure = dict[str, Any]
@@ -56,7 +56,7 @@ class Column(NamedTuple):
 
     def show(self, cell: Cell) -> str:
         if self.unit and not isinstance(cell, str):
-            return self.unit.show(cell)
+            return (cell.unit if isinstance(cell, Quantity) else self.unit).show(cell)
         return UNDEFINED if cell is None else str(cell)
 
 
@@ -141,6 +141,8 @@ class View:
 
 
 def _listed(value: Any) -> Any:
+    if isinstance(value, Quantity):
+        return float(value)
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else list(value)
 
 

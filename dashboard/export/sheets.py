@@ -14,6 +14,7 @@ from xlsxwriter.utility import xl_pixel_width
 
 from dashboard.elements import NUMBER, Prose, Table, Unit
 from dashboard.elements.settings import Setting
+from dashboard.elements.units import Quantity
 
 # Widths are in digits of the font, as in Excel.
 _NARROWEST = 9
@@ -157,6 +158,9 @@ class SheetWriter:
                 width = max(width, min(needed := _width(text), _WIDEST_TEXT))
                 if needed > _WIDEST_TEXT or "\n" in text:
                     self._wrapped.append((row, range(column, column + 1), text, "cell"))
+            elif isinstance(value, Quantity):
+                own_pattern, _, _ = _number_format(value.unit, np.array([value]), exact)
+                self._sheet.write_number(row, column, value, self._workbook.style("cell", own_pattern, "right"))
             elif 1e-30 < value < smallest:
                 self._sheet.write_number(
                     row, column, value, self._workbook.style("cell", _below(pattern, smallest), "right")

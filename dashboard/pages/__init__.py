@@ -14,6 +14,7 @@ MENU: Mapping[str, Mapping[str, str]] = {
     },
     "collateral": {
         "makeup": "collateral.makeup",
+        "quality": "collateral.quality",
         "assets": "collateral.assets",
         "upload": "collateral.upload",
         "holdings": "collateral.holdings",

@@ -1,5 +1,6 @@
 """The limits of the quality tests."""
 
+from functools import cache
 from typing import Annotated
 
 from pydantic import Field
@@ -30,3 +31,10 @@ class QualityLimits(Schema):
 
 LIMIT_KEYS = {key[4:]: key for key in QualityLimits.model_fields if key.startswith(("min_", "max_"))}
 """By the figure that each one limits, in the order of the tests."""
+
+
+@cache
+def limit_range(name: str) -> tuple[float, float]:
+    """The lowest and the highest limit that a figure can be given."""
+    number, _ = QualityLimits.model_json_schema()["properties"][LIMIT_KEYS[name]]["anyOf"]
+    return number["minimum"], number["maximum"]

@@ -13,6 +13,7 @@ from dashboard.pages.stress._named import named_results, named_table
 from engine.core import progress
 from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
+from engine.scenario.quality import QualityLimits
 
 _COVER = "overview/glance"
 _NOT_RESULTS = (
@@ -68,9 +69,11 @@ def _present_name(key: str) -> str:
 
 def usual_chapters(scenario: Scenario) -> list[str]:
     """A committee's selection. Some tabs have something to say only about some deals."""
+    has_terms = any(a.maturity is not None or a.coupon is not None or a.margin for a in scenario.pool.assets)
     wanted = {
         "tranching/profiles": True,
         "collateral/makeup": True,
+        "collateral/quality": has_terms or scenario.quality != QualityLimits(),
         "collateral/holdings": bool(scenario.pool.holdings),
         "stress/outlook": True,
         "stress/shock": scenario.shock != Shock(),

@@ -1,0 +1,87 @@
+"""The Quality tests tab, without a browser."""
+
+import io
+import json
+import zipfile
+
+import pytest
+
+from dashboard.elements import Context
+from dashboard.export.sheets import Workbook
+from dashboard.pages.collateral.quality import PANEL
+from dashboard.pages.deals._chapters import usual_chapters
+from engine import preset
+from tests.engine.analyses.test_quality import LOANS, pool_of
+from tests.views import Shown
+
+LIMITS = {"max_warf": 2600, "min_was": 0.03, "max_ccc_share": 0.1}
+
+
+def table(scenario, title):
+    blocks = json.loads(PANEL.view(Context(scenario)).to_json())["blocks"]
+    return {row[0]: row[1:] for row in next(block for block in blocks if title in block["title"])["rows"]}
+
+
+def test_each_test_is_shown_in_its_own_unit_with_a_verdict_in_words():
+    scenario = pool_of(*LOANS, quality=LIMITS)
+    rows = table(scenario, "The tests")
+    assert rows["Average rating factor (WARF)"] == ["2,659", "at most", "2,600", "−59", "✗ Fail", "Your own"]
+    assert rows["Average floating margin (WAS)"][1:5] == ["at least", "3.00%", "0.875%", "✓ Pass"]
+    assert rows["Average fixed coupon (WAC)"] == ["9.00%", "", "", "", "No limit", ""]
+    assert PANEL.view(Context(scenario)).finding == (
+        "The pool fails 2 of 3 tests: the CCC share and WARF. "
+        "Furthest out is the CCC share, at 20.0% against a maximum of 10.0%."
+    )
+
+
+def test_the_workbook_keeps_each_figure_as_a_number_in_its_own_format():
+    book = Workbook("Deal", "")
+    book.sheet("Tests").table(PANEL.view(Context(pool_of(*LOANS, quality=LIMITS))).blocks[0])
+    with zipfile.ZipFile(io.BytesIO(book.to_bytes())) as file:
+        assert b"<v>0.03875</v>" in file.read("xl/worksheets/sheet1.xml")
+        assert b'formatCode="0.000%"' in file.read("xl/styles.xml")
+
+
+def test_the_ladder_and_the_run_off_are_drawn():
+    shown = Shown("collateral/quality", pool_of(*LOANS, cashflows={"frequency": 1}))
+    third = 0.4 / 3
+    shown.draws("final maturity", x=range(1, 7), y=[0, 0, 0.7, 0.2, 0, 0.1])
+    shown.draws("Principal due", y=[third, third, 0.3 + third, 0.2, 0, 0.1])
+    shown.draws("Scheduled", x=range(7), y=[1, 1 - third, 1 - 2 * third, 0.3, 0.1, 0.1, 0])
+
+
+def test_each_class_gets_the_best_rating_that_its_subordination_covers():
+    loans = {"count": 100, "rating": "B"}
+    rows = table(pool_of(loans, points=(0.04, 0.095), quality={"usual_limits": True}), "by class")
+    assert list(rows.values()) == [
+        ["9.50%", "AAA", "The 10 largest rated B+ or lower", "9.50%", "0%"],
+        ["4.00%", "BBB", "The 4 largest rated B+ or lower", "3.80%", "0.200%"],
+        ["0%", "None", "", "", ""],
+    ]
+
+
+def test_a_pool_unlike_a_clos_fails_nothing_and_says_what_it_lacks():
+    assert "No limit applies" in PANEL.view(Context(preset("sample"))).finding
+    results = {row[4] for row in table(preset("sample"), "The tests").values()}
+    assert results == {
+        "No limit",
+        *(f"No {what} given" for what in ("maturities", "margins", "fixed rates", "sectors")),
+    }
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        (preset("abs-cdo"), "80.0% of this pool is tranches"),
+        (pool_of(*LOANS, shock={"defaults": ["B"]}), "20.0% of par is in default"),
+        (pool_of(*LOANS, {"notional": 25, "pd": 0.1, "margin": 0.02}), "20.0% of par has no maturity"),
+        (pool_of(*LOANS, {"notional": 25, "pd": 0.1, "maturity": 2}), "20.0% of par has no coupon or margin"),
+    ],
+)
+def test_it_warns_of_what_would_make_a_figure_mislead(scenario, words):
+    assert PANEL.view(Context(scenario)).warning.startswith(words)
+
+
+def test_the_report_has_it_where_there_are_terms_or_limits():
+    deals = preset("sample"), pool_of(*LOANS), preset("sample").replace(quality=LIMITS)
+    assert ["collateral/quality" in usual_chapters(scenario) for scenario in deals] == [False, True, True]
