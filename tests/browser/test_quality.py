@@ -19,6 +19,6 @@ def test_a_limit_can_be_edited_and_a_downgrade_fails_a_test(lab):
     lab.type("Highest WARF", "")
     assert warf() == ("3,200", "✓ Pass", "Usual for a CLO")
     assert lab.type("Highest WARF", "").field("Highest WARF").input_value() == "3,200"
-    lab.go("Stress").go("Shock").click("Two notches down").go("Collateral").go("Quality tests")
+    lab.go("Stress").go("Shock").choose("Ready-made shock", "Two notches down").go("Collateral").go("Quality tests")
     assert warf() == ("3,200", "✗ Fail", "Usual for a CLO")
     assert lab.click("Usual CLO limits").finding.startswith("The pool fails its one test: the CCC share")

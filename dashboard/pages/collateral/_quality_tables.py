@@ -3,13 +3,13 @@
 import math
 
 from dashboard.charts.colours import BAD, GOOD, MUTED
-from dashboard.charts.tables import tranche_table
-from dashboard.elements import COUNT, NUMBER, PERCENT, Column, Table
-from dashboard.elements.money import Money
+from dashboard.charts.tables import without_empty_columns
+from dashboard.elements import COUNT, MONEY, NUMBER, PERCENT, Column, Table
 from dashboard.elements.quality_words import QUALITY_TESTS
 from dashboard.elements.units import Quantity
 from dashboard.elements.view import Cell
 from engine.analyses.single_period._quality_limits import QualityTest, judged
+from engine.analyses.single_period._sp_measures import ObligorLoss
 from engine.analyses.single_period.quality import Quality
 from engine.scenario import Scenario
 from engine.scenario.quality import LIMIT_KEYS
@@ -20,16 +20,17 @@ _VERDICTS = {True: ("✓ Pass", GOOD), False: ("✗ Fail", BAD), None: ("", MUTE
 def tests_table(scenario: Scenario, result: Quality) -> Table:
     columns = [
         Column("Test"),
+        Column("Result"),
         Column("This pool", NUMBER),
         Column("Must be"),
         Column("Limit", NUMBER),
         Column("Cushion", NUMBER, "The room left before the limit, in the figure's own unit."),
-        Column("Result"),
         Column("Limit is"),
     ]
     rows = [_test_row(scenario, result, test) for test in result.tests]
     caption = "Averages are weighted by par. S&P's figures are indicative, and take its region measure as 1."
-    return Table("The tests", columns, rows, colours=[_VERDICTS[t.passes][1] for t in result.tests], caption=caption)
+    colours = [_VERDICTS[test.passes][1] for test in result.tests]
+    return without_empty_columns(Table("The tests", columns, rows, colours=colours, caption=caption))
 
 
 def _test_row(scenario: Scenario, result: Quality, test: QualityTest) -> list[Cell]:
@@ -37,11 +38,11 @@ def _test_row(scenario: Scenario, result: Quality, test: QualityTest) -> list[Ce
     value, limit, cushion = (Quantity(figure, words.unit) for figure in (test.value, test.limit, test.cushion))
     verdict = _VERDICTS[test.passes][0] or (_why_undefined(result, test) if math.isnan(value) else "No limit")
     if math.isnan(limit):
-        return [words.title, value, "", "", "", verdict, ""]
+        return [words.title, verdict, value, "", "", "", ""]
     source = "Your own"
     if getattr(scenario.quality, LIMIT_KEYS[test.name]) is None:
         source = "The top class's subordination" if test.name == "sp_obligor_loss_aaa" else "Usual for a CLO"
-    return [words.title, value, "at least" if test.is_minimum else "at most", limit, cushion, verdict, source]
+    return [words.title, verdict, value, "at least" if test.is_minimum else "at most", limit, cushion, source]
 
 
 def _why_undefined(result: Quality, test: QualityTest) -> str:
@@ -50,19 +51,20 @@ def _why_undefined(result: Quality, test: QualityTest) -> str:
     return f"No {QUALITY_TESTS[test.name].needs} given"
 
 
-def obligors_table(result: Quality, money: Money) -> Table:
-    columns = [Column("Obligor"), Column("Sector"), Column("Rating"), *money.columns("Par"), Column("Share", PERCENT)]
+def obligors_table(result: Quality, has_amounts: bool) -> Table:
+    """Par is given in full, since one obligor's is lost in the pool's millions."""
+    columns = [Column("Obligor"), Column("Sector"), Column("Rating"), Column("Par", MONEY), Column("Share", PERCENT)]
     rows = [
         [
             obligor.name + (f", each of {obligor.count:,}" if obligor.count > 1 else ""),
-            obligor.sector,
+            obligor.sector if result.largest_sectors else None,
             obligor.rating + (" (implied)" if obligor.is_implied else ""),
-            *money.cells(obligor.weight),
+            obligor.weight * result.notional if has_amounts else None,
             obligor.weight,
         ]
         for obligor in result.largest_obligors
     ]
-    return Table("Largest obligors", columns, rows, span=7 if result.largest_sectors else 12)
+    return without_empty_columns(Table("Largest obligors", columns, rows, span=7 if result.largest_sectors else 12))
 
 
 def sectors_table(result: Quality) -> Table:
@@ -73,22 +75,17 @@ def sectors_table(result: Quality) -> Table:
 
 
 def obligor_test_table(scenario: Scenario, result: Quality) -> Table:
-    """For each class, the best rating whose largest-obligor loss its subordination covers."""
+    ranked = sorted(scenario.tranches, key=lambda tranche: tranche.attach)
 
-    def row(attach: float) -> list[Cell]:
-        for case in result.sp_obligor_losses:
-            if attach and (test := judged("sp_obligor_loss_aaa", case.loss, attach)).passes:
-                band = "" if case.rated_at_most == "AAA" else f" rated {case.rated_at_most} or lower"
-                struck = f"The {case.obligors} largest" if case.obligors > 1 else "The largest"
-                return [attach, case.rating, struck + band if case.obligors else "Nobody", case.loss, test.cushion]
-        return [attach, "None", "", "", ""]
+    def row(case: ObligorLoss) -> list[Cell]:
+        band = "" if case.rated_at_most == "AAA" else f" rated {case.rated_at_most} or lower"
+        struck = f"The {case.obligors} largest" if case.obligors > 1 else "The largest"
+        whole = (t.label for t in ranked if judged("sp_obligor_loss_aaa", case.loss, t.attach).passes)
+        return [case.rating, struck + band if case.obligors else "Nobody", case.loss, next(whole, "None")]
 
-    columns = [Column("Subordination", PERCENT), Column("Best rating passed"), Column("Who defaults")]
-    columns += [Column("Loss, of the pool", PERCENT), Column("Cushion", PERCENT)]
-    return tranche_table(
-        scenario,
-        "S&P's largest-obligor test, by class",
-        columns,
-        [row(tranche.attach) for tranche in scenario.tranches],
-        caption="Indicative: at a recovery of 5%, with no credit for excess spread. It caps a rating, and earns none.",
+    return Table(
+        "S&P's largest-obligor test, by rating",
+        [Column("Rating"), Column("Who defaults"), Column("Loss, of the pool", PERCENT), Column("Lowest class unhurt")],
+        [row(case) for case in result.sp_obligor_losses],
+        caption="Indicative, at a recovery of 5% and without excess spread. Passing is not enough to earn the rating.",
     )

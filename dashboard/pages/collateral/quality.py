@@ -35,7 +35,7 @@ def view(context: Context) -> View:
     blocks: list[Chart | Table] = [tests_table(scenario, result)]
     if result.run_off:
         blocks += [ladder_chart(result.run_off), run_off_chart(result.run_off, scenario.horizon)]
-    blocks.append(obligors_table(result, money_of(scenario)._replace(par=result.notional)))
+    blocks.append(obligors_table(result, money_of(scenario).real))
     if result.largest_sectors:
         blocks.append(sectors_table(result))
     if scenario.tranches and any(t.name == "sp_obligor_loss_aaa" and t.passes is not None for t in result.tests):

@@ -25,9 +25,10 @@ def table(scenario, title):
 def test_each_test_is_shown_in_its_own_unit_with_a_verdict_in_words():
     scenario = pool_of(*LOANS, quality=LIMITS)
     rows = table(scenario, "The tests")
-    assert rows["Average rating factor (WARF)"] == ["2,659", "at most", "2,600", "−59", "✗ Fail", "Your own"]
-    assert rows["Average floating margin (WAS)"][1:5] == ["at least", "3.00%", "0.875%", "✓ Pass"]
-    assert rows["Average fixed coupon (WAC)"] == ["9.00%", "", "", "", "No limit", ""]
+    assert rows["Average rating factor (WARF)"] == ["✗ Fail", "2,659", "at most", "2,600", "−59", "Your own"]
+    assert rows["Average floating margin (WAS)"][2:5] == ["at least", "3.00%", "0.875%"]
+    assert rows["Average floating margin (WAS)"][0] == "✓ Pass"
+    assert rows["Average fixed coupon (WAC)"] == ["No limit", "9.00%", "", "", "", ""]
     assert PANEL.view(Context(scenario)).finding == (
         "The pool fails 2 of 3 tests: the CCC share and WARF. "
         "Furthest out is the CCC share, at 20.0% against a maximum of 10.0%."
@@ -50,19 +51,19 @@ def test_the_ladder_and_the_run_off_are_drawn():
     shown.draws("Scheduled", x=range(7), y=[1, 1 - third, 1 - 2 * third, 0.3, 0.1, 0.1, 0])
 
 
-def test_each_class_gets_the_best_rating_that_its_subordination_covers():
-    loans = {"count": 100, "rating": "B"}
-    rows = table(pool_of(loans, points=(0.04, 0.095), quality={"usual_limits": True}), "by class")
-    assert list(rows.values()) == [
-        ["9.50%", "AAA", "The 10 largest rated B+ or lower", "9.50%", "0%"],
-        ["4.00%", "BBB", "The 4 largest rated B+ or lower", "3.80%", "0.200%"],
-        ["0%", "None", "", "", ""],
+def test_each_ratings_largest_obligor_loss_is_set_against_the_classes():
+    classes = [{"name": "Senior", "attach": 0.076, "detach": 1}, {"name": "Junior", "attach": 0.04, "detach": 0.076}]
+    rows = table(pool_of({"count": 100, "rating": "B"}, tranches=classes, quality={"usual_limits": True}), "by rating")
+    assert [rows[rating] for rating in ("AAA", "AA", "BBB")] == [
+        ["The 10 largest rated B+ or lower", "9.50%", "None"],
+        ["The 8 largest rated B+ or lower", "7.60%", "Senior"],
+        ["The 4 largest rated B+ or lower", "3.80%", "Junior"],
     ]
 
 
 def test_a_pool_unlike_a_clos_fails_nothing_and_says_what_it_lacks():
     assert "No limit applies" in PANEL.view(Context(preset("sample"))).finding
-    results = {row[4] for row in table(preset("sample"), "The tests").values()}
+    results = {row[0] for row in table(preset("sample"), "The tests").values()}
     assert results == {
         "No limit",
         *(f"No {what} given" for what in ("maturities", "margins", "fixed rates", "sectors")),
