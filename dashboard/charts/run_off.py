@@ -17,7 +17,7 @@ def ladder_chart(run_off: RunOff) -> Chart:
     if not np.allclose(run_off.maturing, run_off.principal_due):
         data.append(bars(year, run_off.principal_due, "Principal due", GOOD))
     ticks = {"dtick": 1} if len(year) <= 15 else {}
-    layout = {"xaxis": axis("Year", **ticks), "yaxis": axis(_SHARE, PERCENT), "hovermode": "x unified"}
+    layout = {"xaxis": axis("Year") | ticks, "yaxis": axis(_SHARE, PERCENT), "hovermode": "x unified"}
     return Chart("Maturity ladder", data, layout, span=6, height=280)
 
 
