@@ -14,6 +14,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.argument_default = SUPPRESS
     parser.add_argument("tape", metavar="TAPE", help="a CSV, TSV, xlsx or xls file, or - for standard input")
     parser.add_argument("--horizon", type=int, metavar="N", help="the deal's horizon in years (5)")
+    parser.add_argument("--as-of", metavar="YYYY-MM-DD", help="the date that maturity dates count from")
 
     add = parser.add_argument_group("finding the table").add_argument
     add("--sheet", metavar="NAME", help="the workbook's sheet")
@@ -22,14 +23,20 @@ def configure(parser: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as cp1252")
     add("--separator", choices=("comma", "semicolon", "tab", "bar", "space"))
     add("--decimal", choices=_DECIMAL_MARKS, metavar="{point,comma}")
+    add("--date-order", choices=("day-first", "month-first"), help="how to read a date such as 03/07/2029")
     add("--skip-rows", metavar="ROWS", help="rows to leave out, such as 7,12-15,40-")
     add("--keep-rows", metavar="ROWS", help="positions that only look like totals")
 
     add = parser.add_argument_group("reading the columns").add_argument
-    fields = "name, id, notional, pd, rating (repeat for several), spread, lgd, recovery, sector, rho, count, defaulted"
+    terms = "maturity, amortisation, coupon, margin, floor, price"
+    fields = (
+        "name, id, notional, pd, rating (repeat for several), spread, lgd, recovery, sector, rho, count, defaulted, "
+        f"side, {terms}, floating"
+    )
     add("--map", action="append", metavar="FIELD=COLUMN", help=f"a header, a letter or nothing for: {fields}")
-    add("--unit", action="append", metavar="FIELD=UNIT", help="fraction, percent or bp; ones, thousands or millions")
-    defaults = "rating, pd, lgd, recovery, rho, omega, notional, sector"
+    units = "fraction, percent or bp; ones, thousands or millions; years, months or days"
+    add("--unit", action="append", metavar="FIELD=UNIT", help=units)
+    defaults = f"rating, pd, lgd, recovery, rho, omega, notional, sector, {terms}"
     add("--default", action="append", metavar="FIELD=VALUE", help=f"fills the gaps in: {defaults}")
     add("--pd-years", metavar="N", help="the term of the tape's PDs (its header's, else 1)")
     add("--agency-rule", choices=("second-best", "worst", "best"), help="which of several ratings counts")

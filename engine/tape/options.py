@@ -1,16 +1,29 @@
 """What a user can say about a tape. Whatever is left unsaid is worked out from the file."""
 
 from collections.abc import Mapping
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from engine.core.errors import InputError
-from engine.core.limits import MAX_HORIZON, MAX_NOTIONAL
+from engine.core.limits import MAX_HORIZON, MAX_MATURITY, MAX_NOTIONAL
 from engine.core.numbers import DecimalMark, parse_number
 from engine.core.schema import Flag, Fraction, Number, Schema, Text, Whole
 from engine.ratings.symbols import Rating
+from engine.scenario.cashflows import Rate
+from engine.scenario.pool import Amortisation
+from engine.tape.values.dates import TERM_UNITS, DateOrder, parse_day, written_term
 
+TERM_FIELDS = {
+    "maturity": "Maturity",
+    "amortisation": "Amortisation",
+    "coupon": "Coupon",
+    "margin": "Margin",
+    "floor": "Floor",
+    "floating": "Fixed or floating",
+    "price": "Price",
+}
 FIELDS = {
     "name": "Obligor",
     "id": "Obligor ID",
@@ -25,13 +38,21 @@ FIELDS = {
     "count": "Number of obligors",
     "defaulted": "Defaulted flag",
     "side": "Long or short",
+    **TERM_FIELDS,
 }
 """What a column can be mapped to, and each field's name in messages."""
 
 RATE_UNITS = {"fraction": 0, "percent": -2, "bp": -4}
 AMOUNT_UNITS = {"ones": 0, "thousands": 3, "millions": 6}
-UNITS = {"notional": AMOUNT_UNITS} | dict.fromkeys(("pd", "spread", "lgd", "recovery", "rho"), RATE_UNITS)
-"""The units of each field that has any, as powers of ten."""
+"""As powers of ten."""
+INTEREST_FIELDS = ("coupon", "margin", "floor")
+UNITS: dict[str, tuple[str, ...]] = {
+    "notional": tuple(AMOUNT_UNITS),
+    **dict.fromkeys(("pd", "spread", "lgd", "recovery", "rho", *INTEREST_FIELDS), tuple(RATE_UNITS)),
+    "maturity": tuple(TERM_UNITS),
+    "price": ("fraction", "percent"),
+}
+"""The units of each field that has any."""
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 AGENCY_RULES = {
@@ -61,6 +82,22 @@ def _typed_amount(value: Any) -> Any:
     return parse_number(value, large=True) if isinstance(value, str) else value
 
 
+def _typed_term(value: Any) -> Any:
+    return (written_term(value.strip()) or parse_number(value)) if isinstance(value, str) else value
+
+
+def _typed_price(value: Any) -> Any:
+    """Per 100, or as a fraction of par."""
+    price = _typed(value)
+    return round(price / 100, 12) if isinstance(price, int | float) and price > 3 else price
+
+
+def _typed_day(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return value.date()
+    return value if value is None or isinstance(value, date) else parse_day(str(value))
+
+
 def _several(value: Any) -> Any:
     if value is None or value == "":
         return ()
@@ -72,6 +109,7 @@ def _lower_keys(value: Any) -> Any:
 
 
 TypedRate = Annotated[Fraction | None, BeforeValidator(_typed)]
+TypedInterest = Annotated[Rate | None, BeforeValidator(_typed)]
 RowList = Annotated[str, Field(strict=True, max_length=2000)]
 
 
@@ -86,10 +124,16 @@ class Defaults(Schema):
     omega: TypedRate = None
     notional: Annotated[Annotated[Number, Field(ge=0, le=MAX_NOTIONAL)] | None, BeforeValidator(_typed_amount)] = None
     sector: Text | None = None
+    maturity: Annotated[Annotated[Number, Field(gt=0, le=MAX_MATURITY)] | None, BeforeValidator(_typed_term)] = None
+    amortisation: Amortisation | None = None
+    coupon: TypedInterest = None
+    margin: TypedInterest = None
+    floor: TypedInterest = None
+    price: Annotated[Annotated[Number, Field(gt=0, le=3)] | None, BeforeValidator(_typed_price)] = None
 
     @model_validator(mode="after")
     def _no_rivals(self) -> Self:
-        for one, other in (("rating", "pd"), ("lgd", "recovery")):
+        for one, other in (("rating", "pd"), ("lgd", "recovery"), ("coupon", "margin")):
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 raise ValueError(f"give a default {one} or a default {other}, not both.")
         return self
@@ -110,6 +154,9 @@ class TapeOptions(Layout):
 
     horizon: Annotated[Whole, Field(ge=1, le=MAX_HORIZON)] = 5
     pd_years: Annotated[Annotated[Number, Field(gt=0, le=100)] | None, BeforeValidator(_typed)] = None
+    as_of: Annotated[date | None, BeforeValidator(_typed_day)] = None
+    """The date from which maturity dates count."""
+    date_order: DateOrder | None = None
     columns: Annotated[
         dict[str, Annotated[tuple[str, ...], BeforeValidator(_several)]], BeforeValidator(_lower_keys)
     ] = Field(default_factory=dict)

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import date
 from math import fsum
 from pathlib import PurePath
 from typing import Any
@@ -19,17 +20,17 @@ from engine.scenario import Pool, Scenario
 from engine.tape.files.cells import Sheet, too_many_rows
 from engine.tape.files.source import TapeFile
 from engine.tape.layout.checks import note_oddities
-from engine.tape.layout.headers import meanings
 from engine.tape.layout.locating import choose_sheet
 from engine.tape.layout.lookup import extended, join, second_table
 from engine.tape.layout.mapping import NUMERIC_FIELDS, RISK_FIELDS, Mapping, chosen_columns, map_columns
 from engine.tape.layout.rows import positions
 from engine.tape.layout.table import TapeColumn, TapeTable, find_table
 from engine.tape.notes import Notes, amount, quoted
-from engine.tape.options import FIELDS, TapeError, TapeOptions
+from engine.tape.options import FIELDS, TERM_FIELDS, TapeError, TapeOptions
 from engine.tape.pool.positions import notionals, pool_of
 from engine.tape.pool.stack import starting_stack
 from engine.tape.values.fields import Fields
+from engine.tape.values.maturities import Dating
 from engine.tape.values.numbers import NumberReader, parse_cells
 
 
@@ -48,7 +49,8 @@ class Tape:
 
     @property
     def obligors(self) -> int:
-        return sum(asset.count for asset in self.pool.assets)
+        assets = self.pool.assets
+        return sum(asset.count for asset in assets if not asset.obligor) + len({a.obligor for a in assets} - {None})
 
     @property
     def notional(self) -> float:
@@ -93,6 +95,7 @@ class Preview:
     rows: frozenset[int] | None = None
     """The numbers of the rows that are positions."""
     lookup_sheets: tuple[str, ...] = ()
+    dating: Dating = field(default_factory=Dating)
     tape: Tape | None = None
     error: InputError | None = None
 
@@ -102,8 +105,8 @@ def read_tape(source: Any, lookup: Any = None, **options: Any) -> Tape:
 
     source: a CSV, TSV, xlsx or xls file, as a path, bytes or an open file; or a DataFrame.
     lookup: a second file, with ratings or sectors by obligor, or PDs by grade.
-    options: `horizon` and `pd_years` in years, `sheet`, `columns={"notional": "Drawn"}`, `defaults={"rating": "B2"}`
-        and the others in docs/tapes.md.
+    options: `horizon` and `pd_years` in years, `as_of="2026-06-30"` for maturity dates to count from, `sheet`,
+        `columns={"notional": "Drawn"}`, `defaults={"rating": "B2"}` and the others in docs/tapes.md.
     Returns: a tape with its `pool`, the `warnings` to check, and `scenario()`, which makes a deal of it.
 
     >>> tape = read_tape(b"Obligor,Notional,Rating\nA,10,BB\nB,20,B", horizon=3)
@@ -114,8 +117,9 @@ def read_tape(source: Any, lookup: Any = None, **options: Any) -> Tape:
     return _read(TapeFile.of(source), second, TapeOptions.from_dict(options), Preview())
 
 
-def preview_tape(file: TapeFile, lookup: TapeFile | None, options: TapeOptions) -> Preview:
-    preview = Preview()
+def preview_tape(file: TapeFile, lookup: TapeFile | None, options: TapeOptions, today: date) -> Preview:
+    """Without an as-of date among the options, maturities count from the file's own, or else from `today`."""
+    preview = Preview(dating=Dating(today=today))
     try:
         preview.tape = _read(file, lookup, options, preview)
     except InputError as error:
@@ -181,7 +185,7 @@ def _read_sheet(
     preview.rows = frozenset(table.rows)
     fields = fields_of(table, notes)
     with progress.stage(0.6, 0.95):
-        pool = pool_of(fields, notional[notional != 0])
+        pool = pool_of(fields, notional[notional != 0], preview.dating)
     progress.report(0.95)
     note_oddities(table, fields.mapping, notes)
     used, ignored = _columns_used_and_ignored(fields)
@@ -222,14 +226,16 @@ def _outline(fields: Fields) -> tuple[Mapping, Floats | None]:
 def _columns_used_and_ignored(fields: Fields) -> tuple[str, list[str]]:
     used = [*fields.used, *fields.columns("notional"), *fields.columns("side")]
     sources = {name: [column for column in found if column in used] for name, found in fields.mapping.items()}
+    sources |= {name: [fields.terms[name]] if name in fields.terms else [] for name in TERM_FIELDS}
+    used += fields.terms.values()
     for name, found in sources.items():
-        if not found and fields.options.columns.get(name):
+        if not found and name not in TERM_FIELDS and fields.options.columns.get(name):
             fields.notes.warn(f"The {name} column that you chose wasn't needed, because every row has a better source.")
     titled = {name: listed(c.title if c.header else c.label for c in found) for name, found in sources.items() if found}
     said = (f"{FIELDS[name]} from {titles}" for name, titles in titled.items())
     unused = [column for column in fields.table.columns if column not in used + fields.keys]
     titles = listed((column.title for column in unused), 25)
     ignored = [f"Ignored {'the columns' if unused[1:] else 'column'} {titles}."] if unused else []
-    if any(meanings(column.header)[0].field == "maturity" for column in unused):
+    if "maturity" in fields.mapping and "maturity" not in fields.terms and not fields.options.defaults.maturity:
         ignored.append("Maturities are ignored: every position is at risk for the whole horizon.")
     return f"Took {'; '.join(said) or 'no column'}.", ignored

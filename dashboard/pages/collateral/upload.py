@@ -1,12 +1,14 @@
 """Import a tape: drop or paste it, look over how it reads, and take it as the deal's pool."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from heapq import nlargest
 
 from dashboard.elements import (
     MONEY,
+    NUMBER,
     PERCENT,
+    PRICE,
     Binding,
     Button,
     Column,
@@ -25,7 +27,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.baseline import as_baseline
 from dashboard.elements.units import years
-from dashboard.pages.collateral.upload_controls import corrections
+from dashboard.pages.collateral.upload_controls import corrections, date_questions
 from dashboard.pages.collateral.upload_state import PendingImport
 from dashboard.store.files import store_file
 from engine.analyses.single_period.composition import composition
@@ -33,18 +35,26 @@ from engine.collateral.exposures import exposures_of
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES, MAX_ROWS
 from engine.core.text import counted
-from engine.scenario import Scenario, Shock, Tranche, preset
+from engine.scenario import Asset, Scenario, Shock, Tranche, preset
 from engine.scenario.presets import PRESET_TITLES
 from engine.tape import TEMPLATE_CSV, Tape
 from engine.tape.notes import amount
 from engine.tape.pool.stack import starting_stack
 
 _WHAT_IS_READ = (
-    "One row for each position, with a PD, a rating or a credit spread. A name, a notional, an LGD or recovery rate "
-    "and a sector are used where there are any.",
+    "One row for each position, with a PD, a rating or a credit spread. A name, a notional, an LGD or recovery rate, "
+    "a sector, a maturity, the kind of amortisation, a coupon or margin and a price are used where there are any.",
     "Columns are found by their usual names. Titles, subtotals, footers and decimal commas need no cleaning.",
     "You see how the file reads, with every assumption, before the deal changes.",
 )
+_TERMS: dict[Column, Callable[[Asset], float | str | None]] = {
+    Column("Years left", NUMBER): lambda asset: asset.maturity,
+    Column("Repaid as"): lambda asset: None if asset.maturity is None else asset.amortisation.capitalize(),
+    Column("Coupon", PERCENT): lambda asset: asset.coupon,
+    Column("Margin", PERCENT): lambda asset: asset.margin or None,
+    Column("Floor", PERCENT): lambda asset: asset.floor,
+    Column("Price", PRICE): lambda asset: asset.price and 100 * asset.price,
+}
 
 
 def view(context: Context) -> View:
@@ -78,13 +88,18 @@ def view(context: Context) -> View:
 
 
 def _largest(deal: Scenario) -> Table:
+    """With those of the terms that some asset has."""
     assets, pds = deal.pool.assets, exposures_of(deal).pd
     largest = ((assets[row], pds[row]) for row in nlargest(5, range(len(assets)), key=lambda row: assets[row].notional))
     columns = [Column("Obligor"), Column("Sector"), Column("Rating"), Column("Notional", MONEY)]
+    terms = {column: read for column, read in _TERMS.items() if any(read(asset) is not None for asset in assets)}
     return Table(
-        "The largest obligors",
-        [*columns, Column(f"{deal.horizon}-year PD", PERCENT), Column("LGD", PERCENT)],
-        [[a.name or None, a.sector, a.rating, a.notional, pd, a.lgd] for a, pd in largest],
+        "The largest positions" if terms else "The largest obligors",
+        [*columns, Column(f"{deal.horizon}-year PD", PERCENT), Column("LGD", PERCENT), *terms],
+        [
+            [a.name or None, a.sector, a.rating, a.notional, pd, a.lgd, *(read(a) for read in terms.values())]
+            for a, pd in largest
+        ],
     )
 
 
@@ -102,9 +117,14 @@ def editors(context: Context) -> Sequence[Control]:
             Row([*asked, cancel]),
         ]
     fit = context.option("upload.fit", _has_stock_tranches(context.scenario))
-    use = Button("Use this pool", "upload.use", lambda: _taken(pending, tape, fit.value), primary=True)
+    is_open = summary.dating.is_order_open
+    use = Button(
+        "Use this pool", "upload.use", lambda: _taken(pending, tape, fit.value), primary=True, disabled=is_open
+    )
     explained = "Four classes, cut where this pool's losses lie. Switch it off to keep the deal's tranches."
-    return [Row([use, cancel, Switch("Fit new tranches to it", fit, help=explained)])]
+    actions = Row([use, cancel, Switch("Fit new tranches to it", fit, help=explained)])
+    ask = [Hint("The file doesn't show whether the day or the month comes first. Choose.", "upload.order")] * is_open
+    return [*ask, Row(questions), actions] if (questions := date_questions(pending, summary)) else [actions]
 
 
 def _sources(pending: PendingImport) -> Sequence[Control]:

@@ -20,15 +20,18 @@ from dashboard.elements import (
     Upload,
 )
 from dashboard.pages.collateral.upload_state import PendingImport, TapeSummary
-from engine.core.limits import MAX_NOTIONAL
+from engine.core.limits import MAX_MATURITY, MAX_NOTIONAL
 from engine.ratings.symbols import DEFAULTED_NOTCH, MOODYS_SYMBOLS, SP_SYMBOLS
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, FIELDS, SEPARATORS, UNITS
+from engine.tape.values.dates import parse_day
 
-_MAIN_FIELDS = ("name", "notional", "pd", "rating", "spread", "lgd", "sector")
+_MAIN_FIELDS = ("name", "notional", "pd", "rating", "spread", "lgd", "sector", "maturity")
 _RATINGS = {
     moodys: f"{moodys} / {sp}" for moodys, sp in zip(MOODYS_SYMBOLS[:DEFAULTED_NOTCH], SP_SYMBOLS, strict=False)
 }
 _UNIT_LABELS = {"fraction": "Fraction: 0.02 is 2%", "percent": "Percent: 2 is 2%", "bp": "Basis points: 200 is 2%"}
+_DATE_ORDERS = {"day-first": "Day first: 31/12/2030", "month-first": "Month first: 12/31/2030"}
+_AMORTISATIONS = {"bullet": "Bullet", "linear": "Linear", "annuity": "Annuity"}
 _RULES = {"second-best": "The second best", "worst": "The worst", "best": "The best"}
 _ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -74,6 +77,20 @@ def corrections(pending: PendingImport, summary: TapeSummary) -> tuple[list[Cont
     return asked, [*([Section("Columns", columns)] if columns else []), *folded]
 
 
+def date_questions(pending: PendingImport, summary: TapeSummary) -> list[Control]:
+    """What the tape's maturity dates need: the date that they count from, and perhaps the order of day and month."""
+    if not (day := summary.dating.as_of):
+        return []
+    as_of = pending.bind("as_of", day.isoformat())
+    typed = as_of._replace(set=lambda text: as_of.set(parse_day(text).isoformat() if text.strip() else None))
+    questions: list[Control] = [
+        Text("As-of date", typed, placeholder="YYYY-MM-DD", help="Maturities count from it. It stays with the deal.")
+    ]
+    if summary.dating.is_order_open or "date_order" in pending.choices:
+        questions.append(Choice("Dates are written", pending.bind("date_order"), {None: "Choose"} | _DATE_ORDERS))
+    return questions
+
+
 def _column(pending: PendingImport, summary: TapeSummary, field: str) -> Control:
     binding = pending.bind(f"columns.{field}", summary.mapping.get(field, []))
     if field == "rating":
@@ -85,6 +102,8 @@ def _column(pending: PendingImport, summary: TapeSummary, field: str) -> Control
 def _units(pending: PendingImport, summary: TapeSummary) -> dict[object, Control]:
     controls: dict[object, Control] = {}
     for field in (field for field in UNITS if field in summary.mapping):
+        if field == "maturity" and summary.dating.as_of:
+            continue
         found = summary.units.get(field) if summary.tape and field not in pending.choices.get("units", {}) else None
         units = {unit: _UNIT_LABELS.get(unit, unit.capitalize()) for unit in UNITS[field]}
         automatic = {None: f"Automatic: {found}"} if found else _AUTOMATIC
@@ -132,6 +151,19 @@ def _defaults(pending: PendingImport) -> dict[object, Control]:
             blank="None",
             help="0 leaves such rows out.",
         ),
+        "--default maturity=": Number(
+            "Years to maturity if not given",
+            pending.bind("defaults.maturity"),
+            NUMBER,
+            0.01,
+            MAX_MATURITY,
+            blank="None",
+        ),
+        "--default amortisation=": Choice(
+            "Amortisation if not given", pending.bind("defaults.amortisation"), _AUTOMATIC | _AMORTISATIONS
+        ),
+        "--default coupon=": rate("Coupon if no rate is given", "coupon", None, "A fixed yearly rate."),
+        "--default margin=": rate("Or a margin", "margin", None, "Over the base rate."),
     }
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import orjson
@@ -16,11 +17,12 @@ from engine.tape import Preview, Tape, TapeFile, TapeOptions, preview_tape
 from engine.tape.files.cells import Cell, Percent, column_index, text_of
 from engine.tape.notes import percent
 from engine.tape.options import FIELDS
+from engine.tape.values.maturities import Dating
 
 _FILE, _LOOKUP, _CHOICES = "upload.tape", "upload.second", "upload.choices"
 _ROWS_SHOWN, _COLUMNS_SHOWN = 8, 30
 _LAYOUT = ("sheet", "header_row", "separator", "encoding")
-_RIVALS = {"rating": "pd", "pd": "rating"}
+_RIVALS = {"rating": "pd", "pd": "rating", "coupon": "margin", "margin": "coupon"}
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class TapeSummary:
     """Each column's name, with its label in a list."""
     mapping: Mapping[str, list[str]]
     units: Mapping[str, str]
+    dating: Dating
     excerpt: Table | None
 
 
@@ -103,11 +106,12 @@ class PendingImport:
 
     def read(self) -> TapeSummary:
         choices = self.choices | {"horizon": self.context.scenario.horizon}
-        key = orjson.dumps([self.file, self.lookup, choices], option=orjson.OPT_SORT_KEYS).decode()
+        today = date.today()
+        key = orjson.dumps([self.file, self.lookup, choices, today], option=orjson.OPT_SORT_KEYS).decode()
         if (summary := _summaries.get(key)) is None:
             try:
                 lookup = _tape_file(self.lookup) if self.lookup else None
-                preview = preview_tape(_tape_file(self.file), lookup, TapeOptions.from_dict(choices))
+                preview = preview_tape(_tape_file(self.file), lookup, TapeOptions.from_dict(choices), today)
             except InputError as error:
                 preview = Preview(error=error)
             summary = _summarised(preview)
@@ -138,6 +142,7 @@ def _summarised(preview: Preview) -> TapeSummary:
         },
         mapping={field: [column.name for column in columns] for field, columns in preview.mapping.items()},
         units=preview.units,
+        dating=preview.dating,
         excerpt=_excerpt(preview),
     )
 

@@ -8,6 +8,7 @@ from engine.tape.files.cells import Cell, folded, is_error, is_missing, ratings_
 from engine.tape.layout.headers import GUESSED, rank_of
 from engine.tape.layout.table import TapeColumn
 from engine.tape.notes import quoted
+from engine.tape.values.dates import written_date
 
 YES = frozenset(["y", "yes", "true", "t", "1", "1.0", "x", "j", "ja", "wahr", "oui", "vrai", "si", "sí", "defaulted"])
 NO = frozenset(["n", "no", "false", "f", "0", "0.0", "nein", "falsch", "non", "faux", "performing"])
@@ -18,10 +19,6 @@ RATE_FIELDS = ("pd", "spread", "lgd", "recovery", "rho")
 _IN_DEFAULT = re.compile(
     r"(?:in)?default(?:ed)?(?:obligation)?|(?:.*:)?charged?-?off|writ(?:ten|e)-?off|non-?performing|np[el]|ausgefallen"
     r"|dflt|ndft|dtcr|dadb"
-).fullmatch
-_YEAR, _MONTH = r"(?:19[7-9]|20[0-7])\d", r"(?:0[1-9]|1[0-2])"
-_IS_DATE = re.compile(
-    rf"{_YEAR}{_MONTH}(?:[0-3]\d)?|{_YEAR}-{_MONTH}-\d\d(?:[T ].*)?|\d\d?([/.-])(?:\d\d?|[A-Za-z]{{3}})\1{_YEAR}"
 ).fullmatch
 _IS_SECURITY_CODE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d|\d{3}[A-Z0-9]{2,4}[A-Z][A-Z0-9]?\d|LX\d{6}").fullmatch
 _IS_KIND = re.compile(
@@ -63,7 +60,12 @@ def _mostly(column: TapeColumn, test: Callable[[str], object]) -> bool:
 
 def holds_dates(column: TapeColumn) -> bool:
     """Also those written as one number, such as 203505."""
-    return len(column.sample) > 1 and all(_IS_DATE(text_of(cell)) for cell in column.sample)
+
+    def is_date(text: str) -> bool:
+        found = written_date(text)
+        return found is not None and 1970 <= found.year < 2080 and (found.day > 0 or text.isdecimal())
+
+    return len(column.sample) > 1 and all(is_date(text_of(cell)) for cell in column.sample)
 
 
 def _unlike_rates(column: TapeColumn, field: str) -> str | None:
@@ -100,8 +102,14 @@ def _unlike_amounts(column: TapeColumn) -> str | None:
         and numbers == sorted({*numbers})
     ):
         return "row numbers"
-    is_near_par = 85 <= median(numbers) <= 110 and max(numbers) <= 150 and len(set(numbers)) > 1
-    return "prices" if meaning.words & _VALUE_WORDS and is_near_par and not meaning.unit else None
+    return "prices" if holds_prices(column) and len(set(numbers)) > 1 else None
+
+
+def holds_prices(column: TapeColumn) -> bool:
+    """Under a header such as Market value."""
+    numbers, meaning = column.sample_numbers, column.meaning("notional")
+    is_value = meaning.field == "notional" and bool(meaning.words & _VALUE_WORDS) and not meaning.unit
+    return is_value and bool(numbers) and 85 <= median(numbers) <= 110 and max(numbers) <= 150
 
 
 def _unlike_labels(column: TapeColumn, field: str) -> str | None:

@@ -126,6 +126,8 @@ def meanings(header: str) -> tuple[Meaning, ...]:
     is_rating = base.agency or base.words & {"rating", "rtg"}
     if not fields and not (base.words - {"currency", "ccy"} if is_rating else base.words) & _VETOES:
         fields = _guessed(words, base)
+    if not fields and "maturity" in words and base.words & _VETOES <= {"date", "dt"}:
+        fields = [("maturity", GUESSED)]
     # Of "Par (local)" and "Par (EUR)", only the second adds up.
     handicap = 0.5 * bool({"local", "implied"} & base.words) - 0.25 * base.names_currency - 0.1 * ("current" in words)
     return tuple(replace(base, field=field, rank=rank + handicap) for field, rank in fields) or (base,)

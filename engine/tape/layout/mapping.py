@@ -21,8 +21,9 @@ from engine.tape.layout.contents import (
 )
 from engine.tape.layout.headers import GUESSED, meanings, rank_of
 from engine.tape.layout.table import TapeColumn, find_column
+from engine.tape.layout.terms import map_terms
 from engine.tape.notes import Notes, quoted
-from engine.tape.options import FIELDS, TapeError, TapeOptions
+from engine.tape.options import FIELDS, TERM_FIELDS, TapeError, TapeOptions
 
 Mapping = dict[str, list[TapeColumn]]
 """Only ratings come from several columns of one file. A column of the second file fills the tape's blanks."""
@@ -37,7 +38,7 @@ def map_columns(columns: Sequence[TapeColumn], chosen: Mapping, options: TapeOpt
     mapping = {field: found for field, found in chosen.items() if found}
     # A field's rival must not overrule the user's choice.
     ruled_out = {"lgd": "recovery", "recovery": "lgd", "name": "id"}
-    settled = {*chosen, *(ruled_out[field] for field in mapping if field in ruled_out)}
+    settled = {*chosen, *TERM_FIELDS, *(ruled_out[field] for field in mapping if field in ruled_out)}
     for field in ("pd", "lgd", "recovery", "spread", "rating", "sector", "id", "notional", "name", *FIELDS):
         if field not in settled:
             settled.add(field)
@@ -48,11 +49,12 @@ def map_columns(columns: Sequence[TapeColumn], chosen: Mapping, options: TapeOpt
             if best := _ratings(free) if field == "rating" else _best(free, field, options, notes):
                 mapping[field] = best
     for field in FIELDS:
-        if field not in chosen and (doubt := passed_over(columns, mapping, field)):
+        if field not in chosen and field not in TERM_FIELDS and (doubt := passed_over(columns, mapping, field)):
             notes.warn(doubt)
     if "id" in mapping and "name" in mapping and "name" not in chosen:
         is_of_loan = mapping["name"][0].meaning("name").rank >= rank_of("name", "loan id") - 0.5
         mapping["name"] = [] if is_of_loan else mapping["name"]
+    mapping |= map_terms(columns, mapping, chosen, options, notes)
     return {field: mapping[field] for field in FIELDS if mapping.get(field)}
 
 

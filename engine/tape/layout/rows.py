@@ -326,10 +326,18 @@ class _Screen:
             if sums and count <= 1 and len(kept) > 3:
                 rows = sorted(self.table.rows[index] for index in sums)
                 is_round = all(float(f"{value:.2g}") == value for value in self.notional[sums])
-                if not is_round or any(self.gaps(index) for index in sums):
+                has_gaps = any(self.gaps(index) for index in sums)
+                if not has_gaps and _repeats(self.notional[order], order.index(sums[0]) + 1):
+                    return
+                if not is_round or has_gaps:
                     raise _total_or_position(rows[0], "has the summed notional of the rows beside it", rows)
                 notes.warn(f"The notional in {rows_named(rows)} is the sum of the rows beside it. Skip any subtotal.")
                 return
+
+
+def _repeats(amounts: Floats, period: int) -> bool:
+    """Lots such as 1m, 2m, 3m, 1m, 2m, 3m add up by chance."""
+    return len(amounts) > period and bool((amounts[period:] == amounts[:-period]).all())
 
 
 def _total_or_position(row: int, doubt: str, rows: Iterable[int] = ()) -> TapeError:

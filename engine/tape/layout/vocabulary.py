@@ -13,6 +13,15 @@ _FIRMS = "company, entity, firm, unternehmen, firma, société, entreprise"
 _NUMBERS = "id, identifier, number, no, nr, num, code, key, ref, nummer, identifiant"
 _FLAGS = ", flag, indicator, ind, status, y n, yes no, obligation, asset, loan, security"
 _STATUSES = "account, loan, performance, performing, credit, asset, "
+_MATURITIES = """maturity, mty, mat, matr, final maturity, stated maturity, legal maturity, legal final maturity,
+    loan maturity, effective maturity"""
+_REMAINING_TERMS = """remaining term, remaining maturity, residual maturity, residual term, rem term, remaining tenor,
+    term remaining, remaining term to maturity, time to maturity, term to maturity, maturity, restlaufzeit,
+    durée résiduelle"""
+_TERMS = "term, tenor, loan term, laufzeit, durée, plazo, original term, original loan term, original maturity"
+_TERM_UNITS = ", years, yrs, months, mths, days, jahre, monate, tage"
+_TO_MATURITY = "to maturity, to mty, remaining, left"
+_KINDS = "type, , method, profile, kind, schedule"
 
 
 def _each(stems: str, endings: str) -> str:
@@ -80,16 +89,40 @@ NAMES = {
     "defaulted": f"""{_each("defaulted, default, is defaulted, is default, non performing, npl, npe", _FLAGS)},
         ausgefallen, ausfall, ausfallkennzeichen, défaut, en défaut, {_each(_STATUSES, "status, stat")}""",
     "side": "long short, side, direction, position",
+    # From "term" on, a number may be the original term.
+    "maturity": f"""{_each(_MATURITIES, "date, dt, , year")}, dt matr, date maturity, end date, expiry date, expiry,
+        expiration date, termination date, fälligkeit, endfälligkeit, fälligkeitsdatum, laufzeitende, échéance,
+        date échéance, maturité, vencimiento, fecha vencimiento, scadenza, data scadenza, einddatum, vervaldatum,
+        {_each(_REMAINING_TERMS, _TERM_UNITS)}, {_each("years, yrs, months, mths, days", _TO_MATURITY)},
+        remaining months, remaining years, remaining days, remaining months to maturity,
+        remaining months to legal maturity, mths remng, {_each("wal, average life, avg life", _TERM_UNITS)},
+        {_each(_TERMS, _TERM_UNITS)}, original maturity date""",
+    "amortisation": f"""{_each("amortisation, amortization, amort, amrtzn", _KINDS)}, repayment type,
+        repayment method, repayment profile, repayment, principal repayment type, tilgungsart, tilgung,
+        type amortissement, amortissement, tipo amortización, tipo ammortamento, aflossingsvorm,
+        {_each("interest only, io", "flag, indicator, ind, , loan indicator")}, flag int only""",
+    "coupon": """coupon, coupon rate, cpn, cpn rate, fixed coupon, fixed rate, interest rate, int rate, note rate,
+        loan rate, mortgage rate, contract rate, all in rate, gross coupon, gross rate, loan interest rate,
+        borrower rate, kupon, zinssatz, nominalzins, sollzins, zins, taux intérêt, taux nominal, cupón, tipo interés,
+        cedola, tasso interesse, rentepercentage, rente, original interest rate, original int rate, original int rt,
+        original rate, apr, rate, taux, tasso""",
+    "margin": """margin, loan margin, interest margin, interest rate margin, coupon spread, coupon margin, cpn spread,
+        quoted margin, gross margin, mortgage margin, applicable margin, floating spread, floater spread, flt spread,
+        spread over index, spread above index, index spread, libor spread, sofr spread, stated spread, cash spread,
+        marge, zinsmarge, margen, margine""",
+    "floor": f"""floor, {_each("libor, sofr, euribor, sonia, index, rate, interest rate, coupon", "floor")},
+        floor rate, zinsuntergrenze, plancher""",
+    "floating": f"""{_each("coupon, cpn, rate, interest rate, interest", "type, typ")}, fixed floating, fixed float,
+        fixed or floating, fix float, fixed variable, floating, zinsart, type taux, amortization type, amrtzn type""",
+    "price": """price, market price, clean price, mkt price, bid price, px, px last, px bid, last price, mark,
+        mark price, bid, kurs, cours, prix, precio, prezzo, koers""",
     # These are never part of the pool, but they prove a header row and some earn a note.
-    "maturity": """maturity, maturity date, mty, final maturity, stated maturity, legal maturity, remaining term, term,
-        tenor, wal, years to maturity, dt matr, matr dt, fälligkeit, endfälligkeit, laufzeit, restlaufzeit, échéance,
-        maturité, date échéance, vencimiento, scadenza""",
     "currency": "currency, ccy, crncy, currency code, currency denomination, währung, devise, moneda, valuta",
     "kind": "instrument type, asset type, asset class, security type, product type, type, instrument, product",
-    "as of": """as date, asof, asof date, report date, snapshot date, valuation date, cut off date, data cut off date,
-        position date, period, monthly reporting period, reporting period, monthly rpt prd, act period, svcg cycle,
-        stichtag, date arrêté""",
-    "other": "country, land, pays, region, coupon, kupon, price, yield, seniority, date, number, no, nr, zip, sedol",
+    "as of": """as date, as at, as at date, as, asof, asof date, report date, snapshot date, valuation date,
+        cut off date, data cut off date, position date, period, monthly reporting period, reporting period,
+        monthly rpt prd, act period, svcg cycle, stichtag, date arrêté""",
+    "other": "country, land, pays, region, yield, seniority, date, number, no, nr, zip, sedol",
 }
 
 KEYWORDS = {
@@ -122,7 +155,13 @@ ESMA_FIELDS = {
     "new obligor identifier": "rrel5 crel3 crpl5 autl5 cmrl5 ccdl5 lesl5 estl5",
     "data cut off date": "rrel6 crel6 crpl6 autl6 cmrl6 ccdl6 lesl6 estl6",
     "nace industry code": "crpl14 lesl15",
-    "maturity date": "rrel24 crel18 crpl34 autl25",
+    "maturity date": "rrel24 crel18 crpl34 autl25 lesl23 estl25",
+    "original term months": "rrel25 crel19 autl26 lesl24",
+    "amortisation type": "rrel35 crel87 crpl46 autl32 lesl31 estl31",
+    "interest rate type": "rrel42 crel109 crpl52",
+    "current interest rate %": "rrel43 crel110 crpl53 autl40 lesl36 estl39",
+    "current interest rate margin %": "rrel46 crel113 crpl56 autl43 lesl39 estl42",
+    "interest rate floor %": "rrel49",
     "currency denomination": "rrel28 crel22 crpl37 autl28 ccdl21",
     "original principal balance": "rrel29 crel24 crpl38 autl29 cmrl27 lesl27 estl27",
     "current principal balance": "rrel30 crel23 crpl39 autl30 cmrl28 ccdl22 lesl28 estl28",

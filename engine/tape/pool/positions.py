@@ -16,9 +16,11 @@ from engine.tape.layout.mapping import passed_over
 from engine.tape.layout.table import TapeColumn
 from engine.tape.notes import amount, percent, quoted
 from engine.tape.options import DEFAULT_LGD, DEFAULT_OMEGA, DEFAULT_RHO, TapeError
-from engine.tape.pool.obligors import Positions, identify, merged_assets
+from engine.tape.pool.obligors import Positions, facility_assets, identify, merged_assets
 from engine.tape.pool.risk import default_risk
+from engine.tape.pool.terms import terms_of
 from engine.tape.values.fields import Fields
+from engine.tape.values.maturities import Dating
 
 _CODE_WORDS = frozenset(["id", "no", "nr", "number", "code", "zip", "zipcode", "postcode", "msa", "year", "dt", "dte"])
 
@@ -111,23 +113,29 @@ def _no_notional(fields: Fields, cause: str) -> TapeError:
     )
 
 
-def pool_of(fields: Fields, notional: Floats) -> Pool:
+def pool_of(fields: Fields, notional: Floats, dating: Dating) -> Pool:
     options, notes = fields.options, fields.notes
     count = _counts(fields)
     if (count > 1).any():
         notional = notional / count if _notional_is_of_row(fields) else notional
+    terms = terms_of(fields, notional * count, dating)
     lgd = _lgds(fields)
     rho = _filled(fields, fields.numbers("rho"), "asset correlation", options.defaults.rho, DEFAULT_RHO)
     names, obligor = identify(fields, count)
     progress.report(0.3)
-    pd, ratings = default_risk(fields, lgd, obligor)
+    pd, ratings = default_risk(fields, lgd, obligor, terms.margin)
     sectors = fields.sectors()
     positions = Positions(names, obligor, count, notional, pd, ratings, lgd, rho, sectors)
-    assets = merged_assets(positions, options.horizon, notes)
+    if own_terms := terms.by_key():
+        assets = facility_assets(positions, fields.labels("name"), own_terms, options.horizon, notes)
+    else:
+        assets = merged_assets(positions, options.horizon, notes)
     progress.report(0.7)
     if not assets:
         raise TapeError("No obligor is net long.")
-    return Pool.from_dict({"assets": assets, "omega": _omega(fields, [asset["sector"] for asset in assets])})
+    sector_of = {asset.get("obligor") or row: asset["sector"] for row, asset in enumerate(assets)}
+    omega = _omega(fields, list(sector_of.values()))
+    return Pool.from_dict({"assets": assets, "omega": omega, "as_of": options.as_of or dating.as_of})
 
 
 def _counts(fields: Fields) -> Ints:

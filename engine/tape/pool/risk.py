@@ -18,7 +18,7 @@ from engine.tape.options import AGENCY_RULES, TapeError
 from engine.tape.values.fields import Fields
 
 
-def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, list[str]]:
+def default_risk(fields: Fields, lgd: Floats, obligor: Ints, margin: Floats) -> tuple[Floats, list[str]]:
     """PDs to the horizon, and ratings. Where the PD is NaN, the rating stands for it."""
     options, notes = fields.options, fields.notes
     pd = _given_pds(fields)
@@ -38,7 +38,13 @@ def default_risk(fields: Fields, lgd: Floats, obligor: Ints) -> tuple[Floats, li
     if "spread" in fields.mapping:
         by_spread = lacking() if options.columns.get("spread") else lacking() & ~unrated
         if by_spread.any():
-            pd = np.where(by_spread, _from_spreads(fields, lgd, by_spread), pd)
+            column = fields.mapping["spread"][0]
+            is_worded = column is fields.terms.get("margin") and not column.sample_numbers  # As in SOFR + 5%.
+            spread = margin if is_worded else fields.numbers("spread")
+            pd = np.where(by_spread, _from_spreads(fields, column, spread, lgd, by_spread), pd)
+    has_default = options.defaults.rating is not None or options.defaults.pd is not None
+    if not has_default and "margin" in fields.terms and (by_margin := lacking() & ~unrated & (margin > 0)).any():
+        pd = np.where(by_margin, _from_spreads(fields, fields.terms["margin"], margin, lgd, by_margin), pd)
     if (blank := lacking()).any():
         if options.defaults.rating is not None:
             ratings = [options.defaults.rating if lacks else r for r, lacks in zip(ratings, blank, strict=True)]
@@ -248,11 +254,11 @@ def _share_within_obligors(
         fields.notes.add(f"The default risk of the obligor's first position fills the gap in {fields.rows(takers)}.")
 
 
-def _from_spreads(fields: Fields, lgd: Floats, wanted: Bools) -> Floats:
-    spread, column = fields.numbers("spread"), fields.mapping["spread"][0]
+def _from_spreads(fields: Fields, column: TapeColumn, spread: Floats, lgd: Floats, wanted: Bools) -> Floats:
+    is_margin = column is fields.terms.get("margin")
     wanted = wanted & ~np.isnan(spread)
     if (riskless := wanted & (lgd == 0) & (spread > 0)).any():
-        place = fields.place("spread", int(riskless.argmax()))
+        place = fields.place("spread", int(riskless.argmax()), column)
         raise TapeError(f"{place}: a spread gives no PD where the LGD is zero. Correct the LGD or give a PD.")
     if (negative := wanted & (spread < 0)).any():
         fields.notes.warn(f"A negative spread counts as no default risk, in {fields.rows(negative)}.")
@@ -260,10 +266,12 @@ def _from_spreads(fields: Fields, lgd: Floats, wanted: Bools) -> Floats:
         is_partial = "pd" in fields.mapping or "rating" in fields.mapping
         fields.notes.add(
             f"The spread in {column.label} gives the default risk{' of ' + fields.rows(wanted) if is_partial else ''}: "
-            "hazard = spread / LGD. Such PDs include a risk premium, so they are higher than real-world ones.",
-            warn=is_partial,
+            "hazard = spread / LGD. Such PDs include a risk premium, so they are higher than real-world ones."
+            + " A margin is what a loan pays, and a poor guide to its risk: give a rating or a PD."
+            * is_margin,
+            warn=is_partial or is_margin,
         )
-        if column.meaning("spread").is_bare_term and fields.units["spread"] != "bp":
+        if column.meaning("spread").is_bare_term and fields.units.get("spread") != "bp":
             fields.notes.warn(f"Only a term heads {column.label}. If it holds PDs and not spreads, map it as the PD.")
     return -np.expm1(-np.maximum(spread, 0) / np.where(lgd > 0, lgd, 1) * fields.options.horizon)
 

@@ -23,7 +23,7 @@ def starting_stack(deal: Scenario) -> tuple[Tranche, ...]:
     pd = exposures.expected_loss / ceiling if ceiling else 0.0
     if not 0 < pd < 1:
         return stack(_CLASSES, (0.03, 0.07, 0.15))
-    concentration = float(exposures.weight**2 @ (1 / exposures.count))
+    concentration = 1 / exposures.effective_names
     same_sector = float((np.bincount(exposures.sector, exposures.weight) ** 2).sum())
     systematic = exposures.average_rho * (same_sector + (1 - same_sector) * exposures.omega)
     rho = min(systematic + (1 - systematic) * concentration, 0.6)

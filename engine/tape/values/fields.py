@@ -29,6 +29,8 @@ class Fields:
     units: dict[str, str] = field(default_factory=dict)
     """The unit in which each field was read."""
     used: list[TapeColumn] = field(default_factory=list)
+    terms: dict[str, TapeColumn] = field(default_factory=dict)
+    """The column that each of the loans' terms was read from. A margin's may be the spread's too."""
 
     @property
     def size(self) -> int:

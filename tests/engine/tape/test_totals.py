@@ -96,3 +96,14 @@ def test_a_report_in_sections_keeps_every_position(seed):
     rows += style.choice([[], [f"Grand total,,,{sum(amounts)}"]])
     tape = read_rated("¶".join(rows))
     assert (tape.positions, tape.notional, amount_warnings(tape)) == (len(amounts), sum(amounts), "")
+
+
+@pytest.mark.parametrize("lots", [(1, 2, 3) * 2, (1, 2, 3) * 5 + (1,), (3, 1, 2) * 4, (1.25, 2.5, 3.75) * 3])
+def test_lots_that_go_round_are_no_subtotals(lots):
+    tape = read_rated("¶".join(["Issuer,Par", *(f"Firm {row},{lot * 1e6:.0f}" for row, lot in enumerate(lots))]))
+    assert tape.positions == len(lots)
+    assert "subtotal" not in " ".join(tape.warnings)
+
+
+def test_round_amounts_that_add_up_without_going_round_are_a_warning():
+    assert "Skip any subtotal" in " ".join(read_rated("Issuer,Par¶A,100¶B,200¶Oil,300¶C,400¶D,500¶Food,900").warnings)
