@@ -22,7 +22,7 @@ def messy_workbook(tmp_path):
     book.active.append(["Quarterly report on a synthetic fund"])
     sheet = book.create_sheet("Loans")
     for row in [
-        ["Loans as of 30 June"],
+        ["Loans as of 30 June 2022"],
         [],
         [None, "Borrower", "Par", "Held", "Moody's", "S&P", "Recovery (%)", "Industry", "Maturity"],
         [None, "Alpha", 1000, 400, "Ba2 *-", "BB+", 40, "Media", "2030-01-01"],
@@ -51,7 +51,8 @@ def test_a_messy_workbook_is_corrected_and_becomes_the_pool(lab, messy_workbook)
     assert "4 positions in 3 obligors, with a total notional of 4,500." in lab.finding
     lab.choose("Notional", "Held")
     assert "total notional of 1,000." in lab.finding
-    assert list(lab.table("largest obligors")) == ["Alpha", "<b>Beta</b>", "Gamma"]
+    assert list(lab.table("largest positions")) == ["Alpha", "<b>Beta</b>", "ALPHA", "Gamma"]
+    assert lab.field("As-of date").input_value() == "2022-06-30"
     assert deal_name(lab) == before
 
     lab.click("Use this pool")
@@ -60,9 +61,17 @@ def test_a_messy_workbook_is_corrected_and_becomes_the_pool(lab, messy_workbook)
     expected_loss = 0.6 * 0.0841 * 0.6 + 0.3 * 0.0158 * 0.5 + 0.1 * 0.2071 * 0.7
     assert f"expected loss of {expected_loss:.2%}" in lab.finding
     notes = lab.card("Source and assumptions").inner_text()
-    for assumption in ("Read the sheet “Loans”", "Skipped rows 6", "default rating B2", "Merged 2", "Maturities are"):
+    for assumption in ("Read the sheet “Loans”", "Skipped rows 6", "default rating B2", "Grouped 2", "from 2022-06-30"):
         assert assumption in notes
     assert deal_name(lab.click("Undo")) == before
+
+
+def test_the_page_asks_what_the_dates_leave_open(lab, file):
+    lab.open(IMPORT).upload("upload.file", file("book.csv", "Name,Par,PD,LGD,Maturity\nAlpha,100,2%,50%,01/07/2031\n"))
+    assert "count from today" in lab.card("Check before you go on").inner_text()
+    assert lab.page.get_by_role("button", name="Use this pool").is_disabled()
+    lab.type("As-of date", "2030-07-02").choose("Dates are written", "Day first: 31/12/2030")
+    assert "expected loss of 1.00%" in lab.click("Use this pool").finding
 
 
 @pytest.mark.exhaustive

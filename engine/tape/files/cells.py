@@ -102,10 +102,10 @@ def is_unrated(cell: Cell) -> bool:
     return isinstance(cell, str) and _UNRATED.fullmatch(cell) is not None
 
 
-def rough_number(cell: Cell) -> float | None:
+def rough_number(cell: Cell, *, large: bool = True) -> float | None:
     """The number in a cell with either decimal mark: enough to tell numbers from words."""
     try:
-        return parse_number(cell, large=True) if isinstance(cell, str) else cell
+        return parse_number(cell, large=large) if isinstance(cell, str) else cell
     except InputError:
         return None
 

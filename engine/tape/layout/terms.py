@@ -69,9 +69,16 @@ def _holds(column: TapeColumn, field: str) -> bool:
     if field == "floating":
         return _any(column, floats)
     if field == "price":
-        typical = median([number for number in column.sample_numbers if number] or [0])
+        are_amounts = bool(column.sample_numbers) and not any(number % 100 for number in column.sample_numbers[:20])
+        typical = median(column.sample_numbers) if are_amounts else _typical(column)
         return 0.05 <= typical <= 2 or 5 <= typical <= 200
-    return mostly(written_rate) and not holds_dates(column) and median(column.sample_numbers or [0]) <= 5_000
+    return mostly(written_rate) and not holds_dates(column) and _typical(column) <= 5_000
+
+
+def _typical(column: TapeColumn) -> float:
+    """Of rates or prices, so that 99,125 has decimals."""
+    numbers = (rough_number(cell, large=False) for cell in column.sample)
+    return median([number for number in numbers if number] or [0])
 
 
 def _any(column: TapeColumn, read: Callable[[Cell], object]) -> bool:

@@ -49,9 +49,9 @@ def written_rate(cell: Cell) -> WrittenRate | None:
     if over := _OVER_INDEX.search(text):
         floor = _FLOOR.search(text)
         figure = "-" * bool(over["minus"]) + over["figure"].rstrip("., ")
-        found = WrittenRate(figure, True, floor and rough_number(floor[1] or floor[2]), "pik" in text)
+        found = WrittenRate(figure, True, floor and rough_number(floor[1] or floor[2], large=False), "pik" in text)
     elif both := _CASH_AND_KIND(text):
-        cash, in_kind = rough_number(both[1]), rough_number(both[2])
+        cash, in_kind = rough_number(both[1], large=False), rough_number(both[2], large=False)
         return None if cash is None or in_kind is None else WrittenRate(Percent(cash + in_kind), is_in_kind=True)
     elif annotated := _ANNOTATED(text):
         found = WrittenRate(annotated[1], False if "fixed" in text else None, is_in_kind="pik" in text)

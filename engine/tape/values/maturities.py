@@ -148,7 +148,7 @@ def _from_terms(fields: Fields, column: TapeColumn) -> Floats:
 
 def _unit_by_size(values: Floats) -> tuple[str, bool]:
     """The likeliest unit, and whether the others are far-fetched."""
-    longest, typical = np.quantile(values, 0.95, method="lower"), np.median(values)
+    longest, typical = np.quantile(values, 0.95, method="higher"), np.median(values)
     if longest > 600 or typical in (364, 365, 366):
         return "days", bool(typical >= 364)
     if (values % 1 != 0).any() and typical <= 30:

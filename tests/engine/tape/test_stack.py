@@ -9,6 +9,17 @@ def deal(**terms):
     return Scenario(pool=Pool(assets=(Asset(**{"count": 1000, "pd": 0.1, "lgd": 0.6, "rho": 0.2} | terms),)))
 
 
+@pytest.mark.parametrize("terms", [{"maturity": 0.5}, {"maturity": 3, "amortisation": "annuity"}])
+def test_a_short_or_amortising_pool_is_cut_for_its_own_losses(terms):
+    results = tranches(deal(**terms).replace(tranches=starting_stack(deal(**terms)))).tranches
+    assert [result.hit_probability for result in results[1:]] == pytest.approx([0.15, 0.03, 0.002], rel=0.4)
+
+
+def test_facilities_are_cut_like_their_obligors():
+    halves = [Asset(obligor=f"Firm {row // 2}", pd=0.1, lgd=0.6, rho=0.2) for row in range(20)]
+    assert starting_stack(Scenario(pool=Pool(assets=halves))) == starting_stack(deal(count=10))
+
+
 def test_a_large_pool_is_cut_near_the_quantiles_aimed_at():
     results = tranches(deal().replace(tranches=starting_stack(deal()))).tranches
     assert [result.hit_probability for result in results[1:]] == pytest.approx([0.15, 0.03, 0.002], rel=0.25)

@@ -210,6 +210,8 @@ def test_a_margin_gives_a_pd_only_when_nothing_else_can():
         ("Par,Market Value¶1000,99.5¶2000,91", [0.995, 0.91]),
         ("Par,Market Value¶1000,995¶2000,1820", [None, None]),
         ("Par,Market Value¶100,99.5¶95,91", [None, None]),
+        ("Par;Price¶1000;99,125¶2000;101,375", [0.99125, 1.01375]),
+        ("Par;Price¶1000;150,000¶2000;182,500", [None, None]),
         ("Par,Price¶1000,250000¶2000,310000", [None, None]),
     ],
 )
