@@ -74,8 +74,9 @@ def _likeliest_separator(sample: str) -> str:
             # R numbers its rows in a first column that has no place in the header.
             widths = [len(row) - (row[0] == str(number)) for number, row in enumerate(rows[start:])]
             share = max(each.count(len(rows[start])) for each in (widths, [*map(len, rows[start:])])) / len(widths)
-            # Spaces split any sentence, so they must give a perfectly regular table.
-            return (0, 0) if separator == " " and (share < 1 or best < 2) else (best, share)
+            # Spaces split any sentence, so they must give a perfectly regular table, and not just follow commas.
+            is_padding = 2 * sum(cell.endswith((",", ";", "|")) for cell in rows[start]) >= len(rows[start])
+            return (0, 0) if separator == " " and (share < 1 or best < 2 or is_padding) else (best, share)
         width, rows_of_width = Counter(map(len, rows)).most_common(1)[0]
         return (1, round(rows_of_width / len(rows), 1)) if width > 1 and separator != " " else (0, 0)
 

@@ -37,9 +37,9 @@ class Positions:
     sector: list[str]
 
 
-def identify(fields: Fields, count: Ints) -> tuple[list[str], Ints]:
-    """Each row's name, and the index of its obligor. An ID decides where there is one."""
-    ids, names = fields.labels("id"), fields.labels("name")
+def identify(fields: Fields, titles: list[str], count: Ints) -> tuple[list[str], Ints]:
+    """The name and the index of each row's obligor, from its title in the tape. An ID decides where there is one."""
+    ids, names = fields.labels("id"), titles
     if not fields.options.merge:
         fields.notes.add("Every row is an obligor of its own, as you chose.")
         return [name or code for name, code in zip(names, ids, strict=True)], np.arange(fields.size)

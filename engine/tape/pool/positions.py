@@ -121,13 +121,14 @@ def pool_of(fields: Fields, notional: Floats, dating: Dating) -> Pool:
     terms = terms_of(fields, notional * count, dating)
     lgd = _lgds(fields)
     rho = _filled(fields, fields.numbers("rho"), "asset correlation", options.defaults.rho, DEFAULT_RHO)
-    names, obligor = identify(fields, count)
+    titles = fields.labels("name")
+    names, obligor = identify(fields, titles, count)
     progress.report(0.3)
     pd, ratings = default_risk(fields, lgd, obligor, terms.margin)
     sectors = fields.sectors()
     positions = Positions(names, obligor, count, notional, pd, ratings, lgd, rho, sectors)
     if own_terms := terms.by_key():
-        assets = facility_assets(positions, fields.labels("name"), own_terms, options.horizon, notes)
+        assets = facility_assets(positions, titles, own_terms, options.horizon, notes)
     else:
         assets = merged_assets(positions, options.horizon, notes)
     progress.report(0.7)

@@ -244,7 +244,7 @@ def _amortisations(fields: Fields, matures: Bools, has_rates: bool) -> list[str]
         return kinds
 
     if not matures.any():
-        if fields.options.defaults.amortisation or "amortisation" in fields.options.columns:
+        if fields.options.defaults.amortisation or fields.options.columns.get("amortisation"):
             fields.notes.warn("Without maturities, no asset amortises.")
         return ["bullet"] * fields.size
     kinds = np.array(_read(fields, "amortisation", read) or [""] * fields.size, dtype=object)

@@ -59,7 +59,7 @@ class WrittenDate(NamedTuple):
 
     def to_date(self, earliest_year: int) -> date:
         """A month stands for its first day, and a year for its last. The century is that from `earliest_year` on."""
-        year = self.year if self.year > 99 else earliest_year + (self.year - earliest_year) % 100
+        year = self.year if self.year > 99 else min(earliest_year + (self.year - earliest_year) % 100, date.max.year)
         if not self.month:
             return date(year, 12, 31)
         return date(year, self.month, min(self.day or 1, calendar.monthrange(year, self.month)[1]))

@@ -22,6 +22,15 @@ def test_the_scenario_goes_to_standard_output_and_the_notes_to_standard_error(ta
     assert "total notional of 280.50" in printed.err
 
 
+def test_maturity_dates_need_an_as_of_date(tmp_path, capsys):
+    (path := tmp_path / "book.csv").write_text("Name,Rating,Maturity\nAlpha,BB,03/07/2030\n")
+    assert main(["import", str(path)]) == 0
+    assert "Check: The maturity dates in column “Maturity” are not used" in capsys.readouterr().err
+    assert main(["import", str(path), "--as-of", "2026-07-03", "--date-order", "day-first"]) == 0
+    pool = json.loads(capsys.readouterr().out)["pool"]
+    assert (pool["as_of"], pool["assets"][0]["maturity"]) == ("2026-07-03", 4)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -30,6 +39,7 @@ def test_the_scenario_goes_to_standard_output_and_the_notes_to_standard_error(ta
         (["--map", "colour=Par"], "“colour” is not a field"),
         (["--map", "notional=Size"], "There is no column “Size”"),
         (["--default", "lgd=45"], "defaults.lgd must be at most 1"),
+        (["--as-of", "03/07/2026"], "Write the date as YYYY-MM-DD"),
         (["--horizon", "0"], "horizon must be at least 1"),
         (["--sheet", "Loans"], "no sheet “Loans”"),
         (["--lookup", "absent.csv"], "Can't read absent.csv"),

@@ -246,6 +246,13 @@ def test_the_terms_can_be_mapped_and_given_defaults():
     ]
 
 
+def test_with_its_terms_left_out_a_tape_reads_as_one_without_them():
+    columns = dict.fromkeys(["maturity", "amortisation", "coupon"], "")
+    tape = read("Name,Par,Rating,Maturity,Amortisation,Coupon¶A,1,B,2Y,Linear,5¶A,2,B,3Y,Linear,6", columns=columns)
+    plain = read("Name,Par,Rating¶A,3,B")
+    assert (tape.pool, tape.warnings) == (plain.pool, plain.warnings)
+
+
 def test_terms_can_come_from_a_second_file():
     tape = read("Name,Par¶A,1¶B,2", "Name,Rating,Life¶B,B,2.5¶A,BB,4.5", columns={"maturity": "Life"})
     assert column(tape, "maturity") == [4.5, 2.5]
@@ -277,6 +284,11 @@ def test_a_short_position_reduces_its_obligors_facilities_in_proportion():
 def test_a_row_with_a_count_has_no_obligor():
     tape = read("Name,Count,Rating,Maturity¶A,50,B,1Y¶A,70,B,2Y")
     assert (column(tape, "obligor"), tape.obligors) == ([None, None], 120)
+
+
+def test_a_space_after_each_comma_is_no_separator():
+    tape = read("Name, Rating, Maturity Date, Coupon¶Alder Mills, B, 2030-01-15, 5", as_of=AS_OF)
+    assert (column(tape, "name"), column(tape, "maturity")) == (["Alder Mills"], [4])
 
 
 def test_the_template_shows_every_term():
