@@ -1,15 +1,28 @@
 """Money beside percentages, where the pool has real amounts."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from dashboard.elements.units import MONEY, PERCENT, Estimate, Measured, Unit
 from dashboard.elements.view import Column
 from engine.collateral.exposures import own_exposures
 from engine.scenario import Scenario, Shock
 
-_MILLIONS = Unit(suffix="m", scale=1e-6, large=True, spreadsheet_format="#,##0", axis_format=".3~s")
-_BILLIONS = Unit(suffix="bn", scale=1e-9, large=True, spreadsheet_format="#,##0", axis_format=".3~s")
+_SUFFIXES = {"bn": 1e9, "m": 1e6, "k": 1e3}
+_SMALLEST_PAR_WITHOUT_CENTS = 1e7
+
+
+class _Amount(Unit):
+    """Each amount takes the suffix that suits its size, and its error takes the same. Files keep plain numbers."""
+
+    def show(self, value: Measured | None) -> str:
+        size = max(abs(value.value), value.error) if isinstance(value, Estimate) else abs(value or 0)
+        rounded = float(f"{size:.3g}")  # Or 999,600 would read as 1,000k.
+        suffix = next((suffix for suffix, step in _SUFFIXES.items() if rounded >= step), "")
+        return replace(MONEY, suffix=suffix, scale=1 / _SUFFIXES.get(suffix, 1)).show(value)
 
 
 class Money(NamedTuple):
@@ -23,8 +36,8 @@ class Money(NamedTuple):
 
     @property
     def unit(self) -> Unit:
-        """One for the whole deal, so that amounts can be compared at a glance."""
-        return _BILLIONS if self.par >= 1e11 else _MILLIONS if self.par >= 1e7 else MONEY
+        pattern = "#,##0" if self.par >= _SMALLEST_PAR_WITHOUT_CENTS else MONEY.spreadsheet_format
+        return _Amount(large=True, spreadsheet_format=pattern, axis_format=MONEY.axis_format)
 
     def amount(self, share: Measured, of: float = 1.0) -> Measured:
         return share.times(of * self.par) if isinstance(share, Estimate) else share * of * self.par
@@ -44,12 +57,12 @@ class Money(NamedTuple):
 
 
 def money_of(scenario: Scenario) -> Money:
-    """Notionals are only weights if most names have the default of 1, or if they add up to 1."""
+    """Notionals are only weights if most obligors have the default of 1 on every row, or if they add up to 1."""
     pool = scenario.pool
     par, names = sum(held.notional for held in pool.holdings), len(pool.holdings)
     units = sum(held.notional == 1 for held in pool.holdings)
     if pool.assets:
         own = own_exposures(pool, scenario.horizon, Shock())
-        par, names = par + own.total_notional, names + int(own.count.sum())
-        units += int(own.count @ (own.notional == 1))
+        par, names = par + own.total_notional, names + own.names
+        units += int(own.obligor_count @ (np.bincount(own.obligors, own.notional != 1) == 0))
     return Money(par, real=2 * units <= names and not math.isclose(par, 1, rel_tol=1e-3))

@@ -37,7 +37,7 @@ def draw(result: PortfolioResult, context: Context) -> View:
         RATING_COLUMN,
         Column("Hit", PERCENT, "The chance that the position loses anything."),
         Column("Expected loss", PERCENT, "Of the position."),
-        *(column._replace(unit=MONEY) for column in money.columns("Expected amount")),
+        *money.columns("Expected amount"),
     ]
     rows: list[list[Cell]] = [
         [
