@@ -24,7 +24,7 @@ FOR_ANY_POOL = {
 
 
 def ready_shocks(scenario: Scenario) -> dict[str, ReadyShock]:
-    """Those for any pool, then one on this pool's largest sector and one on its largest name, where it has them."""
+    """Those for any pool, then one on this pool's largest sector and one on its largest obligor, if it has them."""
     pool, found = scenario.pool, dict(FOR_ANY_POOL)
     if pool.holdings:
         return found
@@ -32,7 +32,7 @@ def ready_shocks(scenario: Scenario) -> dict[str, ReadyShock]:
     if len(pool.sectors) > 1:
         move = SectorShock(sectors=(pool.sectors[np.bincount(own.sector, own.weight).argmax()],), downgrade=3)
         found["sector"] = ReadyShock("Largest sector downgraded", Shock(by_sector=(move,)))
-    largest = pool.assets[own.notional.argmax()]
-    if largest.name and largest.count == 1:
-        found["name"] = ReadyShock("Largest name defaults", Shock(defaults=(largest.name,)))
+    largest = pool.assets[own.lead_rows[own.obligor_notional.argmax()]]
+    if largest.borrower and largest.count == 1:
+        found["name"] = ReadyShock("Largest name defaults", Shock(defaults=(largest.borrower,)))
     return found

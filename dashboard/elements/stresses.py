@@ -9,7 +9,7 @@ from engine.scenario.stresses import NamedStress
 
 
 def stresses_in_force(scenario: Scenario) -> list[str]:
-    """A short phrase for each. A factor of 0 is a normal year, and so no stress; a better one is listed."""
+    """A short phrase for each. A factor of 0 is an average year, and so no stress; a better one is listed."""
     phrases = [*(line.words for line in shock_lines(scenario.shock)), *_economy(scenario)]
     if own_start := _recoveries_today(scenario):
         phrases.append(f"{'poor' if own_start < 0 else 'good'} recoveries today ({signed(own_start)})")

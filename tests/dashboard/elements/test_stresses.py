@@ -4,11 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from dashboard.elements.ready_shocks import ready_shocks
 from dashboard.elements.shock_words import ShockLine, shock_lines, shock_of
 from dashboard.elements.stresses import stresses_in_force, unstressed
 from engine.analyses.cycle.replay import crisis_path
 from engine.collateral.exposures import own_exposures
 from engine.scenario import Pool, preset
+from tests.enumeration import deal
 
 CALM = preset("cycle").with_values({"cycle.f0": None})
 SECTOR, NAME = CALM.pool.sectors[0], CALM.pool.assets[0].name
@@ -59,3 +61,13 @@ def test_lines_add_up_name_by_name_and_come_back_from_their_shock(lines):
             pd = 0.01 * math.prod(x.amount for x in own if x.what == "pd_multiplier")
             lgd = 0.5 + sum(x.amount for x in own if x.what == "lgd_add")
             assert (found.pd[row], found.lgd[row]) == pytest.approx((pd, lgd))
+
+
+@pytest.mark.parametrize(("lone", "name", "defaulted"), [(5, "Acme", [0, 1, 0, 1]), (7, "Lone", [0, 0, 1, 0])])
+def test_the_ready_made_default_is_of_the_largest_obligor_and_not_the_largest_row(lone, name, defaulted):
+    rows = [("Small", "", 1), ("Term loan", "Acme", 3), ("Lone", "", lone), ("Revolver", "Acme", 3)]
+    risk = {"pd": 0.05, "lgd": 0.5, "rho": 0.2}
+    scenario = deal([risk | dict(zip(("name", "obligor", "notional"), row, strict=True)) for row in rows])
+    shock = ready_shocks(scenario)["name"].shock
+    assert shock.defaults == (name,)
+    assert list(own_exposures(scenario.pool, scenario.horizon, shock).pd == 1) == defaulted

@@ -108,7 +108,7 @@ def test_new_classes_meet_the_same_slices_of_the_baselines_pool_and_the_inputs_t
     assert tables(context)[1]["Tranche: A"] == [None, "8% to 100%"]
 
 
-def test_a_replay_opens_over_the_cycle_against_as_many_normal_years():
+def test_a_replay_opens_over_the_cycle_against_as_many_average_years():
     whole = preset().replace(tranches=[{"attach": 0, "detach": 1}], horizon=1)
     context = edited({"cycle.path": [-2]}, whole)
     drawn = PANEL.view(context)
