@@ -110,6 +110,23 @@ def test_an_exact_result_has_the_same_keys_with_errors_of_zero(analysis):
     assert not any(np.nan_to_num(error).any() for error in errors)
 
 
+def test_the_table_of_drivers_has_their_errors():
+    result = find_analysis("drivers")(inexact_deals()["rounded"])
+    table, losses = result.to_frame(), [result.shortfall, *result.tranches]
+    for title, loss in zip(table.columns[1:], losses, strict=False):
+        assert loss.by_row_error.any()
+        assert (list(table[title]), list(table[f"{title}_error"])) == (list(loss.by_row), list(loss.by_row_error))
+
+
+def test_the_super_seniors_row_has_the_errors_that_the_other_experiments_have():
+    result = find_analysis("experiments")(inexact_deals()["rounded"])
+    (first, *_, last), split = result.rows(), result.super_senior
+    assert (last["experiment"], list(last)) == ("super_senior", list(first))
+    errors = [split.lower.rho_error, split.gain_error, split.extra_gain_error]
+    assert [last[f"{name}_error"] for name in ("rho", "gain", "extra_gain")] == errors
+    assert any(errors)
+
+
 def test_a_multiple_of_a_simulated_mean_has_its_error():
     # The rarest losses are the most that the pool can lose, so only the mean that divides them is uncertain.
     scenario = inexact_deals()["simulated"].with_values({f"pool.holdings.{i}.detach": 0.1 for i in range(3)})

@@ -70,9 +70,11 @@ class DriversResult(Result):
     tranches: tuple[Breakdown, ...]
 
     def rows(self) -> list[dict[str, Any]]:
-        titles = ["name", "shortfall", *(f"{i + 1}. {tranche.name}" for i, tranche in enumerate(self.tranches))]
-        columns = [self.row_names, *(each.by_row.tolist() for each in (self.shortfall, *self.tranches))]
-        return [dict(zip(titles, row, strict=True)) for row in zip(*columns, strict=True)]
+        losses = {"shortfall": self.shortfall} | {f"{i + 1}. {each.name}": each for i, each in enumerate(self.tranches)}
+        # The errors come last, so that a program that reads the figures by position finds them in place.
+        columns = {"name": self.row_names} | {title: loss.by_row.tolist() for title, loss in losses.items()}
+        columns |= {f"{title}_error": loss.by_row_error.tolist() for title, loss in losses.items()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
 def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:

@@ -76,8 +76,9 @@ class ExperimentsResult(Result):
         lists = {"more_names": self.more_names, "tranchelets": self.tranchelets}
         rows = [{"experiment": name} | scalars(variant) for name, variants in lists.items() for variant in variants]
         if split := self.super_senior:
-            gains = {"gain": split.gain, "extra_gain": split.extra_gain}
-            rows.append({"experiment": "super_senior", "count": 2, "rho": split.lower.rho} | gains)
+            owners = {"rho": split.lower, "gain": split, "extra_gain": split}
+            figures = {key: getattr(owner, key) for name, owner in owners.items() for key in (name, f"{name}_error")}
+            rows.append({"experiment": "super_senior", "count": 2} | figures)
         return rows
 
 

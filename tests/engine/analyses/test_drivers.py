@@ -102,4 +102,4 @@ def test_the_ranking_names_rows_and_sectors():
         ("B", 2),
         ("All other sectors", 3),
     ]
-    assert result.to_frame().shape == (7, 3)
+    assert result.to_frame().shape == (7, 5)
