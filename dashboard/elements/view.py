@@ -81,7 +81,7 @@ class Table:
             columns.append(column)
             values.append([_plain(cell.value if isinstance(cell, Estimate) else cell) for cell in cells])
             if any(isinstance(cell, Estimate) for cell in cells):
-                columns.append(column._replace(label=f"{column.label}, standard error"))
+                columns.append(column._replace(label=f"{column.label}, error"))
                 values.append([_plain(cell.error) if isinstance(cell, Estimate) else None for cell in cells])
         return columns, [list(row) for row in zip(*values, strict=True)]
 

@@ -11,6 +11,8 @@ from dashboard.export.contents import Chapter, Contents, assets_table, holdings_
 from dashboard.export.sheets import SheetWriter, Workbook
 from engine.scenario import Scenario
 
+_ERRORS = "An error, like a ± in the text, is one standard error if the figure was simulated, and otherwise a bound."
+
 
 def workbook_bytes(contents: Contents) -> bytes:
     workbook = Workbook(contents.scenario.name, contents.byline)
@@ -29,6 +31,7 @@ def _summary(sheet: SheetWriter, contents: Contents) -> None:
         sheet.table(table)
     for title, view in contents.chapters:
         sheet.prose(Prose(title, [view.warning, view.finding]))
+    sheet.prose(Prose("Errors", [_ERRORS]))
     sheet.prose(Prose("Source and assumptions", contents.scenario.notes))
     sheet.prose(Prose("Limits of the model", contents.limits))
 

@@ -19,7 +19,7 @@ def test_every_string_of_a_chart_is_escaped():
 def test_an_export_has_unrounded_values_and_a_column_for_errors():
     table = Table("", [Column("Name"), Column("Loss", PERCENT)], [["A", Estimate(0.123456, 0.001)], ["B", math.nan]])
     assert table.to_dict()["csv"] == [
-        ["Name", "Loss", "Loss, standard error"],
+        ["Name", "Loss", "Loss, error"],
         ["A", 0.123456, 0.001],
         ["B", None, None],
     ]

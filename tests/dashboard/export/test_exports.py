@@ -16,6 +16,7 @@ from dashboard.export.workbook import workbook_bytes
 from dashboard.pages.deals._chapters import contents, offered_chapters, usual_chapters
 from engine import __version__
 from engine.scenario import Scenario, preset
+from tests.enumeration import inexact_deals
 from tests.references import binomial_tranche
 
 EVERY_KEY = Path(__file__).parents[2] / "kept" / "format-1.json"
@@ -45,6 +46,21 @@ def test_the_workbook_holds_inputs_and_unrounded_results_as_formatted_numbers():
     assert all(cell.number_format.endswith("%") for cell in (rate, hit, loss))
     assert row(book["Tranching EL profiles"], -5)[2].value == pytest.approx(1, abs=1e-3)
     assert __version__ in book["Summary"]["A2"].value
+
+
+def test_the_bound_on_a_rounded_loss_is_not_called_a_standard_error():
+    book = workbook(inexact_deals()["rounded"], "tranching/distribution", "tranching/drivers")
+    labels = {cell.value for sheet in book for cells in sheet.iter_rows() for cell in cells if cell.data_type == "s"}
+    assert any(label.endswith(", error") for label in labels)
+    assert all("otherwise a bound" in label for label in labels if "standard error" in label)
+
+
+def test_the_workbook_holds_an_amount_as_a_plain_number():
+    sheet = workbook(preset().with_values({"pool.assets.0.notional": 4e6}), "tranching/profiles")[
+        "Tranching EL profiles"
+    ]
+    amount = row(sheet, "Mezzanine")[[cell.value for cell in row(sheet, "Tranche")].index("Amount")]
+    assert (amount.value, amount.number_format) == (pytest.approx(20e6), "#,##0")
 
 
 def test_the_workbook_holds_every_kind_of_input():
