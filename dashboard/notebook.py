@@ -14,11 +14,12 @@ from dashboard.elements import Context
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.view import Figure
 from dashboard.pages import located, pages, panels
+from dashboard.resources import light_colour
 from engine.core.errors import InputError, check_choice, check_whole
 from engine.scenario import Scenario
 
-_COLOURS = {INK: "#1b2430", MUTED: "#5a6675"}
-_GRID = "#e2e7ee"
+_COLOURS = {INK: light_colour("ink"), MUTED: light_colour("muted")}
+_GRID = light_colour("line")
 _LOG_DECADES = 6
 _CAPTION_LETTERS = 110
 _TITLE_PIXELS, _CAPTION_PIXELS = 60, 16

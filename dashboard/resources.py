@@ -1,5 +1,7 @@
 """Where the styles and scripts are, which the page and the report share."""
 
+import re
+from functools import cache
 from pathlib import Path
 
 import plotly
@@ -9,6 +11,12 @@ def assets_folder() -> Path:
     """Inside the package in a wheel, and beside it in a checkout."""
     packaged = Path(__file__).parent / "assets"
     return packaged if packaged.is_dir() else Path(__file__).parent.parent / "assets"
+
+
+@cache
+def light_colour(name: str) -> str:
+    """The light theme's `--name` in the style sheet, for notebooks and workbooks, which can't read styles."""
+    return str(re.findall(rf"--{name}: (#\w+);", (assets_folder() / "view.css").read_text("utf-8"))[0])
 
 
 def plotly_script() -> Path:

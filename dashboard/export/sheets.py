@@ -15,6 +15,7 @@ from xlsxwriter.utility import xl_pixel_width
 from dashboard.elements import NUMBER, Prose, Table, Unit
 from dashboard.elements.settings import Setting
 from dashboard.elements.units import Quantity
+from dashboard.resources import light_colour
 
 # Widths are in digits of the font, as in Excel.
 _NARROWEST = 9
@@ -34,12 +35,19 @@ _LANDSCAPE_POINTS, _PORTRAIT_POINTS = 487, 734  # Between its top and bottom mar
 
 _FONT: dict[str, Any] = {"font_name": "Arial", "font_size": 10}  # Every system has it, or one with the same widths.
 _STYLES: dict[str, dict[str, Any]] = {
-    "cell": {"bottom": 1, "bottom_color": "#e2e7ee"},
-    "title": {"bold": True, "font_size": 15, "font_color": "#1864ab"},
+    "cell": {"bottom": 1, "bottom_color": light_colour("line")},
+    "title": {"bold": True, "font_size": 15, "font_color": light_colour("accent")},
     "heading": {"bold": True},
-    "header": {"bold": True, "bg_color": "#e9f2fc", "bottom": 1, "left": 2, "left_color": "white", "valign": "bottom"},
+    "header": {
+        "bold": True,
+        "bg_color": light_colour("wash"),
+        "bottom": 1,
+        "left": 2,
+        "left_color": "white",
+        "valign": "bottom",
+    },
     "paragraph": {},
-    "note": {"font_color": "#5a6675"},
+    "note": {"font_color": light_colour("muted")},
 }
 _DECIMALS = re.compile(r"\.(0*)#*")
 

@@ -39,6 +39,12 @@ def test_the_tranche_in_focus_is_drawn(index):
     assert curves[f"{profile.rating} bond"] == tuple(profile.rated_bond.el_profile)
 
 
+def test_a_figure_has_dark_text_on_pale_lines_as_in_the_light_theme():
+    layout = figures(preset(), "tranching")[0].layout.template.layout
+    ink, grid = (bytes.fromhex(colour[1:]) for colour in (layout.font.color, layout.xaxis.gridcolor))
+    assert max(ink) < 100 < 200 < min(grid)
+
+
 def test_users_text_stays_text():
     deal = preset().with_values({"tranches.2.name": "<b>A</b>", "tranches.1.name": "@ink"})
     assert {"&lt;b&gt;A&lt;/b&gt;", "@ink"} <= {trace.name for trace in figures(deal, "tranching/profiles")[0].data}
