@@ -31,11 +31,13 @@ $(BIN)/pip:
 	.venv/peer/bin/pip install --quiet 'financepy==1.1.2'
 	touch $@
 
-.venv/.product: pyproject.toml | $(BIN)/pip
+.venv/.product .venv/.tools: pyproject.toml | $(BIN)/pip
+
+.venv/.product:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.tools: pyproject.toml | $(BIN)/pip
+.venv/.tools: tests/install_system_tools.sh
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	sh tests/install_system_tools.sh $(BIN)
 	touch $@ .venv/.product
