@@ -89,6 +89,7 @@ MOVED: Mapping[str, Location] = {
     "stress/yearly": Location("stress", "outlook", {"stress.outlook": "yearly"}),
     "stress/paths": Location("stress", "outlook", {"stress.outlook": "starts"}),
     "stress/fit": Location("stress", "profiles", {"stress.hazard": "fit"}),
+    "stress/hazard_rate": Location("stress", "profiles", {"stress.hazard": "profile"}),  # The header's link.
     "stress/replays": Location("stress", "scenarios"),
     "stress/sensitivities": Location("stress", "reverse", {"stress.reverse": "sensitivities"}),
     "pricing/spreads": Location("pricing", "prices", {"pricing.prices": "fair", "pricing.swaps": True}),

@@ -12,7 +12,7 @@ from engine.core.limits import MAX_FILE_BYTES
 _THEME: Any = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)", "defaultRadius": "sm"}
 _HEADLINES = {
     "EL profile": "/tranching?tab=el_profile",
-    "Hazard rate": "/stress?tab=profiles",
+    "Hazard rate": "/stress?tab=hazard_rate",
     "Bond-tranche ratio": "/diversification?tab=ratio",
 }
 

@@ -95,3 +95,12 @@ def test_each_headline_chart_is_one_click_away(lab):
     for link, chart in [("EL profile", "EL profiles"), ("Hazard rate", "Hazard rate"), ("Bond-tranche ratio", "ratio")]:
         lab.page.locator("#headlines").get_by_role("link", name=link).click()
         expect(lab.settle().chart(chart)).to_be_in_viewport()
+
+
+@pytest.mark.exhaustive
+def test_the_hazard_rate_link_brings_the_profile_in_front_of_the_fit(lab):
+    profile = lab.open("/stress?tab=profiles").finding
+    assert lab.open("/stress?tab=fit").finding != profile
+    lab.go("Pricing").page.locator("#headlines").get_by_role("link", name="Hazard rate").click()
+    expect(lab.settle().chart("Hazard rate")).to_be_in_viewport()
+    assert lab.finding == profile

@@ -133,3 +133,10 @@ def test_a_long_job_is_cancelled_and_the_next_one_runs(lab):
     expect(lab.page.locator("#status")).to_contain_text("ancelled")
     assert "moves most with PD" in lab.choose("Precision", "Quick").finding
     expect(lab.page.locator("#status")).to_be_empty()
+
+
+@pytest.mark.exhaustive
+def test_a_shocks_line_has_room_for_what_it_does(lab):
+    what = lab.open("/stress?tab=shock").field("What (1)")
+    expect(what).to_have_value("Downgrade, in notches")
+    assert what.evaluate("box => box.scrollWidth <= box.clientWidth")
