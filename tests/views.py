@@ -24,8 +24,8 @@ DEAL = deal(_NAMES, 0.6, horizon=3, tranches=_STACK, cycle={"f0": -0.5})
 """No two of its figures are alike and its tranches are out of order, so one taken for another shows."""
 FOCUS = 3
 
-_NUMBER = r"(<?)([−+]?)(\d[\d,]*(?:\.\d+)?)(%| bp|×|)"
-_SCALES = {"%": 100, " bp": 10_000, " %²": 10_000}
+_NUMBER = r"(<?)([−+]?)(\d[\d,]*(?:\.\d+)?)(%| bp|×|k|m|bn|)"
+_SCALES = {"%": 100, " bp": 10_000, " %²": 10_000, "k": 1e-3, "m": 1e-6, "bn": 1e-9}
 
 
 def figure(record, name, index=()):
