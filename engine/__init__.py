@@ -8,6 +8,10 @@ from typing import TYPE_CHECKING
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
+    from engine.analyses.cashflow.break_even import break_even as break_even
+    from engine.analyses.cashflow.cashflows import cashflows as cashflows
+    from engine.analyses.cashflow.cushions import cushions as cushions
+    from engine.analyses.cashflow.waterfall import waterfall as waterfall
     from engine.analyses.cycle.cases import cases as cases
     from engine.analyses.cycle.cycle import cycle as cycle
     from engine.analyses.cycle.fan import fan as fan

@@ -87,6 +87,17 @@ def factor_law(cycle: CycleModel, year: int | None = None, values: Floats | None
     return FactorLaw(mean, loadings, omega, shares / concentration, by_sector, order)
 
 
+def given_economy(law: FactorLaw, scores: Floats) -> FactorLaw | None:
+    """A variant for each of `scores` as the economy M, the standardised sum of F over the years; None if it's fixed."""
+    own = law.loadings[ECONOMY].sum(axis=0)
+    if (deviation := np.linalg.norm(own)) < _NO_MOVE:
+        return None
+    gain = law.loadings @ own / deviation
+    return law._replace(
+        mean=law.mean + scores[:, None, None] * gain, loadings=law.loadings - gain[:, :, None] * own / deviation
+    )
+
+
 def _autoregression(alpha: float, years: int, *, unit_first: bool) -> tuple[Floats, Floats]:
     """How each year depends on the start, and on each year's innovation."""
     alpha, year = min(alpha, _HIGHEST_ALPHA), np.arange(years)

@@ -36,9 +36,17 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+
+
+def step(function: Function) -> Function:
+    """A small part of a kernel that allocates nothing, and so needn't count references to its arrays."""
+    return numba.njit(**_OPTIONS, _nrt=False, forceinline=True)(function)
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and may reorder sums but keeps infinities and NaN."""
-    dispatcher = numba.njit(nogil=True, fastmath={"contract", "reassoc", "nsz", "arcp"}, error_model="numpy")(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         dispatcher._cache = _ForgivingCache(function)
     return dispatcher

@@ -57,10 +57,12 @@ def _share_of_period(uniform: float, before: float, after: float) -> float:
 def add_defaults(
     loss: Floats,
     par: Floats,
+    missed: Floats,
     cumulative: Floats,
     rows: Ints,
     amounts: Floats,
     balance: Floats,
+    promised: Floats,
     path_odds: Floats,
     own_odds: Floats,
     keys: Ints,
@@ -71,7 +73,8 @@ def add_defaults(
     line of `rows` holds a pool row, its bucket, its first obligor's number and its count; that of `amounts` an
     obligor's par, its loss, and its odds of recovery. If `own_odds` holds `LGD_QUANTILES` values, LGD is random, and
     the loss is par/(1 + odds · path_odds[path, period] · one of those). Unless `balance` is empty, it holds the share
-    of par that is owed on each of some even dates within each period, with the shape (lines, periods, dates).
+    of par that is owed on each of some even dates within each period, with the shape (lines, periods, dates). Unless
+    `missed` is empty, it gets, by path and trial, each obligor's `promised` flows from its period of default on.
 
     An obligor's uniforms are stratified over the trials and dealt to them in a random order, so only its defaults cost
     time. They depend only on the path's key and its number, so they stay the same when a PD moves, and rows that share
@@ -79,7 +82,7 @@ def add_defaults(
     """
     paths, periods, _, trials = loss.shape
     mask, random_lgd, last = uint64(trials - 1), len(own_odds) > 0, uint64(periods - 1)
-    half, dates = 1, balance.shape[2]
+    half, dates, width = 1, balance.shape[2], promised.shape[1]
     while 2 * half < periods:
         half *= 2
     # Padded to a power of two, so that a default's period is found by halving, without a branch.
@@ -110,5 +113,8 @@ def add_defaults(
                     loss[path, when, bucket, trial & mask] += lost * owed
                     if len(par):
                         par[path, when, bucket, trial & mask] += amounts[line, 0] * owed
+                    if len(missed):
+                        for cell in range(when * uint64(width // periods), uint64(width)):
+                            missed[path, trial & mask, cell] += promised[line, cell]
                     trial += stride
                     stratum += 1.0

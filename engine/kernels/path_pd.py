@@ -40,3 +40,43 @@ def cumulative_pd_by_path(threshold: Floats, rho: Floats, sector: Ints, factors:
                 before = cumulative[path, year - 1, row] if year else 0.0
                 cumulative[path, year, row] = min(before + (1.0 - before) * hazard, 1.0)
     return cumulative
+
+
+@kernel
+def within_years(cumulative: Floats, frequency: int) -> Floats:
+    """From PDs with shape (paths, years, rows) to those at each period's end, at a constant hazard within a year."""
+    paths, years, rows = cumulative.shape
+    found, survives = np.empty((paths, years * frequency, rows)), np.empty(rows)
+    for path in range(paths):
+        for year in range(years):
+            first = year * frequency
+            for row in range(rows):
+                alive = 1.0 - cumulative[path, year - 1, row] if year else 1.0
+                survives[row] = ((1.0 - cumulative[path, year, row]) / alive) ** (1 / frequency) if alive > 0 else 0.0
+                found[path, first, row] = 1.0 - alive * survives[row]
+            for period in range(first + 1, first + frequency):
+                for row in range(rows):
+                    found[path, period, row] = 1.0 - (1.0 - found[path, period - 1, row]) * survives[row]
+    return found
+
+
+@kernel
+def weighted_hazards(cumulative: Floats, weights: Floats) -> Floats:
+    """Σ weight × the rate at which a row's survivors default, with shape (paths, periods, sets of weights).
+
+    `cumulative` has the shape (paths, periods, rows), and `weights` is (paths or 1, periods or 1, sets, rows).
+    """
+    paths, periods, rows = cumulative.shape
+    found, hazard = np.empty((paths, periods, weights.shape[2])), np.empty(rows)
+    for path in range(paths):
+        for period in range(periods):
+            for row in range(rows):
+                before = cumulative[path, period - 1, row] if period else 0.0
+                hazard[row] = max(cumulative[path, period, row] - before, 0.0) / (1.0 - before) if before < 1.0 else 1.0
+            own = weights[path % weights.shape[0], period * weights.shape[1] // periods]
+            for index in range(len(own)):
+                total = 0.0
+                for row in range(rows):
+                    total += hazard[row] * own[index, row]
+                found[path, period, index] = min(total, 1.0)
+    return found

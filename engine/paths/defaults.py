@@ -9,13 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
 from engine.core.records import Record
 from engine.kernels.default_dates import add_defaults, add_horizon_losses
 from engine.paths.random_lgd import RandomLgd
 from engine.scenario.cycle import LgdModel
 
-_NOTHING = np.empty((0, 0, 0, 0))
+LARGE_ROW = 200
+"""So many like names are quicker to count than to draw one by one, when each path has several trials."""
+
+_NOTHING, _NONE_MISSED = np.empty((0, 0, 0, 0)), np.empty((0, 0, 0))
 
 
 class Rows(Record):
@@ -31,11 +35,20 @@ class Rows(Record):
     bucket: Ints
 
 
+def rows_to_simulate(pool: Exposures, rows: Ints) -> Rows:
+    """Some of the pool's rows in one bucket, with par as a share of the pool."""
+    first_obligor = (np.cumsum(pool.obligor_count) - pool.obligor_count)[pool.obligors]
+    par = pool.notional[rows] / pool.total_notional
+    return Rows(count=pool.count[rows], first_obligor=first_obligor[rows], par=par, lgd=pool.lgd[rows], bucket=0 * rows)
+
+
 class Defaults(NamedTuple):
     """Within each period, with shape (paths, periods, buckets, trials)."""
 
     par: Floats
     loss: Floats
+    missed: Floats
+    """The promised flows of all names in default so far, with shape (paths, trials, periods × flows)."""
 
     @property
     def recoveries(self) -> Floats:
@@ -47,10 +60,17 @@ class DefaultSimulator:
 
     Such rows share obligors only over a single period, and must then be neighbours in the order of rising PD. A default
     finds all of par owing, or its `balance` on even dates within each period, whose shape is (rows, periods, dates).
+    Any flows that each of a row's obligors has `promised` have the shape (rows, periods, flows).
     """
 
     def __init__(
-        self, rows: Rows, trials: int, large_row: int, lgd_model: LgdModel | None = None, balance: Floats | None = None
+        self,
+        rows: Rows,
+        trials: int,
+        large_row: int,
+        lgd_model: LgdModel | None = None,
+        balance: Floats | None = None,
+        promised: Floats | None = None,
     ) -> None:
         self._trials, self._buckets = trials, int(rows.bucket.max(initial=0)) + 1
         single, self._large = np.flatnonzero(rows.count < large_row), np.flatnonzero(rows.count >= large_row)
@@ -63,6 +83,8 @@ class DefaultSimulator:
         self._amounts = np.column_stack([rows.par[single], (rows.par * rows.lgd)[single], odds])
         self._single_balance = np.empty((0, 0, 0)) if balance is None else balance[single]
         self._large_balance = None if balance is None else balance[self._large]
+        flat = np.empty((len(rows.count), 0)) if promised is None else promised.reshape(len(promised), -1)
+        self._single_promised, self._large_promised = flat[single], flat[self._large]
         line = np.arange(len(self._large))
         depth = line - np.maximum.accumulate(line * (np.diff(self._large_rows.first_obligor, prepend=-1) != 0))
         self._followers = [np.flatnonzero(depth == each) for each in range(1, depth.max(initial=0) + 1)]
@@ -70,10 +92,16 @@ class DefaultSimulator:
     def defaults(self, cumulative_pd: Floats, keys: Ints, recovery_factor: Floats | None = None) -> Defaults:
         """From PDs with shape (paths, periods, rows), a seed for each path, and a random LGD's factor by period."""
         par = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
-        return Defaults(par, self.losses(cumulative_pd, keys, recovery_factor, par))
+        missed = np.zeros((len(keys), self._trials, self._single_promised.shape[1]))
+        return Defaults(par, self.losses(cumulative_pd, keys, recovery_factor, par, missed), missed)
 
     def losses(
-        self, cumulative_pd: Floats, keys: Ints, recovery_factor: Floats | None = None, par: Floats = _NOTHING
+        self,
+        cumulative_pd: Floats,
+        keys: Ints,
+        recovery_factor: Floats | None = None,
+        par: Floats = _NOTHING,
+        missed: Floats = _NONE_MISSED,
     ) -> Floats:
         """The loss of `defaults` alone, which is quicker."""
         loss = np.zeros((*cumulative_pd.shape[:2], self._buckets, self._trials))
@@ -84,14 +112,16 @@ class DefaultSimulator:
                 loss.reshape(len(keys), -1), cumulative_pd.reshape(len(keys), -1), self._layout, self._amounts, keys
             )
         else:
-            terms = self._layout, self._amounts, self._single_balance
-            add_defaults(loss, par, cumulative_pd, *terms, path_odds, own_odds, keys)
+            terms = self._layout, self._amounts, self._single_balance, self._single_promised
+            add_defaults(loss, par, missed, cumulative_pd, *terms, path_odds, own_odds, keys)
         if len(self._large):
-            self._add_counted(loss, par, cumulative_pd[:, :, self._large], factor, np.random.default_rng(keys[0]))
+            self._add_counted(
+                loss, par, missed, cumulative_pd[:, :, self._large], factor, np.random.default_rng(keys[0])
+            )
         return loss
 
     def _add_counted(
-        self, loss: Floats, par: Floats, cumulative: Floats, factor: Floats, random: np.random.Generator
+        self, loss: Floats, par: Floats, missed: Floats, cumulative: Floats, factor: Floats, random: np.random.Generator
     ) -> None:
         rows, rise = self._large_rows, np.diff(cumulative, axis=1, prepend=0)
         hazard = np.clip(rise / np.maximum(1 - cumulative + rise, 1e-300), 0, 1)
@@ -111,6 +141,9 @@ class DefaultSimulator:
             _add_by_bucket(loss[:, period], rows.bucket, defaults * (owed * lgd))
             if len(par):
                 _add_by_bucket(par[:, period], rows.bucket, defaults * owed)
+                flows = missed.shape[2] // cumulative.shape[1]
+                cells = slice(period * flows, (period + 1) * flows)
+                missed[:, :, cells] = missed[:, :, cells] + (rows.count - alive) @ self._large_promised[:, cells]
 
 
 def _add_by_bucket(totals: Floats, bucket: Ints, amounts: Floats) -> None:

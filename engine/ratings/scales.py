@@ -76,14 +76,16 @@ class RatingScale(Record):
     cumulative_pd: Floats
     """Shape (notches, MAX_HORIZON)."""
 
-    def pd(self, rating: str, horizon: int) -> float:
-        return float(self.cumulative_pd[notch_of(rating), horizon - 1])
+    def pd(self, rating: str, horizon: float) -> float:
+        """Between whole years it runs in a straight line."""
+        curve = self.cumulative_pd[notch_of(rating)]
+        return float(np.interp(horizon, np.arange(len(curve) + 1), np.append(0, curve)))
 
-    def limit(self, rating: str, measure: Measure, horizon: int) -> float:
+    def limit(self, rating: str, measure: Measure, horizon: float) -> float:
         """The largest expected loss or hitting probability that earns `rating`."""
         return self.pd(rating, horizon) * by_measure(measure, hit=1.0, loss=IDEALISED_LGD)
 
-    def implied(self, value: float, measure: Measure, horizon: int) -> str:
+    def implied(self, value: float, measure: Measure, horizon: float) -> str:
         """The best rating whose limit `value` meets; C if it meets none."""
         ratings = (self.symbols[notch] for notch in self.awarded)
         return next((r for r in ratings if value <= self.limit(r, measure, horizon) * _AT_LIMIT), self.symbols[-1])

@@ -13,10 +13,9 @@ from engine.core.limits import MAX_HORIZON, MAX_MATURITY, MAX_NAMES, MAX_NOTIONA
 from engine.core.schema import Flag, Fraction, Number, Schema, Text, Whole
 from engine.ratings.scales import Scale, ScaleChoice
 from engine.ratings.symbols import Rating
-from engine.scenario.cashflows import Rate
+from engine.scenario.cashflows import MAX_PRICE, Rate
 from engine.scenario.tranche import Tranche
 
-MAX_PRICE = 3
 MAX_HOLDINGS = 250
 MAX_NESTING = 3
 """Layers of deals below a pool: a CDO-squared has one, and a CDO-cubed two."""

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -38,6 +38,8 @@ class Scenario(Schema):
     horizon: Annotated[Whole, Field(ge=1, le=MAX_HORIZON)] = 5
     pool: Pool
     tranches: Annotated[tuple[Tranche, ...], Field(max_length=MAX_TRANCHES)] = ()
+    model: Literal["single_period", "cycle"] = "single_period"
+    """The one under which `waterfall` simulates defaults."""
     confidence: Annotated[Number, Field(ge=0.5, le=0.999999)] = 0.999
     rating_scale: Scale = ScaleChoice()
     rating_measure: Measure = "expected_loss"
@@ -77,6 +79,10 @@ class Scenario(Schema):
         _check_hazards(self.portfolio.bonds, self.portfolio.deals, self.horizon, "portfolio", "bonds")
         if len(self.cycle.path) > self.horizon:
             raise ValueError(f"cycle.path pins {len(self.cycle.path)} years, but the horizon is {self.horizon}.")
+        if (self.cashflows.call or 0) > self.horizon:
+            raise ValueError(
+                f"cashflows.call is after {self.cashflows.call:g} years, but the deal ends at {self.horizon}."
+            )
         shocked = {sector for move in self.shock.by_sector for sector in move.sectors}
         if shocked and (unknown := shocked - _sectors(self.pool, self.portfolio)):
             raise ValueError(f"shock.by_sector names the sector “{min(unknown)}”, which is not in the pool.")
@@ -144,7 +150,16 @@ class Scenario(Schema):
                 "portfolio.bonds": [restated(bond) for bond in self.portfolio.bonds],
                 "portfolio.deals": [d.replace(pool=d.pool.with_each_asset(restated)) for d in self.portfolio.deals],
                 "cycle.path": self.cycle.path[:years],
+                "cashflows.call": None if (self.cashflows.call or 0) > years else self.cashflows.call,
             }
+        )
+
+    @property
+    def has_cash_flow_terms(self) -> bool:
+        """Whether it says anything that only a waterfall reads. A spread alone may be the quote of a swap."""
+        terms = self.cashflows
+        return terms != CashFlows(frequency=terms.frequency, base_rate=terms.base_rate) or any(
+            t.coupon is not None or t.deferrable or t.oc_trigger or t.ic_trigger or t.pari_passu for t in self.tranches
         )
 
     def with_pool(self, pool: Pool) -> Self:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from engine.core.text import listed
 from engine.scenario import Tranche
 
 Stack = tuple[Tranche, ...]
@@ -15,6 +16,7 @@ SLIVER = 1e-9
 THINNEST = 1e-5
 """A class entered as less of the pool than this has surely lost its unit."""
 
+_MOST_FAULTS = 3
 _EQUITY_WORDS = re.compile(
     r"\b(equity|subs?|subord\w*|subnotes?|residual|first[ -]loss|flp|income notes?|pref\w*|certificates?|"
     r"over-?collateral\w*|o/?c|retained)\b",
@@ -53,6 +55,17 @@ def faults(tranches: Sequence[Tranche]) -> list[Fault]:
         if tranches and high - low > SLIVER
     )
     return [fault for fault in ranges if len(fault.classes) != 1][::-1]
+
+
+def fault_words(tranches: Sequence[Tranche]) -> str:
+    """The gaps and overlaps, if there are any."""
+    words = [
+        (f"{listed(classes)} overlap" if classes else "There is a gap in the stack")
+        + f" from {percent(low)} to {percent(high)}."
+        for low, high, classes in faults(tranches)
+    ]
+    more = len(words) - _MOST_FAULTS
+    return " ".join(words[:_MOST_FAULTS]) + (f" Further gaps or overlaps: {more}." if more > 0 else "")
 
 
 def unused_name(tranches: Sequence[Tranche], wanted: str = "") -> str:

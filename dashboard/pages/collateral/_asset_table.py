@@ -17,8 +17,8 @@ from engine.core.cache.memory import MemoryStore
 from engine.core.limits import MAX_MATURITY, MAX_NAMES, MAX_NOTIONAL, MAX_ROWS
 from engine.ratings.scales import rating_scale
 from engine.scenario import Pool, Scenario, Shock
-from engine.scenario.cashflows import LOWEST_RATE
-from engine.scenario.pool import MAX_PRICE, Amortisation, terms_stated
+from engine.scenario.cashflows import LOWEST_RATE, MAX_PRICE
+from engine.scenario.pool import Amortisation, terms_stated
 
 IMPLIED = " (implied)"
 

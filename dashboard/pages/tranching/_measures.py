@@ -7,12 +7,8 @@ from dashboard.elements.money import money_of
 from dashboard.elements.short_pool import short_pool_notes
 from dashboard.elements.units import figures, measured, years
 from engine.analyses.single_period.tranches import TranchesResult
-from engine.core.text import listed
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
-from engine.stack.layout import faults, percent
-
-_MOST_FAULTS = 3
 
 
 def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
@@ -39,17 +35,6 @@ def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
     ]
     title = f"Tranche measures over {years(result.horizon)}; losses are of the tranche"
     return tranche_table(scenario, title, columns, rows)
-
-
-def fault_words(scenario: Scenario) -> str:
-    """The stack's gaps and overlaps, if it has any."""
-    words = [
-        (f"{listed(classes)} overlap" if classes else "There is a gap in the stack")
-        + f" from {percent(low)} to {percent(high)}."
-        for low, high, classes in faults(scenario.tranches)
-    ]
-    more = len(words) - _MOST_FAULTS
-    return " ".join(words[:_MOST_FAULTS]) + (f" Further gaps or overlaps: {more}." if more > 0 else "")
 
 
 def rating_notes(scenario: Scenario) -> list[str]:

@@ -9,10 +9,11 @@ from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, which_reaches
 from dashboard.elements.units import measured, one_in, value_of, years
-from dashboard.pages.tranching._measures import fault_words, measures_table, rating_notes
+from dashboard.pages.tranching._measures import measures_table, rating_notes
 from engine.analyses.single_period.pool import PoolResult, pool
 from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 from engine.scenario import Scenario
+from engine.stack.layout import fault_words
 
 _CHARTS = {"profiles": "EL profiles", "distribution": "Loss distribution"}
 
@@ -42,7 +43,7 @@ def view(context: Context) -> View:
     return View(
         words,
         [chart, stack_chart(result.tranches, colours), measures_table(scenario, result)],
-        notes=[*filter(None, [fault_words(scenario)]), *rating_notes(scenario)],
+        notes=[*filter(None, [fault_words(scenario.tranches)]), *rating_notes(scenario)],
     )
 
 

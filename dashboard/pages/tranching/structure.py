@@ -13,10 +13,11 @@ from dashboard.elements.shared import STACK_SET_BY, by_seniority, horizon_contro
 from dashboard.elements.units import measured, years
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.tranching._editor import stack_editor
-from dashboard.pages.tranching._measures import fault_words, rating_notes
+from dashboard.pages.tranching._measures import rating_notes
 from dashboard.pages.tranching._scale import own_scale_editor, scale_controls
 from dashboard.pages.tranching._targets import target_controls, targets_view
 from engine.analyses.single_period.tranches import tranches
+from engine.stack.layout import fault_words
 
 _WAYS = {"size": "Size", "rating": "Target rating"}
 
@@ -88,7 +89,7 @@ def view(context: Context) -> View:
     return View(
         finding,
         [replace(stack_chart(result.tranches, tranche_colours(scenario)), height=300), replace(table, span=9)],
-        warning=fault_words(scenario),
+        warning=fault_words(scenario.tranches),
         notes=rating_notes(scenario),
     )
 

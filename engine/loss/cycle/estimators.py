@@ -21,7 +21,7 @@ from engine.loss.cycle.run import Run
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import Lattice, LatticeRows, choose_lattice, place_on_lattice
 from engine.paths.cycle_pd import CyclePds
-from engine.paths.defaults import DefaultSimulator, Rows
+from engine.paths.defaults import LARGE_ROW, DefaultSimulator, rows_to_simulate
 from engine.paths.random_lgd import RandomLgd
 
 HIT, LOSS, FIRST_LOSS = range(3)
@@ -29,7 +29,6 @@ HIT, LOSS, FIRST_LOSS = range(3)
 _MOST_LATTICE_POINTS = 4096
 _DEAREST_CONVOLUTION = 25_000
 _FLOOR = 1e-13
-_LARGE_ROW = 200
 
 
 class Estimator(Protocol):
@@ -105,7 +104,7 @@ class BySimulation:
 
     def __init__(self, run: Run) -> None:
         pool, rows = run.exposures, rows_at_risk(run.exposures)
-        large = pool.count >= _LARGE_ROW
+        large = pool.count >= LARGE_ROW
         # The more names there are, the less their own luck matters beside the path's. PDs play no part in these
         # choices, so that a shock keeps the draws.
         names, large_rows = int(pool.count[~large].sum()), int(large.sum())
@@ -114,18 +113,9 @@ class BySimulation:
         dates = run.years * (pool.schedule.frequency if pool.schedule and large_rows else 1)
         a_trial = names * (2.0 if run.lgd else 1.2) + dates * (large_rows * (300 if run.lgd else 120) + 6)
         self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
-        first_obligor = (np.cumsum(pool.obligor_count) - pool.obligor_count)[pool.obligors]
-        par = pool.notional / pool.total_notional
-        at_risk = Rows(
-            count=pool.count[rows],
-            first_obligor=first_obligor[rows],
-            par=par[rows],
-            lgd=pool.lgd[rows],
-            bucket=0 * rows,
-        )
         self._run, self._pds = run, CyclePds(run, rows)
         balance = pool.schedule.take(rows).opening_balance(run.years) if pool.schedule else None
-        self._simulator = DefaultSimulator(at_risk, self.trials, _LARGE_ROW, run.lgd, balance)
+        self._simulator = DefaultSimulator(rows_to_simulate(pool, rows), self.trials, LARGE_ROW, run.lgd, balance)
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         return tranche_measures(self.losses(paths), self._run.attach, self._run.detach)[:, -last_years:]

@@ -1,0 +1,1 @@
+"""What the notes receive through the waterfall."""

@@ -1,0 +1,1 @@
+"""The collateral's cash, and who gets it."""
