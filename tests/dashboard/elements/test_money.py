@@ -22,6 +22,7 @@ def test_money_stands_beside_a_percentage_only_where_it_is_real():
     real, units = Money(4e8, real=True), Money(100, real=False)
     assert real.with_percent(0.25, of=0.1) == "25.0% (10.0m)"
     assert real.show(Estimate(0.25, 0.01)) == "100m ± 4m"
+    assert real.show(Estimate(0.25, 0.01), of=0.1) == "10.0m ± 0.4m"
     assert (real.cells(0.5, 0.25), [column.label for column in real.columns("Amount")]) == ([2e8, 1e8], ["Amount"])
     assert (units.with_percent(0.25), units.cells(0.5), units.columns("Amount")) == ("25.0%", [], [])
 

@@ -1,10 +1,13 @@
 """The Collateral and Portfolio pages, and the drivers of a loss, show each figure under its own name."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import engine
 from dashboard.elements import Estimate
+from dashboard.elements.units import value_of
 from tests.enumeration import inexact_deals
 from tests.views import DEAL, FOCUS, Shown, columns, figure, figures, senior_first
 
@@ -20,6 +23,7 @@ TABS = {
 }
 
 HOLDER, BOOK = inexact_deals()["simulated"], inexact_deals()["sectors"]
+BOOKS_PAR = 2 + 3 + 4
 TAIL_WORDS = {"expected_loss": "expected loss", "var": "VaR", "es": r"\bES\b|shortfall"}
 
 
@@ -58,6 +62,21 @@ def test_drivers(loss):
         shown.lists(columns(top, **words), kind, rows=slice(len(top)))
 
 
+def test_a_drivers_amount_of_the_whole_pools_loss_is_its_own_expected_loss():
+    """Two tranches split the pool, and between them bear all that each name loses."""
+    deal = DEAL.replace(tranches=[{"attach": 0, "detach": 0.1}, {"attach": 0.1, "detach": 1}])
+    amounts = Counter()
+    for focus in (0, 1):
+        table = Shown(TABS["drivers"], deal, {"tranche": focus, "drivers.top": 50}).view.blocks[2]
+        place = [column.label for column in table.columns].index("Contribution")
+        amounts.update({row[0]: value_of(row[place]) for row in table.rows})
+    assert amounts == pytest.approx({a.name: 3 * a.notional * a.pd * a.lgd for a in deal.pool.assets}, rel=1e-3)
+
+
+def test_the_top_ten_rows_of_three_names_are_thirty_names():
+    assert "The top 30 names bring" in Shown(TABS["drivers"]).view.finding
+
+
 def test_tranches_held():
     shown, result = Shown(TABS["tranches held"], HOLDER), engine.look_through(HOLDER)
     stack, pools = senior_first(result.tranches, HOLDER), [result.pool, result.rated_bonds, result.loan_equivalents]
@@ -79,7 +98,7 @@ def test_the_books_tail():
     book, bonds = result.book, result.as_bonds
     shown.says(figure(book, "es"), figure(bonds, "es"))
     for name, word in TAIL_WORDS.items():
-        shown.highlights(word, figure(book, name), figure(bonds, name))
+        shown.highlights(word, figure(book, name), figure(book, name).times(BOOKS_PAR), figure(bonds, name))
     shown.marks("1 in", 1 - BOOK.confidence)
     draws_tail(shown, "book", result.loss, book)
     draws_tail(shown, "bonds", result.loss, bonds)
@@ -102,6 +121,7 @@ def test_contributions():
     shown.draws("notional", x=figures(ranked, "weight"))
     words = {"el_contribution": "expected loss", "var_contribution": "VaR", "es_contribution": r"ES \d"}
     shown.lists(columns(ranked, weight="notional", es_contribution_as_bond="bonds", **words), rows=slice(1, None))
+    shown.lists({"amount": figures(ranked, "es_contribution").times(BOOKS_PAR)}, rows=slice(1, None))
     shown.lists(columns([result.book], **TAIL_WORDS) | columns([result.as_bonds], es="bonds"), rows=slice(1))
 
 

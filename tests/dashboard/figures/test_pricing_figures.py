@@ -56,6 +56,11 @@ def test_par_spreads():
     shown.lists(columns(stack[::-1], **words), rows=TRANCHES)
 
 
+def test_a_quoted_upfront_is_spread_over_the_annuity():
+    annuity = engine.spreads(DEAL).tranches[2].annuity
+    Shown(TABS["spreads"], options={"tranche": 2}).says(0.05 + 0.55 / annuity)
+
+
 def test_without_a_price_of_risk_the_yield_spread_is_near_the_par_spread():
     """The tab says that this is why they differ. What is left comes from the timing of losses."""
     deal = UNQUOTED.with_values({"pricing.sharpe": 0})
@@ -84,7 +89,9 @@ def test_values_and_capital_are_also_amounts():
     deal = DEAL.with_values({"pool.assets": [a.replace(notional=1e4 * a.notional) for a in DEAL.pool.assets]})
     par, stack = 3 * sum(asset.notional for asset in deal.pool.assets), senior_first(engine.pricing(deal).tranches)
     values = [par * (t.detach - t.attach) * t.price / 100 for t in stack]
-    Shown(TABS["prices"], deal).lists({"value": [*values, sum(values)]})
+    shown = Shown(TABS["prices"], deal)
+    shown.lists({"value": [*values, sum(values)]})
+    shown.highlights("gain", sum(par * (t.detach - t.attach) * (t.price_rating - t.price) / 100 for t in stack[:-1]))
     capital = engine.capital(deal).tranches[FOCUS].sec_sa.capital
     Shown(TABS["capital"], deal).says(capital, 0.07 * par * capital)
     Shown(TABS["transfer"], deal).says(0.04, 0.04 * par)

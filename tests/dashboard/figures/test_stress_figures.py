@@ -102,6 +102,13 @@ def test_a_shock():
     shown.lists({"money": added})
 
 
+def test_a_downgrade_takes_a_like_bond_down_as_many_notches_and_the_tranche_further():
+    deal = engine.preset().replace(shock={"downgrade": 2})
+    finding = Shown(TABS["shock"], deal, {"tranche": 2, "stress.model": "single_period"}).view.finding
+    assert finding.endswith("A bond that started at Baa3 goes to Ba2.")
+    assert "from Baa3 to Ba2" not in finding
+
+
 def test_ready_made_shocks_stand_in_for_an_empty_chart():
     shown = Shown(TABS["shock"])
     shocks = {

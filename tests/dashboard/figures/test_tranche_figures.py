@@ -71,6 +71,20 @@ def test_the_loss_distribution_is_the_binomial():
         shown.draws(tranche.name, x=LOSSES[inside], y=chance[inside])
 
 
+@pytest.mark.parametrize("address", ["tranching/profiles", "tranching/structure"])
+def test_each_classs_amounts_are_its_shares_of_the_par(address):
+    shown, stack = Shown(address, ALIKE.with_values({"pool.assets.0.notional": 2e6})), senior_first(ALIKE.tranches)
+    amounts = 100e6 * np.array([0.84, 0.07, 0.05, 0.04])
+    hit, loss = np.transpose([binomial_tranche(NAMES, PD, LGD, RHO, t.attach, t.detach) for t in stack])
+    shown.lists({"^amount": amounts, "hit": hit, "expected loss": loss, "EL amount": amounts * loss})
+
+
+def test_the_structure_keeps_the_agencys_ratings_apart_from_the_implied():
+    shown = Shown("tranching/structure", ALIKE)
+    shown.says(0.84, 0.04)
+    shown.lists({"size": [0.84, 0.07, 0.05, 0.04], "agency": ["Aa2", "Ba1", None, None]})
+
+
 def test_the_first_page():
     shown, measures, prices = Shown(TABS["glance"]), engine.tranches(DEAL).tranches, engine.pricing(DEAL)
     own, priced, pool = measures[FOCUS], prices.tranches[FOCUS], engine.pool(DEAL).pool

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from dashboard.elements import Context
@@ -8,6 +10,7 @@ from dashboard.pages.compare.risk import PANEL
 from dashboard.store.deals import Deals
 from engine.core.errors import InputError
 from engine.scenario import preset
+from tests.browser.driver import number
 from tests.references import binomial_tranche, pd_given
 
 
@@ -79,6 +82,8 @@ def test_a_case_that_knows_more_is_set_beside_a_base_of_its_own(known):
     assert hit["Downturn: its base"] < hit["Downturn"] < hit[preset().name]
     drawn = view(context, "cycle")
     assert drawn.finding.endswith("in its base.")
+    own, base = (number(text) for text in re.findall(r"(?:is|against) ([\d.]+%)", drawn.finding))
+    assert [own, base] == pytest.approx([hit["Downturn"], hit["Downturn: its base"]], rel=0.05)
     assert "rules out far worse years" in drawn.warning
     assert not view(Context(preset().with_values(known)), "cycle").warning
 
@@ -93,6 +98,14 @@ def test_a_changed_deal_opens_against_its_baseline_with_every_tranches_differenc
     results, inputs = tables(context)
     assert [results["Baseline"][6], results["Now"][6]] == [None, rows["Mezzanine"][2]]
     assert inputs["Tranche: Mezzanine"] == ["6.5% to 11.5%", "7% to 11.5%"]
+
+
+def test_over_the_cycle_the_difference_is_at_the_horizon_and_has_both_errors():
+    """Through the cycle, the whole pool is expected to lose PD × LGD."""
+    whole = preset().replace(tranches=[{"attach": 0, "detach": 1}])
+    _, before, after, change = view(edited({"shock.lgd_add": 0.2}, whole), "cycle").blocks[0].rows[0]
+    assert [before.value, after.value, change.value] == pytest.approx([0.0195, 0.026, 0.0065], rel=0.02)
+    assert change.error == pytest.approx(before.error + after.error)
 
 
 def test_a_new_name_alone_is_no_change():

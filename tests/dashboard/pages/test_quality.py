@@ -51,6 +51,17 @@ def test_the_ladder_and_the_run_off_are_drawn():
     shown.draws("Scheduled", x=range(7), y=[1, 1 - third, 1 - 2 * third, 0.3, 0.1, 0.1, 0])
 
 
+def test_the_run_off_after_defaults_is_the_chance_of_surviving():
+    loans = pool_of({"count": 10, "pd": 0.19, "maturity": 3}, horizon=2, cashflows={"frequency": 1})
+    Shown("collateral/quality", loans).draws("After expected defaults", x=[0, 1, 2], y=[1, 0.9, 0.81])
+
+
+def test_the_largest_sectors_and_obligors_have_their_own_shares():
+    shown = Shown("collateral/quality", pool_of(*LOANS))
+    shown.lists({"sector": ["Y", "X"], "share": [0.6, 0.4], "CCC": [1 / 3, 0]}, "sectors")
+    shown.lists({"obligor": ["A", "B", "C, each of 4"], "par": [40, 20, 10], "share": [0.4, 0.2, 0.1]}, "obligors")
+
+
 def test_each_ratings_largest_obligor_loss_is_set_against_the_classes():
     classes = [{"name": "Senior", "attach": 0.076, "detach": 1}, {"name": "Junior", "attach": 0.04, "detach": 0.076}]
     rows = table(pool_of({"count": 100, "rating": "B"}, tranches=classes, quality={"usual_limits": True}), "by rating")

@@ -8,6 +8,7 @@ from dashboard.elements.controls import leaves
 from dashboard.pages import located
 from engine.scenario.diversification import Diversification
 from tests.enumeration import inexact_deals
+from tests.references import FACTOR, WEIGHT, pd_given
 from tests.views import Shown
 
 ADDRESS = "diversification/ratio"
@@ -43,6 +44,14 @@ def test_a_deals_own_inputs_are_shown(options):
     own = DEAL.replace(diversification={"omega": 0, "tranche_rho": 0.2, "tranche_lgd": 0.9, "bond_lgd": 0.45})
     shown(Context(own, options)).highlights("ratio", 4)
     assert control(Context(own, options), "ratio.source").binding.value == "own"
+
+
+def test_an_unattainable_ratio_gives_the_floor_that_stands_in_its_way():
+    """Two tranches of different sectors have a correlation of ρω, and their covariance is the floor's variance."""
+    terms = {"pd": 0.05, "omega": 0.6, "tranche_rho": 0.8, "tranche_lgd": 0.9, "bond_rho": 0.15, "bond_sectors": 3}
+    opened = shown(Context(DEAL.replace(diversification=terms)))
+    opened.says(3, 0.9 * (pd_given(0.05, 0.8 * 0.6, FACTOR) ** 2 @ WEIGHT - 0.05**2) ** 0.5)
+    opened.captions("", 0.8, 0.15, 0.05)
 
 
 def test_the_settings_of_other_tabs_are_not_its_inputs():

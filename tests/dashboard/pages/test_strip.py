@@ -78,6 +78,10 @@ def test_a_replay_in_both_leaves_only_the_edit_to_see():
     assert losses(view) == pytest.approx([lgd * pd_given(0.0325, 0.1, -2) for lgd in (0.6, 0.7)], rel=0.006)
 
 
+def test_a_fixed_year_leaves_the_implied_rating_alone():
+    assert strip({"cycle.path": (-2,)}).stats[1] == ("Implied rating, cycle aside", "Baa3", "as in the baseline")
+
+
 def test_a_simulated_loss_shows_its_error():
     assert strip({"cycle.f0": -1}).stats[0].value.count("±") == 2
 
