@@ -167,9 +167,13 @@ def _profiles(deal: Scenario, precision: Precision) -> _Profiles | None:
 
 
 def _with_error(figure: Floats, outcomes: Outcomes | _Averages) -> Estimate[Floats]:
-    """Where no run differs from the others, the error is one run's share."""
+    """Where nearly all runs agree their scatter says too little, so the error is at least one run's share.
+
+    A small average is spared that, since its paths are tilted towards the economies that cause it.
+    """
     value, error = jackknifed(figure, 1 / outcomes.runs)
-    return Estimate(value.clip(0, 1), error)
+    is_tilted = isinstance(outcomes, _Averages) & (value < 0.5)
+    return Estimate(value.clip(0, 1), np.where(is_tilted, error, np.maximum(error, 1 / outcomes.runs)))
 
 
 def _figures(averages: _Averages) -> dict[str, Estimate[Floats]]:
