@@ -42,7 +42,7 @@ class Waterfall:
         tranches, terms = scenario.tranches, scenario.cashflows
         self._order = top_down(tranches)
         ranked = [tranches[index] for index in self._order]
-        _check_stack(ranked)
+        check_stack(ranked)
         self._place, self.equity = np.argsort(self._order), self._order[-1]
         self.frequency, self.periods = terms.frequency, scenario.horizon * terms.frequency
         self.base_rate = by_period(terms.base_rate, self.periods)
@@ -82,7 +82,7 @@ def _promised(tranche: Tranche, base_rate: Floats) -> Floats:
     return np.maximum(base_rate + (tranche.spread or 0.0), 0)
 
 
-def _check_stack(ranked: Sequence[Tranche]) -> None:
+def check_stack(ranked: Sequence[Tranche]) -> None:
     if not ranked:
         raise NotApplicableError("A waterfall needs notes to pay, and this deal has no tranches.")
     if faults := fault_words(ranked):
