@@ -64,7 +64,7 @@ _LOWEST_NOTCH, _LONGEST_STEP = notch_of("BB-"), 6  # Of classes without a rating
 _OTHER_SPREADS = 0.6  # Of a CLO's.
 _EQUITY_SPREAD = 0.08
 _HIGHEST_MARGIN = 0.15
-_ROOM = 0.75  # A trigger is at most this share of the way from 1 to the base case's lowest ratio.
+_ROOM = 0.85  # A trigger is at most this share of the way from 1 to the base case's lowest ratio.
 _LEAST_TRIGGER, _MOST_TRIGGER = 1.001, 2
 _MANY_LOANS = 1000
 

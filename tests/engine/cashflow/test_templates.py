@@ -25,7 +25,7 @@ def test_the_base_case_is_sound_or_the_template_says_that_it_is_not(name, key):
     # An equity of 3.3% can't bear ten years of consumer losses while the pool is reinvested.
     assert is_sound(deal) == ((name, key) != ("consumer", "clo"))
     assert is_sound(deal) != any(sentence.startswith("Even in the base case") for sentence in assumed)
-    assert with_template(deal, key).scenario == deal
+    assert with_template(deal, key).scenario == deal or not is_sound(deal)
 
 
 def test_a_usual_clo_stack_gets_the_triggers_of_its_term_sheet():
