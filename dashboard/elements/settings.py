@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 from typing import Any, NamedTuple, cast
 
 from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, RATING_MEASURES, TREATMENTS
@@ -37,6 +38,7 @@ _MAIN = {
     "pool.omega": _Wording("Correlation between sectors ω"),
     "pool.copula.factor_df": _Wording("Degrees of freedom of the economy", blank="Gaussian"),
     "pool.copula.idiosyncratic_df": _Wording("Degrees of freedom of each name", blank="Gaussian"),
+    "pool.as_of": _Wording("As-of date", blank="None"),
     "pool.rating_scale.name": _Wording("Rating scale of the names"),
     "confidence": _Wording("Confidence level", PERCENT),
     "rating_scale.name": _Wording("Rating scale of the tranches"),
@@ -192,6 +194,8 @@ def _setting(key: str, value: Any) -> Setting:
         value = wording.blank
     elif isinstance(value, bool):
         value = "Yes" if value else "No"
+    elif isinstance(value, date):
+        value = value.isoformat()
     elif isinstance(value, str):  # A choice or a rating. Users' own text is always in a list.
         value = _WORDS.get(value) or _capitalised(_named(value).label)
     return Setting(key, wording.label, value if isinstance(value, tuple) else (value,), wording.unit)

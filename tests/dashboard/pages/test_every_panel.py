@@ -15,6 +15,11 @@ from engine.scenario import Scenario, preset
 from engine.scenario.presets import PRESET_TITLES
 
 _STACK = [{"attach": 0, "detach": 0.1}, {"attach": 0.1, "detach": 1}]
+_FACILITIES = [
+    {"obligor": f"Name {name}", "pd": 0.1, "lgd": 0.5, "rho": 0.2, "notional": 1e6 + 1234 * name, "price": 0.98} | terms
+    for name in range(6)
+    for terms in ({"maturity": 1.7, "coupon": 0.06}, {"maturity": 7, "margin": 0.03, "amortisation": "annuity"})
+]
 
 
 def deal(tranches=_STACK, horizon=5, pool=None, **asset):
@@ -36,6 +41,8 @@ AWKWARD = {
         [{"name": "<b>x</b>", "attach": a, "detach": 0.9, "spread": 0.01} for a in (0.7, 0.05, 0.05)]
     ),
     "shocked": deal().replace(shock={"pd_multiplier": 3, "lgd_add": 0.1, "downgrade": 2}),
+    "dated facilities": deal(pool={"as_of": "2026-01-15", "assets": _FACILITIES}),
+    "past due": deal(maturity=0, amortisation="annuity"),
 }
 PLACES = [Place(page, tab) for page in pages() for tab in panels(page)]
 
