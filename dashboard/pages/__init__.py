@@ -25,6 +25,10 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "drivers": "tranching.drivers",
         "model_risk": "tranching.model_risk",
     },
+    "cashflows": {
+        "payments": "cashflows.payments",
+        "coverage": "cashflows.coverage",
+    },
     "stress": {
         "outlook": "stress.outlook",
         "profiles": "stress.profiles",
