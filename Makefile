@@ -19,7 +19,7 @@ lint: .venv/.tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: .venv/.tools .venv/.peer
+bench: .venv/.tools .venv/.peer .venv/.ore
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(BIN)/pip:
@@ -29,6 +29,11 @@ $(BIN)/pip:
 .venv/.peer: | $(BIN)/pip
 	$(PYTHON) -m venv .venv/peer
 	.venv/peer/bin/pip install --quiet 'financepy==1.1.2'
+	touch $@
+
+.venv/.ore: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/ore
+	.venv/ore/bin/pip install --quiet 'open-source-risk-engine==1.8.17.0'
 	touch $@
 
 .venv/.product .venv/.tools: pyproject.toml | $(BIN)/pip
