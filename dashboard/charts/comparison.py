@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dashboard.charts.cycle import yearly, yearly_layout
 from dashboard.charts.traces import ECONOMY_TITLE, axis, line
 from dashboard.elements import PERCENT, Chart
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.cycle.cycle import TrancheCycle
 from engine.analyses.single_period.pool import PoolResult
 from engine.analyses.single_period.tranches import TrancheMeasures
@@ -18,7 +19,7 @@ def _height(colours: Colours) -> int:
     return 290 + 19 * len(colours)
 
 
-def profiles_chart(tranches: Mapping[str, TrancheMeasures], colours: Colours) -> Chart:
+def profiles_chart(tranches: Mapping[str, TrancheMeasures | NoteRisk], colours: Colours) -> Chart:
     data = [line(PROFILE_FACTORS, tranche.el_profile, name, colours[name]) for name, tranche in tranches.items()]
     # Under a double t the same factor is not as rare, so the axis names no odds.
     across = axis(ECONOMY_TITLE, range=[-5, 3], zeroline=False, dtick=1)

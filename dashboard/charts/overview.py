@@ -10,6 +10,7 @@ from dashboard.charts.traces import axis, bars, factor_axis, heights, line, name
 from dashboard.elements import BP, PERCENT, Chart, Unit
 from dashboard.elements.units import Measured, figures, measured, value_of, years
 from dashboard.elements.view import Figure
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
 from engine.valuation.capm import TranchePrices
 
@@ -18,9 +19,10 @@ _HEADROOM = 1.2
 _SQUARE = 0.84
 
 
-def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], horizon: int) -> Chart:
-    """Each tranche's loss in a 1-in-100 economy, beside its rated bond's. `tranches` are senior first."""
-    bonds = [tranche.rated_bond.loss_1_in_100 for tranche in tranches]
+def beside_bonds_chart(
+    tranches: Sequence[TrancheMeasures | NoteRisk], bonds: Sequence[Measured], colours: Sequence[str], when: str
+) -> Chart:
+    """Each tranche's loss in a 1-in-100 economy, beside its rated bond's. All are senior first."""
     own = [measured(tranche, "loss_1_in_100") for tranche in tranches]
     data = [
         _labelled_bars("A bond with the same rating as the tranche beside it", bonds, _GREY, PERCENT),
@@ -29,7 +31,7 @@ def beside_bonds_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[st
     ]
     names = [f"{tranche.name}\nimplied {tranche.rating}" for tranche in tranches]
     layout = _bar_layout(names, axis("Loss, of the tranche or bond", PERCENT, rangemode="tozero"))
-    title = f"Same rating, different risk: expected loss over {years(horizon)} in a 1-in-100 economy"
+    title = f"Same rating, different risk: expected loss {when} in a 1-in-100 economy"
     return Chart(title, data, layout | {"showlegend": True}, span=9, height=290)
 
 

@@ -8,6 +8,7 @@ from dashboard.charts.colours import INK, MUTED
 from dashboard.charts.traces import axis, bars, factor_axis, line, rule, tranche_block
 from dashboard.elements import PERCENT, Chart
 from dashboard.elements.units import years
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.single_period.pool import PoolResult
 from engine.analyses.single_period.tranches import TrancheMeasures, TranchesResult
 
@@ -31,7 +32,7 @@ def profile_chart(result: TranchesResult, colours: Sequence[str], focus: int, sp
     return Chart(title, data, layout, span=span, height=370, log=False)
 
 
-def stack_chart(tranches: Sequence[TrancheMeasures], colours: Sequence[str], span: int = 3) -> Chart:
+def stack_chart(tranches: Sequence[TrancheMeasures | NoteRisk], colours: Sequence[str], span: int = 3) -> Chart:
     """The capital stack. Overlapping tranches stand side by side, and a tall senior is cut short."""
     lane_tops: list[float] = []
     data = []

@@ -10,9 +10,9 @@ from dashboard.elements.view import View
 
 Controls = Callable[[Context], Sequence[Control]]
 
-Step = Literal["pool", "other pools", "cycle", "portfolio", "study"]
+Step = Literal["pool", "other pools", "cycle", "notes", "note profiles", "portfolio", "study"]
 """The pool's loss distribution, those of the saved deals picked beside it, a simulation of the credit cycle, one of the
-portfolio, or the parameter study."""
+notes through the waterfall or of their EL profiles, one of the portfolio, or the parameter study."""
 
 Work = Mapping[Step, float]
 """About how many of each step a view takes."""

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from dashboard.elements.context import Binding, Context
 from dashboard.elements.controls import Choice, Control, Number, Slider
 from dashboard.elements.units import COUNT, PERCENT
+from dashboard.elements.view import Prose
 from engine.core.errors import NotApplicableError
 from engine.core.limits import MAX_HORIZON
 from engine.core.schema import Schema
@@ -17,6 +18,13 @@ GridRow = TypeVar("GridRow", bound=Schema)
 
 STACK_SET_BY = "structure.by"
 """The option that says whether the Structure tab takes sizes or target ratings."""
+
+RISK_TAB = "/cashflows?tab=risk"
+LOSSES_ONLY = Prose(
+    "This tab counts losses only",
+    ["It leaves out the deal's excess spread, coverage tests and reinvestment, so its losses and ratings differ."],
+    link=("See the notes after the waterfall", RISK_TAB),
+)
 
 
 def senior_first(scenario: Scenario) -> list[int]:

@@ -117,6 +117,10 @@ def value_of(figure: Measured) -> float:
     return figure.value if isinstance(figure, Estimate) else figure
 
 
+def as_estimate(figure: Measured) -> Estimate[float]:
+    return figure if isinstance(figure, Estimate) else Estimate(figure, 0.0)
+
+
 def signed(value: float) -> str:
     return f"{value:+.4g}".replace("-", "−") if value else "0"
 

@@ -1,11 +1,13 @@
 """The pages and their tabs, by the names that addresses, links and the command line use."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from dashboard.elements import Page, Panel
+from dashboard.elements import Context, Page, Panel, View
+from dashboard.elements.shared import LOSSES_ONLY
 
 MENU: Mapping[str, Mapping[str, str]] = {
     "overview": {
@@ -72,6 +74,9 @@ MENU: Mapping[str, Mapping[str, str]] = {
 Links store the names on the left, so they stay when a module moves.
 """
 
+_COUNT_LOSSES_ONLY = ("tranching/", "stress/", "pricing/", "diversification/", "overview/tour")
+"""Tabs that show the deal's tranches without its waterfall, and say so if it has one."""
+
 
 class Location(NamedTuple):
     """A tab, and any options that bring a merged view to the front there."""
@@ -135,4 +140,16 @@ def pages() -> dict[str, Page]:
 @cache
 def panels(page: str) -> dict[str, Panel]:
     """A page's tabs. They are imported on first use, which shortens the first start."""
-    return {tab: import_module(f"{__name__}.{module}").PANEL for tab, module in MENU[page].items()}
+    found = {tab: import_module(f"{__name__}.{module}").PANEL for tab, module in MENU[page].items()}
+    return {
+        tab: _saying_losses_only(panel) if f"{page}/{tab}".startswith(_COUNT_LOSSES_ONLY) else panel
+        for tab, panel in found.items()
+    }
+
+
+def _saying_losses_only(panel: Panel) -> Panel:
+    def view(context: Context) -> View:
+        drawn = panel.view(context)
+        return replace(drawn, blocks=[*drawn.blocks, LOSSES_ONLY]) if context.scenario.has_cash_flow_terms else drawn
+
+    return replace(panel, view=view)

@@ -29,6 +29,11 @@ def precision(context: Context) -> Precision:
     return precision_option(context).value
 
 
+def precision_control(context: Context) -> Choice:
+    explained = "Standard draws 8 to 32 times the paths of Quick, and High 8 times more. They take that much longer."
+    return Choice("Precision", precision_option(context), _PRECISIONS, segmented=True, help=explained)
+
+
 def cycle_controls(context: Context) -> Sequence[Control]:
     cycle = context.scenario.cycle
     unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: context.at("cycle.f0").set(None if on else 0))
@@ -61,13 +66,7 @@ def cycle_controls(context: Context) -> Sequence[Control]:
             placeholder="For example −2; −1.5",
             help="The economy in years 1, 2 and so on, on the same scale as today's. Later years run on from there.",
         ),
-        Choice(
-            "Precision",
-            precision_option(context),
-            _PRECISIONS,
-            segmented=True,
-            help="Standard draws 32 times the paths of Quick, and High 256 times. They take that much longer.",
-        ),
+        precision_control(context),
     ]
     normalised = Switch(
         "Normalised factor",

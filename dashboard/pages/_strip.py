@@ -15,10 +15,12 @@ from dashboard.elements.baseline import (
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
+from dashboard.pages._after_waterfall import counterpart, in_one_model, losses_only, notes_of, simulations
 from dashboard.pages._cycle_controls import precision
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.cycle._risk import at_horizon, risks
 from engine.core import progress
-from engine.core.errors import NotApplicableError
+from engine.core.errors import InputError, NotApplicableError
 from engine.loss.choice import deal_losses, edges
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
@@ -38,7 +40,46 @@ def controls(context: Context) -> Sequence[Control]:
 
 def view(context: Context) -> View:
     deal, base, focus = context.scenario, baseline(context), chosen_tranche(context)
-    sides, notes = like_for_like(base, deal), []
+    if not deal.has_cash_flow_terms:
+        dropped = "Both count losses only, since the deal has no cash-flow terms now."
+        return _losses_only(context, base, focus, dropped * base.has_cash_flow_terms)
+    try:
+        return _after_the_waterfall(context, base, focus)
+    except InputError:
+        return _losses_only(context, base, focus, "Losses only: the waterfall can't run, and Cash flows says why.")
+
+
+def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
+    deal, effort = context.scenario, precision(context)
+    before, after = in_one_model([base, deal], lead=1)
+    sides = [counterpart(before, after, focus), (after, focus)]
+
+    def risk(side: tuple[Scenario, int]) -> Risk | NoteRisk:
+        scenario, index = side
+        has_terms = (base if side is sides[0] else deal).has_cash_flow_terms
+        return (notes_of if has_terms else losses_only)(scenario, effort)[index]
+
+    with progress.stage(0, 0.5):
+        losses = rated = progress.each(risk, sides)
+    over_the_cycle, rating_label = after.model == "cycle", "Implied rating after the waterfall"
+    if over_the_cycle and after.cycle.path:
+        sides = [(scenario.replace(model="single_period"), index) for scenario, index in sides]
+        with progress.stage(0.5, 1):
+            rated, rating_label = progress.each(risk, sides), f"{rating_label}, cycle aside"
+    stats = [
+        _loss("EL after the waterfall" + ", over the cycle" * over_the_cycle, *losses),
+        _rating(rating_label, *(str(each.rating) for each in rated)),
+    ]
+    opening = "Baseline → now." if any(stat.detail != _SAME for stat in stats) else ""
+    if not base.has_cash_flow_terms:
+        opening = "Baseline, which counts losses only → now."
+    economy = like_for_like_words(base, deal) if over_the_cycle else ""
+    return View(" ".join(filter(None, [opening, economy, _counterpart_words(base, deal, focus)])), stats=stats)
+
+
+def _losses_only(context: Context, base: Scenario, focus: int, why: str) -> View:
+    deal = context.scenario
+    sides, notes = like_for_like(base, deal), [why]
     with progress.stage(0, 0.5):
         losses = rated = progress.each(lambda side: _at_the_horizon(side, focus), sides)
     if needs_the_cycle(base, deal):
@@ -66,7 +107,7 @@ def _over_the_cycle(side: Scenario, focus: int, context: Context) -> Risk:
     return risks(side, at_horizon(by_year(run_of(side, precision(context)))))[focus]
 
 
-def _loss(label: str, before: Risk, after: Risk) -> Stat:
+def _loss(label: str, before: Risk | NoteRisk, after: Risk | NoteRisk) -> Stat:
     old, new = (PERCENT.show(measured(risk, "expected_loss")) for risk in (before, after))
     return Stat(label, new, _SAME) if old == new else Stat(label, f"{old} → {new}")
 
@@ -85,6 +126,8 @@ def _counterpart_words(base: Scenario, deal: Scenario, focus: int) -> str:
 
 
 def _work(context: Context) -> Work:
+    if context.scenario.has_cash_flow_terms:
+        return simulations(context, averages=1)  # The baseline's is in the cache after the first time.
     return {"pool": 1, "other pools": 1, "cycle": int(needs_the_cycle(baseline(context), context.scenario))}
 
 

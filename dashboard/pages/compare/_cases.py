@@ -53,6 +53,11 @@ def compares_the_baseline(context: Context) -> bool:
     return _BASELINE in _deals(context).value
 
 
+def compares_cash_flow_terms(context: Context) -> bool:
+    """Those of the baseline alone don't count: a deal that has dropped them is compared by its losses."""
+    return any(context.deal(_version_of(reference)).has_cash_flow_terms for reference in _deals(context).value)
+
+
 def _stresses(context: Context, deals: Sequence[str]) -> Binding:
     """A deal on its own is set beside a stress, so that the page always opens with something to compare."""
     usual = [_AS_ENTERED]

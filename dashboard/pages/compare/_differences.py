@@ -10,11 +10,13 @@ from dashboard.elements.baseline import rating_move
 from dashboard.elements.units import Measured, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.cycle.cycle import TrancheCycle
 from engine.analyses.single_period.tranches import TrancheMeasures
 from engine.core.estimate import TOLERANCE
+from engine.loss.risk import Risk
 
-Losses = TrancheMeasures | TrancheCycle
+Losses = TrancheMeasures | TrancheCycle | NoteRisk | Risk
 
 DIFFERENCE_COLUMN = Column(
     "Difference", PERCENT, "In expected loss from the first case, in points of the tranche. Their errors are added."
@@ -42,7 +44,7 @@ def every_tranche(
     ratings = [Column("Implied rating"), Column("Move")] if rated else []
     rows: list[list[Cell]] = []
     for old, new in zip(*stacks, strict=True):
-        move = rating_move(old.rating, new.rating)
+        move = old.rating and new.rating and rating_move(old.rating, new.rating)
         words = [f"{old.rating} → {new.rating}", move] if move else [new.rating, None]
         losses = [measured(side, "expected_loss", *index) for side in (old, new)]
         rows.append([*(words if rated else []), *losses, difference(old, new, *index)])

@@ -63,4 +63,12 @@ def _tranches(scenario: Scenario) -> dict[str, str]:
 def _terms(tranche: Tranche) -> str:
     upfront = tranche.upfront is not None and f"{PERCENT.entry(tranche.upfront)} upfront"
     extent = f"{PERCENT.entry(tranche.attach)} to {PERCENT.entry(tranche.detach)}"
-    return ", ".join(term for term in (extent, BP.entry(tranche.spread), upfront, tranche.rating) if term)
+    as_a_note = (
+        tranche.coupon is not None and f"{PERCENT.entry(tranche.coupon)} fixed",
+        tranche.deferrable and "deferrable",
+        tranche.pari_passu and "ranks with the class above",
+        tranche.oc_trigger and f"OC {PERCENT.entry(tranche.oc_trigger)}",
+        tranche.ic_trigger and f"IC {PERCENT.entry(tranche.ic_trigger)}",
+        tranche.price != 1 and f"priced at {PERCENT.entry(tranche.price)}",
+    )
+    return ", ".join(term for term in (extent, BP.entry(tranche.spread), upfront, tranche.rating, *as_a_note) if term)

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.elements import Binding, Context, Table, View
+from dashboard.elements import Binding, Chart, Context, Table, View
 from dashboard.elements.page import Step, Work
+from dashboard.elements.shared import LOSSES_ONLY
 from dashboard.export.contents import Chapter, Contents
 from dashboard.pages import MOVED, Location, located, pages, panels
 from dashboard.pages.method._limits import LIMITS
@@ -71,6 +72,7 @@ def usual_chapters(scenario: Scenario) -> list[str]:
     """A committee's selection. Some tabs have something to say only about some deals."""
     has_terms = any(a.maturity is not None or a.coupon is not None or a.margin for a in scenario.pool.assets)
     wanted = {
+        **{f"cashflows/{tab}": scenario.has_cash_flow_terms for tab in ("risk", "break_even", "payments", "coverage")},
         "tranching/profiles": True,
         "collateral/makeup": True,
         "collateral/quality": has_terms or scenario.quality != QualityLimits(),
@@ -124,11 +126,17 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
             view = location.panel.view(context.with_options(location.options))
         except InputError as error:
             view = View(f"This part doesn't apply to the deal. {error}")
+        if any(block is LOSSES_ONLY for block in view.blocks):
+            # A report lists the findings on their own, so each must say it.
+            blocks = [block for block in view.blocks if block is not LOSSES_ONLY]
+            view = replace(view, finding=f"Losses only, without the waterfall. {view.finding}", blocks=blocks)
         return Chapter(title, view)
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
     *drawn, (_, glance) = progress.each(draw, _locations([*chapters, _COVER]))
-    cover = View("", [*_scenarios(context), *(replace(b, span=12) for b in glance.blocks[:1])], stats=glance.stats)
+    notes = [block for block in glance.blocks if isinstance(block, Table)]
+    charts = [replace(block, span=12) for block in glance.blocks[:1] if isinstance(block, Chart)]
+    cover = View("", [*notes, *_scenarios(context), *charts], stats=glance.stats, warning=glance.warning)
     return Contents(context.scenario, cover, drawn, limits)
 
 
@@ -136,4 +144,5 @@ def _scenarios(context: Context) -> list[Table]:
     """The table of named scenarios that the report opens with, if the deal keeps any."""
     if not (context.scenario.stresses and context.scenario.tranches):
         return []
-    return [named_table(context, named_results(context))]
+    table = named_table(context, named_results(context))
+    return [replace(table, caption=f"Losses only. {table.caption}") if context.scenario.has_cash_flow_terms else table]

@@ -131,7 +131,7 @@ _DIVERSIFICATION = Formulas(
 def view(context: Context) -> View:
     return View(
         "Every page rests on one idea: names default together because they share an economy. TrancheLab measures how "
-        "those losses fall on tranches. It is not a cash-flow model, a rating or a quote.",
+        "those losses fall on tranches, with or without a waterfall. It gives neither a rating nor a quote.",
         [*limit_cards(), _ONE_PERIOD, _EQUIVALENTS, _CYCLE, _PRICES, _DIVERSIFICATION],
     )
 

@@ -1,4 +1,4 @@
-"""The deal at a glance. It needs only the single-period model, so that it is quick to draw."""
+"""The deal at a glance. Without cash-flow terms it needs only the single-period model, so it is quick to draw."""
 
 import math
 from collections.abc import Sequence
@@ -23,17 +23,21 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.money import Money, money_of
+from dashboard.elements.page import Work
 from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import measured, one_in, years
+from dashboard.pages._after_waterfall import simulations
+from dashboard.pages._note_words import cannot_run
 from dashboard.pages._pool_controls import correlation_controls
 from dashboard.pages.collateral._summary import pool_finding
+from dashboard.pages.overview._notes import notes_at_a_glance
 from dashboard.pages.tranching._measures import rating_notes
 from dashboard.pages.tranching.profiles import finding
 from engine.analyses.pricing.pricing import pricing
 from engine.analyses.single_period.pool import PoolResult, pool
 from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 from engine.core import progress
-from engine.core.errors import NotApplicableError
+from engine.core.errors import InputError, NotApplicableError
 from engine.scenario import Scenario
 
 _WELCOME = "A tranche can carry a bond's rating and be far more exposed to the economy. TrancheLab shows by how much."
@@ -60,21 +64,28 @@ def view(context: Context) -> View:
         onward = Prose("No tranches yet", [words], link=("Add tranches", "/tranching?tab=structure"))
         chart = distribution_chart(losses, (), ())
         return View(pool_finding(losses.pool, scenario), [chart, onward], stats=_stats(losses, money_of(scenario)))
+    stats, warning = _stats(losses, money_of(scenario)), ""
+    if scenario.has_cash_flow_terms:
+        try:
+            with progress.stage(0.6, 1):
+                return replace(notes_at_a_glance(context), stats=stats)
+        except InputError as error:
+            warning = cannot_run(error)
     result, colours = tranches(scenario), tranche_colours(scenario)
-    focus = chosen_tranche(context)
+    focus, ranked = chosen_tranche(context), by_seniority(scenario, result.tranches)
+    bonds = [tranche.rated_bond.loss_1_in_100 for tranche in ranked]
     with progress.stage(0.6, 1):
         findings = [_chance(result.tranches[focus], scenario.horizon), *_priced(scenario, focus)]
     return View(
         finding(result.tranches[focus]),
         [
-            beside_bonds_chart(
-                by_seniority(scenario, result.tranches), by_seniority(scenario, colours), scenario.horizon
-            ),
+            beside_bonds_chart(ranked, bonds, by_seniority(scenario, colours), f"over {years(scenario.horizon)}"),
             replace(stack_chart(result.tranches, colours), height=290),
             *(replace(card, span=12 // len(findings)) for card in findings),
         ],
-        stats=_stats(losses, money_of(scenario)),
+        stats=stats,
         notes=rating_notes(scenario),
+        warning=warning,
     )
 
 
@@ -124,4 +135,9 @@ def _priced(scenario: Scenario, focus: int) -> list[Prose]:
     return cards
 
 
-PANEL = Panel(title="At a glance", view=view, controls=controls, work={"pool": 4})
+def _work(context: Context) -> Work:
+    runs = int(context.scenario.has_cash_flow_terms)
+    return {"pool": 4, **simulations(context, averages=runs, profiles=runs)}
+
+
+PANEL = Panel(title="At a glance", view=view, controls=controls, work=_work)

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.tranches import distribution_chart, profile_chart, stack_chart
-from dashboard.elements import PERCENT, TIMES, Binding, Choice, Context, Control, Estimate, Panel, Prose, View
+from dashboard.elements import PERCENT, TIMES, Binding, Choice, Context, Control, Panel, Prose, View
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, which_reaches
-from dashboard.elements.units import measured, one_in, value_of, years
+from dashboard.elements.units import Measured, as_estimate, measured, one_in, value_of, years
 from dashboard.pages.tranching._measures import measures_table, rating_notes
+from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.single_period.pool import PoolResult, pool
 from engine.analyses.single_period.tranches import TrancheMeasures, tranches
+from engine.core.estimate import quotient
 from engine.scenario import Scenario
 from engine.stack.layout import fault_words
 
@@ -56,11 +58,15 @@ def _pool_finding(scenario: Scenario, losses: PoolResult) -> str:
 
 
 def finding(tranche: TrancheMeasures) -> str:
-    own, bond = measured(tranche, "loss_1_in_100"), tranche.rated_bond.loss_1_in_100
-    opening = f"In a 1-in-100 economy {tranche.name} loses {PERCENT.show(own)}"
+    return beside_its_bond(tranche, tranche.rated_bond.loss_1_in_100)
+
+
+def beside_its_bond(tranche: TrancheMeasures | NoteRisk, bond: Measured, basis: str = "") -> str:
+    own = measured(tranche, "loss_1_in_100")
+    opening = f"In a 1-in-100 economy {tranche.name} loses {PERCENT.show(own)}{basis}"
     comparison = f"the {PERCENT.show(bond)} of a bond with its implied {tranche.rating} rating"
-    if bond > 0 and value_of(own) / bond >= 1.1:
-        multiple = own.times(1 / bond) if isinstance(own, Estimate) else own / bond
+    if value_of(bond) > 0 and value_of(own) / value_of(bond) >= 1.1:
+        multiple = quotient(as_estimate(own), as_estimate(bond))
         return f"{opening}: {TIMES.show(multiple)} {comparison}."
     return f"{opening}, against {comparison}."
 
