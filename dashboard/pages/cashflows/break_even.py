@@ -30,7 +30,7 @@ _COLUMNS = [
 
 
 def view(context: Context) -> View:
-    deal, assumed = deal_with_terms(context)
+    deal, warning, assumed = deal_with_terms(context)
     focus, colours = chosen_tranche(context.with_scenario(deal)), by_seniority(deal, tranche_colours(deal))
     with progress.stage(0, 0.2):
         notes = break_even(deal).tranches
@@ -49,12 +49,13 @@ def view(context: Context) -> View:
         ],
         notes=[
             f"The agencies' view is indicative. It spreads defaults over {agencies.timings.shape[1]} years in each of "
-            f"S&P's {len(agencies.timings)} timings. The rating's default rate comes from the single-period model, over "
+            f"S&P's {len(agencies.timings)} timings. The rating's default rate is from the single-period model, over "
             f"the pool's average life of {NUMBER.show(agencies.pool_life)} years. Defaults of reinvested par count, so "
             "a break-even can pass 100%.",
             "A CDR that changes over time is shown as its average, weighted by performing par.",
+            *assumed,
         ],
-        warning=assumed,
+        warning=warning,
     )
 
 

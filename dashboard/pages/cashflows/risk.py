@@ -52,7 +52,7 @@ def controls(context: Context) -> Sequence[Control]:
 
 
 def view(context: Context) -> View:
-    entered, assumed = deal_with_terms(context)
+    entered, warning, assumed = deal_with_terms(context)
     deal, effort = in_its_model(entered), precision(context)
     focus, colours = chosen_tranche(context.with_scenario(deal)), tranche_colours(deal)
     with progress.stage(0, 0.6):
@@ -72,14 +72,12 @@ def view(context: Context) -> View:
     else:
         finding += " Every year is fixed, which leaves no economy to vary."
     if base:
-        finding += (
-            f" With an average economy in place of the one set, it loses {PERCENT.of(base[focus], 'expected_loss')}."
-        )
+        finding += f" Had the economy been set to average, it would lose {PERCENT.of(base[focus], 'expected_loss')}."
     return View(
         finding,
         [*charts, _table(deal, result.tranches, plain, bonds, base), *_tests_and_equity(deal, result)],
-        notes=[*basis_notes(deal), "The names default by their own PDs here, so the CDR of Payments plays no part."],
-        warning=assumed,
+        notes=[*basis_notes(deal), "Names default by their own PDs here, so a set CDR plays no part.", *assumed],
+        warning=warning,
     )
 
 
