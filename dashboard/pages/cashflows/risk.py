@@ -72,7 +72,8 @@ def view(context: Context) -> View:
     else:
         finding += " Every year is fixed, which leaves no economy to vary."
     if base:
-        finding += f" Had the economy been set to average, it would lose {PERCENT.of(base[focus], 'expected_loss')}."
+        usual = PERCENT.of(base[focus], "expected_loss")
+        finding += f" With an average economy in place of the one set, its expected loss is {usual}."
     return View(
         finding,
         [*charts, _table(deal, result.tranches, plain, bonds, base), *_tests_and_equity(deal, result)],

@@ -65,13 +65,12 @@ def view(entered: Sequence[DealUnderStress], effort: Precision) -> View:
         rare = {name: measured(profile, "loss_1_in_100") for name, profile in profiles.items()}
         finding += f" In a 1-in-100 economy it loses {span(rare)}."
         charts = [replace(profiles_chart(profiles, {case.name: case.colour for case in drawn}), span=12)]
-    is_informed = (
-        any(case.scenario.cycle != case.entered.cycle for case in drawn) and chosen[lead].scenario.model == "cycle"
-    )
+    leading = chosen[lead].scenario
+    is_informed = leading.model == "cycle" and any(case.scenario.cycle != case.entered.cycle for case in drawn)
     return View(
         finding,
         [*by_tranche, *charts, _table(drawn, found), differing_inputs(drawn)],
-        notes=[*[_AVERAGE_ECONOMY] * is_informed, basis_notes(chosen[lead].scenario)[0]],
+        notes=[*[_AVERAGE_ECONOMY] * is_informed, basis_notes(leading)[0]],
         warning=warning,
     )
 

@@ -44,7 +44,7 @@ def view(context: Context) -> View:
     if _model(context).value != "waterfall":
         return _losses_only(context)
     try:
-        return _with_slices(context, _waterfall.view(cases(context), precision(context)), "")
+        return _against_the_baseline(context, _waterfall.view(cases(context), precision(context)))
     except InputError as error:
         drawn = _losses_only(context)
         return replace(drawn, warning=f"{cannot_run(error)} {drawn.warning}".strip())
@@ -55,18 +55,16 @@ def _losses_only(context: Context) -> View:
     drawn = (_cycle.view if over_the_cycle else _single_period.view)(cases(context))
     if compares_cash_flow_terms(context):
         drawn = replace(drawn, blocks=[*drawn.blocks, LOSSES_ONLY])
-    is_like_for_like = over_the_cycle and compares_the_baseline(context)
-    return _with_slices(
-        context, drawn, like_for_like_words(baseline(context), context.scenario) if is_like_for_like else ""
-    )
+    return _against_the_baseline(context, drawn, over_the_cycle)
 
 
-def _with_slices(context: Context, drawn: View, economy: str) -> View:
+def _against_the_baseline(context: Context, drawn: View, over_the_cycle: bool = False) -> View:
     if not compares_the_baseline(context):
         return drawn
     base, deal = baseline(context), context.scenario
     new = [tranche.label for tranche, old in zip(deal.tranches, namesakes(base, deal), strict=True) if old is None]
     slices = f"The baseline lacks {listed(new)}, so it shows the same slices of its own pool." if new else ""
+    economy = like_for_like_words(base, deal) if over_the_cycle else ""
     return replace(drawn, notes=[*filter(None, [slices, economy]), *drawn.notes])
 
 

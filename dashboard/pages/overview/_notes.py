@@ -40,9 +40,7 @@ def notes_at_a_glance(context: Context) -> View:
     effect = protection(note.name, (measured(plain[focus], "expected_loss"), measured(note, "expected_loss")), None)
     paid = Prose("Who is paid, and when?", [_life(note)], link=("See the payments", "/cashflows"))
     if not is_rated:
-        return View(
-            f"With the years that are fixed: {effect[0].lower()}{effect[1:]}", [table, paid], notes=basis_notes(deal)
-        )
+        return View(f"Some years of the economy are fixed. {effect}", [table, paid], notes=basis_notes(deal))
     bonds, colours = [measured(bond, "loss_1_in_100") for bond in rated_bonds(deal, notes)], tranche_colours(deal)
     ranked = (by_seniority(deal, notes), by_seniority(deal, bonds), by_seniority(deal, colours))
     return View(
@@ -51,9 +49,7 @@ def notes_at_a_glance(context: Context) -> View:
             beside_bonds_chart(*ranked, "after the waterfall"),
             replace(stack_chart(notes, colours), height=290),
             table,
-            Prose(
-                "What does the structure do?", [effect], span=6, link=("See what is left in a bad economy", RISK_TAB)
-            ),
+            Prose("What does the structure do?", [effect], span=6, link=("See it in a bad economy", RISK_TAB)),
             replace(paid, span=6),
         ],
         notes=basis_notes(deal),
