@@ -30,6 +30,8 @@ MENU: Mapping[str, Mapping[str, str]] = {
     "cashflows": {
         "payments": "cashflows.payments",
         "coverage": "cashflows.coverage",
+        "break_even": "cashflows.break_even",
+        "risk": "cashflows.risk",
     },
     "stress": {
         "outlook": "stress.outlook",

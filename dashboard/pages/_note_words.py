@@ -30,7 +30,7 @@ def protection(name: str, average: tuple[Measured, Measured], rare: tuple[Measur
 def _effect(loss: str, without: Measured, within: Measured, *, only: bool = False) -> str:
     before, after = PERCENT.show(without), PERCENT.show(within)
     if share := _share_removed(without, within):
-        return f"takes away {'only ' * only}{_about(share.value)} of {loss}, from {before} to {after}"
+        return f"takes away {'only ' if only else ''}{_about(share.value)} of {loss}, from {before} to {after}"
     if _is_clearly_below(without, within):
         return f"raises {loss} from {before} to {after}"
     return f"makes no clear difference to {loss}: {after}, against {before} without it"

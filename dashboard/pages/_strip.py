@@ -26,6 +26,7 @@ from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.risk import Risk, tranche_risks
 from engine.scenario import Scenario
+from engine.stack.layout import fault_words
 
 _SAME = "as in the baseline"
 
@@ -53,11 +54,11 @@ def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
     deal, effort = context.scenario, precision(context)
     before, after = in_one_model([base, deal], lead=1)
     sides = [counterpart(before, after, focus), (after, focus)]
+    base_has_notes = base.has_cash_flow_terms and not fault_words(sides[0][0].tranches)
 
     def risk(side: tuple[Scenario, int]) -> Risk | NoteRisk:
         scenario, index = side
-        has_terms = (base if side is sides[0] else deal).has_cash_flow_terms
-        return (notes_of if has_terms else losses_only)(scenario, effort)[index]
+        return (notes_of if side is sides[1] or base_has_notes else losses_only)(scenario, effort)[index]
 
     with progress.stage(0, 0.5):
         losses = rated = progress.each(risk, sides)
@@ -71,7 +72,7 @@ def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
         _rating(rating_label, *(str(each.rating) for each in rated)),
     ]
     opening = "Baseline → now." if any(stat.detail != _SAME for stat in stats) else ""
-    if not base.has_cash_flow_terms:
+    if not base_has_notes:
         opening = "Baseline, which counts losses only → now."
     economy = like_for_like_words(base, deal) if over_the_cycle else ""
     return View(" ".join(filter(None, [opening, economy, _counterpart_words(base, deal, focus)])), stats=stats)

@@ -158,4 +158,4 @@ def _work(context: Context) -> Work:
     return {"pool": 1, **simulations(context, averages=runs, profiles=runs)}
 
 
-PANEL = Panel(title="Risk", view=view, controls=controls, page_controls=False, work=_work)
+PANEL = Panel(title="Risk", view=view, controls=controls, work=_work)

@@ -20,7 +20,7 @@ from dashboard.pages.compare._words import move, span, subject
 from dashboard.store.deals import CURRENT
 from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.single_period.tranches import TrancheMeasures
-from engine.core.errors import NotApplicableError
+from engine.core import progress
 from engine.loss.cycle.run import Precision
 from engine.loss.risk import Risk
 
@@ -48,10 +48,13 @@ class _Found(NamedTuple):
 
 def view(entered: Sequence[DealUnderStress], effort: Precision) -> View:
     chosen, lead = _alike(entered)
-    found, warning = analysed(chosen, lambda case: _analysed(case, chosen, effort))
+    # Any other case may be left out, but without this one there is nothing to show after a waterfall.
+    last = [case.scenario for case in chosen if case.entered.has_cash_flow_terms][-1]
+    with progress.stage(0, 0.1):
+        notes_of(last, effort)
+    with progress.stage(0.1, 1):
+        found, warning = analysed(chosen, lambda case: _analysed(case, chosen, effort))
     drawn = [case for case in chosen if case.name in found]
-    if not any(case.entered.has_cash_flow_terms for case in drawn):
-        raise NotApplicableError(warning)
     expected = {name: measured(each.focus, "expected_loss") for name, each in found.items()}
     profiles = {name: each.profile for name, each in found.items() if each.profile.el_profile is not None}
     who, by_tranche = subject([each.name for each in found.values()]), []

@@ -233,6 +233,9 @@ def test_a_stack_with_a_gap_falls_back_on_losses_and_says_why():
         assert "count losses only" in warning
         assert "gap in the stack from 6% to 7%" in warning
     assert STRIP.view(context).finding.count("Losses only") == 1
+    mended = STRIP.view(changed(context.scenario, DEAL))
+    assert mended.finding.startswith("Baseline, which counts losses only")
+    assert mended.stats[1].value.endswith(notes(DEAL)[0].rating)
 
 
 def test_the_report_and_the_workbook_lead_with_the_notes():
