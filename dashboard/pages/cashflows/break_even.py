@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from dashboard.pages.cashflows._shared import deal_with_terms
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.note_risk import break_even_chart, cushion_chart
@@ -12,6 +11,7 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import as_estimate, figures, measured
+from dashboard.pages.cashflows._shared import deal_with_terms
 from engine.analyses.cashflow.break_even import NoteBreakEven, break_even
 from engine.analyses.cashflow.cashflows import cashflows
 from engine.analyses.cashflow.cushions import CushionsResult, NoteCushion, cushions

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from dashboard.pages.cashflows._shared import deal_with_terms
 
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.note_risk import equity_yield_chart, failures_chart, hazard_chart, note_profile_chart
@@ -28,6 +27,7 @@ from dashboard.pages._after_waterfall import (
 )
 from dashboard.pages._cycle_controls import precision, precision_control
 from dashboard.pages._note_words import LOSS_ONLY_RATING_COLUMN, RATING_COLUMN, basis_notes, protection_of
+from dashboard.pages.cashflows._shared import deal_with_terms
 from engine.analyses.cashflow.waterfall import EquityYield, NoteRisk, WaterfallResult, waterfall
 from engine.analyses.cycle._risk import knowing_as_much
 from engine.core import progress
