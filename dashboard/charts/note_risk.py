@@ -55,7 +55,8 @@ def cushion_chart(notes: Sequence[NoteCushion], colours: Sequence[str]) -> Chart
         error_y=error_bars([note.rating_default_rate_error for note in notes]),
     )
     data = [_by_note("Break-even default rate", [note.break_even for note in notes], colours), asked]
-    layout = _layout([f"{note.name}\n{note.rating}" for note in notes], "Defaults, of the starting pool")
+    names = [f"{note.name}\n{note.rating}" + "\nnever loses" * math.isnan(note.break_even) for note in notes]
+    layout = _layout(names, "Defaults, of the starting pool")
     return Chart("The agencies' view: cumulative defaults that each can bear", data, layout, span=6)
 
 

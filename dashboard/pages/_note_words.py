@@ -15,6 +15,7 @@ LOSS_ONLY_RATING_COLUMN = Column("Rating, losses only", help="Implied with no in
 
 _CLEAR = 2  # Standard errors.
 _SMALLEST_CHANGE = 1e-6
+_NEARLY_ALL = 0.995
 
 
 def protection(name: str, average: tuple[Measured, Measured], rare: tuple[Measured, Measured] | None) -> str:
@@ -23,21 +24,18 @@ def protection(name: str, average: tuple[Measured, Measured], rare: tuple[Measur
     if rare is None:
         return words
     usual, left = _share_removed(*average), _share_removed(*rare)
-    fades = usual is not None and left is not None and left.value + _CLEAR * left.error < usual.value
+    fades = usual is not None and left is not None and _is_clearly_below(left, usual) and left.value < _NEARLY_ALL
     return f"{words} In a 1-in-100 economy it {_effect('that loss', *rare, only=fades)}."
 
 
 def _effect(loss: str, without: Measured, within: Measured, *, only: bool = False) -> str:
     before, after = PERCENT.show(without), PERCENT.show(within)
     if share := _share_removed(without, within):
-        return f"takes away {'only ' if only else ''}{_about(share.value)} of {loss}, from {before} to {after}"
+        part = "nearly all" if share.value > _NEARLY_ALL else PERCENT.show(share)
+        return f"takes away {'only ' if only else ''}{part} of {loss}, from {before} to {after}"
     if _is_clearly_below(without, within):
         return f"raises {loss} from {before} to {after}"
     return f"makes no clear difference to {loss}: {after}, against {before} without it"
-
-
-def _about(share: float) -> str:
-    return "nearly all" if share >= 0.995 else "a sliver" if share < 0.005 else f"about {share:.0%}"
 
 
 def _share_removed(without: Measured, within: Measured) -> Estimate[float] | None:

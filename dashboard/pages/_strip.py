@@ -73,9 +73,12 @@ def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
     ]
     opening = "Baseline → now." if any(stat.detail != _SAME for stat in stats) else ""
     if not base_has_notes:
-        opening = "Baseline, which counts losses only → now."
+        opening = f"Baseline, which counts losses only over {years(base.horizon)} → now."
+    horizons = _horizon_words(base, deal) if base_has_notes else ""
     economy = like_for_like_words(base, deal) if over_the_cycle else ""
-    return View(" ".join(filter(None, [opening, economy, _counterpart_words(base, deal, focus)])), stats=stats)
+    return View(
+        " ".join(filter(None, [opening, economy, horizons, _counterpart_words(base, deal, focus)])), stats=stats
+    )
 
 
 def _losses_only(context: Context, base: Scenario, focus: int, why: str) -> View:
@@ -90,8 +93,7 @@ def _losses_only(context: Context, base: Scenario, focus: int, why: str) -> View
             notes.append(like_for_like_words(base, deal))
         except NotApplicableError:
             notes.append("The cycle doesn't apply to this pool, so these figures leave it out.")
-    if base.horizon != deal.horizon:
-        notes.append(f"The baseline runs for {years(base.horizon)}, and the deal for {deal.horizon}.")
+    notes.append(_horizon_words(base, deal))
     loss_label, rating_label = "Expected loss", "Implied rating"
     if losses is not rated:
         loss_label, rating_label = "Expected loss over the cycle", "Implied rating, cycle aside"
@@ -115,6 +117,12 @@ def _loss(label: str, before: Risk | NoteRisk, after: Risk | NoteRisk) -> Stat:
 
 def _rating(label: str, old: str, new: str) -> Stat:
     return Stat(label, new, _SAME) if old == new else Stat(label, f"{old} → {new}", rating_move(old, new))
+
+
+def _horizon_words(base: Scenario, deal: Scenario) -> str:
+    if base.horizon == deal.horizon:
+        return ""
+    return f"The baseline runs for {years(base.horizon)}, and the deal for {deal.horizon}."
 
 
 def _counterpart_words(base: Scenario, deal: Scenario, focus: int) -> str:

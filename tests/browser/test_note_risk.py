@@ -17,10 +17,11 @@ def test_a_tape_goes_through_a_template_to_a_report_with_cash_flows(lab, tmp_pat
 
     assert "the waterfall takes away" in lab.go("Risk").finding
     note = lab.table("Risk after the waterfall")["D"]
-    assert note["Implied rating"] != note["Rating, losses only"]
+    plain = lab.table("without the waterfall")["D"]["Rating, losses only"]
+    assert note["Implied rating"] != plain
     assert lab.against_baseline[1][1] == note["Implied rating"]
     lab.go("Tranching").go("EL profiles")
-    assert lab.table("Tranche measures")["D"]["Implied rating"] == note["Rating, losses only"]
+    assert lab.table("Tranche measures")["D"]["Implied rating"] == plain
     lab.go("See the notes after the waterfall").choose("Model", "Over the cycle")
     over_the_cycle = lab.table("Risk after the waterfall, over the cycle")["D"]
     assert over_the_cycle["Expected loss"] != note["Expected loss"]

@@ -11,12 +11,13 @@ from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import by_seniority, chosen_tranche
 from dashboard.elements.units import as_estimate, figures, measured
+from dashboard.pages._after_waterfall import in_its_model
 from dashboard.pages.cashflows._shared import deal_with_terms
 from engine.analyses.cashflow.break_even import NoteBreakEven, break_even
 from engine.analyses.cashflow.cashflows import cashflows
 from engine.analyses.cashflow.cushions import CushionsResult, NoteCushion, cushions
 from engine.core import progress
-from engine.scenario import Scenario
+from engine.scenario import Scenario, Shock
 
 _COLUMNS = [
     Column("Break-even CDR", PERCENT, "The lowest constant yearly default rate at which the note has a loss."),
@@ -41,7 +42,7 @@ def view(context: Context) -> View:
     if deal.cashflows.cdr:
         marks["From the names' PDs"] = _average_cdr(deal.with_values({"cashflows.cdr": None}))
     return View(
-        f"{_against_the_deal(notes[focus], own)} {_against_the_rating(agencies.tranches[focus])}",
+        f"{_against_the_deal(notes[focus], own)} {_against_the_rating(agencies.tranches[focus], deal)}",
         [
             break_even_chart(by_seniority(deal, notes), colours, marks),
             cushion_chart(by_seniority(deal, agencies.tranches), colours),
@@ -52,10 +53,19 @@ def view(context: Context) -> View:
             f"S&P's {len(agencies.timings)} timings. The rating's default rate is from the single-period model, over "
             f"the pool's average life of {NUMBER.show(agencies.pool_life)} years. Defaults of reinvested par count, so "
             "a break-even can pass 100%.",
-            "A CDR that changes over time is shown as its average, weighted by performing par.",
+            f"{_recovery_words(deal)} A CDR that changes over time is shown as its average, weighted by par.",
             *assumed,
         ],
         warning=warning,
+    )
+
+
+def _recovery_words(deal: Scenario) -> str:
+    if deal.cashflows.recovery is None:
+        return "Each name has its own recovery."
+    return (
+        f"Break-evens take the recovery of {PERCENT.entry(deal.cashflows.recovery)} that is set under Payments, while "
+        "implied ratings take each name's own."
     )
 
 
@@ -77,8 +87,10 @@ def _against_the_deal(note: NoteBreakEven, own: float) -> str:
     return f"{opening}, against the deal's {PERCENT.show(own)}."
 
 
-def _against_the_rating(note: NoteCushion) -> str:
-    rating = f"its {'implied ' * note.rating_is_implied}{note.rating} rating"
+def _against_the_rating(note: NoteCushion, deal: Scenario) -> str:
+    rating = f"its {'implied' if note.rating_is_implied else 'agency'} {note.rating} rating"
+    if note.rating_is_implied and (deal.shock != Shock() or in_its_model(deal).model == "cycle"):
+        rating += " (in the single period, before any shock)"  # The strip above shows another.
     asked = PERCENT.of(note, "rating_default_rate")
     if math.isnan(note.break_even):
         return f"It bears the default of every name, where {rating} asks for {asked}."

@@ -76,8 +76,13 @@ def view(context: Context) -> View:
         finding += f" With an average economy in place of the one set, its expected loss is {usual}."
     return View(
         finding,
-        [*charts, _table(deal, result.tranches, plain, bonds, base), *_tests_and_equity(deal, result)],
-        notes=[*basis_notes(deal), "Names default by their own PDs here, so a set CDR plays no part.", *assumed],
+        [
+            *charts,
+            _table(deal, result.tranches, base),
+            _beside_table(deal, result.tranches, plain, bonds),
+            *_tests_and_equity(deal, result),
+        ],
+        notes=[*basis_notes(deal), "Names have their own PDs and LGDs here, not a set CDR or recovery.", *assumed],
         warning=warning,
     )
 
@@ -88,13 +93,7 @@ def _in_an_average_economy(deal: Scenario, effort: Precision) -> Sequence[NoteRi
     return notes_of(base, effort) if deal.model == "cycle" and base.cycle != deal.cycle else ()
 
 
-def _table(
-    deal: Scenario,
-    notes: Sequence[NoteRisk],
-    plain: Sequence[Risk],
-    bonds: Sequence[RatedBond],
-    base: Sequence[NoteRisk],
-) -> Table:
+def _table(deal: Scenario, notes: Sequence[NoteRisk], base: Sequence[NoteRisk]) -> Table:
     money = money_of(deal)
     columns = [
         RATING_COLUMN,
@@ -104,23 +103,33 @@ def _table(
         Column("Chance of a loss", PERCENT),
         Column("Chance of deferral", PERCENT, "That its interest is ever in arrears."),
         Column("Average life", NUMBER, "In years."),
-        *AT_1_IN_100_COLUMNS,
-        LOSS_ONLY_RATING_COLUMN,
-        Column("EL, losses only", PERCENT),
     ]
     rows = [
         (
             *(note.rating, measured(note, "expected_loss")),
             *money.cells(measured(note, "expected_loss"), of=note.detach - note.attach),
             measured(base[index], "expected_loss") if base else None,
-            *figures(note, "hit_probability", "deferral_probability", "wal", "loss_1_in_100"),
-            measured(bonds[index], "loss_1_in_100") if bonds else None,
-            *(plain[index].rating, measured(plain[index], "expected_loss")),
+            *figures(note, "hit_probability", "deferral_probability", "wal"),
         )
         for index, note in enumerate(notes)
     ]
     title = f"Risk after the waterfall, {model_words(deal)}; losses are of the note"
     return without_empty_columns(tranche_table(deal, title, columns, rows))
+
+
+def _beside_table(
+    deal: Scenario, notes: Sequence[NoteRisk], plain: Sequence[Risk], bonds: Sequence[RatedBond]
+) -> Table:
+    columns = [*AT_1_IN_100_COLUMNS, LOSS_ONLY_RATING_COLUMN, Column("EL, losses only", PERCENT)]
+    rows = [
+        (
+            measured(note, "loss_1_in_100"),
+            measured(bonds[index], "loss_1_in_100") if bonds else None,
+            *(plain[index].rating, measured(plain[index], "expected_loss")),
+        )
+        for index, note in enumerate(notes)
+    ]
+    return without_empty_columns(tranche_table(deal, "In a bad economy, and without the waterfall", columns, rows))
 
 
 def _tests_and_equity(deal: Scenario, result: WaterfallResult) -> list[Chart | Table]:

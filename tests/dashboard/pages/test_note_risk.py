@@ -68,7 +68,7 @@ def test_without_interest_a_note_breaks_even_when_the_loss_reaches_it():
     # The lowest share of defaults that is exceeded with B2's two-year PD, of 11.67%.
     asked = next(k / 50 for k in range(50) if binomial_tranche(50, 0.1, 1, 0.2, k / 50, 1).hit_probability <= 0.1167)
     shown.says(cdrs[1], cdrs[1] / 0.02, 0.02, 0.12, asked, asked - 0.12)
-    assert "its B2 rating" in shown.view.finding
+    assert "its agency B2 rating" in shown.view.finding
     assert "a shortfall" in shown.view.finding
     shown.draws("the deal's", y=[0.02, 0.02])
     shown.draws("names' PDs", y=[1 - np.sqrt(0.9)] * 2)
@@ -108,7 +108,7 @@ def test_the_risk_tab_sets_the_note_beside_its_tranche_and_its_bond():
     }
     ranked = senior_first(found, DEAL)
     shown.lists(columns(ranked, **words) | {"^Implied": [each.rating for each in ranked]})
-    assert table(shown.view, "Risk after")["B"]["EL, losses only"] == pytest.approx(LOSS_OF_B, rel=1e-3)
+    assert table(shown.view, "without the waterfall")["B"]["EL, losses only"] == pytest.approx(LOSS_OF_B, rel=1e-3)
 
 
 def test_the_equitys_yields_are_those_of_its_losses():
@@ -138,10 +138,10 @@ def test_over_the_cycle_the_loss_only_profile_leaves_out_the_interest(index):
 @pytest.mark.parametrize(
     ("average", "rare", "words"),
     [
-        ((0.1, 0.02), (0.8, 0.6), ["takes away about 80% of the loss of D", "only about 25% of that loss"]),
-        ((0.1, 0.05), (0.8, 0.2), ["about 50%", "it takes away about 75%"]),
-        ((0.1, 0.02), (0.5, 0.7), ["about 80%", "it raises that loss from 50.0% to 70.0%"]),
-        ((0.01, 0.03), (0.5, 0.4), ["raises the loss of D from 1.00% to 3.00%", "it takes away about 20%"]),
+        ((0.1, 0.02), (0.8, 0.6), ["takes away 80.0% of the loss of D", "only 25.0% of that loss"]),
+        ((0.1, 0.05), (0.8, 0.2), ["50.0%", "it takes away 75.0%"]),
+        ((0.1, 0.02), (0.5, 0.7), ["80.0%", "it raises that loss from 50.0% to 70.0%"]),
+        ((0.01, 0.03), (0.5, 0.4), ["raises the loss of D from 1.00% to 3.00%", "it takes away 20.0%"]),
         (
             (0.1, Estimate(0.09, 0.01)),
             (0.0, 0.0),
