@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any, NamedTuple, cast
 
-from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, RATING_MEASURES, TREATMENTS
+from dashboard.elements.labels import ASSET_CLASSES, LGD_MODELS, LOSS_MODELS, MODELS, RATING_MEASURES, TREATMENTS
 from dashboard.elements.quality_words import QUALITY_TESTS
 from dashboard.elements.stresses import describe_named
 from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
@@ -99,7 +99,34 @@ _NAMES = {
     "bond_lgd": _Wording("LGD of bonds", PERCENT),
     "tranche_lgd": _Wording("LGD of tranches", PERCENT),
 }
+_CASH_FLOWS = {
+    "frequency": _Wording("payments a year", COUNT),
+    "base_rate": _Wording("base rate", PERCENT),
+    "cpr": _Wording("prepayments a year (CPR)", PERCENT),
+    "cdr": _Wording("defaults a year (CDR)", PERCENT, "Each asset's own"),
+    "recovery": _Wording("recovery", PERCENT, "Each asset's own"),
+    "recovery_lag": _Wording("recovery lag in years"),
+    "senior_fee": _Wording("senior fee a year", PERCENT),
+    "junior_fee": _Wording("junior fee a year", PERCENT),
+    "incentive_fee": _Wording("incentive fee", PERCENT),
+    "hurdle": _Wording("hurdle yield of the incentive fee", PERCENT),
+    "reinvest_until": _Wording("years of reinvestment"),
+    "reinvest_maturity": _Wording("maturity of reinvested par in years"),
+    "reinvest_price": _Wording("price of reinvested par", PERCENT),
+    "diversion_trigger": _Wording("interest diversion trigger", PERCENT, "No test"),
+    "diversion_share": _Wording("most interest diverted", PERCENT),
+    "ccc_share": _Wording("CCC share of the pool", PERCENT),
+    "ccc_limit": _Wording("CCC limit", PERCENT),
+    "ccc_price": _Wording("price of CCC par above the limit", PERCENT),
+    "reserve": _Wording("reserve, of the starting pool", PERCENT),
+    "acceleration_trigger": _Wording("acceleration trigger", PERCENT, "No test"),
+    "pro_rata_until_loss": _Wording("pro rata up to a loss of", PERCENT, "Always in sequence"),
+    "call": _Wording("call after, in years", blank="No call"),
+    "sale_price": _Wording("sale price at the end", PERCENT),
+}
 _WORDING = _MAIN | {
+    **{f"cashflows.{key}": own._replace(label=f"Cash flows: {own.label}") for key, own in _CASH_FLOWS.items()},
+    "model": _Wording("Cash flows: model of defaults"),
     "quality.usual_limits": _Wording("Quality tests: usual CLO limits", blank="If the pool looks like a CLO's"),
     **{
         f"quality.{key}": _Wording(f"Quality tests: {QUALITY_TESTS[name].limit}", QUALITY_TESTS[name].unit)
@@ -129,6 +156,7 @@ _WORDS = {
     **LOSS_MODELS,
     **TREATMENTS,
     **ASSET_CLASSES,
+    **MODELS,
     "moodys": "Moody's idealised",
     "sp": "S&P observed",
     "own": "Your own",

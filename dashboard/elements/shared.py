@@ -17,6 +17,7 @@ Item = TypeVar("Item")
 GridRow = TypeVar("GridRow", bound=Schema)
 
 STACK_SET_BY = "structure.by"
+STACK_COLUMNS = "structure.columns"
 """The option that says whether the Structure tab takes sizes or target ratings."""
 
 RISK_TAB = "/cashflows?tab=risk"

@@ -104,9 +104,20 @@ def largest_assets_table(title: str, assets: Sequence[Asset], horizon: int, most
 
 
 def tranches_table(scenario: Scenario) -> Table:
-    quotes = [Column("Quoted spread", BP), Column("Upfront", PERCENT), Column("Agency rating")]
-    rows = [(t.attach, t.detach, t.spread, t.upfront, t.rating) for t in scenario.tranches]
-    table = tranche_table(scenario, "Tranches", [*percent_columns("attach", "detach"), *quotes], rows)
+    spread = Column("Spread" if scenario.has_cash_flow_terms else "Quoted spread", BP)
+    columns = [*percent_columns("attach", "detach"), spread, Column("Upfront", PERCENT), Column("Agency rating")]
+    columns += [Column(label, PERCENT) for label in ("Fixed coupon", "OC trigger", "IC trigger", "Price")]
+    columns += [Column("Deferrable"), Column("Ranks with above")]
+    is_priced = any(t.price != 1 for t in scenario.tranches)
+    rows = [
+        [
+            *(t.attach, t.detach, t.spread, t.upfront, t.rating),
+            *(t.coupon, t.oc_trigger, t.ic_trigger, t.price if is_priced else None),
+            *("Yes" if flag else "" for flag in (t.deferrable, t.pari_passu)),
+        ]
+        for t in scenario.tranches
+    ]
+    table = tranche_table(scenario, "Tranches", columns, rows)
     return without_empty_columns(table)
 
 

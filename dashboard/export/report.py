@@ -60,7 +60,7 @@ def _inputs(contents: Contents) -> Chapter:
             span=6,
             caption="All others are at their defaults.",
         ),
-        replace(tranches_table(scenario), span=6),
+        replace(tranches_table(scenario), span=12 if scenario.has_cash_flow_terms else 6),
         largest_assets_table("The pool, before any shock", scenario.pool.assets, scenario.horizon, _MOST_ROWS),
         holdings_table("Tranches that the pool holds", scenario.pool.holdings),
     ]

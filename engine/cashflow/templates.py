@@ -19,6 +19,7 @@ from engine.kernels.waterfall import NOTE_LOSS
 from engine.ratings.symbols import notch_of
 from engine.scenario import Asset, Scenario, Shock
 from engine.scenario.cashflows import CashFlows
+from engine.stack import layout
 from engine.stack.layout import percent, top_down
 
 TEMPLATES = {"clo": "CLO", "consumer": "Consumer ABS", "sequential": "Plain sequential"}
@@ -272,13 +273,8 @@ def _lowest(history: History, test: str, index: int) -> float:
 
 
 def _ranks(deal: Scenario) -> list[list[int]]:
-    """The notes above the equity, from the top, with those that rank equally together."""
-    ranks: list[list[int]] = []
-    for index in top_down(deal.tranches)[:-1]:
-        if not deal.tranches[index].pari_passu:
-            ranks.append([])
-        ranks[-1].append(index)
-    return ranks
+    """Of the notes above the equity."""
+    return layout.ranks(deal.tranches)[:-1]
 
 
 def _notches(deal: Scenario) -> dict[int, float]:

@@ -4,9 +4,11 @@ import random
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.ratings.symbols import notch_of
+from engine.scenario.cashflows import CashFlows
 from engine.scenario.cycle import Cycle
 from engine.scenario.pool import Asset, Deal, Holding, Pool
 from engine.scenario.portfolio import Portfolio
@@ -117,6 +119,65 @@ def _clo() -> Scenario:
     )
 
 
+def _cash_flow_clo() -> Scenario:
+    def deferrable(name: str, attach: float, detach: float, **terms: Any) -> Tranche:
+        return Tranche(name=name, attach=attach, detach=detach, deferrable=True, **terms)
+
+    floating_b = Tranche(name="Class B-1", attach=0.27, detach=0.37, rating="Aa2", spread=0.017)
+    fixed_b = Tranche(name="Class B-2", attach=0.24, detach=0.27, rating="Aa2", coupon=0.057, pari_passu=True)
+    return Scenario(
+        horizon=8,
+        pool=_clo().pool,
+        tranches=(
+            Tranche(name="Equity", attach=0, detach=0.08),
+            deferrable("Class E", 0.08, 0.12, rating="Ba3", spread=0.0575, oc_trigger=1.037),
+            deferrable("Class D", 0.12, 0.18, rating="Baa3", spread=0.03, oc_trigger=1.076, ic_trigger=1.1),
+            deferrable("Class C", 0.18, 0.24, rating="A2", spread=0.02, oc_trigger=1.14, ic_trigger=1.15),
+            fixed_b.replace(oc_trigger=1.216, ic_trigger=1.2),
+            floating_b,
+            Tranche(name="Class A", attach=0.37, detach=1, rating="Aaa", spread=0.013),
+        ),
+        cashflows=CashFlows(
+            cdr=(0.02,),
+            cpr=(0.2,),
+            recovery=0.7,
+            recovery_lag=0.5,
+            senior_fee=0.002,
+            junior_fee=0.0025,
+            incentive_fee=0.2,
+            reinvest_until=3,
+            diversion_trigger=1.042,
+            acceleration_trigger=1.025,
+        ),
+        notes=("Synthetic data: 200 made-up leveraged loans, under a usual CLO stack with three years to reinvest.",),
+    )
+
+
+def _auto() -> Scenario:
+    bands = {"Prime": (1400, 0.03, 0.06), "Near-prime": (1000, 0.1, 0.08), "Subprime": (600, 0.25, 0.12)}
+    loan = Asset(notional=30_000, pd=0, lgd=0.55, rho=0.08, maturity=4, amortisation="annuity")
+    assets = tuple(
+        loan.replace(name=f"{band} auto loans", count=count, pd=pd, coupon=coupon)
+        for band, (count, pd, coupon) in bands.items()
+    )
+    return Scenario(
+        horizon=4,
+        pool=Pool(assets=assets),
+        tranches=(
+            Tranche(name="Equity", attach=0, detach=0.03),
+            Tranche(name="Class C", attach=0.03, detach=0.055, coupon=0.059, oc_trigger=1.02),
+            Tranche(name="Class B", attach=0.055, detach=0.1, coupon=0.052),
+            Tranche(name="Class A", attach=0.1, detach=1, coupon=0.047),
+        ),
+        cashflows=CashFlows(frequency=12, cpr=(0.15,), recovery_lag=0.25, senior_fee=0.01, reserve=0.01),
+        pricing=Pricing(capital=Capital(asset_class="other_retail")),
+        notes=(
+            "Synthetic data: 3,000 made-up auto loans with level monthly payments. Class C’s OC test traps the excess "
+            "spread.",
+        ),
+    )
+
+
 def _consumer() -> Scenario:
     bands = {"Prime": (9000, 0.015, 0.07), "Near-prime": (7000, 0.05, 0.12), "Subprime": (4000, 0.14, 0.19)}
     loan = Asset(notional=15_000, pd=0, lgd=0.65, rho=0.05, maturity=3, amortisation="annuity")
@@ -163,6 +224,8 @@ _PRESETS: dict[str, tuple[str, Callable[[], Scenario]]] = {
     "two-sectors": ("Two-sector deal: 100 Baa bonds", _two_sectors),
     "clo": ("Synthetic CLO: 200 loans", _clo),
     "consumer": ("Synthetic consumer pool: 20,000 loans", _consumer),
+    "clo-cashflow": ("Synthetic cash-flow CLO: 200 loans", _cash_flow_clo),
+    "auto": ("Synthetic auto ABS: 3,000 loans", _auto),
     "abs-cdo": ("Synthetic ABS CDO: 40 mortgage tranches", _abs_cdo),
 }
 PRESET_TITLES = {key: title for key, (title, _) in _PRESETS.items()}
@@ -172,7 +235,8 @@ PRESET_TITLES = {key: title for key, (title, _) in _PRESETS.items()}
 def preset(key: str = "sample") -> Scenario:
     """A ready-made deal, from a source paper or synthetic.
 
-    key: `sample`, `sample-500`, `cycle`, `two-sectors`, `clo`, `consumer` or `abs-cdo`.
+    key: `sample`, `sample-500`, `cycle`, `two-sectors`, `clo`, `consumer` or `abs-cdo`; or, with cash-flow terms,
+        `clo-cashflow` or `auto`.
     Returns: a `Scenario`, whose `notes` say where it comes from. Its rates and attachment points are fractions.
 
     >>> [tranche.attach for tranche in preset("sample").tranches]

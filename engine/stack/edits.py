@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 from engine.core.errors import InputError
 from engine.scenario import Tranche
-from engine.stack.layout import EQUITY, SLIVER, Stack, faults, is_equity_name, percent, points, top_down, unused_name
+from engine.stack.layout import (
+    EQUITY,
+    SLIVER,
+    Stack,
+    faults,
+    is_equity_name,
+    percent,
+    points,
+    ranks,
+    top_down,
+    unused_name,
+)
 
 _DIGITS = 14  # Enough for a cent of a large pool, and few enough to keep 1 − 0.63 at 0.37.
 
@@ -105,6 +116,23 @@ def with_amounts_kept(tranches: Sequence[Tranche], growth: float) -> Stack:
     if 1 - points(tranches)[1] >= growth - SLIVER:
         raise InputError("The pool is now too small for the former amounts: nothing would be left for the equity.")
     return _moved(tranches, lambda point: point and 1 - (1 - point) / growth)
+
+
+def with_terms_in_place(before: Sequence[Tranche], after: Sequence[Tranche], gone: int | None = None) -> Edited:
+    """`after` without the terms that a move, or the removal of the class `gone`, has made senseless."""
+    former = [index for index in range(len(after) + (gone is not None)) if index != gone]
+    rank = {index: number for number, together in enumerate(ranks(before)) for index in together}
+    tranches, remarks, order = list(after), [], top_down(after)
+    for above, index in zip([None, *order], order, strict=False):
+        own, is_equity = after[index], index == order[-1] and after[index].attach <= SLIVER
+        if own.pari_passu and (above is None or is_equity or rank.get(former[above]) != rank.get(former[index])):
+            own = own.replace(pari_passu=False)
+            remarks.append(f"{own.label} no longer ranks equally with the class above.")
+        if is_equity and (own.oc_trigger or own.ic_trigger):
+            own = own.replace(oc_trigger=None, ic_trigger=None)
+            remarks.append(f"{own.label} is now the equity, so it has no triggers.")
+        tranches[index] = own
+    return Edited(tuple(tranches), " ".join(remarks))
 
 
 def _moved(tranches: Sequence[Tranche], move: Callable[[float], float]) -> Stack:

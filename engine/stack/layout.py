@@ -41,6 +41,16 @@ def top_down(tranches: Sequence[Tranche]) -> list[int]:
     return sorted(range(len(tranches)), key=lambda i: (tranches[i].attach, tranches[i].detach), reverse=True)
 
 
+def ranks(tranches: Sequence[Tranche]) -> list[list[int]]:
+    """The same, with the classes that rank equally together."""
+    found: list[list[int]] = []
+    for index in top_down(tranches):
+        if not (found and tranches[index].pari_passu):
+            found.append([])
+        found[-1].append(index)
+    return found
+
+
 def points(tranches: Sequence[Tranche]) -> list[float]:
     """Every attachment and detachment, with 0 and 1, in rising order."""
     return sorted({0.0, 1.0, *(point for tranche in tranches for point in (tranche.attach, tranche.detach))})

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from engine.core.errors import InputError
 from engine.core.numbers import DecimalMark, Reading, read_number
-from engine.tape.files.cells import text_of, without_invisibles
+from engine.tape.files.cells import is_missing, is_nil, text_of, without_invisibles
 
 _MOST_CHARACTERS = 100_000
 _FOOTNOTE = re.compile(r"(?<=[\d%a-z])\s*(?:[*†‡¹²³⁴]+|[(\[][1-9a-e][)\]])$", re.IGNORECASE)
@@ -86,6 +86,10 @@ def reading(cell: str, mark: DecimalMark) -> Reading | None:
 def is_number(cell: str) -> bool:
     # 1B may be a billion, but is more likely a class.
     return not re.fullmatch(r"\dB", cell) and bool(reading(cell, ".") or reading(cell, ","))
+
+
+def is_blank(cell: str) -> bool:
+    return is_missing(cell) or is_nil(cell) or cell.lower() in ("remainder", "rest", "residual", "balance")
 
 
 def decimal_mark(cells: Iterable[str], otherwise: DecimalMark = ".") -> DecimalMark:

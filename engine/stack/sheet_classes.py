@@ -12,9 +12,9 @@ from engine.core.limits import MAX_TRANCHES
 from engine.core.numbers import Reading
 from engine.core.text import listed, shortened
 from engine.stack.layout import is_equity_name
-from engine.stack.sheet_cells import Row, decimal_mark, is_number, reading
-from engine.stack.sheet_columns import OVER_AN_INDEX, SIZING, Role, Table, is_total
-from engine.tape.files.cells import is_missing, is_nil, ratings_in
+from engine.stack.sheet_cells import Row, decimal_mark, is_blank, is_number, reading
+from engine.stack.sheet_columns import SIZING, Role, Table, is_total
+from engine.stack.sheet_terms import terms_of
 
 _HEADER_UNITS = {
     1e9: r"\b(bn|billions?|mrd)\b",
@@ -44,10 +44,7 @@ def classes_of(table: Table, par: float | None, remarks: list[str]) -> list[List
     _check_totals(table, sizing[0], read[sizing[0]], totals, remarks)
     sizes = {role: _sizes(table, role, numbers, par, remarks) for role, numbers in read.items()}
     names = [table.cell(row, "name") for row in rows]
-    terms: dict[str, Sequence[Any]] = {
-        "rating": _ratings(table, rows, remarks),
-        "spread": _spreads(table, rows, remarks),
-    }
+    terms = terms_of(table, rows, remarks)
     classes = [
         Listed(
             name,
@@ -66,7 +63,7 @@ def _class_rows(table: Table, remarks: list[str]) -> tuple[list[Row], list[Row]]
     for row in table.rows:
         name, cells = table.cell(row, "name"), [table.cell(row, role) for role in SIZING]
         is_alone = sum(map(bool, row.cells)) == 1
-        has_size = any(map(is_number, cells)) or (not is_alone and not all(map(_is_blank, cells)))
+        has_size = any(map(is_number, cells)) or (not is_alone and not all(map(is_blank, cells)))
         if is_total(row):
             totals.append(row)
         elif has_size or (rows and _is_bare_equity(table, row)):
@@ -95,16 +92,12 @@ def _is_bare_equity(table: Table, row: Row) -> bool:
     return is_equity_name(name) and len(name) < 30 and is_last
 
 
-def _is_blank(cell: str) -> bool:
-    return is_missing(cell) or is_nil(cell) or cell.lower() in ("remainder", "rest", "residual", "balance")
-
-
 def _readings(table: Table, role: Role, rows: Sequence[Row]) -> list[Reading | None]:
     cells = [table.cell(row, role) for row in rows]
     mark = decimal_mark(cells, decimal_mark(cell for row in rows for cell in row.cells))
     numbers = [reading(cell, mark) for cell in cells]
     for row, cell, number in zip(rows, cells, numbers, strict=True):
-        if (number is None and not _is_blank(cell)) or (number and number.value < 0):
+        if (number is None and not is_blank(cell)) or (number and number.value < 0):
             fault = "is negative" if number else "has another decimal mark" if is_number(cell) else "is not a number"
             raise InputError(f"Row {row.number}, {table.columns[role].title}: “{cell[:60]}” {fault}.")
     if len({number.unit == "%" for number in numbers if number and number.value}) > 1:
@@ -148,35 +141,6 @@ def _sizes(
     if role != "amount" and any(size and size > 1 for size in sizes):
         raise InputError(f"There is more than 100% in {column.title}. If it holds amounts, head it “Amount”.")
     return sizes
-
-
-def _ratings(table: Table, rows: Sequence[Row], remarks: list[str]) -> list[str | None]:
-    """The first agency's, where a cell has several."""
-    cells = [table.cell(row, "rating") for row in rows]
-    found = [() if _is_blank(cell) else ratings_in(cell) for cell in cells]
-    if unread := [f"“{cell[:20]}”" for cell, ratings in zip(cells, found, strict=True) if ratings is None]:
-        remarks.append(f"Not read as a rating: {listed(unread)}.")
-    return [ratings[0] if ratings else None for ratings in found]
-
-
-def _spreads(table: Table, rows: Sequence[Row], remarks: list[str]) -> list[float | None]:
-    """A coupon counts only if it is written over an index or in basis points: a fixed rate is no spread."""
-    words = table.columns["spread"].words if "spread" in table.columns else ""
-    cells = [table.cell(row, "spread") for row in rows]
-    floating = [OVER_AN_INDEX.fullmatch(cell) for cell in cells]
-    margins = [over["margin"] if over else cell for cell, over in zip(cells, floating, strict=True)]
-    numbers = [reading(margin, decimal_mark(margins)) for margin in margins]
-    largest = max((number.value for number in numbers if number and not number.unit), default=0)
-    scale = 1e-4 if largest > 25 or re.search(r"\bbps?\b", words) else 0.01 if largest > 0.25 else 1
-    spreads: list[float | None] = []
-    for number, over in zip(numbers, floating, strict=True):
-        in_bp = number and (number.unit.startswith("bp") or (not number.unit and scale == 1e-4))
-        is_spread = over or in_bp or (re.search("spread|marg", words) and not any(floating))
-        spread = round(number.value * (1 if number.unit else scale), 12) if number and is_spread else -1
-        spreads.append(spread if 0 <= spread <= 1 else None)
-    if unread := [f"“{c[:20]}”" for c, s in zip(cells, spreads, strict=True) if s is None and re.search(r"\d", c)]:
-        remarks.append(f"Not read as a spread: {listed(unread)}.")
-    return spreads
 
 
 def _is_junior_first(classes: Sequence[Listed]) -> bool:

@@ -11,13 +11,23 @@ from engine.stack.layout import is_equity_name
 from engine.stack.sheet_cells import Row, decimal_mark, is_number, reading
 from engine.tape.files.cells import is_missing, ratings_in
 
-Role = Literal["name", "amount", "thickness", "attach", "detach", "rating", "spread", "deal"]
+Role = Literal[
+    "name", "amount", "thickness", "attach", "detach", "rating", "spread", "deal",
+    "coupon", "deferrable", "oc_trigger", "ic_trigger",
+]  # fmt: skip
 
 SIZING: tuple[Role, ...] = ("amount", "thickness", "attach", "detach")
 OVER_AN_INDEX = re.compile(r"(?:[^+]{0,20}[a-z)] ?)?\+ ?(?P<margin>\d[\d.,]* ?(?:%|bps?)?)\S*", re.IGNORECASE)
 
+_A_TRIGGER = (
+    r"^(?!.*\b(result|actual|curr\w*|initial|cushion|status|pass|diversion|reinvest\w*|par loss)\b)"
+    r"(?=.*\b(triggers?|tests?|threshold|require\w*|min|minimum|limit)\b).*"
+)
 # The first that matches decides.
 _HEADERS: Sequence[tuple[Role | None, str]] = (
+    ("oc_trigger", _A_TRIGGER + r"\b(o/?c|over-?collateral\w*|par (value|coverage))\b"),
+    ("ic_trigger", _A_TRIGGER + r"\b(i/?c|interest coverage)\b"),
+    ("deferrable", r"^(?!.*\b(non|not|amount|balance)\b).*\b(deferr?able|deferral|pik(able)?)\b"),
     (None, r"\b(oc|ic|o/c|i/c|mvoc|trigger|test|wal|life|price|ltv|coverage|maturity|date|cusip|isin|factor|type)\b"),
     (None, r"\b(cumulative|cum|loss|denomination|retained|retention|payment|paid|accrued|window|yield|implied)\b"),
     ("detach", r"\b(detach\w*|exhaustion|upper|to)\b(?! \w)|\bdetach"),
@@ -113,11 +123,14 @@ def _is_second_line(row: Row, headers: Row) -> bool:
 
 
 def _by_header(headers: Row) -> dict[Role, Column]:
-    """Of two columns with one role the first counts, unless the other is the current one."""
+    """Of two columns with one role the first counts, unless the other is the current one or names it outright."""
     columns: dict[Role, Column] = {}
     for column in (Column(place, header) for place, header in enumerate(headers.cells)):
         role = _role(column.header)
-        if role and (role not in columns or re.search(r"\b(curr\w*|outstanding|spread|margin)\b", column.words)):
+        if role == "spread" and re.search(r"\b(coupon|cpn|kupon|fixed|interest rate)\b", column.words):
+            columns.setdefault("coupon", column)
+        preferred = r"\b(spread|margin)\b" if role == "spread" else r"\b(curr\w*|outstanding|triggers?)\b"
+        if role and (role not in columns or re.search(preferred, column.words)):
             columns[role] = column
     return columns
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import accumulate, count, pairwise
+from itertools import accumulate, count, groupby, pairwise
 from typing import NamedTuple
 
 from engine.core.errors import InputError
@@ -44,11 +44,14 @@ def read_term_sheet(text: str, par: float | None, show: Callable[[float], str] =
         detachments = [each.sizes["detach"] for each in classes]
     else:
         placed = _placed(classes, par, show)
-        # Classes that attach together rank together.
         detachments = [min((a for a in placed.attachments if a > own), default=1.0) for own in placed.attachments]
         detachments[0] = classes[0].sizes.get("detach", 1.0) if placed.role == "detach" else 1.0
         remarks += _other_subordination(classes, placed)
     tranches = list(map(_tranche, count(), classes, placed.attachments, detachments))
+    for rank in _equal_ranks(classes):
+        tranches[rank] = _ranked_equally(tranches[rank], classes[rank])
+        if tranches[rank][-1].pari_passu:
+            remarks.append(f"{listed(t.name for t in tranches[rank])} attach together, so they rank equally.")
     fit = placed.fit
     if (lowest := min(placed.attachments)) > 0 and "detach" not in table.columns:
         tranches.append(Tranche(name=unused_name(tranches, EQUITY), attach=0, detach=lowest))
@@ -134,8 +137,39 @@ def _below(shares: Sequence[float]) -> list[float]:
     return [round(1 - above, 14) for above in accumulate(shares)]
 
 
+def _equal_ranks(classes: Sequence[Listed]) -> list[slice]:
+    """Runs of classes that the sheet attaches together, and whose sizes it gives."""
+    ranks, first = [], 0
+    for (attach, _), run in groupby(classes, lambda each: (each.sizes.get("attach"), each.sizes.get("detach"))):
+        together = list(run)
+        if attach is not None and together[1:] and _weights(together):
+            ranks.append(slice(first, first + len(together)))
+        first += len(together)
+    return ranks
+
+
+def _weights(classes: Sequence[Listed]) -> list[float]:
+    """Their amounts or else their thicknesses; empty unless each has one."""
+    columns = ([each.sizes.get(role, 0.0) for each in classes] for role in ("amount", "thickness"))
+    return next((sizes for sizes in columns if all(sizes)), [])
+
+
+def _ranked_equally(tranches: Sequence[Tranche], classes: Sequence[Listed]) -> list[Tranche]:
+    """They share their range by size, one above the other. The lowest class is the equity, and ranks with none."""
+    top, bottom, weights = tranches[0].detach, tranches[-1].attach, _weights(classes)
+    between = (round(top - (top - bottom) * above / sum(weights), 14) for above in accumulate(weights[:-1]))
+    edges = [top, *between, bottom]
+    return [
+        _tranche(place, each._replace(name=own.name), low, high).replace(pari_passu=place > 0 and low > 0)
+        for place, (own, each, (high, low)) in enumerate(zip(tranches, classes, pairwise(edges), strict=True))
+    ]
+
+
 def _other_subordination(classes: Sequence[Listed], placed: _Placed) -> list[str]:
-    for place, (each, attach) in enumerate(zip(classes, placed.attachments, strict=True)):
+    attachments = list(placed.attachments)
+    for rank in _equal_ranks(classes):
+        attachments[rank] = [attachments[rank][-1]] * len(attachments[rank])
+    for place, (each, attach) in enumerate(zip(classes, attachments, strict=True)):
         if abs((stated := each.sizes.get("attach", attach)) - attach) > 0.001:
             name = _name(classes, place)
             return [f"On this pool {name} attaches at {percent(attach)}; the sheet has {percent(stated)}."]

@@ -56,6 +56,19 @@ def test_typing_downwards_leaves_a_tiled_stack(imported):
     assert column(lab.settle(), "attach") == ["19%", "15%", "4.5%", "0%"]
 
 
+def test_note_terms_are_columns_of_the_editor(lab):
+    lab.open(STRUCTURE, preset="cash-flow CLO").choose("Columns", "Note terms")
+    trigger = lab.cell("tranches.terms", 3, "oc_trigger")
+    lab.edit_cell("tranches.terms", 3, "oc_trigger", "95%")
+    assert "Class C: OC trigger must be above 100%" in lab.errors
+    assert trigger.inner_text() == "114%"
+    lab.edit_cell("tranches.terms", 3, "oc_trigger", "112.5%")
+    assert (trigger.inner_text(), lab.errors) == ("112.5%", "")
+    lab.choose("Columns", "Sizes").click("Remove row 2")
+    assert "Class B-2 no longer ranks equally" in lab.notice
+    assert lab.choose("Columns", "Note terms").cell("tranches.terms", 1, "pari_passu").inner_text() == "No"
+
+
 @pytest.mark.exhaustive
 def test_bad_entries_gaps_and_rows(lab):
     lab.open(STRUCTURE).edit_cell("tranches", 1, "attach", "0,05")

@@ -8,10 +8,14 @@ from dashboard.elements import BP, MONEY, PERCENT, Field
 from dashboard.elements.money import Money
 from dashboard.elements.shared import with_cell
 from engine.core.errors import InputError
+from engine.core.text import listed
 from engine.ratings.symbols import notch_of, symbol_of
 from engine.scenario import Tranche
+from engine.scenario.cashflows import MAX_PRICE, MAX_TRIGGER
 from engine.stack.edits import Edited, with_point, with_size
-from engine.stack.layout import THINNEST, Stack, faults, points
+from engine.stack.layout import THINNEST, Stack, faults, points, ranks
+
+_YES, _NO = "Yes", "No"
 
 
 class Editing(NamedTuple):
@@ -76,6 +80,33 @@ def _set_rating(editing: Editing, rating: str | None) -> Edited:
     return _set_term("rating", editing, symbol_of(rating))
 
 
+def _set_interest(name: str, editing: Editing, rate: float | None) -> Edited:
+    tranches = _set_term(name, editing, rate).tranches
+    own = tranches[editing.place]
+    has_both = own.coupon is not None and own.spread is not None
+    return Edited(tranches, f"{own.label} is paid its fixed coupon; its spread is only a quote." if has_both else "")
+
+
+def _set_trigger(name: str, editing: Editing, trigger: float | None) -> Edited:
+    if trigger is not None and trigger <= 1:
+        raise InputError(f"{TERM_COLUMNS[name].field.label} must be above 100%, not {PERCENT.entry(trigger)}.")
+    return _set_term(name, editing, trigger)
+
+
+def _set_price(name: str, editing: Editing, price: float | None) -> Edited:
+    if price == 0:
+        raise InputError("Price must be above 0%.")
+    return _set_term(name, editing, price or 1.0)
+
+
+def _set_deferrable(editing: Editing, answer: str | None) -> Edited:
+    """Classes that rank equally defer together."""
+    rank = next(rank for rank in ranks(editing.tranches) if editing.place in rank)
+    tranches = tuple(t.replace(deferrable=answer == _YES) if i in rank else t for i, t in enumerate(editing.tranches))
+    names = listed(tranches[index].label for index in rank)
+    return Edited(tranches, f"{names} rank equally, so this holds for each." if rank[1:] else "")
+
+
 def short(share: float) -> float:
     """A share as it was typed, or to four digits if it was worked out from amounts."""
     typed = float(f"{share:.6g}")
@@ -86,12 +117,26 @@ def _amount(tranche: Tranche, money: Money) -> float:
     return round(tranche.size * money.par, None if money.par >= 1e6 else 2)
 
 
-def _term(name: str, field: Field) -> StackColumn:
-    return StackColumn(field, lambda tranche, money: getattr(tranche, name), partial(_set_term, name))
+def _term(name: str, field: Field, setter: Callable[[str, Editing, Any], Edited] = _set_term) -> StackColumn:
+    return StackColumn(field, lambda tranche, money: getattr(tranche, name), partial(setter, name))
 
 
 def _point(end: str, field: Field) -> StackColumn:
     return StackColumn(field, lambda tranche, money: short(getattr(tranche, end)), partial(_set_point, end))
+
+
+def _trigger(name: str, label: str, ratio: str) -> StackColumn:
+    help = f"While {ratio} this class and those above is below it, cash repays the notes from the top."
+    return _term(name, Field(label, PERCENT, 0, MAX_TRIGGER, optional=True, help=help), _set_trigger)
+
+
+def _rate(name: str, field: Field) -> StackColumn:
+    return _term(name, field, _set_interest)
+
+
+def _flag(name: str, label: str, help: str, setter: Callable[[Editing, Any], Edited]) -> StackColumn:
+    field = Field(label, optional=True, choices=(_YES, _NO), help=help)
+    return StackColumn(field, lambda tranche, money: _YES if getattr(tranche, name) else _NO, setter)
 
 
 COLUMNS = {
@@ -108,6 +153,24 @@ COLUMNS = {
     "rating": _term("rating", Field("Agency rating", optional=True, help="Optional; Pricing uses it."))._replace(
         set=_set_rating
     ),
+}
+
+TERM_COLUMNS = {
+    "name": COLUMNS["name"],
+    "spread": _rate("spread", Field("Spread", BP, 0, 10, optional=True, help="Over the base rate; also a quote.")),
+    "coupon": _rate("coupon", Field("Fixed coupon", PERCENT, 0, 1, optional=True, help="In place of the spread.")),
+    "deferrable": _flag(
+        "deferrable", "Deferrable", "Its interest waits if interest proceeds fall short.", _set_deferrable
+    ),
+    "oc_trigger": _trigger("oc_trigger", "OC trigger", "the collateral’s par over the balance of"),
+    "ic_trigger": _trigger("ic_trigger", "IC trigger", "the interest collected over that due to"),
+    "pari_passu": _flag(
+        "pari_passu",
+        "Ranks with above",
+        "It is paid together with the class above, pro rata.",
+        lambda editing, answer: _set_term("pari_passu", editing, answer == _YES),
+    ),
+    "price": _term("price", Field("Price", PERCENT, 0, MAX_PRICE, optional=True, help="Of par."), _set_price),
 }
 
 

@@ -6,6 +6,7 @@ from dashboard.elements import Context
 from dashboard.elements.controls import leaves
 from dashboard.pages import located
 from dashboard.shell.sync import Edit, Place, _edited
+from engine.analyses.cashflow.cashflows import cashflows
 from engine.scenario import Scenario, preset
 from tests.views import Shown
 
@@ -77,6 +78,70 @@ def test_a_block_is_a_term_sheet_or_lands_on_its_cells(row, field, text, names, 
     context = send(Context(DEAL), "tranches", {"row": row, "field": field, "pasted": text})
     assert context.scenario != DEAL
     assert (column(context, "name"), column(context, "amount")) == (names.split(), [1e6 * m for m in millions])
+
+
+NOTES = Context(preset("clo-cashflow"), {"structure.columns": "terms"})
+A, B1, B2, C, D, E, EQUITY = range(7)
+
+
+def with_term(context, row, field, text):
+    return send(context, "tranches.terms", {"row": row, "field": field, "text": text})
+
+
+def from_the_top(context, field):
+    return [getattr(t, field) for t in sorted(context.scenario.tranches, key=lambda t: -t.attach)]
+
+
+def test_note_terms_are_offered_only_where_the_deal_has_some():
+    assert STRUCTURE.control("tranches.terms", NOTES).rows[B2]["pari_passu"] == "Yes"
+    assert STRUCTURE.control("tranches", Context(DEAL, NOTES.options))
+    assert STRUCTURE.control("structure.columns", Context(DEAL)) is None
+
+
+@pytest.mark.parametrize(
+    ("row", "field", "text", "words"),
+    [
+        (C, "oc_trigger", "95%", "Class C: OC trigger must be above 100%, not 95%"),
+        (C, "ic_trigger", "115", "For 115%, type the “%” too"),
+        (C, "price", "0", "Price must be above 0%"),
+        (EQUITY, "oc_trigger", "101%", "is the equity, so it can have no trigger"),
+        (A, "pari_passu", "Yes", "is the top class"),
+        (C, "pari_passu", "Yes", "Class B-2 and Class C rank equally, so both or neither must be deferrable"),
+    ],
+)
+def test_a_bad_term_is_named_and_changes_nothing(row, field, text, words):
+    context = with_term(NOTES, row, field, text)
+    assert words in context.notice
+    assert context.scenario == NOTES.scenario
+
+
+def test_equal_ranks_defer_together_and_a_pasted_column_of_terms_lands_on_its_cells():
+    assert from_the_top(with_term(NOTES, B2, "deferrable", "Yes"), "deferrable")[:3] == [False, True, True]
+    context = send(NOTES, "tranches.terms", {"row": C, "field": "oc_trigger", "pasted": "112%\t111%\n106%\t"})
+    assert from_the_top(context, "oc_trigger")[C:E] == [1.12, 1.06]
+    assert from_the_top(context, "ic_trigger")[C:E] == [1.11, None]
+
+
+@pytest.mark.parametrize("linked", [True, False])
+@pytest.mark.parametrize("row", range(7))
+def test_removing_a_class_leaves_terms_that_run(row, linked):
+    context = send(Context(NOTES.scenario, {"_stack.linked": linked}), "tranches", {"row": row})
+    context = context if linked else send(context, "tranches.close")
+    assert len(cashflows(context.scenario).tranches) >= 6
+    assert any(from_the_top(context, "pari_passu")) == (row not in (B1, B2))
+
+
+def test_the_class_that_becomes_the_equity_is_said_to_lose_its_trigger():
+    assert "Class E is now the equity" in send(Context(NOTES.scenario), "tranches", {"row": EQUITY}).notice
+
+
+def test_a_column_of_sizes_keeps_the_terms_and_a_sheet_with_bad_terms_is_refused():
+    sizes = "60%\n10%\n5%\n6%\n6%\n4%\n9%"
+    context = send(Context(NOTES.scenario), "tranches", {"row": 0, "field": "thickness", "pasted": sizes})
+    assert from_the_top(context, "attach")[0] == 0.4
+    assert all(from_the_top(context, term) == from_the_top(NOTES, term) for term in ("deferrable", "pari_passu"))
+    refused = send(NOTES, "tranches.paste", "Class\tSize\tOC trigger\nA\t90%\t\nSub\t10%\t104%")
+    assert (refused.scenario, "Sub is the equity" in refused.notice) == (NOTES.scenario, True)
 
 
 def with_names(context, count):

@@ -28,6 +28,13 @@ def test_the_base_case_is_sound_or_the_template_says_that_it_is_not(name, key):
     assert with_template(deal, key).scenario == deal or not is_sound(deal)
 
 
+@pytest.mark.parametrize("name", ["clo-cashflow", "auto"])
+def test_the_presets_with_terms_are_sound(name):
+    assert preset(name).has_cash_flow_terms
+    assert is_sound(preset(name))
+    assert is_sound(with_template(preset(name), suggested_template(preset(name))).scenario)
+
+
 def test_a_usual_clo_stack_gets_the_triggers_of_its_term_sheet():
     classes = stack(("Sub", "E", "D", "C", "B", "A"), (0.08, 0.115, 0.18, 0.24, 0.37))
     deal = with_template(preset("clo").replace(tranches=classes), "clo").scenario

@@ -43,8 +43,9 @@ def test_a_whole_term_sheet():
     ]
     assert said == (
         "The classes add up to the pool. The amounts are from “Original balance ($)”. "
-        "Not read as a spread: “7.25%”. Not used: “OC trigger” and “WAL”."
+        "Read as a fixed coupon: “7.25%”. The OC triggers are from “OC trigger”. Not used: “WAL”."
     )
+    assert [(t.coupon, t.oc_trigger) for t in tranches] == [(None, None), (None, 1.205), (0.0725, 1.05), (None, None)]
 
 
 @pytest.mark.parametrize(
@@ -112,6 +113,43 @@ def test_a_spread_in_any_unit(column, cell):
     assert read(f"Class\tSize\t{column}\nA\t400m\t{cell}")[0][0].spread == 0.014
 
 
+@pytest.mark.parametrize(
+    ("headers", "cells", "terms"),
+    [
+        (
+            "initial_oc_pct\toc_trigger_pct\tic_trigger_pct",
+            "125\t121.58\t115",
+            {"oc_trigger": 1.2158, "ic_trigger": 1.15},
+        ),
+        ("OC test\tO/C Trigger\tOC cushion", "125%\t1.2x\t5%", {"oc_trigger": 1.2}),
+        ("Min. interest coverage\tOC test result", "110,5 %\t125%", {"ic_trigger": 1.105}),
+        ("OC\tOC test", "125%\tPass", {}),
+        ("Spread (bp)", "fixed 9.52%", {"coupon": 0.0952}),
+        ("Coupon", "5.25", {"coupon": 0.0525}),
+        ("Spread\tCurrent coupon", "140\t5.7%", {"spread": 0.014}),
+        ("Coupon\tMargin", "5.7%\t1.4%", {"spread": 0.014}),
+        ("Coupon\tType", "5.7%\tFloating", {}),
+        ("Interest deferrable", "Yes", {"deferrable": True}),
+        ("PIKable", "N", {}),
+        ("Non-deferrable", "Yes", {}),
+    ],
+)
+def test_the_terms_of_a_note(headers, cells, terms):
+    note = read(f"Class\tSize\t{headers}\nA\t400m\t{cells}")[0][0]
+    assert note.model_dump(exclude_defaults=True, exclude={"name", "attach", "detach"}) == terms
+
+
+@pytest.mark.parametrize("par", [PAR, 10 * PAR, None])
+@pytest.mark.parametrize("detachments", [("", "", "", "", ""), ("Detach", "100%", "38%", "38%", "25%")])
+def test_classes_that_attach_together_share_their_range_and_rank_equally(par, detachments):
+    rows = ["Class\tSize\tC/E", "A\t310m\t38%", "B-1\t50m\t25%", "B-2\t15m\t25%", "Sub\t125m\t0%"]
+    tranches, said = read("\n".join(map("\t".join, zip(rows, detachments, strict=True))), par)
+    assert_attachments(tranches, [0.38, 0.28, 0.25, 0])
+    assert [t.pari_passu for t in tranches] == [False, False, True, False]
+    assert "B-1 and B-2 attach together, so they rank equally." in said
+    assert "the sheet has" not in said
+
+
 def test_attachments_with_detachments_are_taken_as_they_stand():
     tranches, _ = read("Name\tAttach\tDetach\nWide\t3%\t12%\nThin\t3%\t6%")
     assert [(t.attach, t.detach) for t in tranches] == [(0.03, 0.12), (0.03, 0.06)]
@@ -120,6 +158,7 @@ def test_attachments_with_detachments_are_taken_as_they_stand():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("Class\tSize\tOC trigger\nA\t400m\t95%", "Row 2, “OC trigger”: a trigger is above 100%"),
         ("Dear all", "No class was found"),
         ("A\t310m\nB\t6S m\nC\t70m", "Row 2, column 2: “6S m” is not a number"),
         ("A\t310m\nB\t(65m)", "is negative"),
