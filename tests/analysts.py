@@ -17,7 +17,8 @@ class Analyst:
         self.rho, self.moves = 0.1, 0
         self.seen = []
         deal, _ = show(client, "/collateral", [("quick.names", str(self.names))])
-        self.deal, _ = show(client, PATH, [("tranches", {"row": 1, "field": "name", "text": self.label})], deal=deal)
+        renaming = [("tranches", {"row": 1, "field": "name", "text": self.label})]
+        self.deal, _ = show(client, PATH, renaming, deal=deal, tab="structure")
 
     def move(self, check=True):
         """Change the correlation, to a deal that nobody has asked for yet. Returns the seconds until the view."""

@@ -35,7 +35,7 @@ def exchange(client, **fields):
 
 def show(client, path, edits=(), **fields):
     """Make `edits`, pairs of a control's key and its entry, and follow the job. Returns the deal's key and the view."""
-    listed = [{"key": key, "value": value, "path": path} for key, value in edits]
+    listed = [{"key": key, "value": value, "path": path, "tab": fields.get("tab", "")} for key, value in edits]
     answer = exchange(client, path=path, edits=listed, **fields)
     assert not answer["errors"], answer["errors"]
     assert not answer["notice"], answer["notice"]

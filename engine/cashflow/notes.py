@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, NotApplicableError
+from engine.core.estimate import ratio
 from engine.kernels.waterfall import DEAL, NOTE, run_waterfalls
 from engine.scenario import Scenario, Tranche
 from engine.stack.layout import fault_words, top_down
@@ -23,6 +24,11 @@ class History(NamedTuple):
     deal: np.ndarray
     notes: np.ndarray
     measures: Floats
+
+    def coverage(self, test: str, note: int) -> Floats:
+        """A note's `oc` or `ic` ratio by period; NaN once there is nothing to cover."""
+        has, needs = ("collateral", "owed_down_to") if test == "oc" else ("cover", "due_down_to")
+        return ratio(self.deal[has], self.notes[needs][:, note])
 
 
 def by_period(values: Sequence[float], periods: int) -> Floats:
@@ -52,7 +58,8 @@ class Waterfall:
         self.cost = self.par * [tranche.price for tranche in tranches]
         self.cost[self.equity] += terms.reserve
         self._notes, self._deal = _issued(ranked), _opening(scenario, self.cost[self.equity])
-        self._own_rates = np.ascontiguousarray(self.rates[:, self._order] / self.frequency)
+        own = self.rates[:, self._order] / self.frequency
+        self._own_rates = np.ascontiguousarray(np.stack([own, 1 / np.cumprod(1 + own, axis=0)], axis=2), dtype=float)
         self._excess_ccc = np.maximum(by_period(terms.ccc_share, self.periods) - terms.ccc_limit, 0)
 
     def measures(
@@ -60,19 +67,25 @@ class Waterfall:
     ) -> tuple[Floats, Floats]:
         """What `run_waterfalls` gives, for some rising yearly `yields` of the equity."""
         nothing = np.empty(0, dtype=DEAL), np.empty((0, 0), dtype=NOTE)
-        return self._run(flows, copies, earning_rate, 1 / (1 + yields / self.frequency), *nothing)
+        return self._run(flows, copies, earning_rate, yields, *nothing)
 
     def history(self, flows: Floats, copy: Floats, earning_rate: Floats) -> History:
         """Of a single run."""
         deal, notes = np.zeros(self.periods, dtype=DEAL), np.zeros((self.periods, len(self.par)), dtype=NOTE)
         measures, _ = self._run(flows[None, None], copy[None], earning_rate, _NO_YIELDS, deal, notes)
+        for name in ("owed_down_to", "due_down_to"):
+            notes[name] = notes[name][:, self._notes["rank_end"] - 1]
         end = int(deal["is_ending"].argmax()) + 1
         return History(deal[:end], notes[:end, self._place], measures[0])
 
-    def _run(self, flows: Floats, copies: Floats, earning_rate: Floats, *more: np.ndarray) -> tuple[Floats, Floats]:
+    def _run(
+        self, flows: Floats, copies: Floats, earning_rate: Floats, yields: Floats, *histories: np.ndarray
+    ) -> tuple[Floats, Floats]:
         market = np.column_stack([earning_rate / self.frequency, self._excess_ccc])
+        discounts = np.cumprod(np.outer(1 / (1 + yields / self.frequency), np.ones(self.periods)), axis=1)
         collateral = np.ascontiguousarray(flows), np.ascontiguousarray(copies)
-        measures, yields = run_waterfalls(self._deal, self._notes, self._own_rates, market, *collateral, *more)
+        terms = self._deal, self._notes, self._own_rates, market
+        measures, yields = run_waterfalls(*terms, *collateral, discounts, *histories)
         return measures[:, self._place], yields
 
 
@@ -102,11 +115,10 @@ def _issued(ranked: Sequence[Tranche]) -> np.ndarray:
     notes = np.zeros(len(ranked), dtype=NOTE)
     notes["par"] = notes["principal"] = [tranche.size for tranche in ranked]
     notes["is_deferrable"] = [tranche.deferrable for tranche in ranked]
-    notes["discount"], notes["impaired_in"] = 1, -1
     for first, end in pairwise([*(i for i, tranche in enumerate(ranked) if not tranche.pari_passu), len(ranked)]):
         notes["rank_end"][first:end] = end
         for test in ("oc_trigger", "ic_trigger"):
-            notes[test][first:end] = max(getattr(tranche, test) or -math.inf for tranche in ranked[first:end])
+            notes[test][first:end] = max(getattr(tranche, test) or 0 for tranche in ranked[first:end])
     return notes
 
 

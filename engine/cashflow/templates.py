@@ -255,7 +255,10 @@ def _faults_in_base_case(deal: Scenario) -> list[str]:
     failing = [
         index
         for index in notes
-        if any(_lowest(history, test, index) < history.notes[f"{test}_trigger"][0, index] for test in ("oc", "ic"))
+        if any(
+            _lowest(history, test, index) < (history.notes[f"{test}_trigger"][0, index] or -math.inf)
+            for test in ("oc", "ic")
+        )
     ]
     faults = {"a test fails for": failing, "there is a loss for": losing}
     return [f"Even in the base case {fault} {_names(deal, which)}." for fault, which in faults.items() if which]
@@ -268,7 +271,7 @@ def _passing(trigger: float, history: History, test: str, index: int) -> float:
 
 
 def _lowest(history: History, test: str, index: int) -> float:
-    ratios = history.notes[test][:, index]
+    ratios = history.coverage(test, index)
     return float(ratios[np.isfinite(ratios)].min(initial=math.inf))
 
 

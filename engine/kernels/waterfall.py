@@ -1,7 +1,8 @@
 """The priority of payments, one function a step. Amounts are fractions of the starting pool.
 
 The state is one `DEAL` record and a `NOTE` record for each note, from the top down; the last is the equity. Notes that
-rank equally are paid together, pro rata. docs/models/cashflows.md gives the rules in words.
+rank equally are paid together, pro rata, and the last of them keeps the
+state of their tests. docs/models/cashflows.md gives the rules in words.
 """
 
 from typing import Any, TypeAlias
@@ -27,16 +28,16 @@ DEAL = _record(
     # Accounts.
     "interest principal reserve performing reinvested pending lost senior_due junior_due hurdle ccc_haircut "
     # This period's flows.
-    "collected scheduled prepaid defaults recovered sale cover senior_fee junior_fee incentive_fee "
+    "collected scheduled prepaid defaults recovered sale collateral cover senior_fee junior_fee incentive_fee "
     "from_reserve from_principal top_up diverted purchases",
-    "frequency lag reinvest_periods reinvest_term first_call is_accelerated is_ending",
+    "frequency lag reinvest_periods reinvest_term first_call is_short is_accelerated is_ending",
 )
 NOTE = _record(
-    "par oc_trigger ic_trigger principal arrears rate due oc ic "
+    "par oc_trigger ic_trigger principal arrears rate due owed_down_to due_down_to rank_due rank_arrears "
     "interest_paid arrears_paid principal_paid cure_from_interest cure_from_principal "
-    "discount value cash life",
-    # `oc_failed` and `ic_failed` have a bit for each year.
-    "rank_end is_deferrable has_deferred oc_failed ic_failed impaired_in",
+    "value cash life",
+    # The last three have a bit for each year.
+    "rank_end is_deferrable is_failing has_deferred oc_failed ic_failed impaired",
 )
 
 # The starting pool's flows in a period, and the rates at which reinvested par defaults, loses and prepays.
@@ -44,6 +45,8 @@ DEFAULTS, LOSS, INTEREST, SCHEDULED, PREPAID = range(5)
 DEFAULT_RATE, LOSS_RATE, PREPAYMENT_RATE = range(3)
 # The market in a period: what reinvested par earns, and the share of performing par that counts at the CCC price.
 EARNING_RATE, EXCESS_CCC = range(2)
+# A note's promised rate for a period, and the discount factor that these rates give up to its end.
+RATE, DISCOUNT = range(2)
 # A note's measures. Each of the three after them is by year.
 NOTE_LOSS, HIT, LIFE, CASH, DEFERRED, BY_YEAR = range(6)
 OC_FAILS, IC_FAILS, FIRST_HIT = range(3)
@@ -80,16 +83,18 @@ def _collect(deal: Deal, period: int, flows: Floats, copy: Floats, market: Float
     deal.ccc_haircut = market[period, EXCESS_CCC] * (1.0 - deal.ccc_price)
     deal.sale = deal.junior_fee = deal.from_reserve = deal.from_principal = 0.0
     deal.top_up = deal.diverted = deal.purchases = 0.0
+    deal.is_short = False
 
 
 @step
 def _accrue(notes: Notes, period: int, rates: Floats) -> None:
     for index in range(len(notes)):
         note = notes[index]
-        note.rate = rates[period, index]
+        note.rate = rates[period, index, RATE]
         note.due = (note.principal + note.arrears) * note.rate
         note.life += note.principal
-        note.interest_paid = note.arrears_paid = note.principal_paid = 0.0
+        note.interest_paid = note.due  # Until it turns out that there is too little.
+        note.arrears_paid = note.principal_paid = 0.0
         note.cure_from_interest = note.cure_from_principal = 0.0
 
 
@@ -125,23 +130,24 @@ def _collateral(deal: Deal) -> float:
 
 @step
 def _report(deal: Deal, notes: Notes, year: int) -> None:
-    """The ratios before any payment. A ratio over nothing is infinite."""
-    collateral, owed, due, first = _collateral(deal), 0.0, 0.0, 0
-    while first < len(notes):
-        end = notes[first].rank_end
-        for index in range(first, end):
-            owed, due = owed + notes[index].principal + notes[index].arrears, due + notes[index].due
-        for index in range(first, end):
-            note = notes[index]
-            note.oc, note.ic = collateral / owed if owed > 0.0 else np.inf, deal.cover / due if due > 0.0 else np.inf
-            note.oc_failed |= (note.oc < note.oc_trigger) << year
-            note.ic_failed |= (note.ic < note.ic_trigger) << year
-            if note.impaired_in < 0 and (
-                note.arrears > NEGLIGIBLE * note.par or collateral + deal.reserve < owed - _DUST
-            ):
-                note.impaired_in = year
-        first = end
-    deal.is_accelerated |= notes[0].oc < deal.acceleration_trigger
+    """The tests before any payment: OC is `collateral`/`owed_down_to`, and IC is `cover`/`due_down_to`."""
+    collateral, cover = _collateral(deal), deal.cover
+    deal.collateral, with_reserve = collateral, collateral + deal.reserve + _DUST
+    owed = due = rank_due = rank_arrears = 0.0
+    for index in range(len(notes)):
+        note = notes[index]
+        owed, due = owed + note.principal + note.arrears, due + note.due
+        rank_due, rank_arrears = rank_due + note.due, rank_arrears + note.arrears
+        if note.rank_end == index + 1:
+            note.owed_down_to, note.due_down_to, note.rank_due, note.rank_arrears = owed, due, rank_due, rank_arrears
+            oc_fails = collateral < note.oc_trigger * owed
+            ic_fails = (cover < note.ic_trigger * due) & (note.ic_trigger > 0.0)
+            note.is_failing = oc_fails | ic_fails
+            note.oc_failed |= oc_fails << year
+            note.ic_failed |= (ic_fails & (due > 0.0)) << year
+            note.impaired |= ((with_reserve < owed) | (rank_arrears > NEGLIGIBLE * note.par)) << year
+            rank_due = rank_arrears = 0.0
+    deal.is_accelerated |= collateral < deal.acceleration_trigger * notes[notes[0].rank_end - 1].owed_down_to
 
 
 @step
@@ -150,6 +156,7 @@ def _draw(deal: Deal, amount: float, interest_only: bool) -> float:
     paid = min(amount, deal.interest)
     deal.interest -= paid
     if paid < amount and not interest_only:
+        deal.is_short = True
         from_reserve = min(amount - paid, deal.reserve)
         from_principal = min(amount - paid - from_reserve, deal.principal)
         deal.reserve, deal.from_reserve = deal.reserve - from_reserve, deal.from_reserve + from_reserve
@@ -199,9 +206,12 @@ def _interest_cure(deal: Deal, notes: Notes, end: int, trigger: float) -> float:
 
 
 @step
-def _cure(deal: Deal, notes: Notes, first: int, from_principal: bool) -> float:
-    """What a note's tests ask for. Principal proceeds count as collateral, so a cure from them has to be larger."""
-    end, oc, ic = notes[first].rank_end, notes[first].oc_trigger, notes[first].ic_trigger
+def _cure(deal: Deal, notes: Notes, end: int, from_principal: bool) -> float:
+    """What the tests of the note before `end` ask for. Principal proceeds are collateral, so it takes more of them."""
+    # A test that passed before the payments can fail only if one of them has fallen short.
+    if not (notes[end - 1].is_failing or deal.is_short):
+        return 0.0
+    oc, ic = notes[end - 1].oc_trigger, notes[end - 1].ic_trigger
     cure = _interest_cure(deal, notes, end, ic) if ic > 0.0 else 0.0
     if oc > 0.0:
         owed = _owed(notes, 0, end)
@@ -217,20 +227,22 @@ def _pay_senior_fee(deal: Deal) -> None:
 
 @step
 def _pay_interest(deal: Deal, notes: Notes, first: int, end: int) -> None:
-    due = 0.0
-    for index in range(first, end):
-        due += notes[index].due
+    due = notes[end - 1].rank_due
     paid = _draw(deal, due, notes[first].is_deferrable != 0)
-    for index in range(first, end):
-        note = notes[index]
-        note.interest_paid = note.due if paid >= due - _DUST else note.due * paid / due
-        note.arrears += note.due - note.interest_paid
+    if paid < due - _DUST:
+        deal.is_short = True
+        for index in range(first, end):
+            note = notes[index]
+            note.interest_paid = note.due * paid / due
+            note.arrears += note.due - note.interest_paid
 
 
 @step
 def _cure_from_interest(deal: Deal, notes: Notes, first: int, end: int) -> None:
     """After an acceleration the note is repaid in full, from principal proceeds too."""
-    cure = _owed(notes, 0, end) if deal.is_accelerated else _cure(deal, notes, first, False)
+    if deal.interest == 0.0 and not deal.is_accelerated:
+        return
+    cure = _owed(notes, 0, end) if deal.is_accelerated else _cure(deal, notes, end, False)
     if cure > 0.0:
         notes[first].cure_from_interest = _repay_in_sequence(notes, end, min(cure, deal.interest))
         deal.interest -= notes[first].cure_from_interest
@@ -241,6 +253,8 @@ def _cure_from_interest(deal: Deal, notes: Notes, first: int, end: int) -> None:
 
 @step
 def _pay_arrears(deal: Deal, notes: Notes, first: int, end: int) -> None:
+    if notes[end - 1].rank_arrears == 0.0 or deal.interest == 0.0:
+        return
     arrears = 0.0
     for index in range(first, end):
         arrears += notes[index].arrears
@@ -275,9 +289,11 @@ def _pay_junior_fee(deal: Deal, available: float) -> float:
 
 @step
 def _cure_from_principal(deal: Deal, notes: Notes, first: int, end: int) -> None:
-    paid = _repay_in_sequence(notes, end, min(_cure(deal, notes, first, True), deal.principal))
-    deal.principal -= paid
-    notes[first].cure_from_principal += paid
+    cure = _cure(deal, notes, end, True)
+    if cure > 0.0:
+        paid = _repay_in_sequence(notes, end, min(cure, deal.principal))
+        deal.principal -= paid
+        notes[first].cure_from_principal += paid
 
 
 @step
@@ -329,12 +345,11 @@ def _apply_principal_proceeds(deal: Deal, notes: Notes, is_reinvesting: bool, pe
 
 
 @step
-def _close(notes: Notes) -> None:
+def _close(notes: Notes, period: int, rates: Floats) -> None:
     for index in range(len(notes)):
         note = notes[index]
         paid = note.interest_paid + note.arrears_paid + note.principal_paid
-        note.discount /= 1.0 + note.rate
-        note.value, note.cash = note.value + paid * note.discount, note.cash + paid
+        note.value, note.cash = note.value + paid * rates[period, index, DISCOUNT], note.cash + paid
         note.has_deferred |= note.arrears > NEGLIGIBLE * note.par
 
 
@@ -349,26 +364,27 @@ def _pay(deal: Deal, notes: Notes, period: int, is_last: bool, ladder: Floats) -
     _apply_interest_proceeds(deal, notes, is_reinvesting)
     _apply_principal_proceeds(deal, notes, is_reinvesting, period, ladder)
     _pay_equity(deal, notes[len(notes) - 1])
-    _close(notes)
 
 
 @step
 def _add_measures(deal: Deal, notes: Notes, last_year: int, weight: float, measures: Floats) -> None:
     years = (measures.shape[1] - BY_YEAR) // 3
     for index in range(len(notes)):
-        note = notes[index]
+        note, tested = notes[index], notes[notes[index].rank_end - 1]
         loss = 1.0 - note.value / note.par
         if loss >= NEGLIGIBLE:
             measures[index, NOTE_LOSS] += weight * loss
             measures[index, HIT] += weight
-            year = last_year if note.impaired_in < 0 else note.impaired_in
+            year = 0
+            while year < last_year and not tested.impaired >> year & 1:
+                year += 1
             measures[index, BY_YEAR + FIRST_HIT * years + year] += weight
         measures[index, LIFE] += weight * note.life / (note.par * deal.frequency)
         measures[index, CASH] += weight * note.cash
         measures[index, DEFERRED] += weight * note.has_deferred
-        for year in range(years if note.oc_failed or note.ic_failed else 0):
-            measures[index, BY_YEAR + OC_FAILS * years + year] += weight * (note.oc_failed >> year & 1)
-            measures[index, BY_YEAR + IC_FAILS * years + year] += weight * (note.ic_failed >> year & 1)
+        for year in range(years if tested.oc_failed or tested.ic_failed else 0):
+            measures[index, BY_YEAR + OC_FAILS * years + year] += weight * (tested.oc_failed >> year & 1)
+            measures[index, BY_YEAR + IC_FAILS * years + year] += weight * (tested.ic_failed >> year & 1)
 
 
 @step
@@ -376,9 +392,10 @@ def _yields_beaten(payouts: Floats, periods: int, cost: float, discounts: Floats
     """How many of some rising yields leave the equity's `payouts` worth more than their cost."""
     low, high = 0, len(discounts)
     while low < high:
-        middle, value = (low + high) // 2, 0.0
-        for period in range(periods - 1, -1, -1):
-            value = (value + payouts[period]) * discounts[middle]
+        middle = (low + high) // 2
+        value = 0.0
+        for period in range(periods):
+            value += payouts[period] * discounts[middle, period]
         low, high = (middle + 1, high) if value > cost else (low, middle)
     return low
 
@@ -397,9 +414,9 @@ def run_waterfalls(
 ) -> tuple[Floats, Floats]:
     """Run the deal on each trial of each path, from the state in `start`, an array of one, and `issued`.
 
-    `rates` are the notes' own, with the shape (periods, notes), and `market` is (periods, 2). `flows` is (paths,
-    trials, periods, 5) and `copies` (paths, periods, 3). `discounts` are one period's, at some rising yields. Unless
-    they are empty, the histories take the state after each period of the last trial.
+    `rates` are the notes' own, with the shape (periods, notes, 2), and `market` is (periods, 2). `flows` is
+    (paths, trials, periods, 5) and `copies` (paths, periods, 3). `discounts` are (rising yields, periods).
+    Unless they are empty, the histories take the state after each period of the last trial.
 
     Returns each path's mean measures, with the shape (paths, notes, measures), and the share of its trials in which the
     equity's yield lies below the first yield, between each two, and above the last.
@@ -421,6 +438,7 @@ def run_waterfalls(
                 _collect(deal, period, own_flows, copy, market, ladder)
                 _accrue(notes, period, rates)
                 _pay(deal, notes, period, period == periods - 1, ladder)
+                _close(notes, period, rates)
                 payouts[period] = equity.interest_paid + equity.principal_paid
                 if len(deal_history):
                     deal_history[period] = deal

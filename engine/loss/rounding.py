@@ -121,7 +121,7 @@ def rounding_of(
 ) -> Rounding | None:
     """The noise that the lattice adds, if any. More than `long_run` equal names are counted, then split once."""
     size = np.concatenate([placed.size for placed in placed_rows])
-    if not (size % 1).any() and not exposures.lumping:
+    if not len(size) or not ((size % 1).any() or exposures.lumping):
         return None
     outcomes = np.hstack([_outcomes(placed, exposures.pd, long_run) for placed in placed_rows if len(placed.rows)])
     size, names, expected, counted = outcomes[:, np.argsort(outcomes[0], kind="stable")]

@@ -20,5 +20,6 @@ def faults(lab):
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1366), ("dark", 400)])
 def test_every_tab(new_lab, name, scheme, width):
     lab = new_lab(color_scheme=scheme, viewport={"width": width, "height": 768}).open(pages()[name].path)
-    found = {panel.title: faults(lab.go(panel.title)) for panel in panels(name).values()}
+    first, *others = (panel.title for panel in panels(name).values())
+    found = {first: faults(lab)} | {title: faults(lab.go(title)) for title in others}
     assert {tab: listed for tab, listed in found.items() if listed} == {}

@@ -151,7 +151,8 @@ def _notes(
     def note(index: int) -> NoteFlows:
         own, tranche = history.notes[:, index], scenario.tranches[index]
         repaid = own["principal_paid"] > NEGLIGIBLE * tranche.size
-        triggers = {test: float(own[f"{test}_trigger"][0]) for test in ("oc", "ic")}
+        triggers = {test: float(own[f"{test}_trigger"][0]) or math.nan for test in ("oc", "ic")}
+        oc, ic = history.coverage("oc", index), history.coverage("ic", index)
         return NoteFlows(
             name=tranche.label,
             attach=tranche.attach,
@@ -166,12 +167,12 @@ def _notes(
             annual_yield=float(yields[index]),
             discount_margin=float(margins[index]),
             price_at_margin=float(prices[index]),
-            oc_trigger=triggers["oc"] if triggers["oc"] > 0 else math.nan,
-            ic_trigger=triggers["ic"] if triggers["ic"] > 0 else math.nan,
-            first_oc_failure=_first(years, own["oc"] < triggers["oc"]),
-            first_ic_failure=_first(years, own["ic"] < triggers["ic"]),
-            oc=np.where(np.isfinite(own["oc"]), own["oc"], np.nan),
-            ic=np.where(np.isfinite(own["ic"]), own["ic"], np.nan),
+            oc_trigger=triggers["oc"],
+            ic_trigger=triggers["ic"],
+            first_oc_failure=_first(years, oc < triggers["oc"]),
+            first_ic_failure=_first(years, ic < triggers["ic"]),
+            oc=oc,
+            ic=ic,
             interest=own["interest_paid"] * notional,
             arrears_paid=own["arrears_paid"] * notional,
             principal=own["principal_paid"] * notional,

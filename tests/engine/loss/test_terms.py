@@ -259,6 +259,12 @@ def test_contributions_are_within_their_errors(names):
         assert (np.abs(found.by_row - sample.mean(axis=0)) <= found.by_row_error + 4 * sample.std(axis=0) / 447).all()
 
 
+def test_equal_loans_that_are_all_small_and_lumped_contribute_equally():
+    assets = [loan(maturity=2.75, amortisation="linear", rho=0.1)] * 2100
+    result = engine.drivers(deal(assets, horizon=3))
+    assert result.shortfall.by_row == pytest.approx(np.full(2100, result.shortfall.total / 2100))
+
+
 def test_an_obligor_is_one_name():
     assets = [loan(name="A 1", obligor="A", notional=2), loan(name="B"), loan(name="A 2", obligor="A", maturity=1)]
     summary = engine.composition(deal(assets)).pool
