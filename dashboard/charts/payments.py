@@ -14,7 +14,7 @@ from engine.core.arrays import Floats
 
 _FEES, _KEPT = "#8c8c8c", "#cc79a7"
 _DWARFS = 2.5  # A date whose cash is this many times that of any other would flatten the rest.
-_HIGHEST_RATIO = 2.0  # Times the highest opening ratio. A note's ratio has no bound as it is repaid.
+_HEADROOM = 1.15  # Times the highest opening ratio or trigger. A ratio has no bound as its notes are repaid.
 
 
 class Amounts(NamedTuple):
@@ -116,10 +116,9 @@ def coverage_chart(title: str, test: str, years: Floats, notes: Sequence[Ranked]
         data.append(points([x for x, _ in marks], [y for _, y in marks], "First failure", BAD, symbol="x", size=11))
     up, caption = axis(f"{test.upper()} ratio", PERCENT), "Each dashed line is the trigger of the note in its colour."
     shown = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in data])
-    top = _HIGHEST_RATIO * max(filter(np.isfinite, openings), default=np.inf)
+    top = _HEADROOM * max(filter(np.isfinite, openings), default=np.inf)
     if top > 0 and (shown > top).any():
-        top = 1.05 * shown[shown <= top].max()
-        up["range"] = [np.nanmin(shown) - 0.03 * top, top]
+        up["range"] = [np.nanmin(shown) - 0.02 * top, top]
         caption += " A ratio leaves the chart as its notes are repaid."
     layout = {"xaxis": axis("Year"), "yaxis": up, "showlegend": True}
     return Chart(title, data, layout, span=span, height=360, caption=caption)

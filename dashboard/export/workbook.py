@@ -8,7 +8,9 @@ from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Chart, Column, Prose,
 from dashboard.elements.settings import settings
 from dashboard.elements.units import UNGROUPED
 from dashboard.export.contents import Chapter, Contents, assets_table, holdings_table, tranches_table, underlying_tables
+from dashboard.export.flows import flow_tables
 from dashboard.export.sheets import SheetWriter, Workbook
+from engine.core.errors import InputError
 from engine.scenario import Scenario
 
 _ERRORS = "An error, like a ± in the text, is one standard error if the figure was simulated, and otherwise a bound."
@@ -20,6 +22,8 @@ def workbook_bytes(contents: Contents) -> bytes:
     _inputs(workbook, contents.scenario)
     for chapter in contents.results:
         _chapter(workbook.sheet(chapter.title), chapter)
+    if contents.scenario.has_cash_flow_terms:
+        _flows(workbook, contents.scenario)
     return workbook.to_bytes()
 
 
@@ -58,6 +62,16 @@ def _inputs(workbook: Workbook, scenario: Scenario) -> None:
             for table in filled:
                 sheet.table(table)
     workbook.sheet("Settings").settings(settings(scenario).values())
+
+
+def _flows(workbook: Workbook, scenario: Scenario) -> None:
+    try:
+        tables = flow_tables(scenario)
+    except InputError as reason:
+        workbook.sheet("Cash flows by period").paragraph(f"The deal's cash flows can't be run. {reason}")
+        return
+    for table in tables:
+        workbook.sheet(table.title).register(table)
 
 
 def _chapter(sheet: SheetWriter, chapter: Chapter) -> None:

@@ -12,7 +12,7 @@ from engine.kernels.waterfall import NOTE_LOSS
 from engine.scenario import Scenario
 
 MEASURES = {"yield": "Yield", "margin": "Margin", "loss": "Loss"}
-CDRS = (0, 0.01, 0.02, 0.04, 0.06, 0.08, 0.1, 0.15, 0.2, 0.3)
+CDRS = (0, 0.02, 0.04, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6)
 CPRS = (0, 0.1, 0.2, 0.3, 0.4)
 
 
@@ -34,7 +34,7 @@ def grid_table(deal: Scenario, index: int, measure: str) -> Table:
     rows = progress.each(row, CDRS)
     unit = BP if measure == "margin" else PERCENT
     columns = [Column("CDR"), *(Column(f"CPR {PERCENT.entry(cpr)}", unit) for cpr in CPRS)]
-    at_price = f"At a price of {PERCENT.entry(note.price)}. A dash means that it is paid nothing."
+    at_price = f"At a price of {PERCENT.entry(note.price)}."
     name = "Discount margin" if measure == "margin" else MEASURES[measure]
     caption = f"{'Of its par.' if measure == 'loss' else at_price} Other assumptions are as set."
     return Table(f"{name} of {note.label} by CDR and CPR", columns, rows, span=6, caption=caption)

@@ -71,8 +71,12 @@ class _Date:
         flows, period = self._result.by_period, self._period
         yield self._paid("Senior fee", flows.senior_fee[period])
         for rank in self._ranks:
-            yield from map(self._note_interest, rank)
-            yield from self._first_cure(rank)
+            *others, last = map(self._note_interest, rank)
+            cure = self._first_cure(rank)
+            if cure.interest or cure.principal:
+                yield from (*others, last, cure)
+            else:  # Tests that move no cash need no line of their own.
+                yield from (*others, last._replace(remark=f"{last.remark} {cure.remark}".strip()))
             yield from self._arrears_paid(rank)
         yield self._paid("Topping up the reserve", flows.top_up[period])
         diverted = self._paid("Diverted to buy collateral", flows.diverted[period])
@@ -104,17 +108,16 @@ class _Date:
         remark = f"{self._unit.show(unpaid)} is unpaid, and joins its arrears." if self._counts(unpaid) else ""
         return self._paid(f"{note.name}: interest", note.interest[period], index)._replace(remark=remark)
 
-    def _first_cure(self, rank: list[int]) -> Iterator[Line]:
+    def _first_cure(self, rank: list[int]) -> Line:
         note, period = self._notes[rank[0]], self._period
         interest = note.cure_from_interest[period]
         principal = note.cure_from_principal[period] if self._is_accelerated else 0
         self._interest = max(self._interest - interest, 0)
         repaid = self._repay(interest + principal)
         if self._is_accelerated:
-            yield Line(f"{self._names(rank)}: accelerated", interest, principal, rank[0], repaid)
-        else:
-            label = f"{self._names(rank)}: {'cure from interest' if repaid else 'tests'}"
-            yield Line(label, interest, 0, rank[0], f"{_test_words(note, period)} {repaid}".strip())
+            return Line(f"{self._names(rank)}: accelerated", interest, principal, rank[0], repaid)
+        remark = f"{_test_words(note, period)} {repaid}".strip()
+        return Line(f"{self._names(rank)}: cure from interest", interest, 0, rank[0], remark)
 
     def _arrears_paid(self, rank: list[int]) -> Iterator[Line]:
         due = self._arrears[rank].sum()

@@ -14,7 +14,6 @@ from engine.scenario.cashflows import LOWEST_RATE
 
 _CONSTANT, _YEARLY, _CURVE = "constant", "yearly", "curve"
 _USUAL_CDR = 0.02
-_OWN = "Each asset's own"
 _SPACE_BEFORE_UNIT = re.compile(r"\s+(?=%|bp)")
 _BETWEEN_RATES = re.compile(r"(?:,\s|(?<=%),|[;\s])+")
 
@@ -37,7 +36,7 @@ CDR = Rate(
     "CDR",
     "The share of performing par that defaults in a year. Left blank, each asset defaults at its own PD.",
     Slider(0, 0.3, 0.0025),
-    blank=_OWN,
+    blank="From PDs",
 )
 CPR = Rate(
     "cpr", "Prepayment rate CPR", "CPR", "The share of par that is repaid early in a year.", Slider(0, 0.6, 0.01)
@@ -59,7 +58,7 @@ def assumption_controls(context: Context) -> Sequence[Control]:
             0,
             1,
             slider=Slider(0, 1, 0.01, resting=0.5),
-            blank=_OWN,
+            blank="From LGDs",
             help="Of defaulted par. Left blank, each asset recovers 1 − its LGD.",
         ),
         Number(

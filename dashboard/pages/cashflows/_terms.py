@@ -19,7 +19,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.shared import horizon_control, to_stack_editor
 from dashboard.pages.cashflows._rates import CCC_SHARE, rate_controls
-from dashboard.pages.cashflows._shared import adopting, on_screen
+from dashboard.pages.cashflows._shared import adopting, has_terms, on_screen
 from engine.cashflow.curves import with_frequency
 from engine.cashflow.templates import TEMPLATES
 from engine.core.errors import InputError
@@ -43,8 +43,19 @@ def term_controls(context: Context) -> Sequence[Control]:
     return [Section("The deal's terms", [*_templates(context), edit_notes]), *_sections(shown)]
 
 
+def template_offer(context: Context) -> Sequence[Control]:
+    """Above the results of a deal without terms, where a long sidebar would hide the templates."""
+    if has_terms(context.scenario) or not context.scenario.tranches:
+        return []
+    buttons = [
+        Button(f"Adopt “{title}”", f"cashflows.adopt.{key}", partial(adopting, context, key))
+        for key, title in TEMPLATES.items()
+    ]
+    return [Row([*buttons, Hint("Changing any term or rate adopts the one that is shown.", "cashflows.offer")])]
+
+
 def _templates(context: Context) -> list[Control]:
-    words = "Fill in any that it lacks from" if context.scenario.has_cash_flow_terms else "It has none yet. Adopt"
+    words = "Fill in any that it lacks from" if has_terms(context.scenario) else "It has none yet. Adopt"
     buttons = [
         Button(title, f"cashflows.template.{key}", partial(adopting, context, key)) for key, title in TEMPLATES.items()
     ]
@@ -87,7 +98,7 @@ def _sections(context: Context) -> list[Control]:
                 "pro_rata_until_loss",
                 "Pro rata until a loss of",
                 "The notes are repaid together until the starting pool has lost this much, and then in sequence.",
-                blank="Always in sequence",
+                blank="Never",
             ),
         ],
         "Dates and call": [

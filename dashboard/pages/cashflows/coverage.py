@@ -13,6 +13,7 @@ from dashboard.elements.view import Cell
 from dashboard.pages.cashflows._rates import assumption_controls, assumption_words
 from dashboard.pages.cashflows._run import TESTS, at_year, first_failure, ranked_notes
 from dashboard.pages.cashflows._shared import deal_with_terms, on_screen
+from dashboard.pages.cashflows._terms import template_offer
 from engine.analyses.cashflow.cashflows import CashFlowsResult, NoteFlows, cashflows
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
@@ -56,7 +57,7 @@ def _finding(deal: Scenario, result: CashFlowsResult) -> str:
         amount = money.show(cured / notional) if money.real else f"{PERCENT.show(cured / notional)} of the pool"
         words.append(f"In all, interest worth {amount} goes to repay notes early.")
     if (diverts := result.by_period.diverted > 0).any():
-        words.append(f"The diversion test first fails at {at_year(result.years[diverts.argmax()])}.")
+        words.append(f"Interest is diverted to buy collateral from {at_year(result.years[diverts.argmax()])}.")
     if math.isfinite(result.accelerated_at):
         words.append(f"The deal accelerates at {at_year(result.accelerated_at)}.")
     return " ".join(words)
@@ -94,4 +95,4 @@ def _table(shown: dict[str, list[Ranked]]) -> Table:
     return Table("The tests", columns, rows, colours=colours, caption="A test covers its note and all above it.")
 
 
-PANEL = Panel(title="Coverage tests", view=view, controls=controls)
+PANEL = Panel(title="Coverage tests", view=view, controls=controls, editors=template_offer, editors_first=True)

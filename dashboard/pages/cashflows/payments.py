@@ -34,6 +34,7 @@ from dashboard.pages.cashflows._priority import DUST, Line, cash_in, cash_out
 from dashboard.pages.cashflows._rates import assumption_controls, assumption_words
 from dashboard.pages.cashflows._run import at_year, first_failure, ranked_notes
 from dashboard.pages.cashflows._shared import deal_with_terms, on_screen
+from dashboard.pages.cashflows._terms import template_offer
 from engine.analyses.cashflow.cashflows import CashFlowsResult, NoteFlows, cashflows
 from engine.scenario import Scenario
 from engine.scenario.cashflows import MAX_PRICE
@@ -78,7 +79,7 @@ def controls(context: Context) -> Sequence[Control]:
             BP,
             _LOWEST_MARGIN,
             _HIGHEST_MARGIN,
-            blank="Each note's own rate",
+            blank="Own rates",
             help="Each note's cash is discounted at the base rate plus this.",
         ),
         Choice("The grid shows", _measure(context), MEASURES, segmented=True),
@@ -121,6 +122,8 @@ def _finding(deal: Scenario, result: CashFlowsResult, note: NoteFlows) -> str:
     words = [f"At {assumption_words(deal)}, {note.name} {outcome}."]
     if failure := first_failure(deal, result):
         words.append(f"A coverage test first fails at {at_year(failure.year)}.")
+    if math.isfinite(result.accelerated_at):
+        words.append(f"The deal accelerates at {at_year(result.accelerated_at)}.")
     if result.called:
         words.append(f"The deal is called at {at_year(result.years[-1])}.")
     return " ".join(words)
@@ -151,7 +154,7 @@ def _notes_table(deal: Scenario, result: CashFlowsResult, margin: float | None) 
         ]
         for tranche, note in zip(deal.tranches, result.tranches, strict=True)
     ]
-    caption = f"{equity.name} is the equity, and takes what is left. Its cost includes any reserve."
+    caption = "The lowest class takes what is left, and its cost includes any reserve."
     return tranche_table(deal, "The notes", columns, rows, caption=caption)
 
 
@@ -168,8 +171,8 @@ def _waterfall_table(deal: Scenario, result: CashFlowsResult, period: int, amoun
     in_remarks = replace(PERCENT, scale=100 * amounts.scale, decimals=4) if amounts.unit is PERCENT else unit
     lines: list[Line] = []
     for title, part in (
-        ("Cash in", cash_in(deal, result, period)),
-        ("Cash out", cash_out(deal, result, period, in_remarks)),
+        ("Total cash in", cash_in(deal, result, period)),
+        ("Total cash out", cash_out(deal, result, period, in_remarks)),
     ):
         lines += [*part, Line(title, sum(line.interest for line in part), sum(line.principal for line in part))]
 
@@ -192,4 +195,4 @@ def _waterfall_table(deal: Scenario, result: CashFlowsResult, period: int, amoun
     )
 
 
-PANEL = Panel(title="Payments", view=view, controls=controls)
+PANEL = Panel(title="Payments", view=view, controls=controls, editors=template_offer, editors_first=True)
