@@ -174,6 +174,8 @@ def test_a_replay_takes_the_cycle_and_a_base_that_knows_as_much():
     [
         {"cycle.path": [-2, -1]},
         {"cycle.f0": -1},
+        {"cycle.f0": -1, "cycle.alpha": 1},
+        {"cycle.f0": 0, "cycle.lgd.model": "separate", "shock.pd_multiplier": 2},
         {"model": "cycle", "pool.copula.factor_df": 4},
         {"pool.assets.0.pd": 0},
         {"pool.assets.0.pd": 1},
