@@ -68,20 +68,6 @@ def synthetic_cbo(tests: bool) -> Scenario:
     return Scenario(horizon=5, pool=Pool(assets=assets), tranches=notes, cashflows={"base_rate": 0})
 
 
-def reinvesting_clo() -> Scenario:
-    notes = [
-        Tranche(attach=0, detach=0.08, price=1.24),
-        Tranche(attach=0.08, detach=0.1125, spread=0.055, oc_trigger=1.032, deferrable=True, price=0.97),
-        Tranche(attach=0.1125, detach=0.18, spread=0.0292, oc_trigger=1.0668, ic_trigger=1.05, deferrable=True),
-        Tranche(attach=0.18, detach=0.24, spread=0.018, oc_trigger=1.1395, ic_trigger=1.1, deferrable=True),
-        Tranche(attach=0.24, detach=0.37, spread=0.0165, oc_trigger=1.2158, ic_trigger=1.15),
-        Tranche(attach=0.37, detach=1, spread=0.0127),
-    ]
-    terms = {"cpr": 0.2, "recovery_lag": 0.5, "senior_fee": 0.002, "junior_fee": 0.0025, "incentive_fee": 0.2}
-    terms |= {"reinvest_until": 5, "reinvest_price": 0.995, "diversion_trigger": 1.037}
-    return Scenario(horizon=12, pool=preset("clo").pool, tranches=notes, cashflows=terms)
-
-
 def _simulate(deal: Scenario, paths: int, seed: int = 0) -> WaterfallResult:
     return engine.waterfall(deal.replace(simulation={"paths": paths, "seed": seed}), profiles=False)
 
@@ -123,7 +109,7 @@ def _to_error(deal: Scenario, target: float) -> Figure:
 
 
 def _clo() -> list[Figure]:
-    deal = reinvesting_clo()
+    deal = preset("clo-cashflow")
     fixed = _processor_seconds(partial(engine.cashflows, deal), repeats=25)
     break_evens = _processor_seconds(partial(engine.break_even, deal))
     simulated = _to_error(deal, 1e-3)
