@@ -59,7 +59,7 @@ class Waterfall:
         self.cost[self.equity] += terms.reserve
         self._notes, self._deal = _issued(ranked), _opening(scenario, self.cost[self.equity])
         own = self.rates[:, self._order] / self.frequency
-        self._own_rates = np.ascontiguousarray(np.stack([own, 1 / np.cumprod(1 + own, axis=0)], axis=2), dtype=float)
+        self._own_rates: Floats = np.stack([own, 1 / np.cumprod(1 + own, axis=0)], axis=2).astype(float, order="C")
         self._excess_ccc = np.maximum(by_period(terms.ccc_share, self.periods) - terms.ccc_limit, 0)
 
     def measures(
