@@ -12,6 +12,7 @@ Scenarios        Scenario, Pool, Asset, Tranche, preset, read_tape, add_holding,
 Single period    pool, composition, quality, tranches
 Credit cycle     cycle, outlook, stress, stresses, fan, replay, fit, reverse, sensitivity, heatmap, cases
 Structuring      structure, equivalents, distress, experiments, model_risk
+Cash flows       cashflows, break_even, cushions, waterfall
 Pricing          pricing, spreads, correlations, premiums, capital
 Diversification  ratio, study, tranche_ratios, concentration, eight_pools, overlap, regions, deal_pair, drivers
 Tranches held    look_through, portfolio

@@ -20,6 +20,7 @@ def mean_lgd(loans):
     return sum(loan.notional * loan.lgd for loan in loans) / sum(loan.notional for loan in loans)
 
 
+@pytest.mark.exhaustive
 def test_two_sectors_are_downgraded_and_one_has_its_lgd_raised(lab):
     lab.open("/collateral?tab=assets", preset="Synthetic CLO")
     lab.click("Filter by Sector").tick("Energy").tick("Software").click("Apply")

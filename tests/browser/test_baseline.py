@@ -20,6 +20,7 @@ def losses(lab):
     return list(lab.against_baseline[0])
 
 
+@pytest.mark.exhaustive
 def test_an_edit_is_read_against_the_baseline_in_the_strip_and_in_compare(lab):
     assert losses(lab.open("/")) == mezzanine(0.1, 0.1)
     assert lab.type(RHO, "0.2").against_baseline[1] == ("Baa3", "Ba1")

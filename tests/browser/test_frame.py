@@ -102,6 +102,7 @@ def test_a_preset_can_be_opened_and_undone(lab):
     assert mezzanine(lab.click("Undo")) == sample_loss()
 
 
+@pytest.mark.exhaustive
 def test_zoom_survives_an_update_and_tails_have_a_log_scale(lab):
     lab.open("/tranching")
     chart = lab.chart("EL profiles")
@@ -122,6 +123,7 @@ def test_zoom_survives_an_update_and_tails_have_a_log_scale(lab):
     assert chart.evaluate("chart => chart._fullLayout.yaxis.type") == "log"
 
 
+@pytest.mark.exhaustive
 def test_a_click_on_a_bar_or_a_point_is_an_edit(new_lab):
     with serve(command=(sys.executable, "-m", "tests.browser.clickable_app"), cwd=ROOT) as server:
         lab = new_lab(server.url).open("/tranching?tab=clicks")

@@ -22,6 +22,7 @@ def imported(lab, tmp_path):
     return lab.click("Use this pool").click("Enter the classes")
 
 
+@pytest.mark.exhaustive
 def test_a_term_sheet_is_one_paste_and_its_amounts_outlive_a_change_of_the_pool(imported):
     lab = imported.paste(imported.field("Paste a term sheet"), TERM_SHEET)
     assert "5.50m more than the pool. As the remainder, Sub is 36.0m and not 41.5m." in lab.notice
@@ -38,6 +39,7 @@ def test_a_term_sheet_is_one_paste_and_its_amounts_outlive_a_change_of_the_pool(
     assert column(lab, "amount") == ["248,000,000", "56,000,000", "60,000,000", "46,000,000"]
 
 
+@pytest.mark.exhaustive
 def test_typing_downwards_leaves_a_tiled_stack(imported):
     lab, names = imported, column(imported, "name")
     lab.cell("tranches", 0, "amount").click()
@@ -56,6 +58,7 @@ def test_typing_downwards_leaves_a_tiled_stack(imported):
     assert column(lab.settle(), "attach") == ["19%", "15%", "4.5%", "0%"]
 
 
+@pytest.mark.exhaustive
 def test_note_terms_are_columns_of_the_editor(lab):
     lab.open(STRUCTURE, preset="cash-flow CLO").choose("Columns", "Note terms")
     trigger = lab.cell("tranches.terms", 3, "oc_trigger")

@@ -41,6 +41,7 @@ def test_the_hazard_rate_against_the_current_factor_stands_beside_a_bbb_bonds(la
     assert number(lab.table("LGD given a first hit in year 1")["Baa2 bond"]["−2"]) == 0.55
 
 
+@pytest.mark.exhaustive
 def test_a_shock_is_applied_holds_on_other_pages_and_is_cleared(lab):
     lab.open("/stress?tab=shock", "Credit-cycle").choose("What (1)", "Add to LGD").choose(
         "On whom (1)", "The whole pool"

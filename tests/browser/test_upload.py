@@ -43,6 +43,7 @@ def deal_name(lab):
     return lab.field("Deal name").input_value()
 
 
+@pytest.mark.exhaustive
 def test_a_messy_workbook_is_corrected_and_becomes_the_pool(lab, messy_workbook):
     before = deal_name(lab.open(IMPORT))
     lab.upload("upload.file", messy_workbook)

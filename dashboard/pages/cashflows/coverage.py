@@ -53,7 +53,7 @@ def _lowest(ratios: Floats) -> float:
 def _finding(deal: Scenario, result: CashFlowsResult) -> str:
     words = [f"At {assumption_words(deal)}, {_outcome(deal, result)}."]
     money, notional = money_of(deal), result.pool.notional
-    if cured := sum(note.cure_from_interest.sum() for note in result.tranches):
+    if cured := sum(note.cure_from_interest[:-1].sum() for note in result.tranches):  # The last date isn't early.
         amount = money.show(cured / notional) if money.real else f"{PERCENT.show(cured / notional)} of the pool"
         words.append(f"In all, interest worth {amount} goes to repay notes early.")
     if (diverts := result.by_period.diverted > 0).any():

@@ -95,8 +95,8 @@ def waterfall(scenario: Scenario, *, precision: Precision = "standard", profiles
     Returns: these for each of `tranches`, as fractions of par, and the distribution of the `equity_yield`.
 
     >>> deal = preset("sample").replace(cashflows=CashFlows(base_rate=0))  # With no interest, only losses count
-    >>> round(waterfall(deal, precision="quick", profiles=False).tranches[0].hit_probability, 2)
-    0.85
+    >>> round(waterfall(deal, precision="quick", profiles=False).tranches[1].hit_probability, 2)
+    0.13
     """
     check_choice("precision", precision, Precision)
     # What only a fixed run or another analysis reads mustn't cost a fresh simulation.

@@ -97,8 +97,8 @@ def test_the_table_of_notes_at_a_price_and_at_a_margin():
 
 
 def test_a_loss_is_named_in_the_finding():
-    # At a CDR of 100% half comes back at once, and it pays the fee first.
-    shown("payments", DEAL.with_values({"cashflows.cdr": 1})).says(1, 1 - 490 / 1.05 / 600)
+    # At a CDR of 100% half comes back at once, and it first pays the fee and B's interest, which can't be deferred.
+    shown("payments", DEAL.with_values({"cashflows.cdr": 1})).says(1, 1 - (500 - 10 - 16) / 1.05 / 600)
     assert (
         "B is paid nothing"
         in shown("payments", DEAL.with_values({"cashflows.cdr": 1, "tranches.0.deferrable": True}), B).view.finding
