@@ -1,8 +1,8 @@
 """The priority of payments, one function a step. Amounts are fractions of the starting pool.
 
 The state is one `DEAL` record and a `NOTE` record for each note, from the top down; the last is the equity. Notes that
-rank equally are paid together, pro rata, and the last of them keeps the
-state of their tests. docs/models/cashflows.md gives the rules in words.
+rank equally are paid together, pro rata, and the last of them keeps the state of their tests. docs/models/cashflows.md
+gives the rules in words.
 """
 
 from typing import Any, TypeAlias
@@ -17,8 +17,10 @@ Deal: TypeAlias = Any
 Notes: TypeAlias = Any
 
 
-def _record(numbers: str, wholes: str) -> np.dtype:
-    return np.dtype([(name, "f8") for name in numbers.split()] + [(name, "i8") for name in wholes.split()], align=True)
+def _record(numbers: str, counts: str, flags: str) -> np.dtype:
+    """Counts are unsigned, which spares every index made from them a check for a negative value."""
+    kinds = {numbers: "f8", flags: "i8", counts: "u4"}
+    return np.dtype([(name, kind) for names, kind in kinds.items() for name in names.split()], align=True)
 
 
 DEAL = _record(
@@ -30,14 +32,16 @@ DEAL = _record(
     # This period's flows.
     "collected scheduled prepaid defaults recovered sale collateral cover senior_fee junior_fee incentive_fee "
     "from_reserve from_principal top_up diverted purchases",
-    "frequency lag reinvest_periods reinvest_term first_call is_short is_accelerated is_ending",
+    "frequency lag reinvest_periods reinvest_term first_call",
+    "is_short is_accelerated is_ending",
 )
 NOTE = _record(
     "par oc_trigger ic_trigger principal arrears rate due owed_down_to due_down_to rank_due rank_arrears "
     "interest_paid arrears_paid principal_paid cure_from_interest cure_from_principal "
     "value cash life",
+    "rank_end",
     # The last three have a bit for each year.
-    "rank_end is_deferrable is_failing has_deferred oc_failed ic_failed impaired",
+    "is_deferrable oc_fails ic_fails has_deferred oc_failed ic_failed impaired",
 )
 
 # The starting pool's flows in a period, and the rates at which reinvested par defaults, loses and prepays.
@@ -142,7 +146,7 @@ def _report(deal: Deal, notes: Notes, year: int) -> None:
             note.owed_down_to, note.due_down_to, note.rank_due, note.rank_arrears = owed, due, rank_due, rank_arrears
             oc_fails = collateral < note.oc_trigger * owed
             ic_fails = (cover < note.ic_trigger * due) & (note.ic_trigger > 0.0)
-            note.is_failing = oc_fails | ic_fails
+            note.oc_fails, note.ic_fails = oc_fails, ic_fails
             note.oc_failed |= oc_fails << year
             note.ic_failed |= (ic_fails & (due > 0.0)) << year
             note.impaired |= ((with_reserve < owed) | (rank_arrears > NEGLIGIBLE * note.par)) << year
@@ -209,12 +213,11 @@ def _interest_cure(deal: Deal, notes: Notes, end: int, trigger: float) -> float:
 def _cure(deal: Deal, notes: Notes, end: int, from_principal: bool) -> float:
     """What the tests of the note before `end` ask for. Principal proceeds are collateral, so it takes more of them."""
     # A test that passed before the payments can fail only if one of them has fallen short.
-    if not (notes[end - 1].is_failing or deal.is_short):
-        return 0.0
-    oc, ic = notes[end - 1].oc_trigger, notes[end - 1].ic_trigger
-    cure = _interest_cure(deal, notes, end, ic) if ic > 0.0 else 0.0
-    if oc > 0.0:
-        owed = _owed(notes, 0, end)
+    tested, cure = notes[end - 1], 0.0
+    if (tested.ic_fails or deal.is_short) and tested.ic_trigger > 0.0:
+        cure = _interest_cure(deal, notes, end, tested.ic_trigger)
+    if (tested.oc_fails or deal.is_short) and tested.oc_trigger > 0.0:
+        oc, owed = tested.oc_trigger, _owed(notes, 0, end)
         cure = min(max(cure, (oc * owed - _collateral(deal)) / (oc - 1.0 if from_principal else oc)), owed)
     return cure
 
@@ -430,11 +433,11 @@ def run_waterfalls(
     for path in range(paths):
         copy, own_measures = copies[path], measures[path]
         for trial in range(trials):
-            deals[0], own_flows, period = start[0], flows[path, trial], 0
+            deals[0], own_flows = start[0], flows[path, trial]
             for index in range(len(notes)):
                 notes[index] = issued[index]
             ladder.fill(0.0)
-            while not deal.is_ending:
+            for period in range(periods):
                 _collect(deal, period, own_flows, copy, market, ladder)
                 _accrue(notes, period, rates)
                 _pay(deal, notes, period, period == periods - 1, ladder)
@@ -444,7 +447,8 @@ def run_waterfalls(
                     deal_history[period] = deal
                     for index in range(len(notes)):
                         note_history[period, index] = notes[index]
-                period += 1
-            _add_measures(deal, notes, (period - 1) // deal.frequency, 1.0 / trials, own_measures)
-            yields[path, _yields_beaten(payouts, period, deal.equity_cost, discounts)] += 1.0 / trials
+                if deal.is_ending:
+                    break
+            _add_measures(deal, notes, period // deal.frequency, 1.0 / trials, own_measures)
+            yields[path, _yields_beaten(payouts, period + 1, deal.equity_cost, discounts)] += 1.0 / trials
     return measures, yields
