@@ -6,7 +6,8 @@ The CBO is synthetic: 100 fixed-rate bullets that differ in size, PD, LGD, coupo
 classes with four pairs of coverage tests, for 20 quarters. ORE is timed at two numbers of samples, and the difference
 leaves out its set-up; our time is that of the whole call. A path is one set of default dates, run through the
 waterfall. ORE draws the factor afresh for each, and we run 16 on each draw. So the detail also compares the time to an
-equal error in the mezzanine's value.
+equal error in the mezzanine's value. A shared machine's speed drifts, so the two take turns, and the figure is the
+median of five rounds.
 
 ORE leaves principal out of its coverage tests, so the two values are compared on the same deal without tests. They are
 expected cash, undiscounted.
@@ -33,7 +34,7 @@ from engine.scenario import Asset, Pool, Scenario, Tranche, preset
 
 PEER = Path(__file__).parent.parent / ".venv" / "ore" / "bin" / "python"
 
-_MEZZANINE = 2
+_MEZZANINE, _ROUNDS = 2, 5
 _FEW_SAMPLES, _MANY_SAMPLES, _CHECK_SAMPLES, _OUR_PATHS = 200, 2200, 5000, 2**17
 _processor_seconds = partial(seconds, clock=time.process_time)
 
@@ -79,12 +80,19 @@ def _ore(deal: Scenario, *samples: int) -> list[dict[str, float]]:
 
 def _against_peer() -> Figure:
     deal = synthetic_cbo(tests=True)
-    few, many = _ore(deal, _FEW_SAMPLES, _MANY_SAMPLES)
-    theirs = (_MANY_SAMPLES - _FEW_SAMPLES) / (many["seconds"] - few["seconds"])
-    ours = _OUR_PATHS / _processor_seconds(partial(_simulate, deal, _OUR_PATHS))
+    rounds = []
+    for _ in range(_ROUNDS):
+        few, many = _ore(deal, _FEW_SAMPLES, _MANY_SAMPLES)
+        theirs = (_MANY_SAMPLES - _FEW_SAMPLES) / (many["seconds"] - few["seconds"])
+        ours = _OUR_PATHS / _processor_seconds(partial(_simulate, deal, _OUR_PATHS), repeats=2)
+        rounds.append((ours / theirs, ours, theirs))
+    _, ours, theirs = sorted(rounds)[_ROUNDS // 2]
     variance = np.mean([_simulate(deal, _OUR_PATHS, seed).tranches[_MEZZANINE].cash_error ** 2 for seed in range(4)])
     worth = many["error"] ** 2 * _MANY_SAMPLES / (variance * _OUR_PATHS)
-    detail = f"{ours:,.0f} against {theirs:,.0f}; {worth * ours / theirs:,.0f} times as quick to an equal error"
+    detail = (
+        f"{ours:,.0f} against {theirs:,.0f}; rounds from {min(rounds)[0]:,.0f} to {max(rounds)[0]:,.0f}; "
+        f"{worth * ours / theirs:,.0f} times as quick to an equal error"
+    )
     return Figure("Paths a second, against ORE", ours / theirs, "×", at_least=1000, detail=detail)
 
 

@@ -34,7 +34,7 @@ def grid_table(deal: Scenario, index: int, measure: str) -> Table:
     rows = progress.each(row, CDRS)
     unit = BP if measure == "margin" else PERCENT
     columns = [Column("CDR"), *(Column(f"CPR {PERCENT.entry(cpr)}", unit) for cpr in CPRS)]
-    at_price = f"At a price of {PERCENT.entry(note.price)}."
     name = "Discount margin" if measure == "margin" else MEASURES[measure]
-    caption = f"{'Of its par.' if measure == 'loss' else at_price} Other assumptions are as set."
+    basis = f"At a price of {PERCENT.entry(note.price)}, compounded on each payment date, so it can pass −100%."
+    caption = f"{'Of its par.' if measure == 'loss' else basis} Recovery, lag and rates are the deal's."
     return Table(f"{name} of {note.label} by CDR and CPR", columns, rows, span=6, caption=caption)

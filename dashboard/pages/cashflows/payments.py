@@ -149,7 +149,7 @@ def _notes_table(deal: Scenario, result: CashFlowsResult, margin: float | None) 
             tranche.price,
             note.annual_yield,
             note.discount_margin,
-            note.price_at_margin,
+            None if note is equity and margin is None else note.price_at_margin,
             note.loss,
         ]
         for tranche, note in zip(deal.tranches, result.tranches, strict=True)

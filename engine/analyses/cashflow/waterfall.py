@@ -24,6 +24,7 @@ from engine.scenario import Scenario
 _PATHS = {"quick": (2**11, 3e8), "standard": (2**14, 3e9), "high": (2**17, 3e10)}
 _PROFILE_PATHS = {"quick": (2**5, 6e8), "standard": (2**8, 6e9), "high": (2**11, 6e10)}
 _FEWEST_PATHS = 8 * REPLICATES
+_HEADLINE_PATHS = 16  # The loss in a 1-in-100 economy is quoted, so it gets this many times the paths of a point.
 _QUANTILES = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95])
 _LEAST_SURVIVAL = 1e-9
 
@@ -155,14 +156,14 @@ def _averages(deal: Scenario, precision: Precision) -> _Averages:
 
 @cached
 def _profiles(deal: Scenario, precision: Precision) -> _Profiles | None:
-    simulation, scores = (
-        Simulation(deal),
-        factor_score(deal_factors(deal)[: ONE_IN_100 + 1], deal.pool.copula.factor_df),
-    )
-    paths = _affordable(*_PROFILE_PATHS[precision], simulation.cost * len(scores), REPLICATES)
-    if (found := simulation.given_economy(scores, paths)) is None:
-        return None
-    loss, error = _with_error(found.measures[..., NOTE_LOSS], found)
+    simulation, scores = Simulation(deal), factor_score(deal_factors(deal), deal.pool.copula.factor_df)
+    paths = _affordable(*_PROFILE_PATHS[precision], simulation.cost * (ONE_IN_100 + _HEADLINE_PATHS), REPLICATES)
+    parts = []
+    for own_scores, own_paths in ((scores[PROFILE], paths), (scores[[ONE_IN_100]], _HEADLINE_PATHS * paths)):
+        if (found := simulation.given_economy(own_scores, own_paths)) is None:
+            return None
+        parts.append(_with_error(found.measures[..., NOTE_LOSS], found))
+    loss, error = np.concatenate(parts, axis=1)
     return _Profiles(loss=loss, error=error)
 
 
