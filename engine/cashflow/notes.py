@@ -82,7 +82,7 @@ class Waterfall:
         self, flows: Floats, copies: Floats, earning_rate: Floats, yields: Floats, *histories: np.ndarray
     ) -> tuple[Floats, Floats]:
         market = np.column_stack([earning_rate / self.frequency, self._excess_ccc])
-        discounts = np.cumprod(np.outer(1 / (1 + yields / self.frequency), np.ones(self.periods)), axis=1)
+        discounts = np.cumprod(np.outer(1 / (1 + yields / self.frequency), np.ones(self.periods)), axis=1, dtype=float)
         collateral = np.ascontiguousarray(flows), np.ascontiguousarray(copies)
         terms = self._deal, self._notes, self._own_rates, market
         measures, yields = run_waterfalls(*terms, *collateral, discounts, *histories)
