@@ -1,6 +1,7 @@
 // Draws a View. Users' text goes in as text, never as HTML. The offline report uses this file too.
 (() => {
   const lab = (window.tranchelab ??= {});
+  const PROSE_LENGTH = 40; // A longer cell keeps some width, or a narrow screen gives it a word a line.
 
   lab.element = (tag, properties = {}, ...children) => {
     const node = Object.assign(document.createElement(tag), properties);
@@ -30,7 +31,7 @@
     const kind = (index) => (columns[index].numeric ? "numeric" : "");
     const head = columns.map(({ label, help }, i) => element("th", { scope: "col", className: kind(i), ...(help && { title: help }) }, label));
     const body = rows.map((row, r) => {
-      const cells = row.map((text, i) => element("td", { className: kind(i) }, text));
+      const cells = row.map((text, i) => element("td", { className: kind(i) || (text.length > PROSE_LENGTH ? "prose" : "") }, text));
       if (colours[r]) {
         const background = colours[r].replace(/^@(.*)/, "var(--$1)");
         cells[0].prepend(element("span", { className: "swatch", style: `background: ${background}` }));
