@@ -8,6 +8,7 @@ import numpy as np
 from dashboard.charts.colours import BAD, INK, SERIES, faded
 from dashboard.charts.traces import axis, bars, line, points, rule
 from dashboard.elements import PERCENT, Chart, Unit
+from dashboard.elements.units import date_in_years
 from dashboard.elements.view import Figure
 from engine.analyses.cashflow.cashflows import CashFlowsResult, NoteFlows
 from engine.core.arrays import Floats
@@ -66,7 +67,8 @@ def _by_date(
     *others, largest = np.sort(totals)
     if others and largest > _DWARFS * others[-1] > 0:
         up["range"] = [0, 1.25 * others[-1]]
-        caption = f"The bar at year {years[np.argmax(totals)]:.4g} is cut short: it is {amounts.unit.show(largest)}."
+        date = date_in_years(years[np.argmax(totals)])
+        caption = f"The bar at year {date} is cut short: it is {amounts.unit.show(largest)}."
     layout = {
         "barmode": "stack",
         "bargap": 0.12,

@@ -129,6 +129,11 @@ def years(count: int) -> str:
     return counted(count, "year")
 
 
+def date_in_years(elapsed: float) -> str:
+    """Two decimals tell months apart."""
+    return f"{round(elapsed, 2):g}"
+
+
 def one_in(probability: float, joiner: str = " ") -> str:
     """`0.001` as `1 in 1,000`. Before a noun it takes the `joiner` "-"."""
     return joiner.join(("1", "in", f"{float(f'{1 / probability:.3g}'):,.0f}"))

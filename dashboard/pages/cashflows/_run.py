@@ -6,6 +6,7 @@ from typing import NamedTuple
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.payments import Ranked
 from dashboard.elements.shared import by_seniority
+from dashboard.elements.units import date_in_years
 from engine.analyses.cashflow.cashflows import CashFlowsResult, NoteFlows
 from engine.scenario import Scenario
 
@@ -18,7 +19,7 @@ def ranked_notes(deal: Scenario, result: CashFlowsResult) -> list[Ranked]:
 
 
 def at_year(years: float) -> str:
-    return f"year {years:.4g}"
+    return f"year {date_in_years(years)}"
 
 
 class Failure(NamedTuple):

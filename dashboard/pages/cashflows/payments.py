@@ -28,6 +28,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.money import money_of
 from dashboard.elements.shared import chosen_tranche
+from dashboard.elements.units import date_in_years
 from dashboard.elements.view import Cell
 from dashboard.pages.cashflows._grid import MEASURES, grid_table
 from dashboard.pages.cashflows._priority import DUST, Line, cash_in, cash_out
@@ -161,7 +162,7 @@ def _notes_table(deal: Scenario, result: CashFlowsResult, margin: float | None) 
 def _window(note: NoteFlows) -> str | None:
     if math.isnan(note.first_principal):
         return None
-    return " to ".join(dict.fromkeys(f"{year:.4g}" for year in (note.first_principal, note.last_principal)))
+    return " to ".join(dict.fromkeys(map(date_in_years, (note.first_principal, note.last_principal))))
 
 
 def _waterfall_table(deal: Scenario, result: CashFlowsResult, period: int, amounts: Amounts) -> Table:
