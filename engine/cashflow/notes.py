@@ -33,7 +33,7 @@ class History(NamedTuple):
 
 def by_period(values: Sequence[float], periods: int) -> Floats:
     """The last value runs on."""
-    return np.pad(np.array(values[:periods], dtype=float), (0, max(periods - len(values), 0)), mode="edge")
+    return np.array(values, dtype=float).take(np.arange(periods), mode="clip")
 
 
 def for_a_period(yearly: Floats, frequency: int) -> Floats:

@@ -144,7 +144,9 @@ def _notes(
 ) -> tuple[NoteFlows, ...]:
     payments, periods, frequency = payments_of(history), len(history.deal), waterfall.frequency
     years, base_rate = np.arange(1, periods + 1) / frequency, waterfall.base_rate[:periods]
-    yields, margins = (margin_over(base, payments, waterfall.cost, frequency) for base in (0 * base_rate, base_rate))
+    yields = margin_over(0 * base_rate, payments, waterfall.cost, frequency)
+    is_flat = (base_rate == base_rate[0]).all()
+    margins = yields - base_rate[0] if is_flat else margin_over(base_rate, payments, waterfall.cost, frequency)
     rates = waterfall.rates[:periods] if margin is None else base_rate[:, None] + margin
     prices = present_value(payments, rates, frequency) / waterfall.par
 
