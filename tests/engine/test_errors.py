@@ -59,6 +59,7 @@ def scatter_over_error(runs):
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
+@pytest.mark.exhaustive
 def test_whatever_moves_with_the_seed_has_an_error(analysis):
     bare = set()
     for scenario in inexact_deals().values():

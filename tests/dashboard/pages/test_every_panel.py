@@ -44,6 +44,10 @@ AWKWARD = {
     "dated facilities": deal(pool={"as_of": "2026-01-15", "assets": _FACILITIES}),
     "past due": deal(maturity=0, amortisation="annuity"),
 }
+_QUICK = {"sample", "clo-cashflow", "no tranches", "dated facilities"}
+DEALS = [
+    pytest.param(name, marks=[] if name in _QUICK else pytest.mark.exhaustive) for name in (*PRESET_TITLES, *AWKWARD)
+]
 PLACES = [Place(page, tab) for page in pages() for tab in panels(page)]
 
 
@@ -55,7 +59,7 @@ def misleading_legends(view):
     return [name for name, colour in colours.items() if isinstance(colour, list) and len(set(colour)) > 1]
 
 
-@pytest.mark.parametrize("name", [*PRESET_TITLES, *AWKWARD])
+@pytest.mark.parametrize("name", DEALS)
 @pytest.mark.parametrize("place", PLACES, ids="/".join)
 def test_it_draws_or_says_why_not(place, name):
     context = Context(AWKWARD[name] if name in AWKWARD else preset(name))

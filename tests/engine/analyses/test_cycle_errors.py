@@ -43,6 +43,7 @@ def scatter_over_error(records, name):
 
 
 @pytest.mark.parametrize("case", FIGURES)
+@pytest.mark.exhaustive
 def test_ratios_and_differences_scatter_as_stated(case):
     analysis, scenario, pick, names = FIGURES[case]
     records = [pick(result) for result in across_seeds(analysis, scenario)]

@@ -54,6 +54,7 @@ def column(results, name):
 
 @pytest.mark.parametrize("years", [10, 20, 60])
 @pytest.mark.parametrize("alpha", [0, 0.5, 0.8, 0.95])
+@pytest.mark.exhaustive
 def test_the_intervals_cover_as_often_as_they_claim(alpha, years):
     results, _ = fits(alpha, years)
     for name, truth in {"alpha": alpha, "rho": 0.1}.items():
@@ -63,6 +64,7 @@ def test_the_intervals_cover_as_often_as_they_claim(alpha, years):
 
 
 @pytest.mark.parametrize(("alpha", "years"), [(0, 20), (0.5, 20), (0.8, 20), (0.8, 60)])
+@pytest.mark.exhaustive
 def test_the_corrected_estimates_average_near_the_truth_and_scatter_as_stated(alpha, years):
     results, last = fits(alpha, years)
     assert column(results, "alpha_corrected").mean() == pytest.approx(alpha, abs=0.05)

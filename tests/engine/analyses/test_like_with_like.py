@@ -63,6 +63,7 @@ def test_no_replay_lowers_a_loss_or_gives_a_rating(name, horizon, changes):
 
 @pytest.mark.parametrize(("horizon", "changes"), VARIANTS)
 @pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.exhaustive
 def test_a_bad_start_never_lowers_a_loss_in_the_tornado(name, horizon, changes):
     for tranche in sensitivity(variant(name, horizon, changes), precision="quick").tranches:
         bad, good = next(swing.expected_loss for swing in tranche.swings if swing.driver == "f0")

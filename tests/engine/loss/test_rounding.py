@@ -122,6 +122,7 @@ def whole_units(kind, names):
 
 @pytest.mark.parametrize("names", [25, 70])
 @pytest.mark.parametrize("kind", SIZES)
+@pytest.mark.exhaustive
 def test_larger_pools_are_within_the_tolerance_or_their_stated_error(kind, names):
     draw, units, pd = whole_units(kind, names)
     factor = np.linspace(-6.5, 6.5, 27)

@@ -44,6 +44,7 @@ def test_only_these_figures_differ(source, explained, unknown):
     assert [figure.published for figure in differing if not figure.reason] == unknown
 
 
+@pytest.mark.exhaustive
 def test_the_cycles_figures_scatter_as_the_inferred_runs_would():
     found = comparisons(DYNAMIC_RISK)
     assert root_mean_square(found) == pytest.approx(1, abs=0.1)
