@@ -19,9 +19,10 @@ from dashboard.pages._after_waterfall import counterpart, in_one_model, losses_o
 from dashboard.pages._cycle_controls import precision
 from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.analyses.cycle._risk import at_horizon, risks
+from engine.collateral.deal import edges
 from engine.core import progress
 from engine.core.errors import InputError, NotApplicableError
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import run_of
 from engine.loss.risk import Risk, tranche_risks

@@ -67,6 +67,10 @@ class DealGraph(Record):
         return np.concatenate([node.obligor for node in self.nodes])
 
     @property
+    def is_gaussian(self) -> bool:
+        return all(node.assets.is_gaussian if node.assets else node.factor_df is None for node in self.nodes)
+
+    @property
     def names(self) -> int:
         return int(self.distinct_count().sum())
 

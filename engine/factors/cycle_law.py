@@ -3,6 +3,7 @@
 Fₜ = α·Fₜ₋₁ + √(1−α²)·εₜ drives defaults, Gₜ drives LGD, and each sector has a stationary Wⱼₜ with the same α.
 """
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,12 @@ class CycleModel(Record):
     path: tuple[float, ...]
     normalised: bool
     lgd: LgdModel | None
+    fitted: tuple[float, ...] = ()
+    """What a macro scenario makes of F in its years. `unexplained` is the deviation of F around that."""
+    unexplained: float = 0.0
+    sharpe: float = 0.0
+    """How far the pricing measure lowers the mean of each unpinned year's news."""
+    sectors_start_at_0: bool = False
 
     @property
     def years(self) -> int:
@@ -65,23 +72,22 @@ def sector_count(cycle: CycleModel) -> int:
 def factor_law(cycle: CycleModel, year: int | None = None, values: Floats | None = None) -> FactorLaw:
     """The paths to the horizon; or to `year`, given each of `values` as that year's F, in place of any pin there."""
     years, omega = year or cycle.years, cycle.exposures.omega
-    stationary = _autoregression(cycle.alpha, years, unit_first=True)[1]
+    own_sectors = _autoregression(cycle.alpha, years, unit_first=not cycle.sectors_start_at_0)[1]
     mean, loadings = _unconditional(cycle, years)
     if omega < 1:
-        loadings[SECTORS, :, -years:] = stationary
+        loadings[SECTORS, :, -years:] = own_sectors
+    if cycle.fitted:
+        mean, loadings = _under_macro(cycle, mean, loadings)
     pins = {index: np.array([value]) for index, value in enumerate(cycle.path[:years])}
     for index, value in (pins if values is None else pins | {years - 1: values}).items():
-        own = loadings[ECONOMY, index]
-        gain = loadings @ own / (own @ own)
-        mean = mean + (value - mean[:, ECONOMY, index])[:, None, None] * gain
-        loadings = loadings - gain[:, :, None] * own
+        mean, loadings, _ = _given(mean, loadings, index, value)
     pool = cycle.exposures
     shares = np.bincount(pool.sector, pool.weight) if omega < 1 else np.ones(1)
     concentration = float(np.linalg.norm(shares))
     recovery = _RECOVERY_INFLUENCE * cycle.lgd.sigma * np.sqrt(cycle.lgd.weight) if cycle.lgd else 0.0
     influence = np.array([np.sqrt(omega), recovery, np.sqrt(1 - omega) * concentration])
     loadings, importance = _principal(loadings, influence)
-    (by_sector,), sector_importance = _principal(stationary[None], np.ones(1))
+    (by_sector,), sector_importance = _principal(own_sectors[None], np.ones(1))
     contrasts = np.repeat(_CONTRAST_INFLUENCE * influence[SECTORS] * sector_importance, len(shares) - 1)
     order = np.argsort(-np.concatenate([importance, contrasts]), kind="stable")
     return FactorLaw(mean, loadings, omega, shares / concentration, by_sector, order)
@@ -96,6 +102,33 @@ def given_economy(law: FactorLaw, scores: Floats) -> FactorLaw | None:
     return law._replace(
         mean=law.mean + scores[:, None, None] * gain, loadings=law.loadings - gain[:, :, None] * own / deviation
     )
+
+
+def economy_shift(cycle: CycleModel) -> float:
+    """How far the cycle's `sharpe` lowers the economy M, in its own deviations; 0 if every year is pinned."""
+    real, priced = factor_law(dataclasses.replace(cycle, sharpe=0.0)), factor_law(cycle)
+    deviation = float(np.linalg.norm(real.loadings[ECONOMY].sum(axis=0)))
+    return float((real.mean - priced.mean)[0, ECONOMY].sum()) / deviation if deviation >= _NO_MOVE else 0.0
+
+
+def _given(mean: Floats, loadings: Floats, index: int, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """The law given each of `values` as one year's F; and how far each factor moves with that F."""
+    own = loadings[ECONOMY, index]
+    gain = loadings @ own / (own @ own)
+    return mean + (values - mean[:, ECONOMY, index])[:, None, None] * gain, loadings - gain[:, :, None] * own, gain
+
+
+def _under_macro(cycle: CycleModel, mean: Floats, loadings: Floats) -> tuple[Floats, Floats]:
+    """The scenario's years are pinned to values that are themselves uncertain: the fit, and a stationary AR(1)."""
+    years = min(len(cycle.fitted), mean.shape[2])
+    residuals = cycle.unexplained * _autoregression(cycle.alpha, years, unit_first=True)[1]
+    news = cycle.unexplained * _autoregression(cycle.alpha, years, unit_first=False)[1].sum(axis=1)
+    on_residuals = np.zeros((*loadings.shape[:2], years))
+    for index in range(years):
+        value = np.array([cycle.fitted[index] - cycle.sharpe * news[index]])
+        mean, loadings, gain = _given(mean, loadings, index, value)
+        on_residuals += gain[:, :, None] * (residuals[index] - on_residuals[ECONOMY, index])
+    return mean, np.concatenate([loadings, on_residuals], axis=2)
 
 
 def _autoregression(alpha: float, years: int, *, unit_first: bool) -> tuple[Floats, Floats]:
@@ -125,7 +158,8 @@ def _unconditional(cycle: CycleModel, years: int) -> tuple[Floats, Floats]:
         describe(RECOVERY, cycle.lgd.alpha, cycle.f0 if cycle.lgd.g0 is None else cycle.lgd.g0, cycle.lgd.correlation)
     elif cycle.lgd:
         describe(RECOVERY, cycle.alpha, cycle.f0, 1.0)
-    return mean, loadings
+    priced = slice(1 + len(cycle.fitted or cycle.path), 1 + years)
+    return mean - cycle.sharpe * loadings[:, :, priced].sum(axis=2), loadings
 
 
 def _principal(loadings: Floats, influence: Floats) -> tuple[Floats, Floats]:

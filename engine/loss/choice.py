@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri
 
-from engine.collateral.deal_graph import DealGraph, LabelledGraph, deal_graph, standalone
+from engine.collateral.deal import graph_of
+from engine.collateral.deal_graph import DealGraph, standalone
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats
 from engine.core.cache import cached
@@ -64,21 +65,7 @@ def target_losses(scenario: Scenario) -> LossModel:
     return deal_losses(scenario) if scenario.targets.model == "copula" else circular_inputs(scenario).loss
 
 
-def graph_of(scenario: Scenario) -> LabelledGraph:
-    return deal_graph(scenario.pool, scenario)
-
-
-def underlying_exposures(scenario: Scenario) -> Exposures:
-    """The pool's names; for one that holds tranches, those below them, weighted pro rata."""
-    return graph_of(scenario).graph.underlying if scenario.pool.holdings else exposures_of(scenario)
-
-
 def deal_factors(scenario: Scenario) -> Floats:
     """The profile's, then the economy at 1 in 100 and at the confidence level."""
     rare = factor_value(ndtri([0.01, 1 - scenario.confidence]), scenario.pool.copula.factor_df)
     return np.concatenate([PROFILE_FACTORS, rare])
-
-
-def edges(scenario: Scenario) -> tuple[Floats, Floats]:
-    """The tranches' attachment and detachment points."""
-    return np.array([t.attach for t in scenario.tranches]), np.array([t.detach for t in scenario.tranches])

@@ -7,9 +7,11 @@ from pydantic import Field
 from engine.core.limits import MAX_HORIZON, MAX_PATHS
 from engine.core.schema import Flag, Fraction, Number, Schema, Whole
 from engine.ratings.symbols import Rating
+from engine.scenario.macro import Macro
 
 FactorValue = Annotated[Number, Field(ge=-8, le=8)]
 ReverseInput = Literal["f0", "held_factor", "pd_multiplier", "lgd_add"]
+Precision = Literal["quick", "standard", "high"]
 HistoryName = Literal["sp_speculative", "sp_all", "moodys_speculative", "moodys_all", "own"]
 
 
@@ -42,7 +44,10 @@ class DefaultHistory(Schema):
 
 
 class Cycle(Schema):
-    """The factor is an AR(1) with persistence `alpha`, from `f0` (None: through the cycle). `path` pins years."""
+    """The factor is an AR(1) with persistence `alpha`, from `f0` (None: through the cycle). `path` pins years.
+
+    A `macro` scenario takes the place of both.
+    """
 
     alpha: Fraction = 0.8
     f0: FactorValue | None = None
@@ -51,10 +56,24 @@ class Cycle(Schema):
     lgd: LgdModel = LgdModel()
     reverse: Reverse = Reverse()
     history: DefaultHistory = DefaultHistory()
+    macro: Macro | None = None
+
+    @property
+    def has_foresight(self) -> bool:
+        """Whether it says what the coming years bring, which nobody who gives a rating today would know."""
+        return bool(self.path or self.macro)
+
+    @property
+    def economy_is_set(self) -> bool:
+        return self.has_foresight or self.f0 is not None
 
 
 class Simulation(Schema):
-    """`paths` overrides the number that an analysis would choose for itself."""
+    """`paths` overrides the number that an analysis would choose for itself.
+
+    `precision` is that of the loss at the horizon under the cycle, and of the dashboard's simulations.
+    """
 
     paths: Annotated[Whole, Field(ge=64, le=MAX_PATHS)] | None = None
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = 0
+    precision: Precision = "quick"

@@ -16,6 +16,7 @@ from engine.ratings.scales import Measure, Scale, ScaleChoice
 from engine.scenario.cashflows import CashFlows
 from engine.scenario.cycle import Cycle, Simulation
 from engine.scenario.diversification import Diversification
+from engine.scenario.migration import Migration
 from engine.scenario.pool import NO_SECTOR, Asset, Deal, Pool, check_not_within
 from engine.scenario.portfolio import Portfolio
 from engine.scenario.quality import QualityLimits
@@ -25,6 +26,8 @@ from engine.scenario.structuring import Pricing, Targets
 from engine.scenario.tranche import Tranche
 
 FORMAT = 1
+
+Model = Literal["single_period", "cycle"]
 
 
 class Scenario(Schema):
@@ -38,8 +41,8 @@ class Scenario(Schema):
     horizon: Annotated[Whole, Field(ge=1, le=MAX_HORIZON)] = 5
     pool: Pool
     tranches: Annotated[tuple[Tranche, ...], Field(max_length=MAX_TRANCHES)] = ()
-    model: Literal["single_period", "cycle"] = "single_period"
-    """The one under which `waterfall` simulates defaults."""
+    model: Model = "single_period"
+    """Of the pool's defaults. Every analysis that can follows it, and the others say which they used."""
     confidence: Annotated[Number, Field(ge=0.5, le=0.999999)] = 0.999
     rating_scale: Scale = ScaleChoice()
     rating_measure: Measure = "expected_loss"
@@ -47,6 +50,7 @@ class Scenario(Schema):
     cashflows: CashFlows = CashFlows()
     quality: QualityLimits = QualityLimits()
     cycle: Cycle = Cycle()
+    migration: Migration = Migration()
     stresses: Annotated[tuple[NamedStress, ...], Field(max_length=MAX_STRESSES)] = ()
     simulation: Simulation = Simulation()
     targets: Targets = Targets()
@@ -153,6 +157,10 @@ class Scenario(Schema):
                 "cashflows.call": None if (self.cashflows.call or 0) > years else self.cashflows.call,
             }
         )
+
+    def without_foresight(self) -> Self:
+        """The deal as it is known today: with its F₀, but no pinned years or macro scenario."""
+        return self.with_values({"cycle.path": (), "cycle.macro": None}) if self.cycle.has_foresight else self
 
     @property
     def has_cash_flow_terms(self) -> bool:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from engine.collateral.deal import graph_of
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, fields_at, standard_error
 from engine.core.records import Record
 from engine.factors.gaussian import conditional_pd
 from engine.kernels.payoff import tranche_loss
-from engine.loss.choice import PROFILE, PROFILE_FACTORS, graph_of
+from engine.loss.choice import PROFILE, PROFILE_FACTORS
 from engine.loss.distribution import LossDistribution
 from engine.loss.look_through.losses import SimulatedLosses
 from engine.scenario import Scenario

@@ -11,12 +11,13 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from engine.collateral.deal import underlying_exposures
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, fields_at, standard_error, total
 from engine.core.records import Record
-from engine.loss.choice import deal_losses, underlying_exposures
+from engine.loss.choice import deal_losses
 from engine.loss.look_through.losses import SimulatedLosses
 from engine.scenario import Scenario, Tranche
 from engine.valuation.bond_representation import bond_representations, fits_by_batch, require_gaussian

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from engine.analyses import analysis_names, find_analysis
+from engine.collateral.deal import edges
 from engine.core.errors import NotApplicableError
 from engine.core.records import Record
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.scenario import preset
 from tests.enumeration import deal, inexact_deals
 

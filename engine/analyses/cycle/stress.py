@@ -12,12 +12,13 @@ from engine.analyses.cycle._risk import (
     stressed_risks,
     unpinned,
 )
+from engine.collateral.deal import edges
 from engine.core import progress
 from engine.core.errors import check_choice
 from engine.core.estimate import as_jackknife, exact
 from engine.core.records import Record, Result
 from engine.factors.cycle_paths import REPLICATES
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.core.arrays import Floats
 from engine.core.records import Record
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.dependence.equal_pools import EqualPools
 from engine.scenario import Scenario
 

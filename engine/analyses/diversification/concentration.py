@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -9,7 +10,7 @@ from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, fields_at, of_means
 from engine.core.records import Record, Result
 from engine.factors.gaussian import implied_correlation
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.dependence.systematic_variance import (
     bond_variances,
     conditional_loss_moments,

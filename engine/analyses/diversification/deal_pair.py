@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from engine.collateral.bullets import as_bullets
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.estimate import Estimate, fields_at, mean_of, of_means, ratio
 from engine.core.records import Record, Result, scalars
 from engine.factors.gaussian import implied_correlation
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.dependence.two_deals import Side, joint_hits
 from engine.scenario import Scenario
 from engine.scenario.names import obligor_key

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import check_whole
 from engine.core.estimate import Estimate
 from engine.core.records import Record, Result
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.exact.contributions import loss_contributions
 from engine.scenario import Scenario
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, fields_at
 from engine.core.records import Record, Result
-from engine.loss.choice import edges
 from engine.loss.dependence.equal_pools import EqualPools, equal_pools
 from engine.scenario import Scenario
 

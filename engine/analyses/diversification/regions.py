@@ -4,13 +4,13 @@ import numpy as np
 
 from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
 from engine.collateral.bullets import as_bullets
+from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.collateral.rows import distinct_rows, take_obligors
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import fields_at
 from engine.core.records import Record, Result
-from engine.loss.choice import edges
 from engine.loss.dependence.equal_pools import EqualPools, equal_pools
 from engine.scenario import Scenario
 

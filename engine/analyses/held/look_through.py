@@ -14,12 +14,13 @@ from engine.analyses.held._holdings import (
     single_bond,
     with_bonds_for_holdings,
 )
+from engine.collateral.deal import edges, graph_of
 from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.records import Result
-from engine.loss.choice import deal_factors, deal_losses, edges, graph_losses, graph_of
+from engine.loss.choice import deal_factors, deal_losses, graph_losses
 from engine.loss.distribution import LossDistribution
 from engine.loss.risk import Risk, tranche_risks
 from engine.ratings.scales import rating_scale

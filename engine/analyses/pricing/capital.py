@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of, own_exposures, shock_moves
 from engine.collateral.schedule import Schedule
 from engine.core.arrays import Floats
 from engine.core.records import Record, Result
-from engine.loss.choice import AT_CONFIDENCE, deal_losses, edges
+from engine.loss.choice import AT_CONFIDENCE, deal_losses
 from engine.loss.distribution import LossDistribution
 from engine.ratings.symbols import notch_of
 from engine.scenario import Pool, Scenario, Shock, Tranche

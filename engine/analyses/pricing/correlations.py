@@ -6,12 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from scipy.interpolate import BSpline, PPoly, make_interp_spline
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.records import Record, Result
 from engine.loss.approximate.flat_correlation import POSITIONS, flat_correlation_losses, rho_at
-from engine.loss.choice import edges
 from engine.scenario import Scenario, Tranche
 from engine.valuation.swap_legs import coupon_of, quarter_ends, tranche_legs
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from engine.collateral.bullets import as_bullets
+from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, exact, fields_at
 from engine.core.records import Record, Result
-from engine.loss.choice import edges
 from engine.loss.exact.single_period import loss_distribution
 from engine.scenario import Scenario
 from engine.valuation.swap_legs import coupon_of, pool_legs, quarter_ends, tranche_legs

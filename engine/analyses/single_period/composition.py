@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.analyses.held._holdings import losses_below, measure_holdings
+from engine.collateral.deal import graph_of, underlying_exposures
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.estimate import exact
 from engine.core.records import Record, Result, scalars
-from engine.loss.choice import deal_factors, graph_of, underlying_exposures
+from engine.loss.choice import deal_factors
 from engine.ratings.scales import RatingScale, rating_factors, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
 from engine.scenario import Asset, Pool, Scenario

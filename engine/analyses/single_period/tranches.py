@@ -5,19 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
+from engine.collateral.deal import edges, underlying_exposures
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, exact
 from engine.core.records import Record, Result
 from engine.factors.copula import bond_pd_given_economy, factor_score
-from engine.loss.choice import (
-    AT_CONFIDENCE,
-    ONE_IN_100,
-    PROFILE,
-    PROFILE_FACTORS,
-    deal_losses,
-    edges,
-    underlying_exposures,
-)
+from engine.loss.choice import AT_CONFIDENCE, ONE_IN_100, PROFILE, PROFILE_FACTORS, deal_losses
 from engine.loss.risk import tranche_risks
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.records import Record, Result, scalars
-from engine.loss.choice import deal_losses, edges
+from engine.loss.choice import deal_losses
 from engine.loss.dependence.equal_pools import equal_pools
 from engine.scenario import Scenario
 

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from engine.collateral.deal import edges, graph_of, underlying_exposures
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_whole
 from engine.core.records import Record, Result
 from engine.factors.gaussian import joint_pd
-from engine.loss.choice import PROFILE, PROFILE_FACTORS, deal_losses, edges, graph_of, underlying_exposures
+from engine.loss.choice import PROFILE, PROFILE_FACTORS, deal_losses
 from engine.loss.dependence.equal_pools import equal_pools
 from engine.scenario import Scenario
 from engine.valuation.bond_representation import Bond, bond_representations, require_gaussian

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -11,7 +12,6 @@ from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.large_pool import large_pool_loss
 from engine.loss.approximate.lognormal import LognormalLoss, pool_inputs
 from engine.loss.attachments import quantiles
-from engine.loss.choice import edges
 from engine.loss.exact.single_period import loss_distribution
 from engine.loss.model import LossModel
 from engine.loss.risk import Risk, tranche_risks

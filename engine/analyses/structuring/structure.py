@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
+from engine.collateral.deal import edges
 from engine.core.estimate import exact, fields_at, quotient
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.lognormal import circular_inputs
 from engine.loss.attachments import THINNEST, lowest_attachment, quantiles, reach_probability
-from engine.loss.choice import deal_losses, edges, target_losses
+from engine.loss.choice import deal_losses, target_losses
 from engine.loss.model import LossModel
 from engine.loss.risk import rated_figure
 from engine.ratings.scales import RatingScale, rating_scale

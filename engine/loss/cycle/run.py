@@ -2,17 +2,20 @@
 
 import dataclasses
 import math
-from typing import Any, Literal, Self
+from typing import Any, Self
 
-from engine.collateral.exposures import exposures_of
+import numpy as np
+
+from engine.collateral.deal import edges, graph_of
+from engine.collateral.deal_graph import DealGraph, standalone
+from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError, check_choice
 from engine.factors.cycle_law import CycleModel
 from engine.factors.cycle_paths import REPLICATES
-from engine.loss.choice import edges
+from engine.factors.macro import macro_factor
 from engine.scenario import Scenario
-
-Precision = Literal["quick", "standard", "high"]
+from engine.scenario.cycle import Precision as Precision
 
 _EFFORT = {"quick": 1, "standard": 32, "high": 256}
 _QUICK_NANOSECONDS = 1.5e8
@@ -27,9 +30,22 @@ class Run(CycleModel):
     """As a multiple of a quick run's."""
     paths: int | None
     seed: int
+    graph: DealGraph | None = None
+    """Of a pool that holds tranches. Its `exposures` are then the names below them, weighted pro rata."""
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
+
+    def on(self, pool: Exposures | DealGraph) -> Self:
+        """The same cycle for another pool."""
+        if isinstance(pool, Exposures):
+            return self.replace(exposures=pool, graph=None)
+        if len(pool.nodes) == 1 and pool.top.assets:
+            return self.on(standalone(pool.top.assets))
+        return self.replace(exposures=standalone(pool.underlying), graph=pool)
+
+    def without_tranches(self) -> Self:
+        return self.replace(attach=np.empty(0), detach=np.empty(0))
 
     def path_count(self, quick_paths: int, nanoseconds_a_path: float, share: float = 1.0) -> int:
         """The paths that an estimator wants, or the fewer that a large pool can afford; or a `share` of the user's.
@@ -43,24 +59,29 @@ class Run(CycleModel):
         return max(2 ** round(math.log2(min(wanted, affordable))), _FEWEST_PATHS)
 
 
-def run_of(scenario: Scenario, precision: Precision, share: float = 1.0) -> Run:
-    """An analysis that makes many runs gives each a `share` of the effort. Small pools keep a quick run's paths."""
+def run_of(scenario: Scenario, precision: Precision, share: float = 1.0, graph: DealGraph | None = None) -> Run:
+    """For the deal's pool, or another `graph`. An analysis that makes many runs gives each a `share` of the effort."""
     check_choice("precision", precision, Precision)
-    if not scenario.pool.copula.is_gaussian:
+    graph = graph or (graph_of(scenario).graph if scenario.pool.holdings else None)
+    if not (graph.is_gaussian if graph else scenario.pool.copula.is_gaussian):
         raise NotApplicableError(
             "The credit cycle is defined for the Gaussian model only, and this pool uses the double-t model."
         )
     cycle, (attach, detach) = scenario.cycle, edges(scenario)
-    return Run(
-        exposures=exposures_of(scenario),
+    fitted, unexplained = macro_factor(cycle.macro, cycle.history) if cycle.macro else ((), 0.0)
+    run = Run(
+        exposures=graph.underlying if graph else exposures_of(scenario),
         attach=attach,
         detach=detach,
         alpha=cycle.alpha,
-        f0=cycle.f0,
-        path=cycle.path,
+        f0=None if cycle.macro else cycle.f0,
+        path=() if cycle.macro else cycle.path,
+        fitted=fitted,
+        unexplained=unexplained,
         normalised=cycle.normalised,
         lgd=None if cycle.lgd.model == "fixed" or cycle.lgd.sigma == 0 else cycle.lgd,
         effort=max(_EFFORT[precision] * share, _LEAST_BUDGET),
         paths=scenario.simulation.paths,
         seed=scenario.simulation.seed,
     )
+    return run.on(graph) if graph else run

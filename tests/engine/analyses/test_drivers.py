@@ -7,8 +7,8 @@ from scipy.stats import binom, norm
 from engine.analyses.diversification.drivers import drivers
 from engine.analyses.single_period.pool import pool
 from engine.analyses.single_period.tranches import tranches
+from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
-from engine.loss.choice import edges
 from engine.loss.exact.contributions import loss_contributions
 from tests.enumeration import Enumeration, deal, uneven_names
 

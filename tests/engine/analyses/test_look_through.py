@@ -10,8 +10,9 @@ from engine.analyses.held.look_through import look_through
 from engine.analyses.single_period.composition import composition
 from engine.analyses.single_period.pool import pool
 from engine.analyses.single_period.tranches import tranches
+from engine.collateral.deal import graph_of
 from engine.core.errors import NotApplicableError
-from engine.loss.choice import deal_losses, graph_of
+from engine.loss.choice import deal_losses
 from engine.loss.look_through.losses import simulated_losses
 from engine.published.collateral import cdo_squared, published_cases
 from engine.scenario import Scenario, preset
