@@ -11,12 +11,12 @@ from dashboard.pages._cycle_controls import precision
 from engine.analyses.cashflow.waterfall import NoteRisk, waterfall
 from engine.analyses.cycle._risk import at_horizon, knowing_as_much, risks
 from engine.analyses.single_period.tranches import TrancheMeasures, tranches
-from engine.cashflow.rated_bonds import bond_losses
 from engine.collateral.deal import edges
 from engine.core.arrays import Floats
 from engine.loss.choice import ONE_IN_100, PROFILE, deal_losses
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
+from engine.loss.rated_bonds import bond_losses
 from engine.loss.risk import Risk, tranche_risks
 from engine.scenario import Scenario, Tranche
 from engine.scenario.cashflows import CashFlows

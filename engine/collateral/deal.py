@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.collateral.deal_graph import LabelledGraph, deal_graph
+from engine.collateral.deal_graph import DealGraph, LabelledGraph, deal_graph
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core.arrays import Floats
 from engine.scenario import Scenario
@@ -10,6 +10,11 @@ from engine.scenario import Scenario
 
 def graph_of(scenario: Scenario) -> LabelledGraph:
     return deal_graph(scenario.pool, scenario)
+
+
+def pool_graph(scenario: Scenario) -> DealGraph:
+    """Without its labels, which is quicker for a pool that holds nothing."""
+    return graph_of(scenario).graph if scenario.pool.holdings else DealGraph.of(exposures_of(scenario))
 
 
 def underlying_exposures(scenario: Scenario) -> Exposures:

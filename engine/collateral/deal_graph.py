@@ -6,7 +6,7 @@ W, so the obligor defaults in both or in neither wherever the deals agree on its
 
 import dataclasses
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -53,6 +53,19 @@ class DealGraph(Record):
 
     nodes: tuple[PoolNode, ...]
 
+    @classmethod
+    def of(cls, pool: Exposures) -> "DealGraph":
+        """A pool that holds nothing."""
+        nothing = dict.fromkeys(("attach", "detach", "notional"), np.empty(0))
+        held = np.empty(0, dtype=np.int64)
+        return cls(
+            nodes=(PoolNode(assets=pool, obligor=pool.obligors, factor_df=pool.factor_df, held=held, **nothing),)
+        )
+
+    def changed(self, change: Callable[[Exposures], Exposures]) -> "DealGraph":
+        """With a change made to the names at every level."""
+        return DealGraph(nodes=tuple(dataclasses.replace(x, assets=x.assets and change(x.assets)) for x in self.nodes))
+
     @cached_property
     def digest(self) -> str:
         return fingerprint(self.nodes)
@@ -88,6 +101,14 @@ class DealGraph(Record):
     @cached_property
     def line_starts(self) -> Ints:
         return np.cumsum([0, *(len(node.obligor) for node in self.nodes)])
+
+    @cached_property
+    def layout(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """As `pass_losses_up` takes it."""
+        nodes = self.nodes
+        holdings = np.hstack([np.array([node.attach, node.detach, node.weight]) for node in nodes])
+        holding_starts = np.cumsum([0, *(len(node.held) for node in nodes)])
+        return self.line_starts, holding_starts, np.concatenate([node.held for node in nodes]), holdings
 
     @cached_property
     def max_losses(self) -> Floats:
@@ -157,7 +178,8 @@ def merged(pools: Sequence[tuple[Exposures, float]]) -> Exposures:
 
 def standalone(assets: Exposures) -> Exposures:
     """With its sectors numbered from 0, so that a pool finds its own results in the cache wherever it is held."""
-    return assets.replace(sector=np.unique(assets.sector, return_inverse=True)[1])
+    used, sector = np.unique(assets.sector, return_inverse=True)
+    return assets if used[-1] == len(used) - 1 else assets.replace(sector=sector)
 
 
 _recent: MemoryStore[LabelledGraph] = MemoryStore(capacity=1_000_000)

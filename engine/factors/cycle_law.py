@@ -44,6 +44,11 @@ class CycleModel(Record):
     def years(self) -> int:
         return self.exposures.cumulative_pd.shape[1]
 
+    @property
+    def keeps_expected_loss(self) -> bool:
+        """Whether each name's is its PD times its LGD, as in the single period."""
+        return self.f0 is None and not (self.path or self.fitted or self.lgd)
+
 
 class FactorLaw(NamedTuple):
     """F, G and the sectors' common move are `mean + loadings @ z`, for standard normal z (see `_principal`)."""

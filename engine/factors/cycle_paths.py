@@ -9,7 +9,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.estimate import leaving_one_out
 from engine.core.threads import chunks, run_threaded
 from engine.factors.cycle_law import ECONOMY, RECOVERY, SECTORS, FactorLaw
-from engine.factors.sampler import NO_TILT, Draws, Sampler, Tilt, turned
+from engine.factors.sampler import NO_TILT, Sampler, Tilt, turned
 
 Found = TypeVar("Found")
 
@@ -18,6 +18,7 @@ TOWARDS_BAD_PATHS = Tilt(means=(-0.5,), spread=1.5)
 BOTH_WAYS = Tilt(spread=1.3)
 
 _FURTHEST_RECOVERY = 10.0
+_NO_WEIGHTS = np.empty(0)
 
 
 class Paths(NamedTuple):
@@ -51,7 +52,7 @@ class PathSampler(NamedTuple):
 
         def batch(task: int) -> Found:
             draws = sampler.draw(points[task // len(variants)])
-            return work(self._paths(draws, variants[task % len(variants)]))
+            return work(paths_of(self.law, draws.normals, draws.keys, draws.weights, variants[task % len(variants)]))
 
         return run_threaded(batch, range(len(points) * len(variants)))
 
@@ -72,22 +73,25 @@ class PathSampler(NamedTuple):
         assert totals is not None
         return (leaving_one_out(totals).T / leaving_one_out(weights).T).T
 
-    def _paths(self, draws: Draws, variants: slice) -> Paths:
-        law, (normals, weights, keys), count = self.law, draws, len(draws.keys)
-        _, years, dimensions = law.loadings.shape
-        moves = (normals[:dimensions].T @ law.loadings.reshape(3 * years, dimensions).T).reshape(count, 3, years)
-        factors = law.mean[variants, None] + moves
-        sectors = np.sqrt(law.omega) * factors[:, :, ECONOMY, :, None]
-        if law.omega < 1:
-            sectors = sectors + np.sqrt(1 - law.omega) * _own_factors(law, moves[:, SECTORS], normals[dimensions:])
-        return Paths(
-            economy=factors[:, :, ECONOMY].reshape(-1, years),
-            recovery=factors[:, :, RECOVERY].reshape(-1, years).clip(-_FURTHEST_RECOVERY, _FURTHEST_RECOVERY),
-            sectors=np.ascontiguousarray(sectors.reshape(-1, years, len(law.sector_mix))),
-            keys=np.tile(keys, len(factors)),
-            weights=weights.reshape(-1, REPLICATES),
-            variants=variants,
-        )
+
+def paths_of(
+    law: FactorLaw, normals: Floats, keys: Ints, weights: Floats = _NO_WEIGHTS, variants: slice = slice(0, 1)
+) -> Paths:
+    """From standard normals with the shape (coordinates, paths)."""
+    (_, years, dimensions), count = law.loadings.shape, len(keys)
+    moves = (normals[:dimensions].T @ law.loadings.reshape(3 * years, dimensions).T).reshape(count, 3, years)
+    factors = law.mean[variants, None] + moves
+    sectors = np.sqrt(law.omega) * factors[:, :, ECONOMY, :, None]
+    if law.omega < 1:
+        sectors = sectors + np.sqrt(1 - law.omega) * _own_factors(law, moves[:, SECTORS], normals[dimensions:])
+    return Paths(
+        economy=factors[:, :, ECONOMY].reshape(-1, years),
+        recovery=factors[:, :, RECOVERY].reshape(-1, years).clip(-_FURTHEST_RECOVERY, _FURTHEST_RECOVERY),
+        sectors=np.ascontiguousarray(sectors.reshape(-1, years, len(law.sector_mix))),
+        keys=np.tile(keys, len(factors)),
+        weights=weights.reshape(-1, REPLICATES),
+        variants=variants,
+    )
 
 
 def _own_factors(law: FactorLaw, common: Floats, normals: Floats) -> Floats:

@@ -27,6 +27,11 @@ class LossModel(Record):
         """For curves of many points: it answers at once, even where that leaves an error above the tolerance."""
         return self
 
+    @property
+    def as_rated(self) -> "LossModel":
+        """What someone who gives a rating today knows, which is nothing of the years to come."""
+        return self
+
     def hit_probability(self, attach: ArrayLike) -> Floats:
         """P[L > attach]."""
         return self.hit(attach).value

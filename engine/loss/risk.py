@@ -1,5 +1,6 @@
 """A tranche's hitting probability and expected loss, and the rating that they earn."""
 
+from dataclasses import replace
 from functools import partial
 
 from numpy.typing import ArrayLike
@@ -20,7 +21,7 @@ class Risk(Record):
     expected_loss: float
     expected_loss_error: float
     rating: str | None
-    """None only where years of the credit cycle are pinned."""
+    """None only in a stress of the credit cycle that pins years or follows a macro scenario."""
 
 
 def implied_rating(scenario: Scenario, figure: float) -> str:
@@ -35,9 +36,13 @@ def rated(scenario: Scenario, hit: Estimate[float], loss: Estimate[float]) -> Ri
 
 
 def tranche_risks(scenario: Scenario, model: LossModel, attach: ArrayLike, detach: ArrayLike) -> list[Risk]:
-    """Each tranche's risk under a `model` of the pool's loss."""
+    """Each tranche's risk under a `model` of the pool's loss, with the rating that it would be given today."""
     hit, loss = model.hit(attach), model.loss(attach, detach)
-    return [rated(scenario, hit.at(i), loss.at(i)) for i in range(len(hit.value))]
+    risks = [rated(scenario, hit.at(i), loss.at(i)) for i in range(len(hit.value))]
+    if (known := model.as_rated) is model:
+        return risks
+    today = tranche_risks(scenario, known, attach, detach)
+    return [replace(risk, rating=rated_today.rating) for risk, rated_today in zip(risks, today, strict=True)]
 
 
 def rated_figure(

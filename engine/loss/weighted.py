@@ -18,7 +18,9 @@ def shares(by_replicate: Floats) -> Estimate[Floats]:
 
 
 class WeightedLosses(Record):
-    """Independent replicates of paths, with shape (replicates, paths). The weights of each replicate add up to 1."""
+    """Independent replicates of paths, with shape (replicates, paths). The weights of a replicate add up to about 1,
+    and on average to exactly that.
+    """
 
     loss: Floats
     weight: Floats
@@ -42,7 +44,10 @@ class WeightedLosses(Record):
         ranked, mass, moment = self._ranked
         first = np.array([np.searchsorted(line, hit_level(levels), side="right") for line in ranked])
         chance = np.take_along_axis(mass, first, axis=1)
-        return np.minimum(chance, 1), np.maximum(np.take_along_axis(moment, first, axis=1) - levels * chance, 0)
+        excess = np.maximum(np.take_along_axis(moment, first, axis=1) - levels * chance, 0)
+        # What a replicate's weights lack of 1 goes to the average outcome, so that it doesn't count as scatter.
+        lacking = np.where(np.abs(1 - mass[:, :1]) > TIE, 1 - mass[:, :1], 0)
+        return np.minimum(chance + lacking * chance.mean(axis=0), 1), excess + lacking * excess.mean(axis=0)
 
     def exceedance(self, losses: ArrayLike) -> Floats:
         """P[L > loss], strictly, with shape (replicates, losses)."""

@@ -35,7 +35,12 @@ def with_case(scenario: Scenario, number: int) -> Scenario:
         raise InputError(f"The cases are numbered 1 to {len(CASES)}, not {number}.")
     case, start = CASES[number], BAD_START if scenario.cycle.f0 is None else scenario.cycle.f0
     cycle = scenario.cycle.replace(
-        alpha=case.alpha, f0=None if case.through_the_cycle else start, path=(), normalised=False, lgd=case.lgd
+        alpha=case.alpha,
+        f0=None if case.through_the_cycle else start,
+        path=(),
+        macro=None,
+        normalised=False,
+        lgd=case.lgd,
     )
     return scenario.with_values({"cycle": cycle, "shock.lgd_add": case.lgd_add})
 

@@ -158,6 +158,13 @@ class Scenario(Schema):
             }
         )
 
+    def in_model(self, model: Model) -> Self:
+        return self if model == self.model else self.replace(model=model)
+
+    def through_the_cycle(self) -> Self:
+        """The deal with nothing known of the economy, today or to come."""
+        return self.without_foresight().with_values({"cycle.f0": None, "cycle.lgd.g0": None})
+
     def without_foresight(self) -> Self:
         """The deal as it is known today: with its F₀, but no pinned years or macro scenario."""
         return self.with_values({"cycle.path": (), "cycle.macro": None}) if self.cycle.has_foresight else self

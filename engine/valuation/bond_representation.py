@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.collateral.deal import graph_of
+from engine.collateral.deal import pool_graph
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, fields_at, standard_error
@@ -11,14 +11,15 @@ from engine.factors.gaussian import conditional_pd
 from engine.kernels.payoff import tranche_loss
 from engine.loss.choice import PROFILE, PROFILE_FACTORS
 from engine.loss.distribution import LossDistribution
-from engine.loss.look_through.losses import SimulatedLosses
+from engine.loss.simulated import SimulatedLosses
 from engine.scenario import Scenario
 
 _NEGLIGIBLE = 1e-15
 
 
 class Bond(Record):
-    """The bond that stands for a tranche. `rho`, its correlation with the economy, is NaN if its fate is certain.
+    """The bond that stands for a tranche. `rho`, its correlation with the economy, is NaN if its fate or that is
+    certain.
 
     `misfit` is the widest gap between `el_profile` and the tranche's own, as a fraction of the tranche.
     """
@@ -35,8 +36,7 @@ class Bond(Record):
 
 
 def require_gaussian(scenario: Scenario, subject: str) -> None:
-    nodes = graph_of(scenario).graph.nodes if scenario.pool.holdings else ()
-    if not scenario.pool.copula.is_gaussian or any(node.assets and not node.assets.is_gaussian for node in nodes):
+    if not pool_graph(scenario).is_gaussian:
         raise NotApplicableError(f"{subject} are defined only for the Gaussian copula, and this deal uses a double t.")
 
 
@@ -49,7 +49,7 @@ def bond_representations(distribution: LossDistribution, attach: Floats, detach:
     pd = np.minimum(loss.value / divisor, 1.0)
     rho = _best_rho(pd, profile / divisor)
     fitted = lgd * conditional_pd(pd, rho, PROFILE_FACTORS[:, None])
-    rho[(pd < _NEGLIGIBLE) | (pd > 1 - 1e-12) | (profile.max(axis=0, initial=0) < _NEGLIGIBLE)] = np.nan
+    rho[(pd < _NEGLIGIBLE) | (pd > 1 - 1e-12) | ~(profile.max(axis=0, initial=0) >= _NEGLIGIBLE)] = np.nan
     misfit = np.abs(fitted - profile).max(axis=0, initial=0)
     pd_error, rho_error = loss.error / divisor, np.zeros(len(pd))
     if isinstance(distribution, SimulatedLosses):

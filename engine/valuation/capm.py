@@ -1,7 +1,8 @@
 """Zero-coupon prices in the CAPM and Merton model of “Systematic Risk of CDOs and CDO Arbitrage”.
 
 Under the pricing measure the economy's factor has mean −δ√T. Since the factor is normal, that is the same as moving
-each obligor's default threshold up by √(ρω)·δ·√T, so an exact price costs one more loss distribution.
+each obligor's default threshold up by √(ρω)·δ·√T, so an exact price costs one more loss distribution. In the cycle,
+each unpinned year's news has the mean −δ, and the bonds are priced with the shift that this gives the economy.
 """
 
 import math
@@ -17,8 +18,8 @@ from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, fields_at, standard_error, total
 from engine.core.records import Record
-from engine.loss.choice import deal_losses
-from engine.loss.look_through.losses import SimulatedLosses
+from engine.loss.choice import deal_losses, pricing_shift
+from engine.loss.simulated import SimulatedLosses
 from engine.scenario import Scenario, Tranche
 from engine.valuation.bond_representation import bond_representations, fits_by_batch, require_gaussian
 
@@ -74,15 +75,13 @@ class Pricer:
         require_gaussian(scenario, "Zero-coupon prices")
         names = underlying_exposures(scenario)
         self._horizon = scenario.horizon
-        self._shift = scenario.pricing.sharpe * math.sqrt(scenario.horizon)
+        self._shift = pricing_shift(scenario, scenario.pricing.sharpe)
         self.risk_free_price = 100 * math.exp(-scenario.pricing.rate * scenario.horizon)
         self.pool_rho = names.average_rho * names.omega
         with progress.stage(0, 0.6):
             self.real = deal_losses(scenario, change=change)
         with progress.stage(0.6, 1):
-            self._priced = deal_losses(
-                scenario, np.empty(0), lambda pool: self._as_priced(change(pool) if change else pool)
-            )
+            self._priced = deal_losses(scenario, np.empty(0), change, scenario.pricing.sharpe)
 
     def tranches(self, tranches: Sequence[Tranche]) -> tuple[TranchePrices, ...]:
         """Each tranche's prices. All are sold except the first-loss piece, which attaches at 0."""
@@ -122,9 +121,6 @@ class Pricer:
             figures[f"price{way}"] = self.risk_free_price * (1 - loss)
             figures[f"spread{way}"] = -np.log1p(-np.where(loss < 1 - 1e-12, loss, np.nan)) / self._horizon
         return figures | {"gain": size_sold * overpricing + 0.0}
-
-    def _as_priced(self, pool: Exposures) -> Exposures:
-        return pool.replace(economy_mean=-self._shift)
 
     def _risk_neutral(self, pd: Floats, rho: Floats | float) -> Floats:
         return ndtr(ndtri(pd) + np.sqrt(rho) * self._shift)

@@ -8,7 +8,7 @@ from dashboard.charts.colours import tranche_colours
 from dashboard.charts.overview import after_a_year_chart, fair_yield_chart, funds_chart, one_economy_chart
 from dashboard.elements import BP, COUNT, NUMBER, PERCENT, PRICE, Chart, Estimate, Slider, Stat, Unit
 from dashboard.elements.units import measured, one_in, value_of, years
-from engine.analyses.cycle._risk import at_horizon, unpinned
+from engine.analyses.cycle._risk import at_horizon
 from engine.analyses.pricing.pricing import pricing
 from engine.analyses.single_period.tranches import tranches
 from engine.core import progress
@@ -68,7 +68,7 @@ def _cycle(deal: Scenario, focus: int, last_year: float) -> Scene:
     bond = Bonds(deal.replace(shock=Shock()), [min(notch_of(tranche.rating), DEFAULTED_NOTCH - 1)])
 
     def losses(start: float) -> list[Estimate[float]]:
-        run = run_of(unpinned(deal).with_values({"cycle.f0": start}), "quick")
+        run = run_of(deal.without_foresight().with_values({"cycle.f0": start}), "quick")
         sides = ((at_horizon(by_year(run)), focus), (at_horizon(bond.by_year(run)), 0))
         return [jackknifed(side.expected_loss[..., index], side.resolution) for side, index in sides]
 

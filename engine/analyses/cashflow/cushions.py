@@ -40,6 +40,7 @@ class CushionsResult(Result):
     """`timings` has a line for each pattern, with the share of the defaults that falls in each year."""
 
     horizon: int
+    model: str
     pool_life: float
     timings: Floats
     tranches: tuple[NoteCushion, ...]
@@ -91,7 +92,9 @@ def cushions(scenario: Scenario) -> CushionsResult:
         )
 
     notes = tuple(map(note, range(len(scenario.tranches))))
-    return CushionsResult(horizon=scenario.horizon, pool_life=life, timings=timings, tranches=notes)
+    return CushionsResult(
+        horizon=scenario.horizon, model=scenario.model, pool_life=life, timings=timings, tranches=notes
+    )
 
 
 def _break_evens(runs: FixedRuns, timing: Floats) -> Floats:

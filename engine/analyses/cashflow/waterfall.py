@@ -32,7 +32,7 @@ _LEAST_SURVIVAL = 1e-9
 class NoteRisk(Record):
     """Losses are fractions of par, `wal` is in years, and `cash` in the pool's currency.
 
-    `rating` is implied at the note's own average life; it is None where years of the cycle are pinned. The last three
+    `rating` is implied at the note's own average life; it is None under pins or a macro scenario. The last three
     figures are by year. A loss is dated to the first year in which the note had arrears or an OC below 1.
     """
 
@@ -157,7 +157,9 @@ def _averages(deal: Scenario, precision: Precision) -> _Averages:
 @cached
 def _profiles(deal: Scenario, precision: Precision) -> _Profiles | None:
     simulation, scores = Simulation(deal), factor_score(deal_factors(deal), deal.pool.copula.factor_df)
-    paths = _affordable(*_PROFILE_PATHS[precision], simulation.cost * (ONE_IN_100 + _HEADLINE_PATHS), REPLICATES)
+    paths = _affordable(
+        *_PROFILE_PATHS[precision], simulation.cost * (len(PROFILE_FACTORS) + _HEADLINE_PATHS), REPLICATES
+    )
     parts = []
     for own_scores, own_paths in ((scores[PROFILE], paths), (scores[[ONE_IN_100]], _HEADLINE_PATHS * paths)):
         if (found := simulation.given_economy(own_scores, own_paths)) is None:
@@ -198,7 +200,7 @@ def _note(scenario: Scenario, index: int, figures: dict[str, Estimate[Floats]], 
         if not any(getattr(each, f"{test}_trigger") for each in scenario.tranches):
             own[f"{test}_failure_probability_error"] *= 0
     rated = by_measure(scenario.rating_measure, own["hit_probability"], own["expected_loss"])
-    is_pinned = scenario.model == "cycle" and bool(scenario.cycle.path)
+    is_pinned = scenario.model == "cycle" and scenario.cycle.has_foresight
     rating = (
         None if is_pinned else rating_scale(scenario.rating_scale).implied(rated, scenario.rating_measure, own["wal"])
     )

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats
 from engine.core.estimate import jackknifed
 from engine.core.records import Record
 from engine.loss.cycle.bonds import Bonds
 from engine.loss.cycle.measures import CycleMeasures, by_year
-from engine.loss.cycle.run import Run
+from engine.loss.cycle.run import Run, run_of
 from engine.loss.risk import Risk, implied_rating
 from engine.ratings.scales import Measure, by_measure, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
@@ -81,30 +80,30 @@ def stacked(found: Sequence[AtHorizon], *shape: int) -> AtHorizon:
 
 
 def base_of(stressed: Scenario, deal: Scenario) -> Scenario:
-    """What `stressed` is compared with: `deal`, with 0 for the years that the stress pins, or the F₀ that it gives.
+    """What `stressed` is compared with: `deal`, with 0 for the years that the stress pins, or the F₀ that it gives,
+    or with the baseline in place of its macro scenario.
 
     Knowing that a year was bad also rules out that it was far worse. Against a base that knew less, a crisis could
     make a senior tranche safer.
     """
-    return knowing_as_much(deal if deal.cycle.path == stressed.cycle.path else unpinned(deal), stressed)
+    is_alike = (deal.cycle.path, deal.cycle.macro) == (stressed.cycle.path, stressed.cycle.macro)
+    return knowing_as_much(deal if is_alike else deal.without_foresight(), stressed)
 
 
 def knowing_as_much(scenario: Scenario, other: Scenario) -> Scenario:
-    """`scenario` with 0 for the years, and the F₀, that only `other` gives."""
-    own = scenario.cycle
+    """`scenario` with 0 for the years, and the F₀, that only `other` gives; or the baseline for its macro scenario."""
+    own, macro = scenario.cycle, other.cycle.macro
+    if own.macro or macro:
+        return scenario if own.has_foresight or not macro else scenario.with_values({"cycle.macro": macro.baseline})
     added = (0.0,) * (min(len(other.cycle.path), scenario.horizon) - len(own.path))
     f0 = 0.0 if own.f0 is None and other.cycle.f0 is not None else own.f0
     return scenario.with_values({"cycle.f0": f0, "cycle.path": own.path + added})
 
 
-def unpinned(scenario: Scenario) -> Scenario:
-    return scenario.with_values({"cycle.path": ()})
-
-
 def ratings_unless_pinned(scenario: Scenario, found: AtHorizon) -> Sequence[str | None]:
-    """Pinned years carry no systematic risk, so a rating read off them would flatter."""
+    """Pinned years carry no systematic risk, and a macro scenario's little, so a rating read off them would flatter."""
     values = found.of(scenario.rating_measure)[0]
-    return [None] * len(values) if scenario.cycle.path else [implied_rating(scenario, value) for value in values]
+    return [None if scenario.cycle.has_foresight else implied_rating(scenario, value) for value in values]
 
 
 def risks(scenario: Scenario, found: AtHorizon) -> list[Risk]:
@@ -148,7 +147,7 @@ def rated_bonds(scenario: Scenario, run: Run, *also: int) -> tuple[list[str], li
 
     The bonds' own ratings are returned too: none is so low as to be in default already.
     """
-    calm = run.replace(exposures=exposures_of(scenario.replace(shock=Shock())), f0=None, path=())
+    calm = run_of(scenario.through_the_cycle().replace(shock=Shock()), "quick").replace(effort=run.effort)
     ratings = [implied_rating(scenario, value) for value in at_horizon(by_year(calm)).of(scenario.rating_measure)[0]]
     notches = [*(min(notch_of(rating), DEFAULTED_NOTCH - 1) for rating in ratings), *also]
     symbols = rating_scale(scenario.rating_scale).symbols

@@ -44,8 +44,10 @@ def level_after(scenario: Scenario, driver: StressInput, steps: int) -> float:
 
 
 def with_levels(scenario: Scenario, levels: Mapping[StressInput, float]) -> Scenario:
-    return scenario.with_values({STRESS_RANGES[driver].path: level for driver, level in levels.items()})
+    """A macro scenario would override F₀, so a move in that takes its place."""
+    deal = scenario.with_values({"cycle.macro": None}) if "f0" in levels else scenario
+    return deal.with_values({STRESS_RANGES[driver].path: level for driver, level in levels.items()})
 
 
-def risk_of(scenario: Scenario, precision: Precision) -> AtHorizon:
-    return at_horizon(by_year(run_of(scenario, precision, SHARE)))
+def risk_of(scenario: Scenario, precision: Precision, share: float = SHARE) -> AtHorizon:
+    return at_horizon(by_year(run_of(scenario, precision, share)))

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from engine.analyses._model import InTheCycle
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import jackknifed
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.scenario import Scenario
@@ -28,7 +29,7 @@ class TrancheCases(Record):
     cases: tuple[UnderCase, ...]
 
 
-class CasesResult(Result):
+class CasesResult(InTheCycle):
     horizon: int
     f0: float | None
     """The start of the cases that are not through the cycle."""

@@ -5,12 +5,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from engine.analyses._model import InTheCycle
 from engine.analyses.cycle._risk import RiskByYear, rated_bonds
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
 from engine.core.estimate import jackknifed
-from engine.core.records import Result
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.choice import PROFILE_FACTORS
 from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
@@ -60,7 +60,7 @@ class TrancheCycle(CycleRisk):
     rated_bond: CycleRisk
 
 
-class CycleResult(Result):
+class CycleResult(InTheCycle):
     horizon: int
     confidence: float
     paths: int
@@ -157,7 +157,7 @@ def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Pr
 
 
 def _lighter(run: Run) -> Run:
-    return run.replace(effort=max(run.effort * _FIRST_HIT_EFFORT, 1.0))
+    return run.replace(effort=max(run.effort * _FIRST_HIT_EFFORT, 1 / 2))
 
 
 def _yearly(found: _Found, at_confidence: CycleMeasures) -> dict[str, Floats]:

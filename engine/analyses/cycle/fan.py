@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from engine.analyses._model import InTheCycle
 from engine.core.arrays import Floats
-from engine.core.records import Result
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.cycle.measures import loss_quantiles
 from engine.loss.cycle.run import Precision, run_of
@@ -15,7 +15,7 @@ from engine.scenario import Scenario
 _LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 
 
-class FanResult(Result):
+class FanResult(InTheCycle):
     """Quantiles with the shape (years, levels). The factor's are exact; the loss is a fraction of the pool."""
 
     horizon: int
@@ -43,7 +43,7 @@ def fan(scenario: Scenario, *, precision: Precision = "standard") -> FanResult:
     >>> print(result.factor[:2, result.levels == 0.5].ravel().round(6))  # The median is F₀·αᵗ
     [-0.8  -0.64]
     """
-    run = run_of(scenario, precision, 1 / 4).replace(attach=np.empty(0), detach=np.empty(0))
+    run = run_of(scenario, precision, 1 / 4).without_tranches()
     law, (loss, loss_error) = factor_law(run), loss_quantiles(run, _LEVELS)
     return FanResult(
         horizon=scenario.horizon,

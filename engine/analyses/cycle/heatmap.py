@@ -3,12 +3,13 @@
 from itertools import product
 from typing import Any
 
+from engine.analyses._model import InTheCycle
 from engine.analyses.cycle._risk import stacked
 from engine.analyses.cycle._stress_inputs import StressInput, level_after, risk_of, with_levels
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import InputError, check_choice
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.cycle.run import Precision
 from engine.scenario import Scenario
 
@@ -25,7 +26,7 @@ class TrancheGrid(Record):
     expected_loss_error: Floats
 
 
-class HeatmapResult(Result):
+class HeatmapResult(InTheCycle):
     horizon: int
     x: StressInput
     y: StressInput

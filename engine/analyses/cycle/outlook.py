@@ -2,16 +2,19 @@
 
 from typing import Any
 
-from engine.analyses.cycle._risk import RiskByYear, at_horizon, base_of, rated_bonds, ratings_unless_pinned, unpinned
+from engine.analyses._model import InTheCycle
+from engine.analyses.cycle._risk import RiskByYear, at_horizon, base_of, rated_bonds, ratings_unless_pinned
 from engine.core import progress
 from engine.core.estimate import jackknifed, ratio
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.choice import deal_losses
 from engine.loss.cycle.measures import CycleMeasures, by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.scenario import Scenario
 
 STARTS = {"bad": -1.0, "neutral": 0.0, "good": 1.0, "through_the_cycle": None}
+
+_SHARE = {"quick": 1 / 2, "standard": 1.0, "high": 1.0}
 
 
 class TrancheOutlook(Record):
@@ -46,7 +49,7 @@ class TrancheOutlook(Record):
     through_the_cycle: RiskByYear
 
 
-class OutlookResult(Result):
+class OutlookResult(InTheCycle):
     horizon: int
     paths: int
     trials: int
@@ -72,17 +75,22 @@ def outlook(scenario: Scenario, *, precision: Precision = "standard") -> Outlook
     >>> print(outlook(preset("cycle")).tranches[1].neutral.hit_probability[-1].round(2))  # Published: 0.0399
     0.04
     """
-    deal = unpinned(scenario)
+    deal = scenario.without_foresight()
     sides = {"current": scenario} | {start: deal.with_values({"cycle.f0": f0}) for start, f0 in STARTS.items()}
-    sides["base"] = base_of(scenario, deal if scenario.cycle.path else sides["through_the_cycle"])
+    sides["base"] = base_of(scenario, deal if scenario.cycle.has_foresight else sides["through_the_cycle"])
     runs = {start: run_of(side, precision) for start, side in sides.items()}
+    # The starts that are there only for comparison make do with fewer paths.
+    own = [sides[start].cycle for start in ("current", "base", "through_the_cycle")]
+    runs |= {
+        start: run_of(sides[start], precision, _SHARE[precision]) for start in STARTS if sides[start].cycle not in own
+    }
     run = runs["current"]
     with progress.stage(0, 0.7):
         found = dict(zip(runs, progress.each(by_year, runs.values()), strict=True))
     with progress.stage(0.7, 0.8):
         ratings, bond_ratings, bonds = rated_bonds(scenario, run)
     with progress.stage(0.8, 1):
-        single_period = deal_losses(scenario).hit(run.attach)
+        single_period = deal_losses(scenario.in_model("single_period")).hit(run.attach)
     yearly = {start: _risks_by_year(sides[start], measures) for start, measures in found.items()}
     hit = {start: measures.hit[:, -1] for start, measures in found.items()}
     bond = {start: bonds.by_year(runs[start]).hit[:, -1] for start in ("bad", "good", "current", "base")}

@@ -4,12 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.analyses.cycle._risk import Stressed, at_horizon, base_of, risks, stressed_risks, unpinned
+from engine.analyses._model import InTheCycle
+from engine.analyses.cycle._risk import Stressed, at_horizon, base_of, risks, stressed_risks
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
 from engine.core.estimate import jackknifed
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.factors.histories import default_rates, implied_factor
 from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
@@ -51,7 +52,7 @@ class TrancheReplays(Record):
     replays: dict[str, Replayed]
 
 
-class ReplayResult(Result):
+class ReplayResult(InTheCycle):
     """Crises are keyed by their years. `paths` holds the factors that each one pins."""
 
     horizon: int
@@ -82,7 +83,7 @@ def crisis_path(scenario: Scenario, key: str) -> tuple[float, ...]:
 
 def replayed_crisis(scenario: Scenario) -> str:
     """The key of the crisis whose years the deal fixes, or nothing. That of an alias if it fixes the good years too."""
-    if not (fixed := scenario.cycle.path):
+    if scenario.cycle.macro or not (fixed := scenario.cycle.path):
         return ""
     paths = {key: crisis_path(scenario, key) for key in CRISES if key not in ALIASES}
     paths |= {key: crisis_factors(key)[: scenario.horizon] for key in ALIASES}
@@ -102,7 +103,7 @@ def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayRe
     >>> all(crisis.expected_loss > crisis.base.expected_loss for crisis in crises)
     True
     """
-    deal, paths = unpinned(scenario), {key: crisis_path(scenario, key) for key in CRISES}
+    deal, paths = scenario.without_foresight(), {key: crisis_path(scenario, key) for key in CRISES}
     crises = {path: deal.with_values({"cycle.path": path}) for path in paths.values()}
     bases = {path: base_of(crisis, deal) for path, crisis in crises.items()}
     # Crises of one length share a base.

@@ -6,13 +6,14 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import ndtri
 
+from engine.analyses._model import InTheCycle
 from engine.analyses.cycle._risk import AtHorizon, base_of, stacked
 from engine.analyses.cycle._stress_inputs import SHARE, risk_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
 from engine.core.estimate import jackknifed
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.cycle.measures import factor_given_hit
 from engine.loss.cycle.run import Precision, run_of
@@ -58,7 +59,7 @@ class TrancheReverse(Record):
     factor_given_hit_error: Floats
 
 
-class ReverseResult(Result):
+class ReverseResult(InTheCycle):
     """For a target rating, `measure` and `target` are what the scale rates on and the limit that must be passed."""
 
     horizon: int
@@ -74,8 +75,10 @@ def with_reverse_level(scenario: Scenario, lever: ReverseInput, level: float) ->
     """The scenario with a reverse stress's answer put in. `held_factor` pins every year to the level."""
     check_choice("lever", lever, ReverseInput)
     if lever == "held_factor":
-        return scenario.with_values({"cycle.path": (level,) * scenario.horizon})
-    return scenario.with_values({"cycle.f0" if lever == "f0" else f"shock.{lever}": level})
+        return scenario.with_values({"cycle.path": (level,) * scenario.horizon, "cycle.macro": None})
+    return scenario.with_values(
+        {"cycle.f0": level, "cycle.macro": None} if lever == "f0" else {f"shock.{lever}": level}
+    )
 
 
 def reverse(scenario: Scenario, *, precision: Precision = "standard") -> ReverseResult:
@@ -92,8 +95,8 @@ def reverse(scenario: Scenario, *, precision: Precision = "standard") -> Reverse
     search, run = _Search(scenario, precision), run_of(scenario, precision, SHARE)
     start = base_of(with_reverse_level(scenario, search.input, 0), scenario)
     with progress.stage(0, 0.1):
-        own, given_hit = risk_of(scenario, precision), factor_given_hit(run)
-        base = own if start.cycle == scenario.cycle else risk_of(start, precision)
+        own, given_hit = risk_of(scenario, precision, share=1), factor_given_hit(run)
+        base = own if start.cycle == scenario.cycle else risk_of(start, precision, share=1)
     with progress.stage(0.1, 0.4):
         progress.each(search.at, _LEVELS[search.input])
     with progress.stage(0.4, 1):

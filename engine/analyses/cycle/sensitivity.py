@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InTheCycle
 from engine.analyses.cycle._risk import AtHorizon, base_of, risks, stacked
 from engine.analyses.cycle._stress_inputs import STRESS_RANGES, StressInput, level_after, risk_of, with_levels
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.cycle.run import Precision
 from engine.loss.risk import Risk
 from engine.scenario import Scenario
@@ -37,7 +38,7 @@ class TrancheSensitivity(Record):
     swings: tuple[Swing, ...]
 
 
-class SensitivityResult(Result):
+class SensitivityResult(InTheCycle):
     horizon: int
     tranches: tuple[TrancheSensitivity, ...]
 
@@ -65,7 +66,7 @@ def sensitivity(scenario: Scenario, *, precision: Precision = "standard") -> Sen
     ('pd', (0.5, 1.5))
     """
     with progress.stage(0, 0.1):
-        own = risk_of(scenario, precision)
+        own = risk_of(scenario, precision, share=1)
     with progress.stage(0.1, 1):
         swings = progress.each(lambda driver: _swings(scenario, own, driver, precision), STRESS_RANGES)
     tranches = tuple(
@@ -80,9 +81,9 @@ def _swings(scenario: Scenario, own: AtHorizon, driver: StressInput, precision: 
     levels = tuple(level_after(scenario, driver, steps) for steps in _STEPS)
     sides = [with_levels(scenario, {driver: level}) for level in levels]
     start = base_of(sides[0], scenario)
-    base = own if start.cycle == scenario.cycle else risk_of(start, precision)
+    base, same_draws = own if start.cycle == scenario.cycle else risk_of(start, precision, 1), risk_of(start, precision)
     moved = progress.each(lambda side: risk_of(side, precision), sides)
-    changes = stacked([side.minus(base) for side in moved], len(levels))
+    changes = stacked([side.minus(same_draws) for side in moved], len(levels))
     return [
         Swing(driver=driver, levels=levels, **changes.figures(i), base=before, moved=tuple(after))
         for i, (before, *after) in enumerate(zip(*(risks(scenario, side) for side in (base, *moved)), strict=True))

@@ -1,6 +1,5 @@
 """Base beside stressed: what the shock and the pinned years do to each tranche, and to a bond that started like it."""
 
-from typing import Literal
 
 from engine.analyses.cycle._risk import (
     EVERY_NOTCH,
@@ -10,7 +9,6 @@ from engine.analyses.cycle._risk import (
     base_of,
     risks,
     stressed_risks,
-    unpinned,
 )
 from engine.collateral.deal import edges
 from engine.core import progress
@@ -24,8 +22,7 @@ from engine.loss.cycle.measures import by_year
 from engine.loss.cycle.run import Precision, run_of
 from engine.loss.risk import Risk
 from engine.scenario import Scenario, Shock
-
-Model = Literal["cycle", "single_period"]
+from engine.scenario.scenario import Model as Model
 
 
 class TrancheStress(Record):
@@ -43,7 +40,7 @@ class StressResult(Result):
 def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision = "standard") -> StressResult:
     """Each tranche's hitting probability, EL and rating at the horizon, before and after the scenario's stress.
 
-    The base has the same F₀, no shock, and any pinned years at 0.
+    The base has the same F₀, no shock, any pinned years at 0, and the baseline for a macro scenario.
 
     scenario: its `shock`, and the years that `cycle.path` pins.
     model: `cycle`, or `single_period`, which sees only the shock.
@@ -57,8 +54,8 @@ def stress(scenario: Scenario, *, model: Model = "cycle", precision: Precision =
     """
     check_choice("model", model, Model)
     check_choice("precision", precision, Precision)
-    scenario = scenario if model == "cycle" else unpinned(scenario)
-    base = base_of(scenario, unpinned(scenario).replace(shock=Shock()))
+    scenario = scenario if model == "cycle" else scenario.without_foresight()
+    base = base_of(scenario, scenario.without_foresight().replace(shock=Shock()))
     return StressResult(horizon=scenario.horizon, model=model, tranches=against_base(base, scenario, model, precision))
 
 
@@ -68,7 +65,7 @@ def against_base(base: Scenario, scenario: Scenario, model: Model, precision: Pr
     def measured(side: Scenario) -> AtHorizon:
         if model == "cycle":
             return at_horizon(by_year(run_of(side, precision)))
-        losses, (attach, detach) = deal_losses(side), edges(side)
+        losses, (attach, detach) = deal_losses(side.in_model(model)), edges(side)
         return AtHorizon(
             as_jackknife(losses.hit(attach), REPLICATES), as_jackknife(losses.loss(attach, detach), REPLICATES)
         )
@@ -84,7 +81,7 @@ def against_base(base: Scenario, scenario: Scenario, model: Model, precision: Pr
 
     sides = [base, scenario]
     with progress.stage(0, 0.2):
-        bonds = [] if scenario.cycle.path else progress.each(like_bonds, sides)
+        bonds = [] if scenario.cycle.has_foresight else progress.each(like_bonds, sides)
     with progress.stage(0.2, 1):
         found = progress.each(measured, sides)
     pairs = zip(risks(scenario, found[0]), stressed_risks(scenario, found, bonds), strict=True)

@@ -50,7 +50,7 @@ def stresses(scenario: Scenario, *, model: Model = "cycle", precision: Precision
     """
     check_choice("model", model, Model)
     check_choice("precision", precision, Precision)
-    calm = scenario.with_values({"shock": Shock(), "cycle.f0": None, "cycle.path": ()})
+    calm = scenario.without_foresight().with_values({"shock": Shock(), "cycle.f0": None})
 
     def run(named: NamedStress) -> NamedResult:
         stressed = under_stress(
@@ -65,7 +65,8 @@ def stresses(scenario: Scenario, *, model: Model = "cycle", precision: Precision
 def under_stress(scenario: Scenario, named: NamedStress) -> Scenario:
     """A named scenario outlives changes to the deal, so what lies past its horizon or pool is left out."""
     shock = shock_within(named.shock, scenario.pool, scenario.portfolio)
-    return scenario.with_values({"shock": shock, "cycle.f0": named.f0, "cycle.path": named.path[: scenario.horizon]})
+    economy = {"cycle.f0": named.f0, "cycle.path": named.path[: scenario.horizon], "cycle.macro": named.macro}
+    return scenario.with_values({"shock": shock} | economy)
 
 
 def absent_from(scenario: Scenario, shock: Shock) -> tuple[str, ...]:

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, fields_at, of_means
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.factors.gaussian import implied_correlation
 from engine.loss.choice import deal_losses
 from engine.loss.dependence.systematic_variance import (
@@ -50,7 +51,7 @@ class TrancheConcentration(Comparable):
     pass_through: Comparable
 
 
-class ConcentrationResult(Result):
+class ConcentrationResult(InSinglePeriod):
     horizon: int
     rho: float
     """The pool's average."""
@@ -76,6 +77,7 @@ class ConcentrationResult(Result):
         )
 
 
+@in_single_period
 def concentration(scenario: Scenario) -> ConcentrationResult:
     """How much of each tranche's risk is systematic: its normalised conditional-EL variance, and the ρ that implies.
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.bullets import as_bullets
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.estimate import Estimate, fields_at, mean_of, of_means, ratio
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.factors.gaussian import implied_correlation
 from engine.loss.choice import deal_losses
 from engine.loss.dependence.two_deals import Side, joint_hits
@@ -58,7 +59,7 @@ class TranchePair(Record):
     rho_apart_error: float
 
 
-class DealPair(Result):
+class DealPair(InSinglePeriod):
     """`pairs` takes each tranche of `deal` with each of `other`. `largest_shared` has at most 100 names."""
 
     horizon: int
@@ -78,6 +79,7 @@ class DealPair(Result):
         return self.pairs[tranche * count : (tranche + 1) * count]
 
 
+@in_single_period
 def deal_pair(scenario: Scenario, *, other: Scenario | None = None) -> DealPair:
     """The overlap of two deals, found from the names, and the correlation of every pair of their tranches.
 
@@ -176,7 +178,7 @@ def _missed_by_rounding(deals: tuple[Scenario, Scenario], chances: Floats) -> Fl
     """
     sampled, missed = mean_of(chances), np.zeros(chances.shape[1:])
     for side, deal in enumerate(deals):
-        if not (losses := deal_losses(deal)).rounding:
+        if not (losses := deal_losses(deal.in_model("single_period"))).rounding:
             continue
         gap = np.expand_dims(losses.hit_probability(edges(deal)[0]), 1 - side) - sampled.value[side]
         missed[side] = gap * (np.abs(gap) > _EXPLAINED * sampled.error[side])

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import check_whole
 from engine.core.estimate import Estimate
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.choice import deal_losses
 from engine.loss.exact.contributions import loss_contributions
 from engine.scenario import Scenario
@@ -61,7 +62,7 @@ class Breakdown(Record):
     sectors: Ranking
 
 
-class DriversResult(Result):
+class DriversResult(InSinglePeriod):
     """The pool's `shortfall`, at `confidence`, is a fraction of the pool; a tranche's EL is one of the tranche."""
 
     horizon: int
@@ -78,6 +79,7 @@ class DriversResult(Result):
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
+@in_single_period
 def drivers(scenario: Scenario, *, top: int = 10) -> DriversResult:
     """Contributions that add up to the pool's expected shortfall and to each tranche's EL, with the `top` ranked.
 

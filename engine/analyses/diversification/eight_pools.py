@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.analyses.diversification.concentration import TrancheConcentration, concentration
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.loss.attachments import lowest_attachment
 from engine.loss.choice import deal_losses
 from engine.scenario import Asset, Pool, Scenario, Tranche
@@ -30,7 +31,7 @@ class CutPool(Record):
     tranches: tuple[TrancheConcentration, ...]
 
 
-class EightPools(Result):
+class EightPools(InSinglePeriod):
     """Every pool is cut to the same expected losses. `deal` is None if the deal's pool holds tranches."""
 
     senior_target: float
@@ -43,6 +44,7 @@ class EightPools(Result):
         return [scalars(pool, "pool.") | scalars(tranche) for pool in pools for tranche in pool.tranches]
 
 
+@in_single_period
 def eight_pools(scenario: Scenario) -> EightPools:
     """Concentration with ω, the number of names and ρ each low and high, and then for this deal's pool.
 

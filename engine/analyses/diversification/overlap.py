@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, fields_at
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.dependence.equal_pools import EqualPools, equal_pools
 from engine.scenario import Scenario
 
@@ -36,7 +37,7 @@ class TrancheOverlap(Record):
     outside_r2_error: float
 
 
-class OverlapResult(Result):
+class OverlapResult(InSinglePeriod):
     """`apart`, `with_shared` and `outside` run over `subordination`, and each tranche's `by_share` over `shares`."""
 
     horizon: int
@@ -54,6 +55,7 @@ class OverlapResult(Result):
     tranches: tuple[TrancheOverlap, ...]
 
 
+@in_single_period
 def overlap(scenario: Scenario) -> OverlapResult:
     """Correlation with a tranche of an equal pool that holds `diversification.shared_share` of the same names.
 

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod
 from engine.core.arrays import Bools, Floats, Ints
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.loss.dependence.sector_variance import Variance, bond_tranche_ratio, grid_variances, portfolio_variances
 from engine.scenario import Scenario
 from engine.scenario.diversification import Diversification
@@ -38,7 +39,7 @@ class StudyShare(Record):
     unattainable_share: float
 
 
-class RatioResult(Result):
+class RatioResult(InSinglePeriod):
     """A `ratio` that is not `attainable` is negative or undefined, and is not a number of sectors."""
 
     ratio: float

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.analyses.diversification._subordination import CorrelationCurve, correlations, subordination_points
 from engine.collateral.bullets import as_bullets
 from engine.collateral.deal import edges
@@ -10,7 +11,7 @@ from engine.collateral.rows import distinct_rows, take_obligors
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import fields_at
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.dependence.equal_pools import EqualPools, equal_pools
 from engine.scenario import Scenario
 
@@ -26,7 +27,7 @@ class TrancheRegions(Record):
     rho_regional_error: float
 
 
-class RegionsResult(Result):
+class RegionsResult(InSinglePeriod):
     """`one_factor` and `regional` run over `subordination`. There are no more `regions` than names."""
 
     horizon: int
@@ -40,6 +41,7 @@ class RegionsResult(Result):
     tranches: tuple[TrancheRegions, ...]
 
 
+@in_single_period
 def regions(scenario: Scenario) -> RegionsResult:
     """The correlation of two equal tranches, with the names on one factor and dealt out over regional ones.
 

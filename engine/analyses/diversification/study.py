@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod
 from engine.core.arrays import Floats
 from engine.core.cache import cached
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.core.threads import run_threaded
 from engine.loss.dependence.sector_variance import GRID_AXES, bond_tranche_ratio, grid_variances
 from engine.scenario import Scenario
@@ -30,7 +31,7 @@ class StudyOutcome(Record):
     """For each input, the unattainable share at each of its `levels`."""
 
 
-class StudyResult(Result):
+class StudyResult(InSinglePeriod):
     cases: int
     """For each number of bond sectors."""
     levels: dict[str, Floats]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod
 from engine.analyses.diversification.concentration import ConcentrationResult, concentration
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.dependence.draws import FEWEST_DRAWS
 from engine.loss.dependence.sector_variance import bond_tranche_ratio, portfolio_variances
 from engine.scenario import Scenario
@@ -23,7 +24,7 @@ class TrancheRatio(Record):
     attainable: bool
 
 
-class TrancheRatios(Result):
+class TrancheRatios(InSinglePeriod):
     """`omega` is the pool's, or that of `scenario.diversification` if the pool has one sector."""
 
     omega: float

@@ -14,6 +14,7 @@ from engine.loss.choice import graph_losses
 from engine.loss.distribution import LossDistribution
 from engine.loss.risk import Risk, tranche_risks
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
+from engine.ratings.symbols import notch_of
 from engine.scenario import Holding, Scenario
 
 
@@ -68,25 +69,33 @@ def measure_holdings(
     )
 
 
-def as_rated_bonds(scenario: Scenario, graph: DealGraph, held: Sequence[Held]) -> DealGraph:
-    """Each holding as a bond with its rating's PD and LGD, and its pool's average correlation and largest sector."""
-    scale, bonds = rating_scale(scenario.rating_scale), []
-    for node, holding in zip(graph.top.held, held, strict=True):
-        pool = graph.below(node).underlying
+def as_rated_bonds(scenario: Scenario, graph: DealGraph, factors: Floats) -> DealGraph:
+    """Each holding as a bond with its rating's PDs and LGD, and its pool's average correlation and largest sector.
+
+    The bonds go through the deal's cycle, so theirs is the rating that knows nothing of it yet. `factors` are
+    those that the pools below were last given, which finds them in the cache.
+    """
+    scale, bonds, top, calm = rating_scale(scenario.rating_scale), [], graph.top, scenario.through_the_cycle()
+    below = losses_below(calm, graph, factors)
+    for node, losses, attach, detach in zip(top.held, below, top.attach, top.detach, strict=True):
+        pool, rating = graph.below(node).underlying, str(tranche_risks(calm, losses, attach, detach)[0].rating)
         sector = int(np.bincount(pool.sector, pool.weight).argmax())
-        bond = single_bond(scale.pd(holding.rating, scenario.horizon), IDEALISED_LGD, pool.average_rho, sector)
+        bond = single_bond(
+            scale.cumulative_pd[notch_of(rating), : scenario.horizon], IDEALISED_LGD, pool.average_rho, sector
+        )
         bonds.append(bond.replace(omega=pool.omega, factor_df=pool.factor_df, idiosyncratic_df=pool.idiosyncratic_df))
     return with_bonds_for_holdings(graph, bonds)
 
 
-def single_bond(pd: float, lgd: float, rho: float, sector: int = 0) -> Exposures:
+def single_bond(pd: Floats | float, lgd: float, rho: float, sector: int = 0) -> Exposures:
+    """`pd` is to the horizon, or cumulative by year."""
     return Exposures(
         count=np.array([1]),
         notional=np.ones(1),
         lgd=np.array([lgd]),
         rho=np.array([rho]),
         sector=np.array([sector]),
-        cumulative_pd=np.array([[pd]]),
+        cumulative_pd=np.array(pd, ndmin=2),
     )
 
 

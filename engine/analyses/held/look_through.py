@@ -32,7 +32,7 @@ _TAIL_SHOWN = 1e-5
 
 
 class HeldTranche(Held):
-    """With the terms of its loan equivalent, which are undefined outside the Gaussian model."""
+    """With the terms of its loan equivalent, which are undefined outside the Gaussian single period."""
 
     equivalent_pd: float
     equivalent_pd_error: float
@@ -54,10 +54,11 @@ class OuterTranche(Risk):
 
 class LookThrough(Result):
     """`pool` is looked through. `rated_bonds` takes each holding for a bond of its rating, and `loan_equivalents` for
-    the bond that fits its EL profile; the latter is None outside the Gaussian model.
+    the bond that fits its EL profile; the latter is None outside the Gaussian single period.
     """
 
     horizon: int
+    model: str
     confidence: float
     names: int
     shared_names: int
@@ -89,8 +90,8 @@ def look_through(scenario: Scenario) -> LookThrough:
     with progress.stage(0.5, 0.8):
         below = losses_below(scenario, graph, deal_factors(scenario))
     held = measure_holdings(scenario, scenario.pool.holdings, graph, below)
-    fits = _loan_equivalents(graph, below)
-    shortcuts = [as_rated_bonds(scenario, graph, held)]
+    fits = _loan_equivalents(graph, below) if graph.is_gaussian and scenario.model == "single_period" else []
+    shortcuts = [as_rated_bonds(scenario, graph, deal_factors(scenario))]
     if fits:
         # The fitted correlation is with the economy itself, so these bonds belong to no sector.
         bonds = [single_bond(fit.pd, fit.lgd, float(np.nan_to_num(fit.rho))) for fit in fits]
@@ -101,6 +102,7 @@ def look_through(scenario: Scenario) -> LookThrough:
     pools = [_pool_risk(view, loss, scenario.confidence) for view in views]
     return LookThrough(
         horizon=scenario.horizon,
+        model=scenario.model,
         confidence=scenario.confidence,
         names=graph.names,
         shared_names=graph.shared_names,
@@ -116,8 +118,6 @@ def look_through(scenario: Scenario) -> LookThrough:
 
 
 def _loan_equivalents(graph: DealGraph, below: Sequence[LossDistribution]) -> list[Bond]:
-    if not all(node.assets.is_gaussian if node.assets else node.factor_df is None for node in graph.nodes):
-        return []
     tranches = list(zip(below, graph.top.attach.tolist(), graph.top.detach.tolist(), strict=True))
     # Equal deals come out of the cache as one object, and are fitted once.
     distinct = {(id(losses.overall), attach, detach): losses for losses, attach, detach in tranches}

@@ -8,13 +8,16 @@ import numpy as np
 from engine.analyses.held._holdings import Held, PoolRisk, as_rated_bonds, losses_below, measure_holdings
 from engine.analyses.held._underlying import Underlying, largest_names, largest_sectors, names_in_dispute
 from engine.collateral.deal_graph import DealGraph, deal_graph
+from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, exact, fields_at, mean_of
 from engine.core.records import Result, scalars
+from engine.loss.choice import cycle_of
+from engine.loss.cycle.bonds import each_name
 from engine.loss.look_through.portfolio import PortfolioRisk, portfolio_risk
-from engine.loss.risk import rated
+from engine.loss.risk import Risk, rated
 from engine.loss.weighted import shares
 from engine.scenario import Scenario
 
@@ -50,6 +53,7 @@ class PortfolioResult(Result):
     """`as_bonds` has each tranche replaced by a bond of its rating. Errors are standard errors."""
 
     horizon: int
+    model: str
     confidence: float
     notional: float
     loss: Floats
@@ -77,7 +81,7 @@ class PortfolioResult(Result):
 def portfolio(scenario: Scenario) -> PortfolioResult:
     """The loss of `scenario.portfolio`: VaR, ES, their contributions by position, name and sector, and correlations.
 
-    scenario: its `portfolio` and `confidence`; see `add_position` and `add_bond`.
+    scenario: its `portfolio`, `model` and `confidence`; see `add_position` and `add_bond`.
     Returns: the `book`, the same `as_bonds`, and `positions`. Contributions are fractions of the book's notional.
 
     >>> deal = preset("sample")
@@ -93,23 +97,24 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
         below = losses_below(scenario, graph, factors=np.empty(0))
     tranches = measure_holdings(scenario, scenario.portfolio.positions, graph, below)
     with progress.stage(0.5, 0.85):
-        risk = portfolio_risk(graph, confidence, scenario.simulation)
-    bonds = as_rated_bonds(scenario, graph, tranches)
+        risk = _risk(scenario, graph)
+    bonds = as_rated_bonds(scenario, graph, np.empty(0))
     with progress.stage(0.85, 1):
-        bond_risk = portfolio_risk(bonds, confidence, scenario.simulation) if tranches else risk
+        bond_risk = _risk(scenario, bonds) if tranches else risk
     held = (*tranches, *_bonds(scenario, graph))
     weight = np.array([position.weight for position in held])
     loss = np.linspace(0, max(r.sample.value_at_risk(1 - _TAIL_SHOWN) for r in (risk, bond_risk)), _CURVE_POINTS + 1)
     # Two tranches of one deal have their errors from the same paths, so adding the errors is the safe choice.
     mean, mean_error = weight @ [[position.expected_loss, position.expected_loss_error] for position in held]
     totals = _totals(risk, mean, mean_error, weight, loss, confidence)
-    as_bonds = _totals(bond_risk, float(bonds.underlying.weight @ bonds.loss_rate), 0.0, weight, loss, confidence)
+    as_bonds = _totals(bond_risk, *_mean_loss(scenario, bonds, bond_risk), weight, loss, confidence)
     multiple = totals.es / as_bonds.es if as_bonds.es > 0 else np.nan
     multiple_error = (
         np.hypot(totals.es_error, multiple * as_bonds.es_error) / as_bonds.es if as_bonds.es > 0 else np.nan
     )
     return PortfolioResult(
         horizon=scenario.horizon,
+        model=scenario.model,
         confidence=confidence,
         notional=graph.top.total_notional,
         loss=loss,
@@ -128,17 +133,35 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     )
 
 
+def _risk(scenario: Scenario, graph: DealGraph) -> PortfolioRisk:
+    return portfolio_risk(graph, scenario.confidence, scenario.simulation, cycle_of(scenario, graph))
+
+
+def _mean_loss(scenario: Scenario, bonds: DealGraph, risk: PortfolioRisk) -> Estimate[float]:
+    if (cycle := cycle_of(scenario, bonds)) and not cycle.keeps_expected_loss:
+        return mean_of(risk.sample.excess(0)).at(0)
+    return exact(float(bonds.underlying.weight @ bonds.loss_rate))
+
+
+def _own_risks(scenario: Scenario, own: Exposures) -> list[Risk]:
+    cycle = cycle_of(scenario, DealGraph.of(own))
+    if cycle and not cycle.keeps_expected_loss:
+        hit, loss = each_name(cycle)
+    else:
+        pd = own.pd_at(np.minimum(own.schedule.maturity, own.years)[:, None])[:, 0] if own.schedule else own.pd
+        hit, loss = exact(pd), exact(own.lgd * own.expected_default)
+    return [rated(scenario, hit.at(row), loss.at(row)) for row in range(len(own.count))]
+
+
 def _bonds(scenario: Scenario, graph: DealGraph) -> list[Held]:
     """A bond's rating is the one that its default risk earns, as a tranche's is, unless it states one."""
     own = graph.top.assets
     if own is None:
         return []
-    hit = own.pd_at(np.minimum(own.schedule.maturity, own.years)[:, None])[:, 0] if own.schedule else own.pd
-    measures = np.column_stack([hit, own.lgd * own.expected_default]).tolist()
-    risks = [rated(scenario, exact(pd), exact(loss)) for pd, loss in measures]
+    risks, today = (_own_risks(side, own) for side in (scenario, scenario.without_foresight()))
     return [
         Held(
-            **replace(risks[row], rating=bond.rating or risks[row].rating).fields(),
+            **replace(risks[row], rating=bond.rating or today[row].rating).fields(),
             name=bond.name or f"Bond {row + 1}",
             deal="",
             attach=np.nan,

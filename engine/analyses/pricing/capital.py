@@ -70,6 +70,7 @@ class CapitalResult(Result):
     """`maturity` is the tranches' own, held within 1 to 5 years."""
 
     horizon: int
+    model: str
     confidence: float
     treatment: str
     asset_class: str
@@ -128,6 +129,7 @@ def capital(scenario: Scenario) -> CapitalResult:
         )
     return CapitalResult(
         horizon=scenario.horizon,
+        model=scenario.model,
         confidence=scenario.confidence,
         treatment=treatment,
         asset_class=settings.pool_class,

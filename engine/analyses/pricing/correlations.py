@@ -6,11 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from scipy.interpolate import BSpline, PPoly, make_interp_spline
 
+from engine.analyses._model import InSinglePeriod
 from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.approximate.flat_correlation import POSITIONS, flat_correlation_losses, rho_at
 from engine.scenario import Scenario, Tranche
 from engine.valuation.swap_legs import coupon_of, quarter_ends, tranche_legs
@@ -62,7 +63,7 @@ class Implied(Record):
     par_spreads_error: Floats
 
 
-class Correlations(Result):
+class Correlations(InSinglePeriod):
     """`pool_rho` is the assets' own average correlation, for comparison."""
 
     horizon: int

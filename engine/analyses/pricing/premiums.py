@@ -107,6 +107,7 @@ class Premiums(Result):
     """A rated tranche is any but the first-loss piece. `rated` is all of them together, or all that are quoted."""
 
     horizon: int
+    model: str
     pool: PoolFigures
     tranches: tuple[TranchePremium, ...]
     rated: PremiumPosition | None
@@ -183,6 +184,7 @@ def premiums(scenario: Scenario) -> Premiums:
     funded = [leg._replace(detach=min(top, 1.0)) if leg.detach == 1 else leg for leg in rated]
     return Premiums(
         horizon=scenario.horizon,
+        model=scenario.model,
         pool=PoolFigures(
             **inputs.fields(),
             expected_loss=inputs.loss.mean,

@@ -27,6 +27,7 @@ class Prices(Result):
     """
 
     horizon: int
+    model: str
     risk_free_price: float
     pool: PoolPrice
     tranches: tuple[TranchePrices, ...]
@@ -57,6 +58,7 @@ def pricing(scenario: Scenario) -> Prices:
         residual = total(Estimate(stacked[0].price, stacked[0].price_error), gain.times(-1 / stacked[0].detach))
     return Prices(
         horizon=scenario.horizon,
+        model=scenario.model,
         risk_free_price=pricer.risk_free_price,
         pool=PoolPrice(
             price=whole.price,

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod
 from engine.collateral.bullets import as_bullets
 from engine.collateral.deal import edges
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, exact, fields_at
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.loss.exact.single_period import loss_distribution
 from engine.scenario import Scenario
 from engine.valuation.swap_legs import coupon_of, pool_legs, quarter_ends, tranche_legs
@@ -41,7 +42,7 @@ class TrancheSpread(Record):
     quote_value_error: float
 
 
-class Spreads(Result):
+class Spreads(InSinglePeriod):
     """`pool_spread` is the par spread of an index swap on the pool, on which defaulted or repaid par stops paying."""
 
     horizon: int

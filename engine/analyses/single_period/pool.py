@@ -7,7 +7,7 @@ import numpy as np
 from engine.analyses.single_period.composition import Summary, composition
 from engine.core.arrays import Floats
 from engine.core.records import Result, scalars
-from engine.loss.choice import deal_losses
+from engine.loss.choice import cycle_of, deal_losses
 from engine.scenario import Scenario
 
 _MOST_BARS = 160
@@ -25,10 +25,11 @@ class PoolResult(Result):
     """Losses are fractions of the pool, at the horizon; `var` and `es` are at `confidence`.
 
     `probability[i]` is that of a loss above `loss[i] − step` and at most `loss[i]`. The list stops in the far tail.
-    Only a pool that holds tranches may need `paths`.
+    `paths` counts the simulated outcomes, if there are any.
     """
 
     horizon: int
+    model: str
     confidence: float
     pool: PoolMeasures
     step: float
@@ -44,7 +45,7 @@ class PoolResult(Result):
 def pool(scenario: Scenario) -> PoolResult:
     """Expected loss, VaR, expected shortfall, weighted PD, WARF, effective number of names and loss distribution.
 
-    scenario: its pool, `horizon` in years, and the `confidence` of VaR and ES.
+    scenario: its pool, `model`, `horizon` in years, and the `confidence` of VaR and ES.
     Returns: the figures in `pool`, and the `probability` of each `loss`. Losses are fractions of the pool.
 
     >>> round(pool(preset("sample")).pool.expected_loss, 6)  # PD 3.25% × LGD 60%
@@ -57,8 +58,11 @@ def pool(scenario: Scenario) -> PoolResult:
     step = units_per_bar * lattice.unit
     loss = step * np.arange(-(-points // units_per_bar) + 1, dtype=np.float64)
     var_error, es_error = distribution.tail_errors(scenario.confidence)
+    summary, cycle = composition(scenario).pool.fields(), cycle_of(scenario)
+    if cycle and not cycle.keeps_expected_loss:
+        summary |= distribution.loss(0, 1).at(0).named("expected_loss")
     measures = PoolMeasures(
-        **composition(scenario).pool.fields(),
+        **summary,
         var=distribution.value_at_risk(scenario.confidence),
         var_error=var_error,
         es=distribution.expected_shortfall(scenario.confidence),
@@ -66,6 +70,7 @@ def pool(scenario: Scenario) -> PoolResult:
     )
     return PoolResult(
         horizon=scenario.horizon,
+        model=scenario.model,
         confidence=scenario.confidence,
         pool=measures,
         step=step,

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from engine.collateral.deal import edges, underlying_exposures
+from engine.collateral.deal import edges
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, exact
 from engine.core.records import Record, Result
-from engine.factors.copula import bond_pd_given_economy, factor_score
+from engine.factors.copula import factor_score
 from engine.loss.choice import AT_CONFIDENCE, ONE_IN_100, PROFILE, PROFILE_FACTORS, deal_losses
+from engine.loss.rated_bonds import bond_losses
 from engine.loss.risk import tranche_risks
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
 from engine.scenario import Scenario
@@ -21,8 +22,9 @@ class LossProfile(Record):
 
     expected_loss: float
     expected_loss_error: float
-    el_profile: Floats
-    el_profile_error: Floats
+    el_profile: Floats | None
+    """None if every year of the cycle is pinned, which leaves no economy to vary."""
+    el_profile_error: Floats | None
     loss_1_in_100: float
     loss_1_in_100_error: float
     marginal_var: float
@@ -44,9 +46,10 @@ class TrancheMeasures(LossProfile):
 
 
 class TranchesResult(Result):
-    """Only a pool that holds tranches may need `paths`."""
+    """`paths` counts the simulated outcomes, if there are any."""
 
     horizon: int
+    model: str
     confidence: float
     factor: Floats
     factor_probability: Floats
@@ -59,7 +62,7 @@ class TranchesResult(Result):
 def tranches(scenario: Scenario) -> TranchesResult:
     """Hitting probability P[L > A], expected loss, LGD, EL profile E[loss | M], marginal VaR and implied rating.
 
-    scenario: its pool, tranches, `horizon` in years, and the `confidence` of marginal VaR.
+    scenario: its pool, tranches, `model`, `horizon` in years, and the `confidence` of marginal VaR.
     Returns: these for each of `tranches`. Losses are fractions of the tranche, and profiles run over `factor`.
 
     >>> round(tranches(preset("sample")).tranches[0].hit_probability, 4)  # As published
@@ -69,8 +72,8 @@ def tranches(scenario: Scenario) -> TranchesResult:
     attach, detach = edges(scenario)
     risks, lgd = tranche_risks(scenario, distribution, attach, detach), distribution.lgd(attach, detach)
     given = distribution.loss_given_factors(np.append(attach, 0), np.append(detach, 1))
-    bond_pd = np.array([scale.pd(str(risk.rating), scenario.horizon) for risk in risks])
-    bond_given = IDEALISED_LGD * bond_pd_given_economy(underlying_exposures(scenario), bond_pd, distribution.factors)
+    ratings = [str(risk.rating) for risk in risks]
+    bonds = bond_losses(scenario, ratings, [scenario.horizon] * len(ratings))
     measures = tuple(
         TrancheMeasures(
             **risks[i].fields() | _given_economy(given.at(np.s_[:, i])),
@@ -78,12 +81,13 @@ def tranches(scenario: Scenario) -> TranchesResult:
             name=tranche.label,
             attach=tranche.attach,
             detach=tranche.detach,
-            rated_bond=_profile(exact(IDEALISED_LGD * float(bond_pd[i])), exact(bond_given[:, i])),
+            rated_bond=_profile(exact(IDEALISED_LGD * scale.pd(ratings[i], scenario.horizon)), bonds.at(np.s_[:, i])),
         )
         for i, tranche in enumerate(scenario.tranches)
     )
     return TranchesResult(
         horizon=scenario.horizon,
+        model=scenario.model,
         confidence=scenario.confidence,
         factor=PROFILE_FACTORS.copy(),
         factor_probability=ndtr(factor_score(PROFILE_FACTORS, scenario.pool.copula.factor_df)),
@@ -99,4 +103,5 @@ def _profile(expected_loss: Estimate[float], given: Estimate[Floats]) -> LossPro
 
 def _given_economy(given: Estimate[Floats]) -> dict[str, Any]:
     lines = {"el_profile": PROFILE, "loss_1_in_100": ONE_IN_100, "marginal_var": AT_CONFIDENCE}
-    return {key: value for name, line in lines.items() for key, value in given.at(line).named(name).items()}
+    found = {key: value for name, line in lines.items() for key, value in given.at(line).named(name).items()}
+    return found | Estimate(None, None).named("el_profile") if np.isnan(given.value).all() else found

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.loss.choice import deal_losses
 from engine.loss.dependence.equal_pools import equal_pools
 from engine.scenario import Scenario
@@ -39,7 +40,7 @@ class DistressCurve(Record):
     distress_rho_error: Floats
 
 
-class Distress(Result):
+class Distress(InSinglePeriod):
     """`pool_rho` is the assets' own average correlation."""
 
     horizon: int
@@ -63,6 +64,7 @@ class Distress(Result):
         ]
 
 
+@in_single_period
 def distress(
     scenario: Scenario, *, pd_multiples: Sequence[float] = (0.25, 1, 4), overlaps: Sequence[float] = (0.3, 0.65)
 ) -> Distress:

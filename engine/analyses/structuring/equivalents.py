@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.deal import edges, graph_of, underlying_exposures
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_whole
-from engine.core.records import Record, Result
+from engine.core.records import Record
 from engine.factors.gaussian import joint_pd
 from engine.loss.choice import PROFILE, PROFILE_FACTORS, deal_losses
 from engine.loss.dependence.equal_pools import equal_pools
@@ -43,7 +44,7 @@ class Equivalent(JointDistress):
     bond: Bond
 
 
-class Equivalents(Result):
+class Equivalents(InSinglePeriod):
     """`pool_rho` is the assets' average correlation with the economy, ρ·ω."""
 
     horizon: int
@@ -53,6 +54,7 @@ class Equivalents(Result):
     tranches: tuple[Equivalent, ...]
 
 
+@in_single_period
 def equivalents(scenario: Scenario, *, shared: int = 0) -> Equivalents:
     """Each tranche's bond representation, and the asset correlation implied by the joint distress of two like it.
 

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod, in_single_period
 from engine.collateral.exposures import Exposures, exposures_of
 from engine.core import progress
 from engine.core.errors import check_whole
 from engine.core.estimate import Estimate, exact, total
 from engine.core.limits import MAX_NAMES
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.loss.attachments import quantiles
 from engine.scenario import Scenario, Tranche
 from engine.valuation.capm import Pricer, TranchePrices, total_gain
@@ -61,7 +62,7 @@ class SuperSenior(Record):
     extra_gain_on_old_rating_error: float
 
 
-class ExperimentsResult(Result):
+class ExperimentsResult(InSinglePeriod):
     """Each list starts with the deal as it is, whose gain is `gain`. An experiment with nothing to work on is empty."""
 
     horizon: int
@@ -82,6 +83,7 @@ class ExperimentsResult(Result):
         return rows
 
 
+@in_single_period
 def experiments(scenario: Scenario, *, tranche: int | None = None) -> ExperimentsResult:
     """What more names, tranchelets and a super senior each do to systematic risk and to the arranger's gain.
 

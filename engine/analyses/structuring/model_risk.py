@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from engine.analyses._model import InSinglePeriod
 from engine.collateral.deal import edges
 from engine.collateral.exposures import exposures_of
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.records import Record, Result, scalars
+from engine.core.records import Record, scalars
 from engine.loss.approximate.large_pool import large_pool_loss
 from engine.loss.approximate.lognormal import LognormalLoss, pool_inputs
 from engine.loss.attachments import quantiles
@@ -52,7 +53,7 @@ class ModelTail(Record):
     exceedance_error: Floats
 
 
-class ModelRisk(Result):
+class ModelRisk(InSinglePeriod):
     horizon: int
     confidence: float
     loss: Floats

@@ -55,6 +55,7 @@ class Structure(Result):
     """`targets` are senior first, and the `equity` is what they leave. `scale` is the rating scale's title."""
 
     horizon: int
+    model: str
     measure: str
     scale: str
     targets: tuple[Solved, ...]
@@ -119,6 +120,7 @@ def structure(scenario: Scenario) -> Structure:
         detach = attach if feasible else detach
     return Structure(
         horizon=horizon,
+        model=scenario.model,
         measure=measure,
         scale=scale.title,
         targets=tuple(solved),

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from engine.collateral.deal import underlying_exposures
 from engine.collateral.exposures import exposures_of
 from engine.core.arrays import Floats
+from engine.core.estimate import Estimate, jackknifed
 from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
 from engine.loss.cycle.run import Run
 from engine.ratings.scales import IDEALISED_LGD
@@ -22,7 +24,7 @@ class Bonds:
     """
 
     def __init__(self, scenario: Scenario, notches: Sequence[int]) -> None:
-        pool, moves = exposures_of(scenario.replace(shock=Shock())), scenario.shock.by_sector
+        pool, moves = underlying_exposures(scenario.replace(shock=Shock())), scenario.shock.by_sector
         shares: dict[tuple[bool, ...], float] = {}
         for sector, share in zip(scenario.pool.sectors, np.bincount(pool.sector, pool.weight), strict=False):
             struck_by = tuple(sector in move.sectors for move in moves)
@@ -57,8 +59,16 @@ class Bonds:
         return by_row.reshape(*by_row.shape[:-1], -1, len(self._shares)) @ self._shares
 
     def _own(self, run: Run) -> Run:
-        return run.replace(exposures=self.exposures, attach=np.empty(0), detach=np.empty(0))
+        return run.on(self.exposures).without_tranches()
 
     def _mixed(self, measures: CycleMeasures) -> CycleMeasures:
         arrays = {name: value for name, value in measures.fields().items() if isinstance(value, np.ndarray)}
         return dataclasses.replace(measures, **{name: self.mix(value) for name, value in arrays.items()})  # type: ignore[arg-type]
+
+
+def each_name(run: Run) -> tuple[Estimate[Floats], Estimate[Floats]]:
+    """The PD and expected loss of each of the pool's rows. A year counts by how much of it the row is at risk for."""
+    found, schedule = by_year(run, "bonds"), run.exposures.schedule
+    owed = schedule.opening_balance(run.years).T if schedule else np.ones((1, 1, 1))
+    hit = ((found.hit - found.hit_before) * (owed > 0).mean(axis=0)).sum(axis=1)
+    return jackknifed(hit), jackknifed((found.first_loss * owed.mean(axis=0)).sum(axis=1))

@@ -1,4 +1,4 @@
-"""Three ways from a batch of factor paths to what each path means for each tranche, year by year.
+"""The ways from a batch of factor paths to what each path means for each tranche, year by year.
 
 The measures have the shape (paths, years, tranches, 3). The last axis holds the chance of having been hit, the expected
 loss, and the expected loss counting only a first hit in that year.
@@ -7,16 +7,17 @@ Costs are nanoseconds of one core, from formulas fitted to timings. They decide 
 poor fit costs time or precision, and biases nothing.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from engine.collateral.rows import rows_at_risk
-from engine.core.arrays import Bools, Floats
+from engine.core.arrays import Bools, Floats, Ints
 from engine.factors.cycle_law import sector_count
 from engine.factors.cycle_paths import Paths
 from engine.kernels.payoff import TIE, tranche_measures
 from engine.kernels.small_pool import small_pool_tails
+from engine.loss.cycle.lines import Lines
 from engine.loss.cycle.run import Run
 from engine.loss.distribution import LossTable
 from engine.loss.lattice import Lattice, LatticeRows, choose_lattice, place_on_lattice
@@ -34,12 +35,28 @@ _FLOOR = 1e-13
 class Estimator(Protocol):
     quick_paths: int
     """How many paths a quick run should have."""
+    headline_paths: int
+    """And how many for the figures that every page shows."""
     cost: float
-    """Of one path to the horizon."""
+    """Of one path to the horizon, whatever the tranches."""
     trials: int
     """Simulated outcomes on each path; 0 if the names are integrated out exactly."""
 
     def measures(self, paths: Paths, last_years: int) -> Floats: ...
+
+
+class Outcomes(NamedTuple):
+    """What the pool may have lost by the horizon, each with the `path` that it is on and its `chance` there."""
+
+    path: Ints
+    loss: Floats
+    chance: Floats | float
+
+
+class PoolEstimator(Estimator, Protocol):
+    horizon_cost: float
+
+    def outcomes(self, paths: Paths) -> Outcomes: ...
 
 
 def _path_cost(run: Run, rows: int) -> float:
@@ -49,13 +66,22 @@ def _path_cost(run: Run, rows: int) -> float:
 class ByConvolution:
     """Given a path, names are independent and their fixed losses are convolved. It can't tell a first hit's loss."""
 
-    trials = 0
+    headline_paths, trials = 4096, 0
 
     def __init__(self, run: Run, lattice: Lattice, placed: LatticeRows) -> None:
         self.quick_paths = 1024 if run.effort > 1 else 512  # A quick run has to keep up with a slider.
         self._run, self._lattice, self._placed, self._pds = run, lattice, placed, CyclePds(run, placed.rows)
-        a_case, self._is_small = _convolution_cost(run, lattice, placed)
-        self.cost = _path_cost(run, len(placed.rows)) + run.years * (a_case + 100 * len(run.attach))
+        in_full, up_to_edges = _convolution_costs(placed, _levels(run, lattice)[0].max(initial=0))
+        self._is_small = up_to_edges < in_full
+        self.cost = _path_cost(run, len(placed.rows)) + run.years * (_usual_cost(placed) + 400)
+        self.horizon_cost = _path_cost(run, len(placed.rows)) + 2 * in_full
+
+    def outcomes(self, paths: Paths) -> Outcomes:
+        pd = np.concatenate([cumulative[:, -1] for _, cumulative in self._pds.until_maturity(paths)])
+        starts, offsets, values, _ = self._placed.windows(pd, floor=_FLOOR)
+        path = np.repeat(np.arange(len(pd)), np.diff(offsets))
+        points = np.arange(len(path)) + (starts - offsets[:-1])[path]
+        return Outcomes(path, points * self._lattice.unit, values[: len(path)])
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         found = np.full((len(paths.keys), last_years, len(self._run.attach), 3), np.nan)
@@ -88,22 +114,26 @@ def _levels(run: Run, lattice: Lattice) -> tuple[Floats, Bools]:
     return levels * reachable, reachable
 
 
-def _convolution_cost(run: Run, lattice: Lattice, placed: LatticeRows) -> tuple[float, bool]:
-    """Of one distribution, and whether it is cheapest to add the names one by one, only up to the highest edge."""
+def _convolution_costs(placed: LatticeRows, highest: float) -> tuple[float, float]:
+    """Of one distribution in full, and of adding the names one by one, only up to the `highest` lattice point."""
     window = min(placed.reach, 4 * np.sqrt(placed.count @ placed.size**2) + 4)
     taps = np.minimum(placed.count + 1, 4 * np.sqrt(placed.count))
     in_full = float(600 + 100 * len(taps) + 10 * taps.sum() + 0.25 * window * (taps.sum() - taps.max(initial=0)))
-    up_to_edges = float((0.4 * placed.count.sum() + 0.7 * len(taps)) * (_levels(run, lattice)[0].max(initial=0) + 2))
-    return min(in_full, up_to_edges), up_to_edges < in_full
+    return in_full, float((0.4 * placed.count.sum() + 0.7 * len(taps)) * (highest + 2))
 
 
-class BySimulation:
+def _usual_cost(placed: LatticeRows) -> float:
+    """For a stack whose highest edge in reach is a quarter of the way up."""
+    return min(_convolution_costs(placed, placed.reach / 4))
+
+
+class Simulated:
     """Trials of who defaults when. Names are drawn one by one; a large row's defaults are counted, binomially."""
 
-    quick_paths = 2048
+    quick_paths, headline_paths = 2048, 8192
 
     def __init__(self, run: Run) -> None:
-        pool, rows = run.exposures, rows_at_risk(run.exposures)
+        pool = run.exposures
         large = pool.count >= LARGE_ROW
         # The more names there are, the less their own luck matters beside the path's. PDs play no part in these
         # choices, so that a shock keeps the draws.
@@ -111,27 +141,58 @@ class BySimulation:
         crowded = pool.names > 2000
         self.trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
         dates = run.years * (pool.schedule.frequency if pool.schedule and large_rows else 1)
-        a_trial = names * (2.0 if run.lgd else 1.2) + dates * (large_rows * (300 if run.lgd else 120) + 6)
-        self.cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
-        self._run, self._pds = run, CyclePds(run, rows)
-        balance = pool.schedule.take(rows).opening_balance(run.years) if pool.schedule else None
-        self._simulator = DefaultSimulator(rows_to_simulate(pool, rows), self.trials, LARGE_ROW, run.lgd, balance)
+        pools = len(run.graph.nodes) if run.graph else 0
+        a_trial = names * (2.0 if run.lgd else 1.2) + dates * (large_rows * (300 if run.lgd else 120) + 6 + 20 * pools)
+        self.cost = self.horizon_cost = _path_cost(run, len(pool.count)) + 25 * names + self.trials * a_trial
+        self._run = run
+
+    def losses(self, paths: Paths) -> Floats:
+        """The pool's loss within each year, with shape (paths, years, trials)."""
+        raise NotImplementedError
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         return tranche_measures(self.losses(paths), self._run.attach, self._run.detach)[:, -last_years:]
 
+    def outcomes(self, paths: Paths) -> Outcomes:
+        path = np.repeat(np.arange(len(paths.keys)), self.trials)
+        return Outcomes(path, self.losses(paths).sum(axis=1).ravel(), 1 / self.trials)
+
+
+class BySimulation(Simulated):
+    """For a pool of ordinary assets."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        pool, rows = run.exposures, rows_at_risk(run.exposures)
+        balance = pool.schedule.take(rows).opening_balance(run.years) if pool.schedule else None
+        self._pds = CyclePds(run, rows)
+        self._simulator = DefaultSimulator(rows_to_simulate(pool, rows), self.trials, LARGE_ROW, run.lgd, balance)
+
     def losses(self, paths: Paths) -> Floats:
-        """The pool's loss within each year, with shape (paths, years, trials)."""
         simulate = self._simulator.losses
         found = [simulate(pd, paths.keys[chunk], paths.recovery[chunk]) for chunk, pd in self._pds.along(paths)]
         losses = found[0] if len(found) == 1 else np.concatenate(found)
         return losses.reshape(*losses.shape[:2], self.trials)
 
 
+class ThroughHoldings(Simulated):
+    """For a pool that holds tranches: each year, the losses so far are passed up through them."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self._lines = Lines(run)
+        self._simulator = self._lines.simulator(self._lines.node, self.trials)
+
+    def losses(self, paths: Paths) -> Floats:
+        lines, simulate = self._lines, self._simulator.losses
+        own = np.concatenate([simulate(pd, paths.keys[chunk], paths.recovery[chunk]) for chunk, pd in lines.pds(paths)])
+        return np.diff(lines.passed_up(lines.by_pool(own))[..., -1], axis=1, prepend=0)
+
+
 class SingleBonds:
     """Each row of the pool by itself takes the place of a tranche: it is hit when it defaults."""
 
-    quick_paths, trials = 256, 0
+    quick_paths, headline_paths, trials = 256, 256, 0
 
     def __init__(self, run: Run) -> None:
         self._lgd = run.exposures.lgd
@@ -146,14 +207,19 @@ class SingleBonds:
         return np.stack([chunk[:, -last_years:] for chunk in (cumulative, np.cumsum(first, axis=1), first)], axis=-1)
 
 
-def best_estimator(run: Run) -> Estimator:
+def simulation_of(run: Run) -> Simulated:
+    return ThroughHoldings(run) if run.graph else BySimulation(run)
+
+
+def best_estimator(run: Run) -> PoolEstimator:
     """Convolution where each name's loss is fixed, and a small multiple of one unit; otherwise simulation."""
     pool = run.exposures
-    if run.lgd is None and pool.obligor is None and not (pool.schedule and pool.schedule.amortises.any()):
+    is_fixed = run.lgd is None and pool.obligor is None and not (pool.schedule and pool.schedule.amortises.any())
+    if is_fixed and not run.graph:
         lattice = choose_lattice(pool, exact_points=_MOST_LATTICE_POINTS, points=_MOST_LATTICE_POINTS)
         units = pool.loss[pool.pd > 0] / lattice.unit
         if np.allclose(units, np.rint(units), rtol=TIE, atol=0):
             placed = place_on_lattice(pool, lattice)
-            if _convolution_cost(run, lattice, placed)[0] <= _DEAREST_CONVOLUTION:
+            if _usual_cost(placed) <= _DEAREST_CONVOLUTION:
                 return ByConvolution(run, lattice, placed)
-    return BySimulation(run)
+    return simulation_of(run)

@@ -13,7 +13,7 @@ from engine.core.estimate import jackknifed, leaving_one_out, ratio
 from engine.core.records import Record
 from engine.factors.cycle_law import FactorLaw, factor_law, sector_count
 from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler
-from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, BySimulation, Estimator, SingleBonds, best_estimator
+from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, SingleBonds, best_estimator, simulation_of
 from engine.loss.cycle.run import Run
 
 Chosen = TypeVar("Chosen", bound=Estimator)
@@ -21,7 +21,7 @@ Method = Literal["best", "simulation", "bonds"]
 
 _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
     "best": best_estimator,
-    "simulation": BySimulation,
+    "simulation": simulation_of,
     "bonds": SingleBonds,
 }
 _BATCH_NANOSECONDS = 4e6
@@ -71,7 +71,7 @@ class CycleMeasures(Record):
 @cached
 def by_year(run: Run, method: Method = "best") -> CycleMeasures:
     """Arrays with the shape (1 + replicates, years, tranches)."""
-    estimator, sample = _prepared(run, _ESTIMATORS[method])
+    estimator, sample = prepared(run, _ESTIMATORS[method])
     with progress.stage(0.1, 1):
         found = sample.average(lambda paths: estimator.measures(paths, run.years))[:, 0].clip(0, 1)
     hit = np.maximum.accumulate(found[..., HIT], axis=1)
@@ -92,7 +92,7 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
     count = run.path_count(estimator.quick_paths, work, share)
 
     def in_year(year: int) -> Floats:
-        sample = _sample(run, estimator, factor_law(run, year, factors[year - 1]), count)._replace(tilt=BOTH_WAYS)
+        sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), count)._replace(tilt=BOTH_WAYS)
         with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
             found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))
         return found if year > 1 else np.concatenate([np.zeros_like(found), found], axis=2)
@@ -106,7 +106,7 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
 @cached
 def factor_given_hit(run: Run) -> Floats:
     """E[Fₜ | hit by the horizon], with the shape (1 + replicates, years, tranches)."""
-    estimator, sample = _prepared(run, best_estimator)
+    estimator, sample = prepared(run, best_estimator)
 
     def weighted_factor(paths: Paths) -> Floats:
         hit = estimator.measures(paths, 1)[..., HIT]
@@ -119,7 +119,7 @@ def factor_given_hit(run: Run) -> Floats:
 @cached
 def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
     """The cumulative pool loss at each of `levels`, and its standard error, with the shape (years, levels)."""
-    estimator, sample = _prepared(run, BySimulation)
+    estimator, sample = prepared(run, simulation_of)
     shape = (REPLICATES, run.years, _FAN_BINS)
     lines = _FAN_BINS * np.arange(REPLICATES * run.years).reshape(REPLICATES, run.years, 1)
     scale = max(run.exposures.expected_loss, 1e-12)
@@ -144,16 +144,19 @@ def loss_quantiles(run: Run, levels: Floats) -> tuple[Floats, Floats]:
     return value[..., 0], np.where(error < 1e-6 * value[..., 0], 0.0, error)
 
 
-def _prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, PathSampler]:
+def prepared(run: Run, choose: Callable[[Run], Chosen]) -> tuple[Chosen, PathSampler]:
     with progress.stage(0, 0.1):
         estimator = choose(run)
     # However dear a path is, a headline figure needs a few hundred.
     cost = min(estimator.cost, _DEAREST_PATH)
-    return estimator, _sample(run, estimator, factor_law(run), run.path_count(estimator.quick_paths, cost))
+    # A whole quick run gives the deal's own figures, which every page shows, so it gets more paths than a share of one.
+    paths = run.path_count(estimator.headline_paths if run.effort == 1 else estimator.quick_paths, cost)
+    return estimator, sampler_for(run, estimator, factor_law(run), paths)
 
 
-def _sample(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> PathSampler:
-    cells = run.years * max(sector_count(run), estimator.trials, 3 * len(run.attach), 16)
+def sampler_for(run: Run, estimator: Estimator, law: FactorLaw, paths: int) -> PathSampler:
+    # The draws depend on the batch, and so it mustn't depend on the tranches.
+    cells = run.years * max(sector_count(run), estimator.trials, 32)
     batch = min(_BATCH_NANOSECONDS / estimator.cost, _BATCH_CELLS / cells)
     return PathSampler(law, paths, 2 ** int(np.log2(max(batch, 1))), run.seed)
 

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from engine.collateral.deal import edges, graph_of
+from engine.collateral.deal import edges, pool_graph
 from engine.collateral.deal_graph import DealGraph, standalone
-from engine.collateral.exposures import Exposures, exposures_of
+from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError, check_choice
 from engine.factors.cycle_law import CycleModel
@@ -36,41 +36,39 @@ class Run(CycleModel):
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
 
-    def on(self, pool: Exposures | DealGraph) -> Self:
-        """The same cycle for another pool."""
-        if isinstance(pool, Exposures):
-            return self.replace(exposures=pool, graph=None)
-        if len(pool.nodes) == 1 and pool.top.assets:
-            return self.on(standalone(pool.top.assets))
-        return self.replace(exposures=standalone(pool.underlying), graph=pool)
+    def on(self, pool: Exposures) -> Self:
+        """The same cycle for a pool of ordinary assets."""
+        return self.replace(exposures=pool, graph=None)
 
     def without_tranches(self) -> Self:
         return self.replace(attach=np.empty(0), detach=np.empty(0))
 
-    def path_count(self, quick_paths: int, nanoseconds_a_path: float, share: float = 1.0) -> int:
+    def path_count(
+        self, quick_paths: int, nanoseconds_a_path: float, share: float = 1.0, fewest: int = _FEWEST_PATHS
+    ) -> int:
         """The paths that an estimator wants, or the fewer that a large pool can afford; or a `share` of the user's.
 
         Costs are estimated and not timed, so a result is the same on every machine.
         """
         if self.paths is not None:
-            return max(REPLICATES * math.ceil(self.paths * share / REPLICATES), _FEWEST_PATHS)
+            return max(REPLICATES * math.ceil(self.paths * min(share, 1) / REPLICATES), _FEWEST_PATHS)
         wanted = max(self.effort, 1) * quick_paths * share
         affordable = self.effort * _QUICK_NANOSECONDS / nanoseconds_a_path
-        return max(2 ** round(math.log2(min(wanted, affordable))), _FEWEST_PATHS)
+        return max(2 ** round(math.log2(min(wanted, affordable))), fewest)
 
 
 def run_of(scenario: Scenario, precision: Precision, share: float = 1.0, graph: DealGraph | None = None) -> Run:
     """For the deal's pool, or another `graph`. An analysis that makes many runs gives each a `share` of the effort."""
     check_choice("precision", precision, Precision)
-    graph = graph or (graph_of(scenario).graph if scenario.pool.holdings else None)
-    if not (graph.is_gaussian if graph else scenario.pool.copula.is_gaussian):
+    graph = graph or pool_graph(scenario)
+    if not graph.is_gaussian:
         raise NotApplicableError(
             "The credit cycle is defined for the Gaussian model only, and this pool uses the double-t model."
         )
     cycle, (attach, detach) = scenario.cycle, edges(scenario)
     fitted, unexplained = macro_factor(cycle.macro, cycle.history) if cycle.macro else ((), 0.0)
-    run = Run(
-        exposures=graph.underlying if graph else exposures_of(scenario),
+    return Run(
+        **_pool_fields(graph),
         attach=attach,
         detach=detach,
         alpha=cycle.alpha,
@@ -84,4 +82,9 @@ def run_of(scenario: Scenario, precision: Precision, share: float = 1.0, graph: 
         paths=scenario.simulation.paths,
         seed=scenario.simulation.seed,
     )
-    return run.on(graph) if graph else run
+
+
+def _pool_fields(graph: DealGraph) -> dict[str, Any]:
+    if len(graph.nodes) == 1 and graph.top.assets:
+        return {"exposures": standalone(graph.top.assets), "graph": None}
+    return {"exposures": standalone(graph.underlying), "graph": graph}

@@ -1,21 +1,21 @@
-"""The simulated loss of a pool that holds tranches."""
+"""The simulated loss of a pool that holds tranches, in the single period."""
 
 import numpy as np
 
 from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
-from engine.core.estimate import Estimate, mean_of
 from engine.factors.copula import factor_score
-from engine.kernels.payoff import hit_level, tranche_loss
-from engine.loss.distribution import ListedLosses, LossTable
-from engine.loss.lattice import Lattice
-from engine.loss.look_through.lattice import outer_lattice, placement
+from engine.kernels.payoff import tranche_loss
+from engine.loss.distribution import LossTable
+from engine.loss.look_through.lattice import outer_lattice
+from engine.loss.look_through.outcomes import SinglePeriodModel
 from engine.loss.look_through.simulation import Simulator
+from engine.loss.simulated import SimulatedLosses, table_of
 from engine.scenario.cycle import Simulation
 
 
-class SimulatedLosses(ListedLosses):
+class LookedThrough(SimulatedLosses):
     given_sample: Floats
     """Equally likely losses, with shape (factors, replicates, paths)."""
 
@@ -23,35 +23,27 @@ class SimulatedLosses(ListedLosses):
     def paths(self) -> int:
         return self.sample.loss.size
 
-    def loss_given_factors(self, attach: Floats, detach: Floats) -> Estimate[Floats]:
-        value, error = mean_of(self.given_by_replicate(attach, detach))
-        # Where nearly all paths agree their scatter says too little, so the error is at least one path's share.
-        reachable = hit_level(attach) < self.overall.lattice.max_loss
-        return Estimate(value, np.maximum(error, reachable / np.prod(self.given_sample.shape[1:])))
+    @property
+    def given_resolution(self) -> float:
+        return 1 / float(np.prod(self.given_sample.shape[1:]))
 
     def given_by_replicate(self, attach: Floats, detach: Floats) -> Floats:
-        """The same from each replicate alone, with shape (replicates, factors, tranches)."""
         means = [tranche_loss(self.given_sample, *edge).mean(axis=2) for edge in zip(attach, detach, strict=True)]
         return np.reshape(means, (len(attach), *self.given_sample.shape[:2])).T
 
 
-def simulated_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> SimulatedLosses:
+def simulated_losses(graph: DealGraph, factors: Floats, confidence: float, settings: Simulation) -> LookedThrough:
     with progress.stage(0, 0.1):
-        simulator = Simulator(graph, confidence, settings)
+        simulator = Simulator(SinglePeriodModel(graph), confidence, settings)
     with progress.stage(0.1, 0.6):
         sample = simulator.sample()
     with progress.stage(0.6, 1):
         given = simulator.given_economy(factor_score(factors, graph.top.factor_df))
-    lattice, equal = outer_lattice(graph), np.full(given.shape[1:], 1 / np.prod(given.shape[1:])).ravel()
-    return SimulatedLosses(
-        overall=_table(lattice, sample.loss.ravel(), sample.weight.ravel() / len(sample.weight)),
+    lattice = outer_lattice(graph)
+    return LookedThrough(
+        overall=table_of(sample, lattice),
         factors=factors,
-        given=LossTable.joined(lattice, [_table(lattice, losses.ravel(), equal) for losses in given]),
+        given=LossTable.joined(lattice, []),
         sample=sample,
         given_sample=given,
     )
-
-
-def _table(lattice: Lattice, losses: Floats, weights: Floats) -> LossTable:
-    probabilities = weights @ placement(losses, lattice)
-    return LossTable.from_dense(lattice, probabilities[None, :], np.array([weights @ (losses > 0)]))

@@ -33,9 +33,39 @@ class PathLosses(NamedTuple):
 
 
 class GraphModel:
+    """Passes the lines' losses up a graph. They follow from `factor_count` standard normals; a low first one is bad."""
+
+    factor_count: int
+    cost: int
+    """The work of one path, in single names."""
+    paths_at_once: int
+
+    def __init__(self, graph: DealGraph) -> None:
+        self._layout, self._holdings = graph.layout[:3], graph.layout[3]
+
+    def line_losses(self, factors: Floats, keys: Ints) -> Floats:
+        raise NotImplementedError
+
+    def losses(self, factors: Floats, keys: Ints) -> PathLosses:
+        """`factors` has the shape (factors, paths)."""
+        line_loss = self.line_losses(factors, keys)
+        return PathLosses(line_loss, *pass_losses_up(line_loss, *self._layout, self._holdings))
+
+    def position_losses(self, losses: PathLosses) -> Floats:
+        """Of the top pool's holdings and then its own rows, as fractions of that pool, by path."""
+        starts, holding_starts, _ = self._layout
+        return np.hstack([losses.holdings[:, holding_starts[-2] :], losses.lines[:, starts[-2] :]])
+
+    def contributions(self, losses: PathLosses, weights: Floats) -> Floats:
+        """Each line's contribution to the top pool's loss, summed over the paths with each row of `weights`."""
+        return attribute_losses(losses.lines, *self._layout, losses.pools, losses.holdings, weights)
+
+
+class SinglePeriodModel(GraphModel):
     """A path's `factors` are standard normals: the score of the economy's M, then the W of each sector that matters."""
 
     def __init__(self, graph: DealGraph) -> None:
+        super().__init__(graph)
         nodes = graph.nodes
         # Each line's repayments by themselves, since the graph says which lines are one obligor.
         owners = [(as_bullets(x.assets.replace(obligor=None)), x.own_share) for x in nodes if x.assets]
@@ -58,30 +88,14 @@ class GraphModel:
         number, ones = (np.cumsum(sizes) - sizes)[obligor[first]], np.ones(len(first))
         rows = Rows(count=lines.count[first], first_obligor=number, par=ones, lgd=ones, bucket=np.arange(len(first)))
         self._simulator = DefaultSimulator(rows, trials=1, large_row=_ROW_COST)
-        holding_starts = np.cumsum([0, *(len(each.held) for each in nodes)])
-        self._layout = graph.line_starts, holding_starts, np.concatenate([each.held for each in nodes])
-        self._holdings = np.hstack([np.array([each.attach, each.detach, each.weight]) for each in nodes])
         width = len(own) + self.factor_count + len(nodes) + self._holdings.shape[1]
         self.cost = width + _PATH_COST + _ROW_COST * int((lines.count > 1).sum())
-        """The work of one path, in single names."""
         self.paths_at_once = max(_CELLS_AT_ONCE // width, 1)
 
-    def losses(self, factors: Floats, keys: Ints) -> PathLosses:
-        """`factors` has the shape (factors, paths)."""
+    def line_losses(self, factors: Floats, keys: Ints) -> Floats:
         line_loss = self._simulator.losses(self._pd(factors), keys).reshape(len(keys), -1).take(self._source, axis=1)
         line_loss *= self._loss
-        if self._line_starts is not None:
-            line_loss = np.add.reduceat(line_loss, self._line_starts, axis=1)
-        return PathLosses(line_loss, *pass_losses_up(line_loss, *self._layout, self._holdings))
-
-    def position_losses(self, losses: PathLosses) -> Floats:
-        """Of the top pool's holdings and then its own rows, as fractions of that pool, by path."""
-        starts, holding_starts, _ = self._layout
-        return np.hstack([losses.holdings[:, holding_starts[-2] :], losses.lines[:, starts[-2] :]])
-
-    def contributions(self, losses: PathLosses, weights: Floats) -> Floats:
-        """Each line's contribution to the top pool's loss, summed over the paths with each row of `weights`."""
-        return attribute_losses(losses.lines, *self._layout, losses.pools, losses.holdings, weights)
+        return line_loss if self._line_starts is None else np.add.reduceat(line_loss, self._line_starts, axis=1)
 
     def _pd(self, factors: Floats) -> Floats:
         """Given Mⱼ = √ω·M + √(1−ω)·Wⱼ, of which there is one for each law of M, each ω and each sector."""

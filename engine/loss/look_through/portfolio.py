@@ -9,6 +9,9 @@ from engine.core.cache import cached
 from engine.core.estimate import jackknifed, leaving_one_out
 from engine.core.records import Record
 from engine.kernels.payoff import TIE
+from engine.loss.cycle.run import Run
+from engine.loss.look_through.in_the_cycle import CycleGraphModel
+from engine.loss.look_through.outcomes import SinglePeriodModel
 from engine.loss.look_through.simulation import REPLICATES, Batch, Simulator
 from engine.loss.weighted import WeightedLosses
 from engine.scenario.cycle import Simulation
@@ -36,10 +39,15 @@ class PortfolioRisk(Record):
 
 
 @cached
-def portfolio_risk(graph: DealGraph, confidence: float, settings: Simulation) -> PortfolioRisk:
-    """A contribution is a mean loss at the VaR, or in the tail; either way they add up to the whole."""
+def portfolio_risk(
+    graph: DealGraph, confidence: float, settings: Simulation, cycle: Run | None = None
+) -> PortfolioRisk:
+    """In the single period, or in a `cycle` of this graph.
+
+    A contribution is a mean loss at the VaR, or in the tail; either way they add up to the whole.
+    """
     with progress.stage(0, 0.1):
-        simulator = Simulator(graph, confidence, settings)
+        simulator = Simulator(CycleGraphModel(cycle) if cycle else SinglePeriodModel(graph), confidence, settings)
     with progress.stage(0.1, 0.5):
         sample = simulator.sample()
     model, var = simulator.model, sample.value_at_risk(confidence)

@@ -13,7 +13,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.special import ndtri
 
-from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import standard_error
@@ -49,8 +48,8 @@ class Batch(NamedTuple):
 
 
 class Simulator:
-    def __init__(self, graph: DealGraph, confidence: float, settings: Simulation, *, tilted: bool = True) -> None:
-        self.model = GraphModel(graph)
+    def __init__(self, model: GraphModel, confidence: float, settings: Simulation, *, tilted: bool = True) -> None:
+        self.model = model
         self._confidence, self._seed, self._paths_are_set = confidence, settings.seed, bool(settings.paths)
         affordable = max(2 ** round(np.log2(_WORK / self.model.cost)), FEWEST_PATHS)
         wanted = int(np.clip(settings.paths or affordable, FEWEST_PATHS, MOST_PATHS))

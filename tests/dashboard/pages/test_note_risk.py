@@ -19,7 +19,7 @@ from dashboard.pages._strip import STRIP
 from dashboard.pages.deals._chapters import contents, usual_chapters
 from engine.analyses.cashflow.waterfall import waterfall
 from engine.analyses.cycle.cycle import cycle
-from engine.cashflow.rated_bonds import bond_losses
+from engine.loss.rated_bonds import bond_losses
 from engine.scenario import Scenario
 from tests.browser.driver import number
 from tests.references import binomial_tranche, pd_given

@@ -1,10 +1,10 @@
-"""Bonds to stand beside the notes: each has a note's rating, and is repaid after that note's average life."""
+"""Bonds to stand beside tranches or notes: each has the rating of one, and is repaid after its life."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from engine.collateral.exposures import exposures_of
+from engine.collateral.deal import underlying_exposures
 from engine.core.arrays import Floats
 from engine.core.cache import cached
 from engine.core.estimate import Estimate, exact, jackknifed
@@ -12,28 +12,28 @@ from engine.factors.copula import bond_pd_given_economy
 from engine.factors.cycle_law import CycleModel, factor_law, given_economy
 from engine.factors.cycle_paths import Paths, PathSampler
 from engine.factors.sampler import NO_TILT
-from engine.loss.choice import ONE_IN_100, deal_factors
+from engine.loss.choice import deal_factors
 from engine.loss.cycle.bonds import Bonds
 from engine.paths.period_pd import CyclePeriodPds
 from engine.ratings.scales import IDEALISED_LGD, rating_scale
-from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
+from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario, Shock
 
-_PATHS, _BATCH = 2**8, 2**12
+_PATHS, _BATCH = 2**7, 2**12
 
 
 def bond_losses(scenario: Scenario, ratings: Sequence[str], lives: Sequence[float]) -> Estimate[Floats]:
     """Expected losses in the scenario's `model`, with a column for each bond.
 
-    The lines are the economies of a profile and then that at 1 in 100. A note's rating already reflects any shock or
+    The lines are those of `deal_factors`. A tranche's rating already reflects any shock or
     start of the cycle, so its bond takes neither.
     """
-    factors = deal_factors(scenario)[: ONE_IN_100 + 1]
-    if scenario.model == "single_period":
+    factors = deal_factors(scenario)
+    if scenario.model == "single_period" or not ratings:
         scale = rating_scale(scenario.rating_scale)
         pd = np.array([scale.pd(rating, life) for rating, life in zip(ratings, lives, strict=True)])
-        return exact(IDEALISED_LGD * bond_pd_given_economy(exposures_of(scenario), pd, factors))
-    notches = [min(notch_of(rating), DEFAULTED_NOTCH - 1) for rating in ratings]
+        return exact(IDEALISED_LGD * bond_pd_given_economy(underlying_exposures(scenario), pd, factors))
+    notches = [notch_of(rating) for rating in ratings]
     bonds = Bonds(scenario.replace(shock=Shock()), notches).exposures
     cycle = CycleModel(exposures=bonds, alpha=scenario.cycle.alpha, f0=None, path=(), normalised=False, lgd=None)
     return jackknifed(_pd_over_the_cycle(cycle, np.array(lives, dtype=float), factors)).times(IDEALISED_LGD)
