@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from engine.analyses.diversification.regions import regions as regions
     from engine.analyses.diversification.study import study as study
     from engine.analyses.diversification.tranche_ratios import tranche_ratios as tranche_ratios
+    from engine.analyses.held.downgrades import downgrades as downgrades
     from engine.analyses.held.look_through import look_through as look_through
     from engine.analyses.held.portfolio import portfolio as portfolio
     from engine.analyses.pricing.capital import capital as capital

@@ -50,6 +50,7 @@ ANALYSES = {
     "drivers": "diversification.drivers",
     "look_through": "held.look_through",
     "portfolio": "held.portfolio",
+    "downgrades": "held.downgrades",
 }
 """The module of each, by its public name: that of the function, and of `tranchelab run NAME`. Names never change."""
 

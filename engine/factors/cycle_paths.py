@@ -44,6 +44,10 @@ class PathSampler(NamedTuple):
     tilt: Tilt = TOWARDS_BAD_PATHS
 
     def map(self, work: Callable[[Paths], Found]) -> Iterator[Found]:
+        return self.numbered(lambda _, paths: work(paths))
+
+    def numbered(self, work: Callable[[int, Paths], Found]) -> Iterator[Found]:
+        """`work` is also told which batch it has."""
         tilt = self.tilt if self.law.loadings.shape[2] else NO_TILT
         sampler = Sampler(self.law.order, REPLICATES, self.seed, tilt)
         at_once = min(max(self.batch // REPLICATES, 1), self.paths // REPLICATES)
@@ -52,7 +56,9 @@ class PathSampler(NamedTuple):
 
         def batch(task: int) -> Found:
             draws = sampler.draw(points[task // len(variants)])
-            return work(paths_of(self.law, draws.normals, draws.keys, draws.weights, variants[task % len(variants)]))
+            return work(
+                task, paths_of(self.law, draws.normals, draws.keys, draws.weights, variants[task % len(variants)])
+            )
 
         return run_threaded(batch, range(len(points) * len(variants)))
 

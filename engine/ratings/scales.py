@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 from engine.core.limits import MAX_HORIZON
 from engine.core.records import Record
 from engine.core.schema import Fraction, Schema
@@ -89,6 +89,12 @@ class RatingScale(Record):
         """The best rating whose limit `value` meets; C if it meets none."""
         ratings = (self.symbols[notch] for notch in self.awarded)
         return next((r for r in ratings if value <= self.limit(r, measure, horizon) * _AT_LIMIT), self.symbols[-1])
+
+    def notches(self, values: Floats, measure: Measure, horizon: int) -> Ints:
+        """Of the `implied` ratings of many values, with none below Ca."""
+        awarded = [notch for notch in self.awarded if notch < DEFAULTED_NOTCH]
+        limits = [self.limit(self.symbols[notch], measure, horizon) * _AT_LIMIT for notch in awarded]
+        return np.array([*awarded, DEFAULTED_NOTCH])[np.searchsorted(np.maximum.accumulate(limits), values)]
 
 
 @cache

@@ -22,6 +22,8 @@ SP_SYMBOLS = (  # Fitch uses the same.
 # fmt: on
 DEFAULTED_NOTCH = MOODYS_SYMBOLS.index("Ca")
 """From here down a name counts as certain to default, as Moody's rating factor of 10,000 implies."""
+SPECULATIVE_NOTCH = MOODYS_SYMBOLS.index("Ba1")
+"""The best that is below investment grade."""
 
 _NOTCHES = {symbol.upper(): notch for symbols in (MOODYS_SYMBOLS, SP_SYMBOLS) for notch, symbol in enumerate(symbols)}
 _NOTCHES |= {"BAA": 8, "BA": 11, "CAA": 17, "CCC/C": 17, "D": 20, "SD": 20, "RD": 20}

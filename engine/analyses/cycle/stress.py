@@ -1,6 +1,5 @@
 """Base beside stressed: what the shock and the pinned years do to each tranche, and to a bond that started like it."""
 
-
 from engine.analyses.cycle._risk import (
     EVERY_NOTCH,
     AtHorizon,
