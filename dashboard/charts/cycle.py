@@ -25,7 +25,8 @@ STARTS = {
     "good": ("Good start", GOOD),
     "through_the_cycle": ("Through the cycle", MUTED),
 }
-TODAY, FIXED, AVERAGE_YEARS = "From today's economy", "With the fixed years", "With average years"
+TODAY, FIXED, MACRO = "From today's economy", "With the fixed years", "With the scenario"
+BASES = {FIXED: "With average years", MACRO: "With the baseline scenario"}
 FACTOR_TITLE = "The economy (low is bad)"
 
 _MOST_PROFILE_YEARS = 5
@@ -64,16 +65,16 @@ def starts_chart(tranche: TrancheOutlook, measure: str, title: str, current: str
     ]
     if current not in STARTS:
         data.append(yearly(tranche.current, measure, current, INK, width=3.4))
-    if current == FIXED:
-        data.append(yearly(tranche.base, measure, AVERAGE_YEARS, INK, width=1.7, dash="dot"))
+    if current in BASES:
+        data.append(yearly(tranche.base, measure, BASES[current], INK, width=1.7, dash="dot"))
     layout = yearly_layout(len(tranche.current.hazard_rate), "Probability")
     return Chart(title, [*data, *others], layout, span=6, height=300, log=False)
 
 
 def current_start(scenario: Scenario) -> str:
     """The key in `STARTS` of the deal's own start, or else a name for it."""
-    if scenario.cycle.path:
-        return FIXED
+    if scenario.cycle.has_foresight:
+        return MACRO if scenario.cycle.macro else FIXED
     return next((start for start, factor in START_FACTORS.items() if factor == scenario.cycle.f0), TODAY)
 
 
@@ -134,7 +135,8 @@ def _fan(levels: Floats, start: float | None, quantiles: Floats, colour: str) ->
 
 
 def factor_fan_chart(result: FanResult, scenario: Scenario) -> Chart:
-    data, path = _fan(result.levels, scenario.cycle.f0, result.factor, ACCENT), scenario.cycle.path
+    start, path = (None, ()) if scenario.cycle.macro else (scenario.cycle.f0, scenario.cycle.path)
+    data = _fan(result.levels, start, result.factor, ACCENT)
     if path:
         data.append(points(np.arange(1, len(path) + 1), path, "Fixed", INK))
     layout = {"xaxis": year_axis(result.horizon, 0), "yaxis": axis(FACTOR_TITLE)}

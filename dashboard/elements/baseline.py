@@ -1,6 +1,7 @@
 """The baseline: the deal as it was opened or imported, until the user sets another."""
 
 from dashboard.elements.context import Context
+from dashboard.elements.model import cycle_applies
 from dashboard.store.drafts import save_draft
 from dashboard.store.references import DRAFT
 from engine.analyses.cycle._risk import knowing_as_much
@@ -63,21 +64,26 @@ def with_counterparts(base: Scenario, deal: Scenario) -> Scenario:
     return base.replace(tranches=[old or new for old, new in zip(namesakes(base, deal), deal.tranches, strict=True)])
 
 
-def needs_the_cycle(base: Scenario, deal: Scenario) -> bool:
-    """Whether the single period would miss a replay in force, or a change to the cycle."""
-    before, after = ((c.alpha, c.f0, c.path, c.normalised, c.lgd) for c in (base.cycle, deal.cycle))
-    return bool(deal.cycle.path) or before != after
+def measured_like(scenario: Scenario, deal: Scenario) -> Scenario:
+    """In the deal's model and at its precision, so that neither passes for a change in risk."""
+    if deal.model == "cycle" and not cycle_applies(scenario):
+        return scenario
+    return scenario.with_values({"model": deal.model, "simulation.precision": deal.simulation.precision})
 
 
 def like_for_like(base: Scenario, deal: Scenario) -> tuple[Scenario, Scenario]:
-    """The two as they are compared: with the same tranches in the same order, and knowing as much of the economy."""
-    return knowing_as_much(with_counterparts(base, deal), deal), knowing_as_much(deal, base)
+    """The two as they are compared: with the same tranches and model, and knowing as much of the economy."""
+    return knowing_as_much(measured_like(with_counterparts(base, deal), deal), deal), knowing_as_much(deal, base)
 
 
 def like_for_like_words(base: Scenario, deal: Scenario) -> str:
     """Says which of the two was given an average economy, if either was."""
+    if deal.model != "cycle":
+        return ""
     for name, side, other in (("baseline", base, deal), ("deal", deal, base)):
         entered, compared = side.cycle, knowing_as_much(side, other).cycle
+        if compared.macro != entered.macro:
+            return f"Like for like, the {name} gets the Fed's baseline scenario."
         if added := len(compared.path) - len(entered.path):
             return f"Like for like, the {name} gets {counted(added, 'average year')}."
         if compared.f0 != entered.f0:

@@ -4,7 +4,7 @@ from dashboard.elements.units import PERCENT
 from dashboard.elements.view import Column
 
 RATING_MEASURES = {"hit_probability": "Hitting probability", "expected_loss": "Expected loss"}
-MODELS = {"single_period": "Single period", "cycle": "Over the cycle"}
+MODELS = {"single_period": "Single period", "cycle": "Credit cycle"}
 LGD_MODELS = {"fixed": "Fixed", "common": "Random, on the default factor", "separate": "Random, on its own factor"}
 LOSS_MODELS = {"copula": "The deal's own", "lognormal": "Lognormal"}
 TREATMENTS = {"standard": "Standard", "stc": "Simple, transparent, comparable", "resecuritisation": "Re-securitisation"}

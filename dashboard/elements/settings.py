@@ -34,6 +34,7 @@ class _Wording(NamedTuple):
 
 
 _MAIN = {
+    "model": _Wording("Model"),
     "horizon": _Wording("Horizon in years", COUNT),
     "pool.omega": _Wording("Correlation between sectors ω"),
     "pool.copula.factor_df": _Wording("Degrees of freedom of the economy", blank="Gaussian"),
@@ -126,7 +127,6 @@ _CASH_FLOWS = {
 }
 _WORDING = _MAIN | {
     **{f"cashflows.{key}": own._replace(label=f"Cash flows: {own.label}") for key, own in _CASH_FLOWS.items()},
-    "model": _Wording("Cash flows: model of defaults"),
     "quality.usual_limits": _Wording("Quality tests: usual CLO limits", blank="If the pool looks like a CLO's"),
     **{
         f"quality.{key}": _Wording(f"Quality tests: {QUALITY_TESTS[name].limit}", QUALITY_TESTS[name].unit)
@@ -135,6 +135,7 @@ _WORDING = _MAIN | {
     "cycle.path": _Wording("Economy fixed in the first years", blank="Not fixed"),
     "cycle.normalised": _Wording("Cycle: normalised factor"),
     "cycle.history.name": _Wording("Default history to fit"),
+    "simulation.precision": _Wording("Simulation precision"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),

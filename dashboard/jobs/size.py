@@ -23,7 +23,7 @@ def _seconds(step: Step, context: Context) -> float:
     deal = context.scenario
     match step:
         case "pool":
-            return _distribution(deal.pool.all_assets)
+            return _cycle(deal) if deal.model == "cycle" else _distribution(deal.pool.all_assets)
         case "other pools":
             others = map(context.deal, set(stored_references(context.options)))
             return sum(_distribution(other.pool.all_assets) for other in others)

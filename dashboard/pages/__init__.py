@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from dashboard.elements import Context, Page, Panel, View
 from dashboard.elements.shared import LOSSES_ONLY
+from dashboard.pages._one_model import only_in
+from engine.scenario.scenario import Model
 
 MENU: Mapping[str, Mapping[str, str]] = {
     "overview": {
@@ -36,6 +38,7 @@ MENU: Mapping[str, Mapping[str, str]] = {
     "stress": {
         "outlook": "stress.outlook",
         "profiles": "stress.profiles",
+        "downgrades": "stress.downgrades",
         "shock": "stress.shock",
         "scenarios": "stress.scenarios",
         "reverse": "stress.reverse",
@@ -54,6 +57,7 @@ MENU: Mapping[str, Mapping[str, str]] = {
         "positions": "portfolio.positions",
         "tail": "portfolio.tail",
         "contributions": "portfolio.contributions",
+        "downgrades": "portfolio.downgrades",
     },
     "compare": {
         "risk": "compare.risk",
@@ -78,6 +82,24 @@ Links store the names on the left, so they stay when a module moves.
 
 _COUNT_LOSSES_ONLY = ("tranching/", "stress/", "pricing/", "diversification/", "overview/tour")
 """Tabs that show the deal's tranches without its waterfall, and say so if it has one."""
+_ONE_MODEL: Mapping[Model, tuple[str, ...]] = {
+    "cycle": (
+        "stress/outlook",
+        "stress/profiles",
+        "stress/downgrades",
+        "stress/scenarios",
+        "stress/reverse",
+        "method/cases",
+    ),
+    "single_period": (
+        "tranching/drivers",
+        "tranching/model_risk",
+        "pricing/correlations",
+        "diversification/",
+        "method/experiments",
+    ),
+}
+"""Tabs that can't follow the deal's model."""
 
 
 class Location(NamedTuple):
@@ -142,11 +164,15 @@ def pages() -> dict[str, Page]:
 @cache
 def panels(page: str) -> dict[str, Panel]:
     """A page's tabs. They are imported on first use, which shortens the first start."""
-    found = {tab: import_module(f"{__name__}.{module}").PANEL for tab, module in MENU[page].items()}
     return {
-        tab: _saying_losses_only(panel) if f"{page}/{tab}".startswith(_COUNT_LOSSES_ONLY) else panel
-        for tab, panel in found.items()
+        tab: _framed(f"{page}/{tab}", import_module(f"{__name__}.{name}").PANEL) for tab, name in MENU[page].items()
     }
+
+
+def _framed(address: str, panel: Panel) -> Panel:
+    for model, addresses in _ONE_MODEL.items():
+        panel = only_in(model, panel) if address.startswith(addresses) else panel
+    return _saying_losses_only(panel) if address.startswith(_COUNT_LOSSES_ONLY) else panel
 
 
 def _saying_losses_only(panel: Panel) -> Panel:

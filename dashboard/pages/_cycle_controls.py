@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from dashboard.elements import NUMBER, Binding, Choice, Context, Control, Field, Number, Section, Slider, Switch, Text
 from dashboard.elements.labels import LGD_MODELS
+from dashboard.elements.model import with_economy
 from dashboard.elements.shared import confidence_control, horizon_control
 from dashboard.pages._pool_controls import correlation_controls
 from engine.core.errors import InputError
@@ -14,6 +15,7 @@ ERRORS_NOTE = (
     "± and the bars on charts are one standard error, and 0% with an error means that no simulated outcome got that "
     "far. Raise the precision to narrow them."
 )
+_LINKED_PRECISION = "stress.precision"
 _PRECISIONS = {"quick": "Quick", "standard": "Standard", "high": "High"}
 # A comma parts two values only before a space or a sign, so that "1,5" is one and a half.
 _BETWEEN_VALUES = re.compile(r"(?:[;\s]|,(?=[\s+−-]|$))+")
@@ -21,26 +23,28 @@ _FIXED_YEAR = Field("A year's economy", NUMBER, -8, 8)
 _UNIT_SLIDER = Slider(0, 1, 0.01)
 
 
-def precision_option(context: Context) -> Binding:
-    return context.option("stress.precision", "quick", among=_PRECISIONS)
-
-
 def precision(context: Context) -> Precision:
-    return precision_option(context).value
+    """The deal's, unless an older link holds one of its own."""
+    return context.option(_LINKED_PRECISION, context.scenario.simulation.precision, among=_PRECISIONS).value
 
 
 def precision_control(context: Context) -> Choice:
-    explained = "Standard draws 8 to 32 times the paths of Quick, and High 8 times more. They take that much longer."
-    return Choice("Precision", precision_option(context), _PRECISIONS, segmented=True, help=explained)
+    def choose(chosen: Precision) -> Context:
+        return context.with_values({"simulation.precision": chosen}).with_options({_LINKED_PRECISION: None})
+
+    explained = "It holds on every page. Each step draws about 8 times the paths, and takes that much longer."
+    binding = Binding(_LINKED_PRECISION, precision(context), choose)
+    return Choice("Precision", binding, _PRECISIONS, segmented=True, help=explained)
 
 
 def cycle_controls(context: Context) -> Sequence[Control]:
     cycle = context.scenario.cycle
-    unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: context.at("cycle.f0").set(None if on else 0))
+    start = Binding("cycle.f0", cycle.f0, lambda f0: with_economy(context, {"cycle.f0": f0}))
+    unknown_start = Binding("cycle.unknown", cycle.f0 is None, lambda on: start.set(None if on else 0))
     state: list[Control] = [
         Number(
             "Today's economy",
-            context.at("cycle.f0"),
+            start,
             NUMBER,
             -8,
             8,
@@ -77,7 +81,7 @@ def cycle_controls(context: Context) -> Sequence[Control]:
     return [
         Section("The economy", state),
         Section("Loss given default", _lgd_controls(context), folded=True),
-        Section("Model", model, folded=True),
+        Section("Correlation and horizon", model, folded=True),
     ]
 
 
@@ -85,7 +89,7 @@ def _with_fixed_years(context: Context, text: str) -> Context:
     factors, horizon = [factor for factor in _BETWEEN_VALUES.split(text) if factor], context.scenario.horizon
     if len(factors) > horizon:
         raise InputError(f"That fixes {len(factors)} years, but the horizon is {horizon}.")
-    return context.with_values({"cycle.path": [_FIXED_YEAR.read(factor) for factor in factors]})
+    return with_economy(context, {"cycle.path": [_FIXED_YEAR.read(factor) for factor in factors]})
 
 
 def _lgd_controls(context: Context) -> Sequence[Control]:

@@ -3,7 +3,7 @@
 from dashboard.elements import PERCENT, Column, Estimate
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.units import Measured, as_estimate, measured
-from dashboard.pages._after_waterfall import economy_is_set, model_words
+from dashboard.pages._after_waterfall import model_words
 from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.core.errors import InputError
 from engine.core.estimate import quotient
@@ -50,28 +50,26 @@ def _is_clearly_below(low: Measured, high: Measured) -> bool:
     return other.value - one.value > max(_CLEAR * (one.error + other.error), _SMALLEST_CHANGE)
 
 
-def protection_of(note: NoteRisk, plain: object, plain_profile: object) -> str:
-    """The same from results: the note, its loss-only tranche, and that tranche given the economy."""
+def protection_of(note: NoteRisk, plain: object) -> str:
+    """The same from results: the note, and its loss-only tranche."""
     average = measured(plain, "expected_loss"), measured(note, "expected_loss")
     if note.el_profile is None:
         return protection(note.name, average, None)
-    return protection(note.name, average, (measured(plain_profile, "loss_1_in_100"), measured(note, "loss_1_in_100")))
+    return protection(note.name, average, (measured(plain, "loss_1_in_100"), measured(note, "loss_1_in_100")))
 
 
 def basis_notes(deal: Scenario) -> list[str]:
-    """How the figures were found, for a deal that is already `in_its_model`."""
+    """How the figures were found."""
     model = f"Defaults are simulated {model_words(deal)}, and the loss-only figures come from the same model."
-    if economy_is_set(deal) and deal.model == "cycle":
-        model = f"A replay or a start of the economy is in force, which only the cycle sees. {model}"
-    elif economy_is_set(deal):
-        model += " The cycle doesn't apply to this pool, so they leave out the economy that you set."
+    if deal.cycle.economy_is_set and deal.model != "cycle":
+        model += " They leave out the economy that you set, which only the credit cycle sees."
     ratings = (
         f"Ratings are implied by {RATING_MEASURES[deal.rating_measure].lower()} at each note's average life (scale: "
         f"{rating_scale(deal.rating_scale).title}). A rated bond has that life, its rating's PD, an LGD of "
         f"{PERCENT.entry(IDEALISED_LGD)} and the pool's average correlation."
     )
-    if deal.model == "cycle" and deal.cycle.path:
-        ratings = "No rating is implied: fixed years carry no systematic risk, so it would flatter."
+    if deal.model == "cycle" and deal.cycle.has_foresight:
+        ratings = "No rating is implied: the coming years are known, which would flatter it."
     return [f"{model} ± is one standard error.", ratings]
 
 

@@ -1,8 +1,10 @@
 """Controls of the whole pool, for the pages that want them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from dashboard.elements import NUMBER, Binding, Context, Control, Number, Slider
+from dashboard.elements.model import with_tails
 
 
 def correlation_controls(context: Context) -> Sequence[Control]:
@@ -44,7 +46,11 @@ def correlation_controls(context: Context) -> Sequence[Control]:
 def copula_controls(context: Context) -> Sequence[Control]:
     help_text = "Degrees of freedom of a Student t; fewer give heavier tails. The credit cycle needs a Gaussian."
     labels = {"factor_df": "Economy's degrees of freedom ν", "idiosyncratic_df": "Names' degrees of freedom ν"}
+
+    def binding(path: str) -> Binding:
+        return context.at(path)._replace(set=partial(with_tails, context, path))
+
     return [
-        Number(label, context.at(f"pool.copula.{key}"), NUMBER, 2.1, 1000, blank="Gaussian", help=help_text)
+        Number(label, binding(f"pool.copula.{key}"), NUMBER, 2.1, 1000, blank="Gaussian", help=help_text)
         for key, label in labels.items()
     ]

@@ -8,24 +8,22 @@ from dashboard.elements.baseline import (
     baseline,
     like_for_like,
     like_for_like_words,
+    measured_like,
     namesakes,
-    needs_the_cycle,
     rating_move,
 )
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, tranche_picker
 from dashboard.elements.units import measured, years
-from dashboard.pages._after_waterfall import counterpart, in_one_model, losses_only, notes_of, simulations
+from dashboard.pages._after_waterfall import counterpart, notes_of, simulations
 from dashboard.pages._cycle_controls import precision
 from engine.analyses.cashflow.waterfall import NoteRisk
-from engine.analyses.cycle._risk import at_horizon, risks
-from engine.collateral.deal import edges
+from engine.analyses.cycle._rerating import on_the_way
+from engine.analyses.cycle._risk import knowing_as_much
 from engine.core import progress
-from engine.core.errors import InputError, NotApplicableError
-from engine.loss.choice import deal_losses
-from engine.loss.cycle.measures import by_year
-from engine.loss.cycle.run import run_of
-from engine.loss.risk import Risk, tranche_risks
+from engine.core.errors import InputError
+from engine.loss.choice import deal_risks
+from engine.loss.risk import Risk
 from engine.scenario import Scenario
 from engine.stack.layout import fault_words
 
@@ -53,30 +51,27 @@ def view(context: Context) -> View:
 
 def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
     deal, effort = context.scenario, precision(context)
-    before, after = in_one_model([base, deal], lead=1)
-    sides = [counterpart(before, after, focus), (after, focus)]
-    base_has_notes = base.has_cash_flow_terms and not fault_words(sides[0][0].tranches)
+    before, after = knowing_as_much(measured_like(base, deal), deal), knowing_as_much(deal, base)
+    before, old_focus = counterpart(before, after, focus)
+    base_has_notes = base.has_cash_flow_terms and not fault_words(before.tranches)
+    sides = [(before, old_focus, base_has_notes), (after, focus, True)]
 
-    def risk(side: tuple[Scenario, int]) -> Risk | NoteRisk:
-        scenario, index = side
-        return (notes_of if side is sides[1] or base_has_notes else losses_only)(scenario, effort)[index]
+    def risk(scenario: Scenario, index: int, has_notes: bool) -> Risk | NoteRisk:
+        return (notes_of(scenario, effort) if has_notes else deal_risks(scenario))[index]
 
     with progress.stage(0, 0.5):
-        losses = rated = progress.each(risk, sides)
-    over_the_cycle, rating_label = after.model == "cycle", "Implied rating after the waterfall"
-    if over_the_cycle and after.cycle.path:
-        sides = [(scenario.replace(model="single_period"), index) for scenario, index in sides]
+        losses = rated = progress.each(lambda side: risk(*side), sides)
+    rating_label = "Implied rating after the waterfall"
+    if after.model == "cycle" and after.cycle.has_foresight:
         with progress.stage(0.5, 1):
-            rated, rating_label = progress.each(risk, sides), f"{rating_label}, cycle aside"
-    stats = [
-        _loss("EL after the waterfall" + ", over the cycle" * over_the_cycle, *losses),
-        _rating(rating_label, *(str(each.rating) for each in rated)),
-    ]
+            rated = progress.each(lambda side: risk(side[0].without_foresight(), side[1], side[2]), sides)
+        rating_label += ", today"
+    stats = [_loss("EL after the waterfall", *losses), _rating(rating_label, *(str(each.rating) for each in rated))]
     opening = "Baseline → now." if any(stat.detail != _SAME for stat in stats) else ""
     if not base_has_notes:
         opening = f"Baseline, which counts losses only over {years(base.horizon)} → now."
     horizons = _horizon_words(base, deal) if base_has_notes else ""
-    economy = like_for_like_words(base, deal) if over_the_cycle else ""
+    economy = like_for_like_words(base, deal)
     return View(
         " ".join(filter(None, [opening, economy, horizons, _counterpart_words(base, deal, focus)])), stats=stats
     )
@@ -84,31 +79,17 @@ def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
 
 def _losses_only(context: Context, base: Scenario, focus: int, why: str) -> View:
     deal = context.scenario
-    sides, notes = like_for_like(base, deal), [why]
+    sides = like_for_like(base, deal)
     with progress.stage(0, 0.5):
-        losses = rated = progress.each(lambda side: _at_the_horizon(side, focus), sides)
-    if needs_the_cycle(base, deal):
-        try:
-            with progress.stage(0.5, 1):
-                losses = progress.each(lambda side: _over_the_cycle(side, focus, context), sides)
-            notes.append(like_for_like_words(base, deal))
-        except NotApplicableError:
-            notes.append("The cycle doesn't apply to this pool, so these figures leave it out.")
-    notes.append(_horizon_words(base, deal))
-    loss_label, rating_label = "Expected loss", "Implied rating"
-    if losses is not rated:
-        loss_label, rating_label = "Expected loss over the cycle", "Implied rating, cycle aside"
-    stats = [_loss(loss_label, *losses), _rating(rating_label, *(str(risk.rating) for risk in rated))]
+        risks = progress.each(lambda side: deal_risks(side)[focus], sides)
+    stats = [_loss("Expected loss", *risks), _rating("Implied rating", *(str(risk.rating) for risk in risks))]
+    if all(side.model == "cycle" and side.cycle.has_foresight for side in sides):
+        with progress.stage(0.5, 1):
+            lowest = progress.each(lambda side: on_the_way(side, focus).lowest_rating, sides)
+        stats[1:] = [stats[1]._replace(label="Implied rating today"), _rating("Lowest on the way", *lowest)]
     opening = "Baseline → now." if any(stat.detail != _SAME for stat in stats) else ""
-    return View(" ".join(filter(None, [opening, *notes, _counterpart_words(base, deal, focus)])), stats=stats)
-
-
-def _at_the_horizon(side: Scenario, focus: int) -> Risk:
-    return tranche_risks(side, deal_losses(side), *edges(side))[focus]
-
-
-def _over_the_cycle(side: Scenario, focus: int, context: Context) -> Risk:
-    return risks(side, at_horizon(by_year(run_of(side, precision(context)))))[focus]
+    notes = [why, like_for_like_words(base, deal), _horizon_words(base, deal), _counterpart_words(base, deal, focus)]
+    return View(" ".join(filter(None, [opening, *notes])), stats=stats)
 
 
 def _loss(label: str, before: Risk | NoteRisk, after: Risk | NoteRisk) -> Stat:
@@ -138,7 +119,7 @@ def _counterpart_words(base: Scenario, deal: Scenario, focus: int) -> str:
 def _work(context: Context) -> Work:
     if context.scenario.has_cash_flow_terms:
         return simulations(context, averages=1)  # The baseline's is in the cache after the first time.
-    return {"pool": 1, "other pools": 1, "cycle": int(needs_the_cycle(baseline(context), context.scenario))}
+    return {"pool": 1, "other pools": 1, "cycle": 4 * context.scenario.cycle.has_foresight}
 
 
 STRIP = Panel(title="Against the baseline", view=view, controls=controls, work=_work)

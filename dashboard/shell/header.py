@@ -1,12 +1,13 @@
-"""The header's controls, which every page shows: the deal's name and picker, saving, sharing and the stress badge."""
+"""The header's controls, which every page shows: the deal's name, picker and model, saving, sharing and the stress badge."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from dashboard.elements import Binding, Button, Choice, Context, Control, Hint, Row, Text
 from dashboard.elements.keeping import deal_name, open_deal, save_deal
+from dashboard.elements.model import model_control
 from dashboard.elements.resizing import resize_offer
-from dashboard.elements.stresses import stresses_in_force, unstressed
+from dashboard.elements.stresses import stresses_in_force
 from dashboard.store.references import PRESET
 
 
@@ -17,12 +18,17 @@ def header_controls(context: Context, share: Callable[[Context], Context]) -> Se
     controls: list[Control] = [
         Text("Deal name", name),
         Choice("Open a deal", picker, own_first, placeholder="Open a deal…"),
+        model_control(context),
         Button("Save", "header.save", partial(save_deal, context)),
         Button("Share link", "header.share", partial(share, context)),
     ]
     controls += resize_offer(context)
+    deal = context.scenario
     if stresses := stresses_in_force(context.scenario):
-        clear = Button("Clear stresses", "header.unstress", lambda: context.with_scenario(unstressed(context.scenario)))
+        clear = Button(
+            "Clear stresses", "header.unstress", lambda: context.with_scenario(context.scenario.unstressed())
+        )
         count = "Stress" if len(stresses) == 1 else f"{len(stresses)} stresses"
-        controls.append(Row([Hint(f"{count}: {'; '.join(stresses)}", "header.stresses"), clear]))
+        unseen = " (the single period ignores the economy)" * (deal.cycle.economy_is_set and deal.model != "cycle")
+        controls.append(Row([Hint(f"{count}: {'; '.join(stresses)}{unseen}", "header.stresses"), clear]))
     return controls

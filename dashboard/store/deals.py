@@ -38,7 +38,8 @@ class Deals:
 
     def find(self, reference: str) -> Scenario:
         if reference.startswith(PRESET):
-            return preset(reference.removeprefix(PRESET))
+            deal = preset(reference.removeprefix(PRESET))
+            return deal.in_model("cycle") if deal.cycle.economy_is_set else deal  # Only the cycle sees its start.
         if reference.startswith(SAVED):
             return self.library.deal(reference.removeprefix(SAVED)).scenario()
         if reference.startswith(LINKED) and (linked := linked_deal(reference)):

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ndtri
 
-from engine.collateral.deal import pool_graph
+from engine.collateral.deal import edges, pool_graph
 from engine.collateral.deal_graph import DealGraph, standalone
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
@@ -21,6 +21,7 @@ from engine.loss.exact.single_period import loss_distribution
 from engine.loss.look_through.exact import exact_losses
 from engine.loss.look_through.losses import simulated_losses
 from engine.loss.model import LossModel
+from engine.loss.risk import Risk, tranche_risks
 from engine.scenario import Scenario
 from engine.scenario.cycle import Simulation
 
@@ -46,6 +47,11 @@ def deal_losses(
     """
     graph, factors = pool_graph(scenario), deal_factors(scenario) if factors is None else factors
     return graph_losses(graph.changed(change) if change else graph, factors, scenario, sharpe)
+
+
+def deal_risks(scenario: Scenario) -> list[Risk]:
+    """The one hitting probability, expected loss and rating of each of the deal's tranches, on losses alone."""
+    return tranche_risks(scenario, deal_losses(scenario), *edges(scenario))
 
 
 def graph_losses(graph: DealGraph, factors: Floats, scenario: Scenario, sharpe: float = 0.0) -> LossDistribution:

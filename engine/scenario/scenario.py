@@ -165,6 +165,9 @@ class Scenario(Schema):
         """The deal with nothing known of the economy, today or to come."""
         return self.without_foresight().with_values({"cycle.f0": None, "cycle.lgd.g0": None})
 
+    def unstressed(self) -> Self:
+        return self.through_the_cycle().replace(shock=Shock())
+
     def without_foresight(self) -> Self:
         """The deal as it is known today: with its F₀, but no pinned years or macro scenario."""
         return self.with_values({"cycle.path": (), "cycle.macro": None}) if self.cycle.has_foresight else self

@@ -10,19 +10,19 @@ from dashboard.charts.note_risk import break_even_chart, cushion_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import NUMBER, PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import by_seniority, chosen_tranche
+from dashboard.elements.stresses import stresses_in_force
 from dashboard.elements.units import as_estimate, figures, measured
-from dashboard.pages._after_waterfall import in_its_model
 from dashboard.pages.cashflows._shared import deal_with_terms
 from engine.analyses.cashflow.break_even import NoteBreakEven, break_even
 from engine.analyses.cashflow.cashflows import cashflows
 from engine.analyses.cashflow.cushions import CushionsResult, NoteCushion, cushions
 from engine.core import progress
-from engine.scenario import Scenario, Shock
+from engine.scenario import Scenario
 
 _COLUMNS = [
     Column("Break-even CDR", PERCENT, "The lowest constant yearly default rate at which the note has a loss."),
     Column("Times the deal's", TIMES),
-    Column("Rating", help="The agency's if the note has one; otherwise implied, in the single period and unshocked."),
+    Column("Rating", help="The agency's if the note has one; otherwise implied, before any stress."),
     Column("Break-even default rate", PERCENT, "Cumulative, of the starting pool: the lowest over the timings."),
     Column("With the kindest timing", PERCENT),
     Column("Rating's default rate", PERCENT, "Exceeded with the rating's PD over the pool's average life."),
@@ -50,7 +50,7 @@ def view(context: Context) -> View:
         ],
         notes=[
             f"The agencies' view is indicative. It spreads defaults over {agencies.timings.shape[1]} years in each of "
-            f"S&P's {len(agencies.timings)} timings. The rating's default rate is from the single-period model, over "
+            f"S&P's {len(agencies.timings)} timings. The rating's default rate is from the deal's model, over "
             f"the pool's average life of {NUMBER.show(agencies.pool_life)} years. Defaults of reinvested par count, so "
             "a break-even can pass 100%.",
             f"{_recovery_words(deal)} A CDR that changes over time is shown as its average, weighted by par.",
@@ -89,8 +89,8 @@ def _against_the_deal(note: NoteBreakEven, own: float) -> str:
 
 def _against_the_rating(note: NoteCushion, deal: Scenario) -> str:
     rating = f"its {'implied' if note.rating_is_implied else 'agency'} {note.rating} rating"
-    if note.rating_is_implied and (deal.shock != Shock() or in_its_model(deal).model == "cycle"):
-        rating += " (in the single period, before any shock)"  # The strip above shows another.
+    if note.rating_is_implied and stresses_in_force(deal):
+        rating += " (unstressed)"  # The strip above shows another.
     asked = PERCENT.of(note, "rating_default_rate")
     if math.isnan(note.break_even):
         return f"It bears the default of every name, where {rating} asks for {asked}."

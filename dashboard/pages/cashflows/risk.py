@@ -7,8 +7,8 @@ import numpy as np
 from dashboard.charts.colours import tranche_colours
 from dashboard.charts.note_risk import equity_yield_chart, failures_chart, hazard_chart, note_profile_chart
 from dashboard.charts.tables import tranche_table, without_empty_columns
-from dashboard.elements import NUMBER, PERCENT, Chart, Choice, Column, Context, Control, Panel, Table, View
-from dashboard.elements.labels import AT_1_IN_100_COLUMNS, MODELS
+from dashboard.elements import NUMBER, PERCENT, Chart, Column, Context, Control, Panel, Table, View
+from dashboard.elements.labels import AT_1_IN_100_COLUMNS
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, senior_first
@@ -16,10 +16,6 @@ from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages._after_waterfall import (
     RatedBond,
-    economy_is_set,
-    in_its_model,
-    losses_only,
-    losses_only_profile,
     model_words,
     notes_of,
     rated_bonds,
@@ -30,50 +26,36 @@ from dashboard.pages._note_words import LOSS_ONLY_RATING_COLUMN, RATING_COLUMN, 
 from dashboard.pages.cashflows._shared import deal_with_terms
 from engine.analyses.cashflow.waterfall import EquityYield, NoteRisk, WaterfallResult, waterfall
 from engine.analyses.cycle._risk import knowing_as_much
+from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 from engine.core import progress
 from engine.loss.cycle.run import Precision
-from engine.loss.risk import Risk
 from engine.scenario import Scenario
-
-_MODEL_HELP = (
-    "The single period draws one economy for the deal's whole life, and the cycle one for each year. A replay or a "
-    "start of the economy needs the cycle, and a double-t pool the single period."
-)
 
 
 def controls(context: Context) -> Sequence[Control]:
-    deal = context.scenario
-    shown = context.at("model")._replace(value=in_its_model(deal).model)
-    is_forced = economy_is_set(deal) or not deal.pool.copula.is_gaussian
-    return [
-        Choice("Model", shown, MODELS, segmented=True, help=_MODEL_HELP, disabled=is_forced),
-        precision_control(context),
-    ]
+    return [precision_control(context)]
 
 
 def view(context: Context) -> View:
-    entered, warning, assumed = deal_with_terms(context)
-    deal, effort = in_its_model(entered), precision(context)
+    (deal, warning, assumed), effort = deal_with_terms(context), precision(context)
     focus, colours = chosen_tranche(context.with_scenario(deal)), tranche_colours(deal)
     with progress.stage(0, 0.6):
         result = waterfall(deal, precision=effort)
-    with progress.stage(0.6, 0.7):
-        plain = losses_only(deal, effort)
-    with progress.stage(0.7, 0.9):
-        plain_profile = losses_only_profile(deal, focus, effort)
+    with progress.stage(0.6, 0.9):
+        plain = tranches(deal).tranches
     with progress.stage(0.9, 1):
         base = _in_an_average_economy(deal, effort)
     note, bonds = result.tranches[focus], rated_bonds(deal, result.tranches)
-    finding, charts = protection_of(note, plain[focus], plain_profile), [hazard_chart(note, colours[focus], span=12)]
+    finding, charts = protection_of(note, plain[focus]), [hazard_chart(note, colours[focus], span=12)]
     if note.el_profile is not None:
         bond = bonds[focus].el_profile if bonds else None
-        profile = note_profile_chart(result, focus, colours[focus], plain_profile.el_profile, bond)
+        profile = note_profile_chart(result, focus, colours[focus], plain[focus].el_profile, bond)
         charts = [profile, hazard_chart(note, colours[focus], span=5)]
     else:
         finding += " Every year is fixed, which leaves no economy to vary."
     if base:
         usual = PERCENT.of(base[focus], "expected_loss")
-        finding += f" With an average economy in place of the one set, its expected loss is {usual}."
+        finding += f" With {'the baseline scenario' if deal.cycle.macro else 'an average economy'} in place of the one set, its expected loss is {usual}."
     return View(
         finding,
         [
@@ -89,7 +71,7 @@ def view(context: Context) -> View:
 
 def _in_an_average_economy(deal: Scenario, effort: Precision) -> Sequence[NoteRisk]:
     """The base of a replay or a start, which knows as much; nothing if that is the deal itself."""
-    base = knowing_as_much(deal.with_values({"cycle.f0": None, "cycle.path": ()}), deal)
+    base = knowing_as_much(deal.without_foresight().with_values({"cycle.f0": None}), deal)
     return notes_of(base, effort) if deal.model == "cycle" and base.cycle != deal.cycle else ()
 
 
@@ -99,7 +81,11 @@ def _table(deal: Scenario, notes: Sequence[NoteRisk], base: Sequence[NoteRisk]) 
         RATING_COLUMN,
         Column("Expected loss", PERCENT, "1 − the note's cash, discounted at its promised rates, ÷ par."),
         *money.columns("EL amount"),
-        Column("EL in an average economy", PERCENT, "With 0 for the start and the years that are set."),
+        Column(
+            "EL in an average economy",
+            PERCENT,
+            "With 0 for the start and the years that are set, or the baseline scenario.",
+        ),
         Column("Chance of a loss", PERCENT),
         Column("Chance of deferral", PERCENT, "That its interest is ever in arrears."),
         Column("Average life", NUMBER, "In years."),
@@ -118,7 +104,7 @@ def _table(deal: Scenario, notes: Sequence[NoteRisk], base: Sequence[NoteRisk]) 
 
 
 def _beside_table(
-    deal: Scenario, notes: Sequence[NoteRisk], plain: Sequence[Risk], bonds: Sequence[RatedBond]
+    deal: Scenario, notes: Sequence[NoteRisk], plain: Sequence[TrancheMeasures], bonds: Sequence[RatedBond]
 ) -> Table:
     columns = [*AT_1_IN_100_COLUMNS, LOSS_ONLY_RATING_COLUMN, Column("EL, losses only", PERCENT)]
     rows = [
@@ -163,7 +149,7 @@ def _yields_table(equity: EquityYield, name: str) -> Table:
 
 
 def _work(context: Context) -> Work:
-    runs = 2 if in_its_model(context.scenario).model == "cycle" else 1
+    runs = 2 if context.scenario.model == "cycle" else 1
     return {"pool": 1, **simulations(context, averages=runs, profiles=runs)}
 
 

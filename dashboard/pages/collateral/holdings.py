@@ -119,7 +119,11 @@ def _notes(result: LookThrough) -> list[str]:
         f"{method or 'no simulation'}.",
         "A bond of a holding's rating has that rating's PD, an LGD of 55% and the average correlation of the names "
         "below it. A loan equivalent has the holding's own EL and a correlation fitted to its EL profile.",
-        *([] if result.loan_equivalents else ["Loan equivalents are defined only for the Gaussian copula."]),
+        *(
+            []
+            if result.loan_equivalents
+            else ["Loan equivalents are defined only in the single period, for the Gaussian copula."]
+        ),
     ]
 
 

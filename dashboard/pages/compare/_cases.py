@@ -1,15 +1,17 @@
 """What is compared: each chosen deal under each chosen stress."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import NamedTuple, TypeVar
 
 from dashboard.charts.colours import SERIES
 from dashboard.elements import Binding, Choice, Context, Control, Hint, MultiChoice, Section
-from dashboard.elements.baseline import baseline, has_changed, like_for_like
+from dashboard.elements.baseline import baseline, has_changed, like_for_like, measured_like
 from dashboard.elements.ready_shocks import FOR_ANY_POOL
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.shock_words import describe_shock
 from dashboard.store.deals import CURRENT
+from engine.analyses.cycle._risk import knowing_as_much
 from engine.core import progress
 from engine.core.errors import InputError, NotApplicableError
 from engine.scenario import Scenario, Shock
@@ -160,7 +162,7 @@ def cases(context: Context) -> list[DealUnderStress]:
             found.append(
                 DealUnderStress(
                     name=" · ".join(words),
-                    scenario=compared.get(reference, entered).replace(**change),
+                    scenario=measured_like(compared.get(reference, entered), context.scenario).replace(**change),
                     focus=int(tranche.value) if tranche else None,
                     colour=SERIES[len(found)],
                     entered=entered.replace(**change),
@@ -168,6 +170,17 @@ def cases(context: Context) -> list[DealUnderStress]:
                 )
             )
     return found
+
+
+def knowing_alike(chosen: Sequence[DealUnderStress]) -> list[DealUnderStress]:
+    """Each knowing as much of the economy as any other."""
+    deals = [case.scenario for case in chosen]
+    return [case._replace(scenario=reduce(knowing_as_much, deals, case.scenario)) for case in chosen]
+
+
+def economy_notes(drawn: Sequence[DealUnderStress]) -> list[str]:
+    words = "Like for like, a case gets an average economy for the start or the years that only others set."
+    return [words] * any(case.scenario.model == "cycle" and case.scenario.cycle != case.entered.cycle for case in drawn)
 
 
 def analysed(
@@ -188,4 +201,6 @@ def analysed(
     warnings = [f"{name} is left out. {reason}" for name, reason in reasons.items()]
     if len({case.scenario.horizon for case in chosen if case.name in found}) > 1:
         warnings.append("These deals have different horizons, so their figures cover different periods.")
+    if len({case.scenario.model for case in chosen if case.name in found}) > 1:
+        warnings.append("A double-t pool has no credit cycle, so its figures are from the single period.")
     return found, " ".join(warnings)

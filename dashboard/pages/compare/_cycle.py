@@ -20,23 +20,20 @@ _UNLIKE = (
     "Some cases fix the economy, today or in years to come, and others don't. That alone rules out far worse years, so "
     "compare such a case with its base in the table, which has an average economy in their place."
 )
-_NOTE = (
-    "Each deal starts from its own point in the cycle, which the Stress page sets. The economy changes every year "
-    "here, so the figures differ from the single period's. ± is one standard error."
-)
+_NOTE = "Each deal starts from its own point in the cycle, which the Stress page sets. ± is one standard error."
 
 
 def _stack(case: DealUnderStress) -> Sequence[TrancheCycle]:
     require_tranches(case.scenario)
-    return cycle(case.scenario, precision="quick", profiles="none").tranches
+    return cycle(case.scenario, precision=case.scenario.simulation.precision, profiles="none").tranches
 
 
 def _bases(chosen: Sequence[DealUnderStress]) -> list[DealUnderStress]:
     """The base of each case that knows more of the economy than another does, under the case's own name."""
     cycles = [case.scenario.cycle for case in chosen]
     unknown: dict[str, object] = {"cycle.f0": None} if any(own.f0 is None for own in cycles) else {}
-    if len({len(own.path) for own in cycles}) > 1:
-        unknown["cycle.path"] = ()
+    if len({(len(own.path), bool(own.macro)) for own in cycles}) > 1:
+        unknown |= {"cycle.path": (), "cycle.macro": None}
     pairs = [(case, case.scenario.with_values(unknown)) for case in chosen]
     return [
         case._replace(scenario=base_of(case.scenario, deal))

@@ -11,18 +11,16 @@ from dashboard.elements.labels import AT_1_IN_100_COLUMNS
 from dashboard.elements.shared import require_tranches
 from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
-from dashboard.pages._after_waterfall import counterpart, in_one_model, losses_only, losses_only_profile, notes_of
+from dashboard.pages._after_waterfall import counterpart, notes_of
 from dashboard.pages._note_words import RATING_COLUMN, basis_notes
-from dashboard.pages.compare._cases import DealUnderStress, analysed
+from dashboard.pages.compare._cases import DealUnderStress, analysed, economy_notes, knowing_alike
 from dashboard.pages.compare._differences import DIFFERENCE_COLUMN, difference, every_tranche, is_a_pair
 from dashboard.pages.compare._inputs import differing_inputs
 from dashboard.pages.compare._words import move, span, subject
-from dashboard.store.deals import CURRENT
 from engine.analyses.cashflow.waterfall import NoteRisk
-from engine.analyses.single_period.tranches import TrancheMeasures
+from engine.analyses.single_period.tranches import TrancheMeasures, tranches
 from engine.core import progress
 from engine.loss.cycle.run import Precision
-from engine.loss.risk import Risk
 
 _COLUMNS = [
     Column("Case"),
@@ -35,19 +33,17 @@ _COLUMNS = [
     Column("Chance of deferral", PERCENT),
     Column("Average life", NUMBER, "In years."),
 ]
-_AVERAGE_ECONOMY = "Like for like, a case gets an average economy for the start or the years that only others set."
 
 
 class _Found(NamedTuple):
-    stack: Sequence[NoteRisk | Risk]
+    stack: Sequence[NoteRisk | TrancheMeasures]
     """In the order of the case's tranches."""
     name: str
-    focus: NoteRisk | Risk
-    profile: NoteRisk | TrancheMeasures
+    focus: NoteRisk | TrancheMeasures
 
 
 def view(entered: Sequence[DealUnderStress], effort: Precision) -> View:
-    chosen, lead = _alike(entered)
+    chosen = _named(knowing_alike(entered))
     # Any other case may be left out, but without this one there is nothing to show after a waterfall.
     last = [case.scenario for case in chosen if case.entered.has_cash_flow_terms][-1]
     with progress.stage(0, 0.1):
@@ -56,7 +52,7 @@ def view(entered: Sequence[DealUnderStress], effort: Precision) -> View:
         found, warning = analysed(chosen, lambda case: _analysed(case, chosen, effort))
     drawn = [case for case in chosen if case.name in found]
     expected = {name: measured(each.focus, "expected_loss") for name, each in found.items()}
-    profiles = {name: each.profile for name, each in found.items() if each.profile.el_profile is not None}
+    profiles = {name: each.focus for name, each in found.items() if each.focus.el_profile is not None}
     who, by_tranche = subject([each.name for each in found.values()]), []
     finding = f"After the waterfall, the expected loss of {who} is {span(expected)}."
     if is_a_pair(drawn):
@@ -68,23 +64,16 @@ def view(entered: Sequence[DealUnderStress], effort: Precision) -> View:
         rare = {name: measured(profile, "loss_1_in_100") for name, profile in profiles.items()}
         finding += f" In a 1-in-100 economy it loses {span(rare)}."
         charts = [replace(profiles_chart(profiles, {case.name: case.colour for case in drawn}), span=12)]
-    leading = chosen[lead].scenario
-    is_informed = leading.model == "cycle" and any(case.scenario.cycle != case.entered.cycle for case in drawn)
     return View(
         finding,
         [*by_tranche, *charts, _table(drawn, found), differing_inputs(drawn)],
-        notes=[*[_AVERAGE_ECONOMY] * is_informed, basis_notes(leading)[0]],
+        notes=[*economy_notes(drawn), basis_notes(last)[0]],
         warning=warning,
     )
 
 
-def _alike(cases: Sequence[DealUnderStress]) -> tuple[list[DealUnderStress], int]:
-    """The cases in one model, and the place of the one whose model that is: the open deal, or else the first."""
-    lead = max((place for place, case in enumerate(cases) if case.deal == CURRENT), default=0)
-    return [
-        case._replace(name=case.name + ", losses only" * (not case.entered.has_cash_flow_terms), scenario=scenario)
-        for case, scenario in zip(cases, in_one_model([case.scenario for case in cases], lead), strict=True)
-    ], lead
+def _named(cases: Sequence[DealUnderStress]) -> list[DealUnderStress]:
+    return [case._replace(name=case.name + ", losses only" * (not case.entered.has_cash_flow_terms)) for case in cases]
 
 
 def _analysed(case: DealUnderStress, cases: Sequence[DealUnderStress], effort: Precision) -> _Found:
@@ -92,15 +81,15 @@ def _analysed(case: DealUnderStress, cases: Sequence[DealUnderStress], effort: P
     require_tranches(deal)
     name = deal.tranches[focus].label
     if not case.entered.has_cash_flow_terms:
-        plain = losses_only(deal, effort)
-        return _Found(plain, name, plain[focus], losses_only_profile(deal, focus, effort))
+        plain = tranches(deal).tranches
+        return _Found(plain, name, plain[focus])
     # The baseline's case has the open deal's order of tranches, but only its own stack fits together.
     own = deal.replace(tranches=case.entered.tranches)
     latest = [other.scenario for other in cases if other.deal == case.deal][-1]
     places = [counterpart(own, latest, index) for index in range(len(deal.tranches))]
     side, index = places[focus]
     note = notes_of(side, effort, profiles=True)[index]
-    return _Found([notes_of(side, effort)[index] for side, index in places], name, note, note)
+    return _Found([notes_of(side, effort)[index] for side, index in places], name, note)
 
 
 def _table(cases: Sequence[DealUnderStress], found: Mapping[str, _Found]) -> Table:
@@ -109,7 +98,7 @@ def _table(cases: Sequence[DealUnderStress], found: Mapping[str, _Found]) -> Tab
         [
             *(name, each.name, each.focus.rating, *figures(each.focus, "hit_probability", "expected_loss")),
             None if each is first else difference(first.focus, each.focus),
-            measured(each.profile, "loss_1_in_100"),
+            measured(each.focus, "loss_1_in_100"),
             *(figures(each.focus, "deferral_probability", "wal") if isinstance(each.focus, NoteRisk) else (None, None)),
         ]
         for name, each in found.items()

@@ -10,7 +10,7 @@ from dashboard.elements.shared import LOSSES_ONLY
 from dashboard.export.contents import Chapter, Contents
 from dashboard.pages import MOVED, Location, located, pages, panels
 from dashboard.pages.method._limits import LIMITS
-from dashboard.pages.stress._named import named_results, named_table
+from dashboard.pages.stress._named import named_results, named_table, with_macro_listed
 from engine.core import progress
 from engine.core.errors import InputError
 from engine.scenario import Scenario, Shock
@@ -78,6 +78,7 @@ def usual_chapters(scenario: Scenario) -> list[str]:
         "collateral/quality": has_terms or scenario.quality != QualityLimits(),
         "collateral/holdings": bool(scenario.pool.holdings),
         "stress/outlook": True,
+        "stress/downgrades": scenario.model == "cycle" and scenario.horizon > 1,
         "stress/shock": scenario.shock != Shock(),
         "stress/scenarios": True,
         "pricing/prices": True,
@@ -141,7 +142,8 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
 
 
 def _scenarios(context: Context) -> list[Table]:
-    """The table of named scenarios that the report opens with, if the deal keeps any."""
+    """The table of named scenarios that the report opens with, if the deal keeps any or is under a macro one."""
+    context = context.with_scenario(with_macro_listed(context.scenario))
     if not (context.scenario.stresses and context.scenario.tranches):
         return []
     table = named_table(context, named_results(context))

@@ -10,9 +10,9 @@ LIMITS = {
     "copula has thin joint tails; the double t shows how much that matters.",
     "Ratings are implied": "A rating here is the best whose limit the tranche meets on a published scale. It is no "
     "agency's opinion, and the scales come from third-party copies.",
-    "Two models, two answers": "The single period holds one economy to the horizon. In the cycle it changes every "
+    "The model is a choice": "The single period holds one economy to the horizon. In the cycle it changes every "
     "year, so the same correlation gives thinner tails unless persistence is high.",
-    "Recoveries are fixed": "Only the cycle can let them fall with the economy. Elsewhere a fixed LGD understates "
+    "Recoveries are fixed": "Only the cycle can let them fall with the economy. A fixed LGD understates "
     "the loss in a recession.",
     "Prices are the model's": "Zero-coupon prices charge only for the economy's risk, and nothing for liquidity. "
     "Running spreads take the pool's PDs as risk-neutral. Basel capital is indicative.",

@@ -10,12 +10,13 @@ from dashboard.charts.tranches import stack_chart
 from dashboard.elements import NUMBER, PERCENT, Column, Context, Prose, Table, View
 from dashboard.elements.shared import RISK_TAB, by_seniority, chosen_tranche
 from dashboard.elements.units import figures, measured
-from dashboard.pages._after_waterfall import in_its_model, losses_only, model_words, notes_of, rated_bonds
+from dashboard.pages._after_waterfall import model_words, notes_of, rated_bonds
 from dashboard.pages._cycle_controls import precision
 from dashboard.pages._note_words import LOSS_ONLY_RATING_COLUMN, RATING_COLUMN, basis_notes, protection
 from dashboard.pages.tranching.profiles import beside_its_bond
 from engine.analyses.cashflow.waterfall import NoteRisk
 from engine.core import progress
+from engine.loss.choice import deal_risks
 from engine.loss.risk import Risk
 from engine.scenario import Scenario
 
@@ -30,17 +31,17 @@ _COLUMNS = [
 
 
 def notes_at_a_glance(context: Context) -> View:
-    deal, focus, effort = in_its_model(context.scenario), chosen_tranche(context), precision(context)
-    is_rated = not (deal.model == "cycle" and deal.cycle.path)
+    deal, focus, effort = context.scenario, chosen_tranche(context), precision(context)
+    is_rated = not (deal.model == "cycle" and deal.cycle.has_foresight)
     with progress.stage(0, 0.8):
         notes = notes_of(deal, effort, profiles=is_rated)
     with progress.stage(0.8, 1):
-        plain = losses_only(deal, effort)
+        plain = deal_risks(deal)
     note, table = notes[focus], _table(deal, notes, plain)
     effect = protection(note.name, (measured(plain[focus], "expected_loss"), measured(note, "expected_loss")), None)
     paid = Prose("Who is paid, and when?", [_life(note)], link=("See the payments", "/cashflows"))
     if not is_rated:
-        return View(f"Some years of the economy are fixed. {effect}", [table, paid], notes=basis_notes(deal))
+        return View(f"A stress sets the coming years. {effect}", [table, paid], notes=basis_notes(deal))
     bonds, colours = [measured(bond, "loss_1_in_100") for bond in rated_bonds(deal, notes)], tranche_colours(deal)
     ranked = (by_seniority(deal, notes), by_seniority(deal, bonds), by_seniority(deal, colours))
     return View(

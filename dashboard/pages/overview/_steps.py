@@ -44,7 +44,7 @@ class TourStep(NamedTuple):
 
 
 def _same_rating(deal: Scenario, focus: int, economy: float) -> Scene:
-    result = tranches(deal)
+    result = tranches(deal.without_foresight())
     tranche, at = result.tranches[focus], int(abs(result.factor - economy).argmin())
     own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
     when = "an average economy" if result.factor[at] == 0 else "a good economy"
@@ -63,7 +63,7 @@ def _same_rating(deal: Scenario, focus: int, economy: float) -> Scene:
 
 def _cycle(deal: Scenario, focus: int, last_year: float) -> Scene:
     with progress.stage(0, 0.2):
-        tranche = tranches(deal).tranches[focus]
+        tranche = tranches(deal.through_the_cycle()).tranches[focus]
     # The rating already allows for any shock, so the bond doesn't take that again.
     bond = Bonds(deal.replace(shock=Shock()), [min(notch_of(tranche.rating), DEFAULTED_NOTCH - 1)])
 
@@ -107,7 +107,7 @@ def _price(deal: Scenario, focus: int, sharpe: float) -> Scene:
 
 def _two_funds(deal: Scenario, focus: int, odds: float) -> Scene:
     """Holding ever more of either leaves only its expected loss given the economy."""
-    tranche = tranches(deal.replace(confidence=1 - 1 / odds)).tranches[focus]
+    tranche = tranches(deal.without_foresight().replace(confidence=1 - 1 / odds)).tranches[focus]
     own, bond = measured(tranche, "marginal_var"), tranche.rated_bond.marginal_var
     economy = f"a {one_in(1 / odds, '-')} downturn" if odds > 2 else "an average economy"
     funds = {"A fund of bonds": bond, "A fund of tranches": value_of(own)}
@@ -150,7 +150,7 @@ STEPS = (
         _cycle,
         (
             "Bad years tend to follow bad years. A rating averages over the whole cycle, but an investor buys at one "
-            "point in it.",
+            "point in it. This step uses the credit cycle, whichever model the deal has.",
             "Drag the slider from a good year to a bad one. The bond's risk moves a little. That of a tranche "
             "from the middle of the stack moves many times as far, before its rating has changed at all.",
         ),

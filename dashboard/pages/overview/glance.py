@@ -1,4 +1,4 @@
-"""The deal at a glance. Without cash-flow terms it needs only the single-period model, so it is quick to draw."""
+"""The deal at a glance."""
 
 import math
 from collections.abc import Sequence
@@ -73,7 +73,7 @@ def view(context: Context) -> View:
             warning = cannot_run(error)
     result, colours = tranches(scenario), tranche_colours(scenario)
     focus, ranked = chosen_tranche(context), by_seniority(scenario, result.tranches)
-    bonds = [tranche.rated_bond.loss_1_in_100 for tranche in ranked]
+    bonds = [measured(tranche.rated_bond, "loss_1_in_100") for tranche in ranked]
     with progress.stage(0.6, 1):
         findings = [_chance(result.tranches[focus], scenario.horizon), *_priced(scenario, focus)]
     return View(

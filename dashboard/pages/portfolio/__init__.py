@@ -32,7 +32,7 @@ def controls(context: Context) -> list[Control]:
         *_whole_portfolio(context),
         Section("Add a tranche", tranche_adder(context, "portfolio", context.deal_choices(), _USUAL_NOTIONAL, add)),
         Section("Add a bond", _bond_adder(context), folded=True),
-        Section("Model", [confidence_control(context), horizon_control(context), paths], folded=True),
+        Section("Horizon and paths", [confidence_control(context), horizon_control(context), paths], folded=True),
     ]
 
 

@@ -23,6 +23,11 @@ def shown_scenario(context: Context) -> Scenario:
     return context.scenario.with_portfolio(sample_portfolio()) if shows_sample(context) else context.scenario
 
 
+def sample_warning(context: Context) -> str:
+    words = "This is a synthetic sample book: 20 tranches of 10 CLOs that lend to the same borrowers."
+    return words if shows_sample(context) else ""
+
+
 def changed(context: Context, scenario: Scenario) -> Context:
     """The context after an edit. A portfolio that loses its last position stays empty, and is not the sample."""
     return context.with_scenario(scenario).with_options({CLEARED: scenario.portfolio.is_empty or None})
@@ -45,8 +50,7 @@ def portfolio_view(draw: Callable[[PortfolioResult, Context], View]) -> Callable
                 f"The deals disagree on the PD, correlation or sector of {COUNT.show(result.disputed_names)} of the "
                 "names that they share. Each deal keeps its own terms, so such a name can default in only one of them."
             )
-        sample = "This is a synthetic sample book: 20 tranches of 10 CLOs that lend to the same borrowers."
-        return replace(drawn, notes=notes, warning=sample if shows_sample(context) else "")
+        return replace(drawn, notes=notes, warning=sample_warning(context))
 
     return view
 

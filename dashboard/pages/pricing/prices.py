@@ -28,6 +28,7 @@ from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.shared import by_seniority, chosen_tranche, senior_first
 from dashboard.elements.units import figures, measured, years
+from dashboard.pages._one_model import switch_to
 from dashboard.pages._parts import if_it_applies, one_of
 from dashboard.pages.pricing._inputs import convention_control, quote_grid, rate_control
 from dashboard.pages.pricing._premiums import PREMIUMS
@@ -71,7 +72,9 @@ def _with_swaps(context: Context) -> Binding:
     pool = context.scenario.pool
     quick = len(pool.assets) <= _FEW_ROWS and len(pool.sectors) <= _FEW_SECTORS
     needed = any(tranche.is_quoted for tranche in context.scenario.tranches) or not pool.copula.is_gaussian
-    return context.option("pricing.swaps", (quick or needed) and not pool.holdings)
+    return context.option(
+        "pricing.swaps", ((quick and context.scenario.model != "cycle") or needed) and not pool.holdings
+    )
 
 
 def controls(context: Context) -> Sequence[Control]:
@@ -96,7 +99,8 @@ def controls(context: Context) -> Sequence[Control]:
         "Par spreads and quotes", _with_swaps(context), help="Prices each tranche as a swap too, which takes longer."
     )
     terms: list[Control] = [convention_control(context), coupon] if swaps.binding.value else []
-    return [Section("Market", [sharpe, rate_control(context), swaps, *terms])]
+    switch = switch_to("single_period", context) if swaps.binding.value else []
+    return [*switch, Section("Market", [sharpe, rate_control(context), swaps, *terms])]
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -159,7 +163,8 @@ def _sentences(scenario: Scenario, focus: int, bonds: Prices | None, swaps: Spre
         swap = swaps.tranches[focus]
         subject = "Its par spread, which adds nothing for the economy's risk," if bonds else f"{swap.name}'s par spread"
         quote = f"; the quote comes to {BP.of(swap, 'quoted_spread')}" if tranche.is_quoted else ""
-        sentences.append(f"{subject} is {BP.of(swap, 'par_spread')}{quote}.")
+        model = ", in the single period, which swaps need" * (scenario.model == "cycle")
+        sentences.append(f"{subject} is {BP.of(swap, 'par_spread')}{model}{quote}.")
     return sentences
 
 

@@ -21,6 +21,7 @@ from dashboard.elements import (
     Text,
     View,
 )
+from dashboard.elements.model import with_economy
 from dashboard.elements.units import measured, signed
 from engine.analyses.cycle.fit import FitResult, fit
 from engine.factors.histories import HISTORY_TITLES, read_history
@@ -74,7 +75,7 @@ def _use(context: Context, *, with_rho: bool) -> Context:
         changes["pool.assets"] = [asset.replace(rho=rho) for asset in assets]
     correlation = f", a correlation of {rho:g}" if with_rho else ""
     notice = f"The deal now has a persistence of {alpha:g}{correlation} and today's economy at {signed(f0)}."
-    return context.with_values(changes).with_options({PART_OPTION: None}).saying(notice)
+    return with_economy(context, changes, notice).with_options({PART_OPTION: None})
 
 
 def fit_view(context: Context) -> View:

@@ -5,13 +5,15 @@ from functools import partial
 
 from dashboard.charts.stress import SIDE_COLOURS
 from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Control, Table, Text
+from dashboard.elements.model import cycle_applies, put_in_force
 from dashboard.elements.money import money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche
-from dashboard.elements.stresses import describe_named, stresses_in_force
+from dashboard.elements.stresses import MACRO_TITLES, describe_named, stresses_in_force
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
-from dashboard.pages.stress._shared import TWO_MODELS_NOTE, usual_model
+from engine.analyses.cycle._rerating import on_the_way
+from engine.analyses.cycle._risk import base_of
 from engine.analyses.cycle.stresses import StressesResult, absent_from, stresses, under_stress
 from engine.core.errors import InputError
 from engine.core.text import counted, listed
@@ -27,7 +29,7 @@ def keep_control(context: Context) -> Text:
         "Keep as a scenario",
         Binding("stresses.keep", "", partial(_keep, context)),
         placeholder="Type a name, then Enter",
-        help="Keeps the shock, today's economy and any fixed years with the deal, for Scenarios and the report.",
+        help="Keeps the shock and what is set of the economy with the deal, for Scenarios and the report.",
     )
 
 
@@ -63,7 +65,7 @@ def _keep(context: Context, typed: str) -> Context:
     if name not in kept and len(kept) == MAX_STRESSES:
         raise InputError(f"A deal keeps at most {MAX_STRESSES} scenarios. Remove one on the Scenarios tab.")
     notice = "takes the place of the scenario of that name" if name in kept else "is kept with the deal"
-    kept[name] = NamedStress(name=name, shock=scenario.shock, f0=scenario.cycle.f0, path=scenario.cycle.path)
+    kept[name] = _in_force(scenario, name)
     return context.with_values({"stresses": list(kept.values())}).saying(f"“{name}” {notice}.")
 
 
@@ -74,12 +76,32 @@ def apply_named(context: Context, name: str) -> Context:
         raise InputError("That scenario is no longer kept.")
     absent = absent_from(scenario, named.shock)
     without = f", without {listed(absent)}, which the pool lacks" if absent else ""
-    return context.with_scenario(under_stress(scenario, named)).saying(f"“{name}” is in force{without}.")
+    return put_in_force(context, under_stress(scenario, named), f"“{name}” is in force{without}.")
+
+
+def _in_force(scenario: Scenario, name: str) -> NamedStress:
+    cycle = scenario.cycle
+    return NamedStress(name=name, shock=scenario.shock, f0=cycle.f0, path=cycle.path, macro=cycle.macro)
+
+
+def with_macro_listed(scenario: Scenario) -> Scenario:
+    """A macro scenario in force joins the named ones, unless it is one of them."""
+    macro, kept = scenario.cycle.macro, scenario.stresses
+    if not macro or len(kept) == MAX_STRESSES or any(under_stress(scenario, named) == scenario for named in kept):
+        return scenario
+    name = f"In force: {MACRO_TITLES[macro.name]}"
+    return scenario.replace(stresses=[*(named for named in kept if named.name != name), _in_force(scenario, name)])
+
+
+def _sets_the_economy(scenario: Scenario) -> bool:
+    return any(named.path or named.macro or named.f0 is not None for named in scenario.stresses)
 
 
 def named_results(context: Context) -> StressesResult:
+    """In the deal's model, unless a scenario needs the cycle."""
     scenario = context.scenario
-    return stresses(scenario, model=usual_model(scenario), precision=precision(context))
+    model = "cycle" if _sets_the_economy(scenario) and cycle_applies(scenario) else scenario.model
+    return stresses(scenario, model=model, precision=precision(context))
 
 
 def named_warning(scenario: Scenario, result: StressesResult) -> str:
@@ -89,7 +111,7 @@ def named_warning(scenario: Scenario, result: StressesResult) -> str:
         for named in result.stresses
         if named.absent
     ]
-    if result.model != "cycle" and any(named.path or named.f0 for named in scenario.stresses):
+    if result.model != "cycle" and _sets_the_economy(scenario):
         words.append("The credit cycle doesn't apply to this pool, so only the scenarios' shocks are run.")
     return " ".join(words)
 
@@ -98,20 +120,26 @@ def named_table(context: Context, result: StressesResult) -> Table:
     """Every tranche under every scenario. Scenarios that share a base stand together below it."""
     scenario, focus, money = context.scenario, chosen_tranche(context), money_of(context.scenario)
 
-    def cells(risks: Sequence[Risk]) -> list[Cell]:
-        return [*(measured(risk, "expected_loss") for risk in by_seniority(scenario, risks)), risks[focus].rating]
+    def cells(risks: Sequence[Risk], deal: Scenario) -> list[Cell]:
+        rating = risks[focus].rating or f"{on_the_way(deal, focus).lowest_rating} at its lowest"
+        return [*(measured(risk, "expected_loss") for risk in by_seniority(scenario, risks)), rating]
 
     groups: dict[str, list[list[Cell]]] = {}
     for named, found in zip(scenario.stresses, result.stresses, strict=True):
         base = _base_title(named, scenario.horizon) if result.model == "cycle" else "Base"
-        rows = groups.setdefault(base, [[base, *cells([t.base for t in found.tranches])]])
-        rows.append([named.name, *cells([t.stressed for t in found.tranches])])
+        stressed = under_stress(scenario, named)
+        if base not in groups:
+            groups[base] = [[base, *cells([t.base for t in found.tranches], base_of(stressed, scenario.unstressed()))]]
+        groups[base].append([named.name, *cells([t.stressed for t in found.tranches], stressed)])
     sizes = [(t.label, f" ({money.show(t.size)})" * money.real) for t in by_seniority(scenario, scenario.tranches)]
-    rating = Column(f"{scenario.tranches[focus].label}, implied rating", help="None is implied where years are fixed.")
+    rating = Column(
+        f"{scenario.tranches[focus].label}, implied rating",
+        help="Where the coming years are set, the lowest of its yearly reviews.",
+    )
     sentences = [
         *(f"“{named.name}”: {describe_named(scenario, named)}." for named in scenario.stresses),
         "Each takes the place of any stress in force, and is compared with the base above it.",
-        TWO_MODELS_NOTE if result.model == "cycle" else "",
+        "These need the credit cycle, and the deal is in the single period." * (result.model != scenario.model),
         named_warning(scenario, result),
     ]
     return Table(
@@ -126,6 +154,8 @@ def named_table(context: Context, result: StressesResult) -> Table:
 
 
 def _base_title(named: NamedStress, horizon: int) -> str:
+    if named.macro:
+        return f"Base: {MACRO_TITLES[named.macro.baseline.name]}"
     fixed = min(len(named.path), horizon)
     known = ["average start"] * (named.f0 is not None) + [counted(fixed, "average year")] * bool(fixed)
     return f"Base: {', '.join(known)}" if known else "Base"

@@ -6,34 +6,27 @@ from dashboard.charts.stress import Outcome
 from dashboard.elements import PERCENT, Column, Table
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.units import measured, signed, years
+from dashboard.elements.stresses import MACRO_TITLES, start_phrase
+from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
-from engine.analyses.cycle.stress import Model, Stressed
+from engine.analyses.cycle.stress import Stressed
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 
 FIXED_NOTE = (
-    "Fixed years are compared with as many average years, because knowing that a year was bad also rules out that it "
-    "was far worse. No rating is implied: fixed years carry no systematic risk, so it would flatter."
-)
-TWO_MODELS_NOTE = (
-    "The credit cycle draws an economy for each year. The single period, which the Tranching page uses, draws one for "
-    "the whole horizon, so its losses and implied ratings differ from these."
+    "Fixed years are compared with as many average years, and a macro scenario with the Fed's baseline, because knowing "
+    "that a year was bad also rules out that it was far worse. A rating that knew the coming years would flatter, so "
+    "the Scenarios tab gives it year by year, as it would be given at the time."
 )
 BOND_NOTE = (
-    "The bond has the tranche's implied rating in this model, through the cycle and before any shock. It has an "
+    "The bond has the tranche's unstressed rating in the credit cycle. It has an "
     f"LGD of {IDEALISED_LGD:.0%} and the pool's average correlation, and goes through the same cycle and shock."
 )
 LIKE_BOND_NOTE = (
     "The bond starts with the tranche's implied rating and exactly its risk, and has the pool's average correlation. "
     "It takes a sector's shock in proportion to that sector's share of the pool, and is never one of the names struck."
 )
-
-
-def usual_model(scenario: Scenario) -> Model:
-    """The credit cycle, if the pool is one that it can follow."""
-    return "cycle" if scenario.pool.copula.is_gaussian and not scenario.pool.holdings else "single_period"
 
 
 def move_columns(money: Money, *, change: bool = True) -> list[Column]:
@@ -79,9 +72,9 @@ def move_words(name: str, base: Risk, stressed: Risk) -> str:
 
 def start_words(scenario: Scenario) -> str:
     """Where the cycle starts, to open a sentence."""
-    f0, fixed = scenario.cycle.f0, len(scenario.cycle.path)
-    if fixed:
-        return f"With the economy fixed for {years(fixed)}"
-    if not f0:
-        return "Through the cycle" if f0 is None else "From an average economy today"
-    return f"From a {'weak' if f0 < 0 else 'strong'} economy today ({signed(f0)})"
+    cycle = scenario.cycle
+    if cycle.macro:
+        return f"Under {MACRO_TITLES[cycle.macro.name]}"
+    if cycle.path:
+        return f"With the economy fixed for {years(len(cycle.path))}"
+    return "Through the cycle" if cycle.f0 is None else f"From {start_phrase(cycle.f0)}"

@@ -50,7 +50,7 @@ def view(context: Context) -> View:
     finding = (
         f"{start_words(scenario)}, {tranche.name} is expected to lose {expected} by "
         f"year {scenario.horizon}, and {PERCENT.of(tranche, 'marginal_var', -1)} if that year's economy is at its "
-        f"{one_in(1 - scenario.confidence, '-')} worst. A bond of its implied rating, {bond.rating}, loses "
+        f"{one_in(1 - scenario.confidence, '-')} worst. A bond of its unstressed rating, {bond.rating}, loses "
         f"{PERCENT.of(bond, 'expected_loss', -1)} and {PERCENT.of(bond, 'marginal_var', -1)}."
     )
     return View(

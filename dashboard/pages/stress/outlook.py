@@ -1,6 +1,6 @@
 """Where the cycle starts, and what that does to each tranche."""
 
-from dashboard.charts.cycle import AVERAGE_YEARS, FIXED, STARTS, TODAY, current_start, starts_chart
+from dashboard.charts.cycle import BASES, STARTS, TODAY, current_start, starts_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, TIMES, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche
@@ -16,11 +16,6 @@ from engine.analyses.cycle.outlook import OutlookResult, TrancheOutlook, outlook
 from engine.core import progress
 from engine.scenario import Scenario
 
-_TWO_MODELS = (
-    "The single-period figure is the Tranching page's, which draws one economy for the whole horizon. Here the economy "
-    "moves each year: with low persistence good years offset bad ones and tails are thinner, and with high "
-    "persistence bad years compound and tails can be fatter."
-)
 _STARTS_NOTE = (
     "Compare a start with the average one. Through the cycle the start may be far worse than a bad one, so a senior "
     "tranche can look riskier there."
@@ -38,7 +33,7 @@ def view(context: Context) -> View:
     return View(
         _finding(scenario, tranche),
         [hit, loss, _table(scenario, result), economy, quantiles],
-        notes=[FIXED_NOTE if scenario.cycle.path else BOND_NOTE, _STARTS_NOTE, _TWO_MODELS, _method(result)],
+        notes=[FIXED_NOTE if scenario.cycle.has_foresight else BOND_NOTE, _STARTS_NOTE, _method(result)],
     )
 
 
@@ -47,8 +42,9 @@ def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
     opening = (
         f"{start_words(scenario)}, the chance that {tranche.name} is hit within {years(scenario.horizon)} is {chance}."
     )
-    if scenario.cycle.path:
-        return f"{opening} With average years in their place, it is {PERCENT.of(tranche.base, 'hit_probability', -1)}."
+    if scenario.cycle.has_foresight:
+        instead = "the baseline scenario in its place" if scenario.cycle.macro else "average years in their place"
+        return f"{opening} With {instead}, it is {PERCENT.of(tranche.base, 'hit_probability', -1)}."
     # A ratio that is mostly error is lopsided too, and its ± would mislead.
     if not (
         tranche.hit_ratio > 3 * tranche.hit_ratio_error and tranche.bond_pd_ratio > 3 * tranche.bond_pd_ratio_error
@@ -56,15 +52,16 @@ def _finding(scenario: Scenario, tranche: TrancheOutlook) -> str:
         return opening
     own, bond = figures(tranche, "hit_ratio", "bond_pd_ratio")
     return (
-        f"{opening} After a bad year it is {TIMES.show(own)} what it is after a good one; for a bond of its implied "
-        f"rating, {tranche.bond_rating}, {TIMES.show(bond)}."
+        f"{opening} After a bad year it is {TIMES.show(own)} what it is after a good one; for a bond of its "
+        f"unstressed rating, {tranche.bond_rating}, {TIMES.show(bond)}."
     )
 
 
 def _table(scenario: Scenario, result: OutlookResult) -> Table:
     columns = {}
-    if scenario.cycle.path:
-        columns = {"current": Column(FIXED, PERCENT), "base": Column(AVERAGE_YEARS, PERCENT, "In their place.")}
+    if scenario.cycle.has_foresight:
+        own = current_start(scenario)
+        columns = {"current": Column(own, PERCENT), "base": Column(BASES[own], PERCENT, "In place of the stress.")}
     elif scenario.cycle.f0 is not None:
         columns = {"current": Column(TODAY, PERCENT, f"It stands at {signed(scenario.cycle.f0)}.")}
     for start, (name, _) in STARTS.items():
@@ -73,13 +70,12 @@ def _table(scenario: Scenario, result: OutlookResult) -> Table:
         columns[start] = Column(name, PERCENT, help_text)
 
     def cells(tranche: TrancheOutlook) -> list[Cell]:
-        chances = (measured(getattr(tranche, start), "hit_probability", -1) for start in columns)
-        return [*chances, measured(tranche, "single_period_hit_probability")]
+        return [measured(getattr(tranche, start), "hit_probability", -1) for start in columns]
 
     return tranche_table(
         scenario,
         f"Hitting probability over {years(result.horizon)}",
-        [*columns.values(), Column("Single period", PERCENT, _TWO_MODELS)],
+        list(columns.values()),
         [cells(tranche) for tranche in result.tranches],
     )
 

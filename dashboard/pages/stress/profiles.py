@@ -71,7 +71,7 @@ def _profile_view(context: Context) -> View:
     subject = name if name.startswith("LGD") else name.lower()
     finding = (
         f"If year {year} is a {one_in(ndtr(_RECESSION), '-')} recession and not an average year, the "
-        f"{subject} of {tranche.name} goes {change(tranche)}. For a bond of its implied rating, {bond.rating}, "
+        f"{subject} of {tranche.name} goes {change(tranche)}. For a bond of its unstressed rating, {bond.rating}, "
         f"it goes {change(bond)}."
     )
     if math.isnan(value_of(at(tranche, 0)) + value_of(at(tranche, _RECESSION))):

@@ -25,6 +25,7 @@ from dashboard.elements import (
     View,
 )
 from dashboard.elements.labels import RATING_MEASURES
+from dashboard.elements.model import put_in_force
 from dashboard.elements.shared import chosen_tranche, senior_first
 from dashboard.elements.units import measured, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
@@ -89,8 +90,8 @@ def _apply(context: Context) -> Context:
     tranche, varied = result.tranches[focus], _INPUTS[result.lever]
     if tranche.outcome != "found":
         raise InputError(f"There is no answer to apply for {tranche.name}.")
-    applied = context.with_scenario(with_reverse_level(context.scenario, result.lever, tranche.level))
-    return applied.saying(f"The {varied.noun} is now {varied.unit.entry(tranche.level)}.")
+    applied = with_reverse_level(context.scenario, result.lever, tranche.level)
+    return put_in_force(context, applied, f"The {varied.noun} is now {varied.unit.entry(tranche.level)}.")
 
 
 def view(context: Context) -> View:
@@ -118,7 +119,7 @@ def view(context: Context) -> View:
 
 
 def _has_fixed_years(scenario: Scenario) -> bool:
-    return bool(scenario.cycle.path) or scenario.cycle.reverse.lever == "held_factor"
+    return scenario.cycle.has_foresight or scenario.cycle.reverse.lever == "held_factor"
 
 
 def _base_words(scenario: Scenario) -> str:

@@ -8,6 +8,8 @@ from typing import Any
 from dashboard.charts.stress import Outcome, notches_chart, outcomes_chart, stressed_chart
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, Binding, Choice, Click, Column, Context, Control, Panel, View
+from dashboard.elements.labels import MODELS
+from dashboard.elements.model import LINKED_MODEL
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.ready_shocks import FOR_ANY_POOL, ready_shocks
@@ -16,17 +18,16 @@ from dashboard.elements.shock_words import describe_shock
 from dashboard.elements.units import years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages._one_model import drawn_in, switch_to
 from dashboard.pages.stress._named import keep_control
 from dashboard.pages.stress._shared import (
     FIXED_NOTE,
     LIKE_BOND_NOTE,
-    TWO_MODELS_NOTE,
     move_cells,
     move_columns,
     move_words,
     outcomes_table,
     rating_move,
-    usual_model,
 )
 from dashboard.pages.stress._shock_controls import shock_editor
 from engine.analyses.cycle.stress import TrancheStress, stress
@@ -34,11 +35,7 @@ from engine.core import progress
 from engine.core.errors import InputError
 
 _CLICK = "shock.clicked"
-_MODELS = {"cycle": "Credit cycle", "single_period": "Single period"}
-_MODEL_NOTES = {
-    "cycle": [TWO_MODELS_NOTE, "The base starts from the same economy, and has no shock.", ERRORS_NOTE],
-    "single_period": ["This is the Tranching page's model, which ignores today's economy and any fixed years."],
-}
+_MODEL_NOTES = {"cycle": ["The base starts from the same economy, and has no shock.", ERRORS_NOTE], "single_period": []}
 _RATING_COLUMNS = [
     Column("Implied rating"),
     Column("A like bond", help="Where the same stress takes a bond that started with the tranche's implied rating."),
@@ -46,11 +43,11 @@ _RATING_COLUMNS = [
 
 
 def _model(context: Context) -> Binding:
-    return context.option("stress.model", usual_model(context.scenario), among=_MODELS)
+    return context.option(LINKED_MODEL, context.scenario.model, among=MODELS)
 
 
 def _has_fixed_years(context: Context) -> bool:
-    return _model(context).value == "cycle" and bool(context.scenario.cycle.path)
+    return _model(context).value == "cycle" and context.scenario.cycle.has_foresight
 
 
 def _is_stressed(context: Context) -> bool:
@@ -61,6 +58,7 @@ def controls(context: Context) -> Sequence[Control]:
     ready, apply = ready_shocks(context.scenario), partial(_apply_ready, context)
     in_force = next((key for key, offer in ready.items() if offer.shock == context.scenario.shock), None)
     return [
+        *switch_to(_model(context).value, context),
         Choice(
             "Ready-made shock",
             Binding("shock.ready", in_force, apply),
@@ -69,7 +67,6 @@ def controls(context: Context) -> Sequence[Control]:
             help="It takes the place of the shock's lines, which you can then edit.",
         ),
         keep_control(context),
-        Choice("Measure it in", _model(context), _MODELS, segmented=True),
         Click(_CLICK, apply),
     ]
 
@@ -81,6 +78,10 @@ def _apply_ready(context: Context, key: Any) -> Context:
 
 
 def view(context: Context) -> View:
+    return drawn_in(_model(context).value, context, _view)
+
+
+def _view(context: Context) -> View:
     return _base_and_stressed(context) if _is_stressed(context) else _ready_made(context)
 
 
@@ -131,25 +132,24 @@ def _base_and_stressed(context: Context) -> View:
     )
     beside = stressed_chart(ranked, "expected_loss") if fixed else notches_chart(ranked)
     return View(
-        _finding(result.tranches[focus], model),
+        _finding(result.tranches[focus], is_macro=bool(scenario.cycle.macro)),
         [stressed_chart(ranked, "hit_probability"), beside, table],
         notes=[FIXED_NOTE if fixed else LIKE_BOND_NOTE, *_MODEL_NOTES[model]],
     )
 
 
-def _finding(tranche: TrancheStress, model: str) -> str:
+def _finding(tranche: TrancheStress, *, is_macro: bool) -> str:
     base, stressed = tranche.base, tranche.stressed
     if base.rating is None:
-        return f"Against average years and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
+        return f"Against {'the baseline scenario' if is_macro else 'average years'} and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
     own = (
         f"and its implied rating from {base.rating} to {stressed.rating}"
         if stressed.notches
         else f"and leaves its implied rating at {base.rating}"
     )
-    opening = "Over the credit cycle, the" if model == "cycle" else "The"
     bond = f"goes to {stressed.bond_rating}" if stressed.bond_notches else "keeps its rating"
     return (
-        f"{opening} shock takes the chance that {tranche.name} is hit from {PERCENT.of(base, 'hit_probability')} to "
+        f"The shock takes the chance that {tranche.name} is hit from {PERCENT.of(base, 'hit_probability')} to "
         f"{PERCENT.of(stressed, 'hit_probability')}, {own}. A bond that started at {base.rating} {bond}."
     )
 

@@ -29,7 +29,11 @@ def measures_table(scenario: Scenario, result: TranchesResult) -> Table:
             *(t.attach, t.detach, *money.cells(t.detach - t.attach), t.rating),
             *figures(t, "hit_probability", "expected_loss"),
             *money.cells(measured(t, "expected_loss"), of=t.detach - t.attach),
-            *(*figures(t, "lgd", "loss_1_in_100"), t.rated_bond.loss_1_in_100, measured(t, "marginal_var")),
+            *(
+                *figures(t, "lgd", "loss_1_in_100"),
+                measured(t.rated_bond, "loss_1_in_100"),
+                measured(t, "marginal_var"),
+            ),
         )
         for t in result.tranches
     ]
@@ -43,4 +47,10 @@ def rating_notes(scenario: Scenario) -> list[str]:
         f"Ratings are implied by {measure} (scale: {rating_scale(scenario.rating_scale).title}). A rated bond has "
         f"its rating's PD, an LGD of {PERCENT.entry(IDEALISED_LGD)} and the pool's average correlation."
     )
+    if scenario.model == "cycle":
+        basis += " In the credit cycle, the economy M is the sum of the years' economies, in standard deviations."
+    if scenario.model == "cycle" and scenario.cycle.has_foresight:
+        basis += (
+            " Ratings are today's, which know nothing of the years that the stress sets; Stress shows where they go."
+        )
     return [basis, *short_pool_notes(scenario)]

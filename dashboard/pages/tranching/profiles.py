@@ -18,6 +18,7 @@ from engine.scenario import Scenario
 from engine.stack.layout import fault_words
 
 _CHARTS = {"profiles": "EL profiles", "distribution": "Loss distribution"}
+_ALL_FIXED = "Every year is fixed, which leaves no economy to vary."
 
 
 def _chart(context: Context) -> Binding:
@@ -36,9 +37,10 @@ def view(context: Context) -> View:
         blocks = (distribution_chart(losses, (), ()), Prose("No tranches yet", [words], link=link))
         return View(_pool_finding(scenario, losses), blocks)
     result, colours = tranches(scenario), tranche_colours(scenario)
-    if _chart(context).value == "distribution":
+    if _chart(context).value == "distribution" or result.pool.el_profile is None:
         losses = pool(scenario)
         words, chart = _pool_finding(scenario, losses), distribution_chart(losses, result.tranches, colours, span=9)
+        words += f" {_ALL_FIXED}" * (result.pool.el_profile is None)
     else:
         focus = chosen_tranche(context)
         words, chart = finding(result.tranches[focus]), profile_chart(result, colours, focus, span=9)
@@ -58,7 +60,9 @@ def _pool_finding(scenario: Scenario, losses: PoolResult) -> str:
 
 
 def finding(tranche: TrancheMeasures) -> str:
-    return beside_its_bond(tranche, tranche.rated_bond.loss_1_in_100)
+    if tranche.el_profile is None:
+        return f"{tranche.name} is expected to lose {PERCENT.of(tranche, 'expected_loss')}. {_ALL_FIXED}"
+    return beside_its_bond(tranche, measured(tranche.rated_bond, "loss_1_in_100"))
 
 
 def beside_its_bond(tranche: TrancheMeasures | NoteRisk, bond: Measured, basis: str = "") -> str:

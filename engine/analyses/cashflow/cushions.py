@@ -15,7 +15,7 @@ from engine.loss.attachments import quantiles
 from engine.loss.choice import deal_losses
 from engine.ratings.scales import rating_scale
 from engine.ratings.tables import agency_table
-from engine.scenario import Scenario, Shock
+from engine.scenario import Scenario
 
 _SHORT_LIFE = 4  # In years. A pool with no more takes the three-year timings.
 
@@ -74,7 +74,7 @@ def cushions(scenario: Scenario) -> CushionsResult:
         ratings = _ratings(scenario)
     with progress.stage(0.7, 1):
         defaults = deal_losses(scenario, np.empty(0), lambda pool: pool.replace(lgd=np.ones(len(pool.lgd))))
-        asked = quantiles(defaults, np.array([scale.pd(rating, life) for rating in ratings]))
+        asked = quantiles(defaults.as_rated, np.array([scale.pd(rating, life) for rating in ratings]))
 
     def note(index: int) -> NoteCushion:
         tranche, rate = scenario.tranches[index], asked.at(index)
@@ -113,8 +113,8 @@ def _break_evens(runs: FixedRuns, timing: Floats) -> Floats:
 
 
 def _ratings(scenario: Scenario) -> list[str]:
-    """A rating that moved with a shock would hide what the shock does to the cushion."""
+    """A rating that moved with a stress would hide what the stress does to the cushion."""
     if all(tranche.rating for tranche in scenario.tranches):
         return [str(tranche.rating) for tranche in scenario.tranches]
-    implied = waterfall(scenario.replace(shock=Shock(), model="single_period"), precision="quick", profiles=False)
+    implied = waterfall(scenario.unstressed(), precision=scenario.simulation.precision, profiles=False)
     return [str(own.rating or note.rating) for own, note in zip(scenario.tranches, implied.tranches, strict=True)]

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.collateral.deal import edges
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
@@ -13,7 +12,7 @@ from engine.core.records import Record
 from engine.factors.cycle_law import factor_law
 from engine.factors.cycle_paths import REPLICATES, Paths
 from engine.factors.sampler import NO_TILT
-from engine.loss.choice import deal_losses
+from engine.loss.choice import deal_risks
 from engine.loss.cycle.run import Precision, Run
 from engine.loss.rerating.rater import (
     NOTCHES,
@@ -25,7 +24,6 @@ from engine.loss.rerating.rater import (
     starting_notches,
     with_error,
 )
-from engine.loss.risk import tranche_risks
 from engine.ratings.scales import Measure, ScaleChoice, rating_scale
 from engine.ratings.symbols import SPECULATIVE_NOTCH
 from engine.scenario import Scenario
@@ -33,6 +31,7 @@ from engine.scenario import Scenario
 DOWNGRADE_FACTORS = np.arange(-16, 9) / 4
 
 _PROFILE_SHARE = 1 / 16
+_MEDIAN_PATHS = 512
 
 
 class Downgrades(Record):
@@ -76,11 +75,14 @@ class _Chances(Record):
     paths: int
 
 
-def rerated(scenario: Scenario, precision: Precision, *, profiles: bool) -> tuple[TrancheDowngrades, ...]:
+def rerated(
+    scenario: Scenario, precision: Precision, *, profiles: bool, paths: int | None = None
+) -> tuple[TrancheDowngrades, ...]:
     today = scenario.in_model("cycle").without_foresight()
     with progress.stage(0, 0.1):
-        starts = starting_notches(tranche_risks(today, deal_losses(today), *edges(today)))
-    terms = rating_run(scenario, precision), starts, scenario.rating_scale, scenario.rating_measure
+        starts = starting_notches(deal_risks(today))
+    run = rating_run(scenario, precision)
+    terms = run.replace(paths=paths or run.paths), starts, scenario.rating_scale, scenario.rating_measure
     with progress.stage(0.1, 0.7 if profiles else 1):
         overall = _by_year(*terms)
     with progress.stage(0.7, 1):
@@ -109,6 +111,12 @@ def rerated(scenario: Scenario, precision: Precision, *, profiles: bool) -> tupl
         )
         for index, (tranche, start) in enumerate(zip(scenario.tranches, starts.tolist(), strict=True))
     )
+
+
+def on_the_way(scenario: Scenario, index: int) -> TrancheDowngrades:
+    """One tranche, roughly: for its `rating_by_year` and `lowest_rating`."""
+    alone = scenario.replace(tranches=[scenario.tranches[index]])
+    return rerated(alone, "quick", profiles=False, paths=_MEDIAN_PATHS)[0]
 
 
 def _falls(chances: _Chances, index: int, start: int, kind: str) -> dict[str, Any]:

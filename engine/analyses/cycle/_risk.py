@@ -14,7 +14,7 @@ from engine.loss.cycle.run import Run, run_of
 from engine.loss.risk import Risk, implied_rating
 from engine.ratings.scales import Measure, by_measure, rating_scale
 from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
-from engine.scenario import Scenario, Shock
+from engine.scenario import Scenario
 
 EVERY_NOTCH = range(DEFAULTED_NOTCH + 1)
 
@@ -147,7 +147,7 @@ def rated_bonds(scenario: Scenario, run: Run, *also: int) -> tuple[list[str], li
 
     The bonds' own ratings are returned too: none is so low as to be in default already.
     """
-    calm = run_of(scenario.through_the_cycle().replace(shock=Shock()), "quick").replace(effort=run.effort)
+    calm = run_of(scenario.unstressed(), "quick").replace(effort=run.effort)
     ratings = [implied_rating(scenario, value) for value in at_horizon(by_year(calm)).of(scenario.rating_measure)[0]]
     notches = [*(min(notch_of(rating), DEFAULTED_NOTCH - 1) for rating in ratings), *also]
     symbols = rating_scale(scenario.rating_scale).symbols

@@ -3,8 +3,8 @@
 import numpy as np
 
 from engine.analyses._model import InTheCycle
-from engine.analyses.held._holdings import losses_below, measure_holdings
-from engine.collateral.deal_graph import DealGraph, deal_graph
+from engine.analyses.held.portfolio import held_tranches, portfolio_graph
+from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
@@ -14,7 +14,16 @@ from engine.core.records import Record, scalars
 from engine.factors.cycle_law import factor_law
 from engine.factors.cycle_paths import Paths
 from engine.loss.cycle.run import Precision, Run
-from engine.loss.rerating.rater import NOTCHES, Rater, from_each_up, rating_run, shares_of, starting_notches, with_error
+from engine.loss.rerating.rater import (
+    NOTCHES,
+    Rater,
+    from_each_up,
+    rating_run,
+    require_a_review,
+    shares_of,
+    starting_notches,
+    with_error,
+)
 from engine.ratings.scales import Measure, ScaleChoice, rating_scale
 from engine.ratings.symbols import SP_SYMBOLS, notch_of
 from engine.scenario import Scenario
@@ -86,12 +95,10 @@ def downgrades(scenario: Scenario, *, precision: Precision = "standard") -> Down
     positions = scenario.portfolio.positions
     if not positions:
         raise NotApplicableError("The scenario's portfolio holds no tranches, so there are none to downgrade.")
-    if scenario.horizon == 1:
-        raise NotApplicableError("Ratings are reviewed at each year's end, so this needs a horizon of 2 years or more.")
-    graph = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario).graph
-    today = scenario.in_model("cycle").without_foresight()
+    require_a_review(scenario)
+    graph = portfolio_graph(scenario).graph
     with progress.stage(0, 0.3):
-        held = measure_holdings(today, positions, graph, losses_below(today, graph, np.empty(0)))
+        held = held_tranches(scenario.in_model("cycle").without_foresight())
     starts = starting_notches(held)
     weights = _risk_weights(scenario, graph, starts)
     charged = graph.top.notional * ~np.isnan(weights[:, 0])

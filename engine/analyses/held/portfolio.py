@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.analyses.held._holdings import Held, PoolRisk, as_rated_bonds, losses_below, measure_holdings
 from engine.analyses.held._underlying import Underlying, largest_names, largest_sectors, names_in_dispute
-from engine.collateral.deal_graph import DealGraph, deal_graph
+from engine.collateral.deal_graph import DealGraph, LabelledGraph, deal_graph
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats
@@ -91,11 +91,10 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
     """
     if scenario.portfolio.is_empty:
         raise NotApplicableError("The scenario's portfolio has no positions and no bonds.")
-    labelled = deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario)
+    labelled = portfolio_graph(scenario)
     graph, confidence = labelled.graph, scenario.confidence
     with progress.stage(0, 0.5):
-        below = losses_below(scenario, graph, factors=np.empty(0))
-    tranches = measure_holdings(scenario, scenario.portfolio.positions, graph, below)
+        tranches = held_tranches(scenario)
     with progress.stage(0.5, 0.85):
         risk = _risk(scenario, graph)
     bonds = as_rated_bonds(scenario, graph, np.empty(0))
@@ -131,6 +130,15 @@ def portfolio(scenario: Scenario) -> PortfolioResult:
         largest_names=largest_names(labelled, risk.lines.es),
         sectors=largest_sectors(labelled, risk.lines.es),
     )
+
+
+def portfolio_graph(scenario: Scenario) -> LabelledGraph:
+    return deal_graph(scenario.portfolio.as_pool(scenario.pool.rating_scale), scenario)
+
+
+def held_tranches(scenario: Scenario) -> tuple[Held, ...]:
+    graph = portfolio_graph(scenario).graph
+    return measure_holdings(scenario, scenario.portfolio.positions, graph, losses_below(scenario, graph, np.empty(0)))
 
 
 def _risk(scenario: Scenario, graph: DealGraph) -> PortfolioRisk:

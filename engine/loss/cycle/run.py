@@ -64,6 +64,7 @@ def run_of(scenario: Scenario, precision: Precision, share: float = 1.0, graph: 
     if not graph.is_gaussian:
         raise NotApplicableError(
             "The credit cycle is defined for the Gaussian model only, and this pool uses the double-t model."
+            + " Choose the single period as the deal's model." * (scenario.model == "cycle")
         )
     cycle, (attach, detach) = scenario.cycle, edges(scenario)
     fitted, unexplained = macro_factor(cycle.macro, cycle.history) if cycle.macro else ((), 0.0)

@@ -7,6 +7,7 @@ import numpy as np
 from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
+from engine.core.errors import NotApplicableError
 from engine.core.estimate import Estimate, jackknifed
 from engine.factors.cycle_law import FactorLaw
 from engine.factors.cycle_paths import REPLICATES, Paths, PathSampler
@@ -91,6 +92,11 @@ class BondRater:
 def rating_run(scenario: Scenario, precision: Precision, graph: DealGraph | None = None) -> Run:
     """Each path costs several times as much as one of the cycle alone, so the higher precisions take fewer."""
     return run_of(scenario, precision, 1.0 if precision == "quick" else 1 / 4, graph)
+
+
+def require_a_review(scenario: Scenario) -> None:
+    if scenario.horizon == 1:
+        raise NotApplicableError("Ratings are reviewed at each year's end, so this needs a horizon of 2 years or more.")
 
 
 def starting_notches(risks: Sequence[Risk]) -> Ints:

@@ -1,4 +1,4 @@
-"""The cases in the single-period model."""
+"""The cases at the horizon."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ from dashboard.elements import COUNT, PERCENT, Chart, Column, Table, View
 from dashboard.elements.labels import AT_1_IN_100_COLUMNS, percent_columns
 from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
-from dashboard.pages.compare._cases import DealUnderStress, analysed
+from dashboard.pages.compare._cases import DealUnderStress, analysed, economy_notes, knowing_alike
 from dashboard.pages.compare._differences import DIFFERENCE_COLUMN, difference, every_tranche, is_a_pair
 from dashboard.pages.compare._inputs import differing_inputs
 from dashboard.pages.compare._words import move, span, subject
@@ -25,15 +25,19 @@ _COLUMNS = [
     *AT_1_IN_100_COLUMNS,
 ]
 _TRANCHE_COLUMNS = 7
-_CYCLE_UNSEEN = "The single period leaves out fixed and replayed years. Choose “Over the cycle” to see them."
+_CYCLE_UNSEEN = (
+    "The single period leaves out the economy that a case sets. Choose the credit cycle as the model to see it."
+)
 
 
-def view(chosen: Sequence[DealUnderStress]) -> View:
+def view(entered: Sequence[DealUnderStress]) -> View:
+    chosen = knowing_alike(entered)
     pools, warning = analysed(chosen, lambda case: pool(case.scenario))
     drawn, colours = [case for case in chosen if case.name in pools], {case.name: case.colour for case in chosen}
     stacks = {case.name: tranches(case.scenario).tranches for case in drawn if case.focus is not None}
     measures = {case.name: stacks[case.name][case.focus] for case in drawn if case.focus is not None}
-    charts: list[Chart] = [*([profiles_chart(measures, colours)] if measures else []), tails_chart(pools, colours)]
+    profiles = {name: tranche for name, tranche in measures.items() if tranche.el_profile is not None}
+    charts: list[Chart] = [*([profiles_chart(profiles, colours)] if profiles else []), tails_chart(pools, colours)]
     first = next(iter(measures.values()), None)
     rows = [_row(case, pools[case.name], measures.get(case.name), first) for case in drawn]
     title = "Side by side; losses are of the tranche unless marked"
@@ -43,9 +47,11 @@ def view(chosen: Sequence[DealUnderStress]) -> View:
         by_tranche = [every_tranche(drawn, stacks.values(), rated=True)]
         expected = {name: measured(tranche, "expected_loss") for name, tranche in measures.items()}
         finding = f"The expected loss of {measures[drawn[1].name].name} {move(expected)}. {finding}"
-    if any(case.scenario.cycle.path for case in drawn):
+    if any(case.entered.cycle.economy_is_set and case.scenario.model != "cycle" for case in drawn):
         warning = f"{warning} {_CYCLE_UNSEEN}".strip()
-    return View(finding, [*by_tranche, *charts, table, differing_inputs(drawn)], warning=warning)
+    return View(
+        finding, [*by_tranche, *charts, table, differing_inputs(drawn)], notes=economy_notes(drawn), warning=warning
+    )
 
 
 def _row(
@@ -56,10 +62,21 @@ def _row(
         return cells + [None] * _TRANCHE_COLUMNS
     hit, loss, tail = figures(tranche, "hit_probability", "expected_loss", "loss_1_in_100")
     change = None if first is None or tranche is first else difference(first, tranche)
-    return [*cells, tranche.name, tranche.rating, hit, loss, change, tail, tranche.rated_bond.loss_1_in_100]
+    return [
+        *cells,
+        tranche.name,
+        tranche.rating,
+        hit,
+        loss,
+        change,
+        tail,
+        measured(tranche.rated_bond, "loss_1_in_100"),
+    ]
 
 
 def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:
+    if any(tranche.el_profile is None for tranche in measures.values()):
+        return "Every year is fixed, which leaves no economy to vary."
     if not measures:
         expected = {name: measured(losses.pool, "expected_loss") for name, losses in pools.items()}
         return f"The pool is expected to lose {span(expected)}."
