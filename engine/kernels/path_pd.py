@@ -1,4 +1,4 @@
-"""Cumulative default probabilities along paths of the factors."""
+"""Cumulative default probabilities, and the moves between grades, along paths of the factors."""
 
 import math
 
@@ -79,4 +79,39 @@ def weighted_hazards(cumulative: Floats, weights: Floats) -> Floats:
                 for row in range(rows):
                     total += hazard[row] * own[index, row]
                 found[path, period, index] = min(total, 1.0)
+    return found
+
+
+@kernel
+def grades_by_path(threshold: Floats, rho: Floats, sector: Ints, start: Floats, factors: Floats) -> Floats:
+    """Totals over the groups of what they hold at each year's end, with shape (paths, years, 2, grades).
+
+    `start` has the shape (groups, 2, grades). The first of the two moves between grades, and the second is lost on any
+    move. `threshold[i, j]` is that of falling from grade i to below j, and `factors` are (paths, years, sectors).
+    """
+    paths, years, _ = factors.shape
+    grades = len(threshold)
+    found, held, moved = np.zeros((paths, years, 2, grades)), np.empty((2, grades)), np.empty(grades)
+    for group in range(len(rho)):
+        loading, steepness = math.sqrt(rho[group]), _STEPS_PER_UNIT / math.sqrt(max(1.0 - rho[group], 1e-200))
+        for path in range(paths):
+            for grade in range(grades):
+                held[0, grade], held[1, grade] = start[group, 0, grade], start[group, 1, grade]
+            for year in range(years):
+                shift = loading * factors[path, year, uint64(sector[group])]
+                moved.fill(0.0)
+                for grade in range(grades):
+                    par, above = held[0, grade], 1.0
+                    for to in range(grades):
+                        position = min(max((threshold[grade, to] - shift) * steepness + _LAST / 2, 0.0), float(_LAST))
+                        step = np.uint32(position)
+                        below = _CDF[step] + (position - step) * (_CDF[step + np.uint32(1)] - _CDF[step])
+                        moved[to] += par * (above - below)
+                        if to == grade:
+                            held[1, grade] *= above - below
+                        above = below
+                for grade in range(grades):
+                    held[0, grade] = moved[grade]
+                    found[path, year, 0, grade] += moved[grade]
+                    found[path, year, 1, grade] += held[1, grade]
     return found

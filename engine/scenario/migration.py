@@ -2,9 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from engine.core.schema import Flag, Fraction, Schema
+from engine.ratings.transitions import GRADES
 
 _Row = Annotated[tuple[Fraction, ...], Field(min_length=8, max_length=8)]
 
@@ -17,3 +18,11 @@ class Migration(Schema):
     matrix: Annotated[tuple[_Row, ...], Field(min_length=7, max_length=7)] | None = None
     rho: Fraction | None = None
     haircut: Flag = False
+
+    @field_validator("matrix")
+    @classmethod
+    def _rows_lead_somewhere(cls, matrix: tuple[_Row, ...] | None) -> tuple[_Row, ...] | None:
+        for grade, row in zip(GRADES, matrix or (), strict=False):
+            if not any(row):
+                raise ValueError(f"the row of {grade} adds up to 0, so it can't be scaled to 1.")
+        return matrix

@@ -9,8 +9,8 @@ import numpy as np
 
 from dashboard.elements import COUNT, MONEY, NUMBER, PERCENT, Field
 from dashboard.elements.money import Money, money_of
-from engine.analyses.single_period.composition import nearest_notches, stated_notches
 from engine.collateral.exposures import Exposures, own_exposures
+from engine.collateral.notches import nearest_notches, stated_notches
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import fingerprint
 from engine.core.cache.memory import MemoryStore

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from engine.analyses.single_period._sp_measures import MOST_CLO_OBLIGORS
-from engine.analyses.single_period.composition import own_notches
 from engine.collateral.exposures import own_exposures
+from engine.collateral.notches import own_notches
 from engine.core.records import Record
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario, Shock

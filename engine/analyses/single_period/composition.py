@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.analyses.held._holdings import losses_below, measure_holdings
-from engine.collateral.deal import graph_of, underlying_exposures
+from engine.collateral.deal import graph_of
 from engine.collateral.exposures import Exposures, exposures_of
+from engine.collateral.notches import underlying_notches
 from engine.core.arrays import Floats, Ints
 from engine.core.estimate import exact
 from engine.core.records import Record, Result, scalars
 from engine.loss.choice import deal_factors
-from engine.ratings.scales import RatingScale, rating_factors, rating_scale
-from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
-from engine.scenario import Asset, Pool, Scenario
+from engine.ratings.scales import rating_factors, rating_scale
+from engine.scenario import Scenario
 
 SIZE_BANDS = {
     "Under 0.01%": 0.0,
@@ -76,7 +76,6 @@ class Composition(Result):
 class _Rows(NamedTuple):
     """`size` and `expected_loss` are fractions of the pool; `size` is the obligor's over all the rows that it is on."""
 
-    assets: Sequence[Asset]
     exposures: Exposures
     distinct: Ints
     """The count, or 0 where the obligor is on an earlier row."""
@@ -97,8 +96,7 @@ def composition(scenario: Scenario) -> Composition:
     rows = _looked_through(scenario) if scenario.pool.holdings else _own(scenario)
     exposures, size = rows.exposures, rows.size
     scale, factors = rating_scale(scenario.pool.rating_scale), rating_factors()
-    unshocked = underlying_exposures(scenario.replace(shock={}))
-    notches = nearest_notches(scale, stated_notches(rows.assets), exposures, unshocked)
+    notches = underlying_notches(scenario)
     warf = float(exposures.weight @ factors[notches])
     summary = Summary(
         names=int(rows.distinct.sum()),
@@ -127,7 +125,7 @@ def _own(scenario: Scenario) -> _Rows:
     own = exposures_of(scenario)
     distinct = np.bincount(own.lead_rows, own.obligor_count, len(own.count)).astype(np.int64)
     size, loss = own.obligor_notional[own.obligors] / own.total_notional, own.weight * own.lgd * own.expected_default
-    return _Rows(scenario.pool.assets, own, distinct, size, *exact(loss))
+    return _Rows(own, distinct, size, *exact(loss))
 
 
 def _looked_through(scenario: Scenario) -> _Rows:
@@ -146,24 +144,7 @@ def _looked_through(scenario: Scenario) -> _Rows:
         loss += of_node[node] * below / below.sum()
         error += error_of_node[node] * below / below.sum()
     size = np.bincount(graph.obligor, lines.notional)[graph.obligor] / lines.total_notional
-    return _Rows(assets, lines, graph.distinct_count(), size, loss, error)
-
-
-def stated_notches(assets: Sequence[Asset]) -> Ints:
-    """Each row's own rating, or -1 if it has none."""
-    return np.array([notch_of(asset.rating) if asset.rating else -1 for asset in assets])
-
-
-def nearest_notches(scale: RatingScale, stated: Ints, exposures: Exposures, unshocked: Exposures) -> Ints:
-    """A row's `stated` rating. If it has none, or a shock has moved its PD, the rating with the nearest PD."""
-    pds = scale.cumulative_pd[: DEFAULTED_NOTCH + 1, exposures.cumulative_pd.shape[1] - 1]
-    nearest = np.searchsorted(np.sqrt(pds[:-1] * pds[1:]), exposures.pd)
-    return np.where((stated >= 0) & (exposures.pd == unshocked.pd), stated, nearest)
-
-
-def own_notches(pool: Pool, exposures: Exposures, unshocked: Exposures) -> Ints:
-    """The `nearest_notches` of `pool.assets`."""
-    return nearest_notches(rating_scale(pool.rating_scale), stated_notches(pool.assets), exposures, unshocked)
+    return _Rows(lines, graph.distinct_count(), size, loss, error)
 
 
 def size_band(size: Floats) -> Ints:

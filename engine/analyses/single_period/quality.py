@@ -13,8 +13,8 @@ from engine.analyses.single_period._sp_measures import (
     scenario_default_rate,
     sp_rating_factors,
 )
-from engine.analyses.single_period.composition import own_notches
 from engine.collateral.exposures import Exposures, own_exposures
+from engine.collateral.notches import is_performing, own_notches
 from engine.collateral.run_off import RunOff, run_off
 from engine.collateral.schedule import Schedule
 from engine.core.arrays import Bools, Floats, Ints
@@ -23,7 +23,7 @@ from engine.core.errors import NotApplicableError
 from engine.core.records import Record, Result, scalars
 from engine.loss.approximate.lognormal import moodys_diversity_score
 from engine.ratings.scales import rating_factors, rating_scale
-from engine.ratings.symbols import DEFAULTED_NOTCH, notch_of
+from engine.ratings.symbols import notch_of
 from engine.scenario import Pool, Scenario, Shock
 from engine.scenario.cashflows import CashFlows
 from engine.scenario.pool import NO_SECTOR
@@ -134,7 +134,7 @@ def _figures(pool: Pool, horizon: int, shock: Shock, cashflows: CashFlows) -> Qu
     """Everything that doesn't depend on the limits."""
     own, unshocked = (own_exposures(pool, horizon, applied, cashflows) for applied in (shock, Shock()))
     notch, weight = own_notches(pool, own, unshocked), own.weight
-    credit = _Credit(notch, own.pd != unshocked.pd, performing=(notch < DEFAULTED_NOTCH) & (own.pd < 1))
+    credit = _Credit(notch, own.pd != unshocked.pd, performing=is_performing(notch, own))
     schedule = own.schedule or Schedule.of(pool.assets, horizon, cashflows)
     undated = np.array([asset.maturity is None for asset in pool.assets])
     is_dated = weight[~undated].any()
