@@ -60,28 +60,43 @@ class Waterfall:
         self._notes, self._deal = _issued(ranked), _opening(scenario, self.cost[self.equity])
         own = self.rates[:, self._order] / self.frequency
         self._own_rates: Floats = np.stack([own, 1 / np.cumprod(1 + own, axis=0)], axis=2).astype(float, order="C")
-        self._excess_ccc = np.maximum(by_period(terms.ccc_share, self.periods) - terms.ccc_limit, 0)
+        self._ccc_share, self._ccc_limit = by_period(terms.ccc_share, self.periods)[None], terms.ccc_limit
 
     def measures(
-        self, flows: Floats, copies: Floats, earning_rate: Floats, yields: Floats = _NO_YIELDS
+        self,
+        flows: Floats,
+        copies: Floats,
+        earning_rate: Floats,
+        yields: Floats = _NO_YIELDS,
+        ccc_share: Floats | None = None,
     ) -> tuple[Floats, Floats]:
-        """What `run_waterfalls` gives, for some rising yearly `yields` of the equity."""
+        """What `run_waterfalls` gives, for some rising yearly `yields` of the equity.
+
+        A `ccc_share` with the shape (paths, periods) takes the place of the deal's.
+        """
         nothing = np.empty(0, dtype=DEAL), np.empty((0, 0), dtype=NOTE)
-        return self._run(flows, copies, earning_rate, yields, *nothing)
+        return self._run(flows, copies, earning_rate, yields, ccc_share, *nothing)
 
     def history(self, flows: Floats, copy: Floats, earning_rate: Floats) -> History:
         """Of a single run."""
         deal, notes = np.zeros(self.periods, dtype=DEAL), np.zeros((self.periods, len(self.par)), dtype=NOTE)
-        measures, _ = self._run(flows[None, None], copy[None], earning_rate, _NO_YIELDS, deal, notes)
+        measures, _ = self._run(flows[None, None], copy[None], earning_rate, _NO_YIELDS, None, deal, notes)
         for name in ("owed_down_to", "due_down_to"):
             notes[name] = notes[name][:, self._notes["rank_end"] - 1]
         end = int(deal["is_ending"].argmax()) + 1
         return History(deal[:end], notes[:end, self._place], measures[0])
 
     def _run(
-        self, flows: Floats, copies: Floats, earning_rate: Floats, yields: Floats, *histories: np.ndarray
+        self,
+        flows: Floats,
+        copies: Floats,
+        earning_rate: Floats,
+        yields: Floats,
+        ccc_share: Floats | None,
+        *histories: np.ndarray,
     ) -> tuple[Floats, Floats]:
-        market = np.column_stack([earning_rate / self.frequency, self._excess_ccc])
+        excess_ccc = np.maximum((self._ccc_share if ccc_share is None else ccc_share) - self._ccc_limit, 0)
+        market = np.stack(np.broadcast_arrays(earning_rate / self.frequency, excess_ccc), axis=2).copy()
         discounts = np.cumprod(np.outer(1 / (1 + yields / self.frequency), np.ones(self.periods)), axis=1, dtype=float)
         collateral = np.ascontiguousarray(flows), np.ascontiguousarray(copies)
         terms = self._deal, self._notes, self._own_rates, market

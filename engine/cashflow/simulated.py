@@ -17,6 +17,7 @@ from engine.loss.cycle.run import run_of
 from engine.paths.defaults import LARGE_ROW, DefaultSimulator, rows_to_simulate
 from engine.paths.period_pd import CyclePeriodPds, PeriodPds, SinglePeriodPds
 from engine.paths.random_lgd import RandomLgd
+from engine.paths.rating_mix import RatingMix
 from engine.scenario import Scenario
 
 MOST_CELLS = 12_000_000
@@ -58,6 +59,7 @@ class Simulation:
         a_trial = collateral.periods * (30 * len(scenario.tranches) + 0.4 * single + 150 * large_rows) + 4 * single
         self.cost = 8 * self._cells + self.trials * a_trial
         """Of one path in nanoseconds, roughly."""
+        self._ratings = RatingMix.of(scenario, pool.sector) if haircut_follows_paths(scenario) else None
         promised = collateral.promised(slice(None))
         self._promised = np.tensordot(pool.weight, promised, 1)
         rows = rows_to_simulate(pool, np.arange(len(pool.count)))
@@ -97,7 +99,13 @@ class Simulation:
             lgd = self._random_lgd.moments(paths.recovery)[0] if self._random_lgd else collateral.pool.lgd[None, None]
             copies[:, :, :2] = weighted_hazards(cumulative, np.stack([lgd**0, lgd], axis=2) * collateral.copy_weight)
             copies[:, :, 2] = collateral.prepayment
-        return self.waterfall.measures(flows, copies, collateral.earning_rate, yields)
+        ccc_share = self._ratings.ccc_share_at(collateral.times, paths.sectors) if self._ratings else None
+        return self.waterfall.measures(flows, copies, collateral.earning_rate, yields, ccc_share)
+
+
+def haircut_follows_paths(scenario: Scenario) -> bool:
+    """Whether each path's own CCC share sets the haircut. A share that the deal gives comes first."""
+    return scenario.migration.haircut and scenario.model == "cycle" and not any(scenario.cashflows.ccc_share)
 
 
 def _model(scenario: Scenario, collateral: Collateral) -> tuple[CycleModel, PeriodPds]:

@@ -408,7 +408,7 @@ def run_waterfalls(
     start: Deal,
     issued: Notes,
     rates: Floats,
-    market: Floats,
+    markets: Floats,
     flows: Floats,
     copies: Floats,
     discounts: Floats,
@@ -417,8 +417,8 @@ def run_waterfalls(
 ) -> tuple[Floats, Floats]:
     """Run the deal on each trial of each path, from the state in `start`, an array of one, and `issued`.
 
-    `rates` are the notes' own, with the shape (periods, notes, 2), and `market` is (periods, 2). `flows` is
-    (paths, trials, periods, 5) and `copies` (paths, periods, 3). `discounts` are (rising yields, periods).
+    `rates` are the notes' own, with the shape (periods, notes, 2), and `markets` are (paths or 1, periods, 2).
+    `flows` is (paths, trials, periods, 5) and `copies` (paths, periods, 3). `discounts` are (rising yields, periods).
     Unless they are empty, the histories take the state after each period of the last trial.
 
     Returns each path's mean measures, with the shape (paths, notes, measures), and the share of its trials in which the
@@ -431,7 +431,7 @@ def run_waterfalls(
     measures = np.zeros((paths, len(notes), BY_YEAR + 3 * (periods // deal.frequency)))
     yields = np.zeros((paths, len(discounts) + 1))
     for path in range(paths):
-        copy, own_measures = copies[path], measures[path]
+        copy, market, own_measures = copies[path], markets[path % len(markets)], measures[path]
         for trial in range(trials):
             deals[0], own_flows = start[0], flows[path, trial]
             for index in range(len(notes)):

@@ -32,7 +32,7 @@ class RatingMix(Record):
     rho: Floats
     sector: Ints
     held: Floats
-    """Shape (groups, 2, grades): par, and par times how far its rating factor is above that of its grade's middle notch.
+    """Shape (groups, 2, grades): par, and par times how far its rating factor is above its grade's middle notch's.
 
     So a name keeps its own notch until it first leaves its grade.
     """

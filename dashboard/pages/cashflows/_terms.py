@@ -15,15 +15,18 @@ from dashboard.elements import (
     Number,
     Row,
     Section,
+    Switch,
     Unit,
 )
 from dashboard.elements.shared import horizon_control, to_stack_editor
 from dashboard.pages.cashflows._rates import CCC_SHARE, rate_controls
 from dashboard.pages.cashflows._shared import adopting, has_terms, on_screen
 from engine.cashflow.curves import with_frequency
+from engine.cashflow.simulated import haircut_follows_paths
 from engine.cashflow.templates import TEMPLATES
 from engine.core.errors import InputError
 from engine.core.limits import MAX_HORIZON
+from engine.scenario import Scenario
 from engine.scenario.cashflows import MAX_PRICE, MAX_TRIGGER
 
 _FREQUENCIES = {12: "Monthly", 4: "Quarterly", 2: "Half-yearly", 1: "Yearly"}
@@ -84,6 +87,12 @@ def _sections(context: Context) -> list[Control]:
         ],
         "CCC haircut": [
             *rate_controls(context, CCC_SHARE),
+            Switch(
+                "Take it from each simulated path",
+                context.at("migration.haircut"),
+                help="The collateral's ratings move with the economy, so a bad path has more CCC par.",
+            ),
+            Hint(_haircut_words(context.scenario), "migration.haircut_hint"),
             box("ccc_limit", "CCC limit", "The share of performing par that may be CCC and still count in full."),
             box("ccc_price", "Price of the excess", "CCC par above the limit counts at this price in the OC tests."),
         ],
@@ -109,6 +118,12 @@ def _sections(context: Context) -> list[Control]:
         ],
     }
     return [Section(title, controls, folded=True) for title, controls in sections.items()]
+
+
+def _haircut_words(scenario: Scenario) -> str:
+    if haircut_follows_paths(scenario):
+        return "In use in simulated runs. Fixed runs have no paths, and keep the share above."
+    return "It applies to simulated runs under the credit cycle, while the share above is 0."
 
 
 def _frequency(context: Context) -> Binding:

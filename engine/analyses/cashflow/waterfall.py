@@ -105,6 +105,7 @@ def waterfall(scenario: Scenario, *, precision: Precision = "standard", profiles
         **{key: getattr(scenario, key) for key in ("horizon", "pool", "tranches", "model", "simulation")},
         shock=scenario.shock,
         portfolio=scenario.portfolio,
+        migration=scenario.migration if scenario.migration.haircut else Scenario.model_fields["migration"].default,
         cycle=scenario.cycle if scenario.model == "cycle" else Scenario.model_fields["cycle"].default,
         cashflows=scenario.cashflows.replace(cdr=None, recovery=None),
     )

@@ -57,7 +57,8 @@ class CollateralMigration(Record):
 
 def collateral_migration(scenario: Scenario, precision: Precision = "standard") -> CollateralMigration:
     """Under the cycle, whatever the deal's model. Tranches that the pool holds stand for the names below them."""
-    run = run_of(scenario, precision).without_tranches().replace(lgd=None, graph=None)
+    share = 1.0 if precision == "quick" else 1 / 4  # These figures settle sooner than a tranche's.
+    run = run_of(scenario, precision, share).without_tranches().replace(lgd=None, graph=None)
     mix, law = RatingMix.of(scenario, run.exposures.sector), factor_law(run)
     rho = run.exposures.average_rho if scenario.migration.rho is None else scenario.migration.rho
     # A name's factor is its sector's, of which the economy is only a part.
