@@ -141,6 +141,12 @@ def relative_premium_chart(tranches: Sequence[TranchePremium]) -> Chart:
     return Chart("Relative risk premium", data, layout, span=6, height=280, log=False)
 
 
+def premium_chart(tranches: Sequence[TranchePremium], series: Mapping[str, Sequence[Measured]], caption: str) -> Chart:
+    names = [f"{tranche.name}\n{tranche.rating}" for tranche in tranches]
+    data, layout = _traces(names, series, BP, dots=True), _layout(names, "A year, beyond expected loss", BP)
+    return Chart("What the market paid for such tranches", data, layout, height=280, caption=caption)
+
+
 def break_even_chart(tranches: Sequence[TranchePremium]) -> Chart:
     names = [f"{tranche.name}\n{tranche.rating}" for tranche in tranches]
     series = {

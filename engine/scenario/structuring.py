@@ -83,7 +83,8 @@ class Pricing(Schema):
 
     The adjusted diversity score takes defaults to be correlated by `within_sector` and `across_sectors`. A synthetic
     deal sells only `synthetic_senior` of its senior tranche, as a share of the pool. Under the `market` convention
-    premiums accrue ACT/360, and recoveries write down the stack from the top.
+    premiums accrue ACT/360, and recoveries write down the stack from the top. `bbb_spread` is that of BBB bonds
+    over government bonds, from which the market's premiums are predicted.
     """
 
     rate: Annotated[Number, Field(ge=-0.1, le=1)] = 0.04
@@ -93,6 +94,7 @@ class Pricing(Schema):
     within_sector: Fraction = 0.2
     across_sectors: Fraction = 0.02
     synthetic_senior: Annotated[Number, Field(gt=0, le=1)] = 0.045
+    bbb_spread: Annotated[Number, Field(ge=0, le=0.2)] = 0.015
     circular: OfferingCircular = OfferingCircular()
     capital: Capital = Capital()
     experiments: Experiments = Experiments()

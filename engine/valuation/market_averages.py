@@ -1,6 +1,7 @@
 """Averages of 167 European CDOs issued from 1997 to 2005, from Franke and Weber's study of their tranching and pricing.
 
-Premiums are from its sections 4.2.2 to 4.2.4, sizes from section 4.1, and the rest from tables 2 and 4.
+Premiums are from its sections 4.2.2 to 4.2.4, sizes from section 4.1, the regressions from table 7, and the rest from
+tables 2 and 4.
 """
 
 import math
@@ -66,3 +67,19 @@ def market_relative_premium(rating: str, size: float) -> float:
     if notch_of(rating) == 0:
         return (TRUE_SALE if size > (TRUE_SALE.aaa + SYNTHETIC.aaa) / 2 else SYNTHETIC).aaa_relative_premium
     return next((p for worst, p in _PREMIUM_DOWN_TO.items() if notch_of(rating) <= notch_of(worst)), math.nan)
+
+
+def premium_by_structure(yearly_pd: float, first_loss: float, below: int, is_lowest: bool, bbb_spread: float) -> float:
+    """Regression 1, for a tranche with so many rated ones `below` it. `yearly_pd` is the WADP over the maturity.
+
+    The paper's rates are all in percent, so here only the constant and the terms of counts are divided by 100.
+    """
+    rates = 0.253 * yearly_pd - 0.072 * (first_loss - 2.72 * yearly_pd) + 0.754 * bbb_spread
+    return rates + (0.0867 - 0.262 * below + 1.067 * is_lowest) / 100
+
+
+def premium_by_rating(rating: str, is_lowest: bool, bbb_spread: float) -> float:
+    """Regression 2, whose ratings run from 1 for Aaa to 16 for B3. No tranche in the sample was rated lower."""
+    if notch_of(rating) > notch_of("B3"):
+        return math.nan
+    return 0.714 * bbb_spread + (-1.008 + 0.117 * (notch_of(rating) + 1) + 0.881 * is_lowest) / 100

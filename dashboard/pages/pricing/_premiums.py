@@ -3,15 +3,35 @@
 import math
 from collections.abc import Sequence
 
-from dashboard.charts.pricing import break_even_chart, relative_premium_chart, spread_split_chart
+from dashboard.charts.pricing import break_even_chart, premium_chart, relative_premium_chart, spread_split_chart
 from dashboard.charts.tables import tranche_table, without_empty_columns
-from dashboard.elements import BP, NUMBER, PERCENT, TIMES, Button, Column, Context, Control, Panel, Stat, Table, View
+from dashboard.elements import (
+    BP,
+    NUMBER,
+    PERCENT,
+    TIMES,
+    Button,
+    Chart,
+    Column,
+    Context,
+    Control,
+    Number,
+    Panel,
+    Section,
+    Slider,
+    Stat,
+    Table,
+    View,
+)
 from dashboard.elements.shared import by_seniority, require_tranches
-from dashboard.elements.units import figures, years
+from dashboard.elements.units import Measured, as_estimate, figures, measured, years
 from dashboard.elements.view import Cell
+from dashboard.pages._parts import if_it_applies
 from dashboard.pages.pricing._inputs import one_sector_warning, pool_outline_controls, quote_grid
 from engine.analyses.pricing.premiums import PremiumPosition, Premiums, premiums
 from engine.analyses.pricing.pricing import pricing
+from engine.core.estimate import total
+from engine.scenario import Scenario
 from engine.valuation.swap_legs import accrual
 
 _RATING_COLUMN = Column("Rating, implied unless given", help="The agency's if you gave one.")
@@ -27,6 +47,25 @@ _MARKET_COLUMNS = [
     Column("Market premium", TIMES, "The average relative premium for this rating class."),
     Column("Spread at market premium", BP, "The spread that would pay the market's average premium."),
 ]
+_PREMIUM_COLUMNS = [
+    Column("Quoted", BP, "The quote less the lognormal expected loss a year."),
+    Column("The model's", BP, "The fair yield spread less the expected loss a year, both under the deal's own model."),
+    Column("Predicted from the structure", BP, "From the pool's PD, the first-loss piece and the tranches below."),
+    Column("Predicted from the rating", BP, "For Aaa to B3."),
+]
+
+
+def controls(context: Context) -> Sequence[Control]:
+    spread = Number(
+        "BBB spread",
+        context.at("pricing.bbb_spread"),
+        BP,
+        0,
+        0.2,
+        slider=Slider(0, 0.05, 0.0005),
+        help="Of BBB bonds of 3 to 5 years over government bonds, when the deal is issued.",
+    )
+    return [Section("What the market paid", [spread]), *pool_outline_controls(context)]
 
 
 def editors(context: Context) -> Sequence[Control]:
@@ -74,8 +113,43 @@ def view(context: Context) -> View:
         "CDO-Transactions”. They rest on the lognormal loss, so compare them with the lognormal figures."
     ]
     return View(
-        _finding(result), [*charts, *tables], stats=_stats(result), notes=notes, warning=one_sector_warning(scenario)
+        _finding(result),
+        [*charts, *tables, *_predictions(scenario, result)],
+        stats=_stats(result),
+        notes=notes,
+        warning=one_sector_warning(scenario),
     )
+
+
+def _predictions(scenario: Scenario, result: Premiums) -> list[Chart | Table]:
+    if result.rated is None:
+        return []
+    rows = [
+        (t.lognormal.annual_premium, own, t.predicted_by_structure, t.predicted_by_rating)
+        for t, own in zip(result.tranches, _model_premiums(scenario, result), strict=True)
+    ]
+    caption = (
+        "The predictions are Franke and Weber's regressions, which explain about 40% of the variation among European "
+        f"deals of 1997–2005, at a BBB spread of {BP.show(scenario.pricing.bbb_spread)}. Being straight lines, they "
+        "can fall below 0."
+    )
+    stacked = by_seniority(scenario, list(zip(result.tranches, rows, strict=True)))[::-1]
+    rated = [(tranche, row) for tranche, row in stacked if tranche.rated]
+    series = {column.label: [row[place] for _, row in rated] for place, column in enumerate(_PREMIUM_COLUMNS)}
+    table = tranche_table(scenario, "Annual premiums compared", _PREMIUM_COLUMNS, rows, caption=caption)
+    return [premium_chart([tranche for tranche, _ in rated], series, caption), without_empty_columns(table)]
+
+
+def _model_premiums(scenario: Scenario, result: Premiums) -> list[Measured]:
+    """Undefined where a circular has replaced the pool, or a tranche has no fair spread."""
+    prices = None if scenario.pricing.circular.replaces_pool else if_it_applies(pricing, scenario)[0]
+    found: list[Measured] = [math.nan] * len(result.tranches)
+    for index, priced in enumerate(prices.tranches if prices else ()):
+        if priced.sold and math.isfinite(priced.spread):
+            spread, loss = measured(priced, "spread"), measured(result.tranches[index].copula, "annual_loss")
+            premium = total(as_estimate(spread), as_estimate(loss).times(-1))
+            found[index] = premium if premium.error else premium.value
+    return found
 
 
 def _cells(position: PremiumPosition) -> Sequence[Cell]:
@@ -118,4 +192,4 @@ def _stats(result: Premiums) -> list[Stat]:
     ]
 
 
-PREMIUMS = Panel(title="Risk premiums", view=view, controls=pool_outline_controls, editors=editors)
+PREMIUMS = Panel(title="Risk premiums", view=view, controls=controls, editors=editors)

@@ -1,5 +1,6 @@
 """How much of a quoted spread pays for risk rather than for expected loss, after Franke and Weber."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from itertools import permutations
@@ -51,12 +52,18 @@ class PremiumPosition(Record):
 
 
 class TranchePremium(PremiumPosition):
-    """`rating` is the agency's, or else the implied one. A quote of `market_spread` pays its class's average."""
+    """`rating` is the agency's, or else the implied one. A quote of `market_spread` pays its class's average.
+
+    The two `predicted` annual premiums need no quote. They are Franke and Weber's regressions, which explain about 40%
+    of the variation among European deals of 1997–2005.
+    """
 
     rated: bool
     rating: str
     market_relative_premium: float
     market_spread: float
+    predicted_by_structure: float = math.nan
+    predicted_by_rating: float = math.nan
 
 
 class FirstLoss(Record):
@@ -166,7 +173,8 @@ def premiums(scenario: Scenario) -> Premiums:
     It needs only a weighted PD and a diversity score, which `pricing.circular` can give in place of the pool's.
 
     scenario: its pool, `pricing`, and tranches with their `spread`, a fraction a year.
-    Returns: for each of `tranches`, premiums under the `lognormal` loss and the `copula`, as fractions.
+    Returns: for each of `tranches`, premiums under the `lognormal` loss and the `copula`, as fractions; and those
+    that two regressions predict, which explain about 40% of the variation among European deals of 1997–2005.
 
     >>> deal = preset("sample").with_values({"tranches.2.spread": 0.01})
     >>> round(premiums(deal).tranches[2].copula.annual_premium, 4)  # 1% − 0.91%/5 years
@@ -189,7 +197,7 @@ def premiums(scenario: Scenario) -> Premiums:
             sigma=inputs.loss.sigma,
             diversity_score=moodys_diversity_score(exposures_of(scenario)) if from_pool else math.nan,
         ),
-        tranches=tranches,
+        tranches=_with_predictions(tranches, scenario, inputs.wadp, first_loss),
         rated=valuer.position("All rated tranches", quoted, _by_size(quoted)) if rated else None,
         butterflies=_butterflies(tranches, valuer),
         first_loss=_first_loss(first_loss, valuer),
@@ -217,6 +225,34 @@ def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -
         market_relative_premium=market,
         market_spread=(1 + market) * position.lognormal.annual_loss / accrual(scenario.pricing),
     )
+
+
+def _with_predictions(
+    tranches: Sequence[TranchePremium], scenario: Scenario, wadp: float, first_loss: float
+) -> tuple[TranchePremium, ...]:
+    """Tranches that rank equally count as one. Of several with the worst rating, the last is lowest."""
+    ranks = {(t.attach, t.detach) for t in scenario.tranches if t.attach > 0 and not t.pari_passu}
+    spread = scenario.pricing.bbb_spread
+
+    def below(tranche: TranchePremium) -> int:
+        return sum(detach <= tranche.attach + 1e-9 for _, detach in ranks)
+
+    def standing(tranche: TranchePremium) -> tuple[int, int]:
+        return -notch_of(tranche.rating), below(tranche)
+
+    lowest = min((standing(tranche) for tranche in tranches if tranche.rated), default=None)
+
+    def predicted(tranche: TranchePremium) -> TranchePremium:
+        is_lowest, yearly_pd = standing(tranche) == lowest, wadp / scenario.horizon
+        return dataclasses.replace(
+            tranche,
+            predicted_by_structure=market_averages.premium_by_structure(
+                yearly_pd, first_loss, below(tranche), is_lowest, spread
+            ),
+            predicted_by_rating=market_averages.premium_by_rating(tranche.rating, is_lowest, spread),
+        )
+
+    return tuple(predicted(tranche) if tranche.rated else tranche for tranche in tranches)
 
 
 def _butterflies(tranches: Sequence[TranchePremium], valuer: _Valuer) -> tuple[PremiumPosition, ...]:

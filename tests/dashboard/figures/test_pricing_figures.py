@@ -114,6 +114,22 @@ def test_implied_correlations():
     )
 
 
+def test_predicted_premiums_stand_beside_the_quoted_and_the_models():
+    deal = DEAL.with_values({"tranches.0.spread": None, "pricing.bbb_spread": 0.02})
+    shown, result = Shown(TABS["premiums"], deal), engine.premiums(deal).tranches
+    fair = [priced.spread - priced.expected_loss / 3 for priced in engine.pricing(deal).tranches]
+    series = {
+        "quoted": [tranche.lognormal.annual_premium for tranche in result],
+        "model": fair,
+        "structure": [tranche.predicted_by_structure for tranche in result],
+        "from the rating": [tranche.predicted_by_rating for tranche in result],
+    }
+    for word, values in series.items():
+        shown.draws(word, "market paid", y=junior_first(values)[1:])
+    shown.lists({word: senior_first(values)[:3] for word, values in series.items()}, "compared", rows=slice(3))
+    shown.captions("market paid", 0.4, 0.02)
+
+
 def test_risk_premiums():
     deal = DEAL.with_values({"tranches.2.upfront": None, "tranches.2.spread": None, "tranches.1.spread": 0.02})
     shown, result = Shown(TABS["premiums"], deal), engine.premiums(deal)

@@ -102,3 +102,30 @@ def test_a_weighted_pd_and_a_diversity_score_are_enough():
 
 def test_an_upfront_counts_towards_the_spread():
     assert premiums(DEAL.with_values({"tranches.1.upfront": 0.1})).tranches[1].spread == pytest.approx(0.05)
+
+
+def predicted(scenario):
+    return 100 * np.array([(t.predicted_by_structure, t.predicted_by_rating) for t in premiums(scenario).tranches]).T
+
+
+def test_predicted_premiums_are_table_7s_in_percent_with_or_without_a_quote():
+    by_structure, by_rating = predicted(DEAL.with_values({"pricing.bbb_spread": 0.02, "tranches.2.spread": None}))
+    pool = 0.0867 + 0.253 * 6 / 5 - 0.072 * (5 - 2.72 * 6 / 5) + 0.754 * 2
+    assert by_structure == pytest.approx([math.nan, pool + 1.067, pool - 0.262, pool - 2 * 0.262], nan_ok=True)
+    market = -1.008 + 0.714 * 2
+    assert by_rating[1:] == pytest.approx([market + 12 * 0.117 + 0.881, market + 3 * 0.117, market + 0.117])
+
+
+def test_tranches_that_rank_equally_count_as_one_and_a_rating_below_b3_predicts_nothing():
+    by_structure, by_rating = predicted(DEAL.with_values({"tranches.1.pari_passu": True, "tranches.1.rating": "Caa1"}))
+    assert np.diff(by_structure[1:]) == pytest.approx([-1.067, -0.262])
+    assert np.isnan(by_rating).tolist() == [True, True, False, False]
+
+
+def test_the_average_true_sales_aaa_tranche_gets_the_papers_32_bp_at_an_ordinary_bbb_spread():
+    average = DEAL.replace(horizon=7).with_values(
+        {"pricing.circular.wadp": 0.106, "tranches.0.detach": 0.087, "tranches.1.attach": 0.087}
+    )
+    low, high = (predicted(average.with_values({"pricing.bbb_spread": spread}))[:, 3] for spread in (0.008, 0.02))
+    assert (low < 0.32).all()
+    assert (high > 0.32).all()
