@@ -11,6 +11,7 @@ from dashboard.elements.stresses import describe_named
 from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, Unit
 from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
+from engine.ratings.transitions import GRADES
 from engine.scenario import Scenario
 from engine.scenario.quality import LIMIT_KEYS
 
@@ -135,10 +136,15 @@ _WORDING = _MAIN | {
     "cycle.path": _Wording("Economy fixed in the first years", blank="Not fixed"),
     "cycle.normalised": _Wording("Cycle: normalised factor"),
     "cycle.history.name": _Wording("Default history to fit"),
+    "migration.matrix": _Wording("Rating moves: one-year matrix", PERCENT, "S&P's"),
+    **{f"migration.matrix[{i}]": _Wording(f"Rating moves: from {grade}", PERCENT) for i, grade in enumerate(GRADES)},
+    "migration.rho": _Wording("Rating moves: correlation ρ", blank="Each name's own"),
+    "migration.haircut": _Wording("Rating moves: each path's CCC share sets the haircut"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),
     "pricing.coupon": _Wording("Running coupon beside an upfront", PERCENT),
+    "pricing.bbb_spread": _Wording("BBB spread over government bonds", PERCENT),
     "pricing.convention": _Wording("Spread convention"),
     "pricing.capital.asset_class": _Wording("Basel: asset class", blank="Corporate, unless retail"),
     "pricing.capital.maturity": _Wording("Basel: tranche maturity in years", blank="The horizon"),
@@ -209,6 +215,8 @@ def _leaves(section: Schema, prefix: str) -> Iterator[tuple[str, Any]]:
             for index, named in enumerate(value):
                 yield f"{key}[{index}].name", (named.name,)
                 yield f"{key}[{index}].assumes", (describe_named(cast("Scenario", section), named),)
+        elif key == "migration.matrix" and value:
+            yield from ((f"{key}[{index}]", row) for index, row in enumerate(value))
         elif isinstance(value, tuple) and value and isinstance(value[0], Schema):
             for index, item in enumerate(value):
                 yield from _leaves(item, f"{key}[{index}].")
