@@ -11,6 +11,7 @@ Make a scenario, and ask it a question:
 Scenarios        Scenario, Pool, Asset, Tranche, preset, read_tape, add_holding, add_position, add_bond
 Single period    pool, composition, quality, tranches
 Credit cycle     cycle, outlook, stress, stresses, fan, replay, fit, reverse, sensitivity, heatmap, cases
+Macro scenarios  macro, Macro, read_macro
 Structuring      structure, equivalents, distress, experiments, model_risk
 Cash flows       cashflows, break_even, cushions, waterfall
 Pricing          pricing, spreads, correlations, premiums, capital

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from engine.analyses.cycle.fan import fan as fan
     from engine.analyses.cycle.fit import fit as fit
     from engine.analyses.cycle.heatmap import heatmap as heatmap
+    from engine.analyses.cycle.macro import macro as macro
     from engine.analyses.cycle.outlook import outlook as outlook
     from engine.analyses.cycle.replay import replay as replay
     from engine.analyses.cycle.reverse import reverse as reverse
@@ -73,6 +74,7 @@ if TYPE_CHECKING:
     from engine.scenario.holdings import add_bond as add_bond
     from engine.scenario.holdings import add_holding as add_holding
     from engine.scenario.holdings import add_position as add_position
+    from engine.scenario.macro import Macro as Macro
     from engine.scenario.quality import QualityLimits as QualityLimits
     from engine.scenario.shock import NameShock as NameShock
     from engine.scenario.shock import SectorShock as SectorShock
@@ -83,6 +85,7 @@ if TYPE_CHECKING:
     from engine.scenario.structuring import Pricing as Pricing
     from engine.scenario.structuring import Targets as Targets
     from engine.tape import read_tape as read_tape
+    from engine.tape.macro import read_macro as read_macro
 else:
     # Type checkers see none of this, and so can tell a misspelt name.
     import importlib
@@ -97,11 +100,13 @@ else:
         "engine.scenario.cycle": "Cycle DefaultHistory LgdModel Reverse Simulation",
         "engine.scenario.diversification": "Diversification StudyGrid",
         "engine.scenario.holdings": "add_bond add_holding add_position",
+        "engine.scenario.macro": "Macro",
         "engine.scenario.quality": "QualityLimits",
         "engine.scenario.shock": "NameShock SectorShock",
         "engine.scenario.stresses": "NamedStress",
         "engine.scenario.structuring": "Capital Experiments OfferingCircular Pricing Targets",
         "engine.tape": "read_tape",
+        "engine.tape.macro": "read_macro",
     }
     _MODULES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 

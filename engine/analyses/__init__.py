@@ -20,6 +20,7 @@ ANALYSES = {
     "stresses": "cycle.stresses",
     "fan": "cycle.fan",
     "replay": "cycle.replay",
+    "macro": "cycle.macro",
     "fit": "cycle.fit",
     "reverse": "cycle.reverse",
     "sensitivity": "cycle.sensitivity",

@@ -25,7 +25,7 @@ class Collateral:
         self.schedule = self.pool.schedule or Schedule.of(assets, scenario.horizon, terms)
         self.prepayment = for_a_period(by_period(terms.cpr, self.periods), self.frequency)
         self.in_default = self.pool.cumulative_pd[:, 0] == 1
-        self._base_rate = by_period(terms.base_rate, self.periods)
+        self._base_rate = by_period(scenario.base_rate, self.periods)
         rates = [(asset.coupon, asset.margin, asset.floor) for asset in assets]
         self._coupon, self._margin, self._floor = np.array(rates, dtype=float).T[:, :, None]
 

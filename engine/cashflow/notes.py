@@ -51,7 +51,7 @@ class Waterfall:
         check_stack(ranked)
         self._place, self.equity = np.argsort(self._order), self._order[-1]
         self.frequency, self.periods = terms.frequency, scenario.horizon * terms.frequency
-        self.base_rate = by_period(terms.base_rate, self.periods)
+        self.base_rate = by_period(scenario.base_rate, self.periods)
         self.rates = np.column_stack([_promised(tranche, self.base_rate) for tranche in tranches])
         """Yearly, with the shape (periods, tranches)."""
         self.par = np.array([tranche.size for tranche in tranches])

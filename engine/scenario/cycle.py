@@ -64,6 +64,10 @@ class Cycle(Schema):
         return bool(self.path or self.macro)
 
     @property
+    def sets_base_rate(self) -> bool:
+        return bool(self.macro and self.macro.sets_base_rate)
+
+    @property
     def economy_is_set(self) -> bool:
         return self.has_foresight or self.f0 is not None
 

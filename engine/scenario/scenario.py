@@ -163,6 +163,12 @@ class Scenario(Schema):
         return self.with_values({"cycle.path": (), "cycle.macro": None}) if self.cycle.has_foresight else self
 
     @property
+    def base_rate(self) -> tuple[float, ...]:
+        """What floating assets and notes pay over, by period; the last runs on. A macro scenario may set it."""
+        macro, terms = self.cycle.macro, self.cashflows
+        return macro.short_rates(terms.frequency) if macro and macro.sets_base_rate else terms.base_rate
+
+    @property
     def has_cash_flow_terms(self) -> bool:
         """Whether it says anything that only a waterfall reads. A spread alone may be the quote of a swap."""
         terms = self.cashflows

@@ -19,6 +19,7 @@ from engine.loss.choice import ONE_IN_100, PROFILE, PROFILE_FACTORS, deal_factor
 from engine.loss.cycle.run import Precision
 from engine.ratings.scales import by_measure, rating_scale
 from engine.scenario import Scenario
+from engine.scenario.cycle import Cycle
 
 # The most paths of the factors, and the nanoseconds that they may cost, for the averages and for a whole profile.
 _PATHS = {"quick": (2**11, 3e8), "standard": (2**14, 3e9), "high": (2**17, 3e10)}
@@ -105,7 +106,7 @@ def waterfall(scenario: Scenario, *, precision: Precision = "standard", profiles
         **{key: getattr(scenario, key) for key in ("horizon", "pool", "tranches", "model", "simulation")},
         shock=scenario.shock,
         portfolio=scenario.portfolio,
-        cycle=scenario.cycle if scenario.model == "cycle" else Scenario.model_fields["cycle"].default,
+        cycle=scenario.cycle if scenario.model == "cycle" or scenario.cycle.sets_base_rate else Cycle(),
         cashflows=scenario.cashflows.replace(cdr=None, recovery=None),
     )
     with progress.stage(0, 0.3 if profiles else 1):
