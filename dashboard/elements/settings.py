@@ -12,6 +12,7 @@ from dashboard.elements.units import COUNT, NUMBER, PERCENT, TIMES, UNGROUPED, U
 from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
 from engine.scenario import Scenario
+from engine.scenario.macro import MACRO_TITLES
 from engine.scenario.quality import LIMIT_KEYS
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
@@ -23,6 +24,9 @@ _ONLY_WITH = {
     "stresses": "stresses",
     "rates": "rates",
     "first_year": "rates",
+    "unemployment": "unemployment",
+    "spread": "unemployment",
+    "base_rate": "base_rate",
 }
 _MOST_VALUES_SHOWN = 12
 
@@ -135,6 +139,12 @@ _WORDING = _MAIN | {
     "cycle.path": _Wording("Economy fixed in the first years", blank="Not fixed"),
     "cycle.normalised": _Wording("Cycle: normalised factor"),
     "cycle.history.name": _Wording("Default history to fit"),
+    "cycle.macro": _Wording("Macro scenario", blank="None"),
+    "cycle.macro.name": _Wording("Macro scenario in force"),
+    "cycle.macro.unemployment": _Wording("Macro scenario: unemployment by quarter", PERCENT),
+    "cycle.macro.spread": _Wording("Macro scenario: BBB spread by quarter", PERCENT),
+    "cycle.macro.base_rate": _Wording("Macro scenario: short rate by quarter", PERCENT),
+    "cycle.macro.sets_base_rate": _Wording("Macro scenario: sets the base rate"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),
@@ -151,6 +161,7 @@ _WORDING = _MAIN | {
 }
 _WORDS = {
     **HISTORY_TITLES,
+    **MACRO_TITLES,
     **RATING_MEASURES,
     **LGD_MODELS,
     **LOSS_MODELS,

@@ -101,7 +101,8 @@ MOVED: Mapping[str, Location] = {
     "stress/paths": Location("stress", "outlook", {"stress.outlook": "starts"}),
     "stress/fit": Location("stress", "profiles", {"stress.hazard": "fit"}),
     "stress/hazard_rate": Location("stress", "profiles", {"stress.hazard": "profile"}),  # The header's link.
-    "stress/replays": Location("stress", "scenarios"),
+    "stress/replays": Location("stress", "scenarios", {"stress.scenarios": "all"}),
+    "stress/macro": Location("stress", "scenarios", {"stress.scenarios": "macro"}),  # A part of reports.
     "stress/sensitivities": Location("stress", "reverse", {"stress.reverse": "sensitivities"}),
     "pricing/spreads": Location("pricing", "prices", {"pricing.prices": "fair", "pricing.swaps": True}),
     "pricing/premiums": Location("pricing", "prices", {"pricing.prices": "premiums"}),

@@ -9,6 +9,7 @@ from engine.cashflow.curves import COMPOUNDS, STANDARD_CURVES, Rates, restated
 from engine.cashflow.notes import by_period
 from engine.core.errors import InputError
 from engine.core.limits import MAX_HORIZON
+from engine.core.text import listed
 from engine.scenario import Scenario
 from engine.scenario.cashflows import LOWEST_RATE
 
@@ -70,8 +71,20 @@ def assumption_controls(context: Context) -> Sequence[Control]:
             slider=Slider(0, 3, 0.25),
             help="From a default to its recovery, rounded to whole periods.",
         ),
-        *rate_controls(context, BASE_RATE),
+        *_base_rate_controls(context),
     ]
+
+
+def _base_rate_controls(context: Context) -> list[Control]:
+    deal = context.scenario
+    if not deal.cycle.sets_base_rate:
+        return rate_controls(context, BASE_RATE)
+    yearly = _by_year(deal.base_rate, deal.cashflows.frequency, BASE_RATE)[: deal.horizon]
+    words = (
+        f"The macro scenario sets the base rate, which by year averages {listed(map(PERCENT.show, yearly))}. The last "
+        "runs on. To use the deal's own, switch that off under Stress, Scenarios."
+    )
+    return [Hint(words, "cashflows.base_rate.macro")]
 
 
 def rate_controls(context: Context, rate: Rate) -> list[Control]:

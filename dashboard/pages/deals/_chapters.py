@@ -34,6 +34,7 @@ _PARTS = {
     "pricing/spreads": "Prices and par spreads",
     "stress/yearly": "Year by year",
     "stress/fit": "Fit to history",
+    "stress/macro": "Macro scenario",
     "stress/sensitivities": "Sensitivities",
     "pricing/premiums": "Risk premiums",
     "pricing/transfer": "Risk transfer",

@@ -1,6 +1,7 @@
 """The deal's named scenarios and past crises, each against its base."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,8 @@ from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.shock_words import describe_shock
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages._parts import one_of
+from dashboard.pages.stress._macro import MACRO
 from dashboard.pages.stress._named import apply_named, named_controls, named_results, named_table, named_warning
 from dashboard.pages.stress._shared import FIXED_NOTE, move_words, outcomes_table, usual_model
 from engine.analyses.cycle.replay import ALIASES, CRISES, crisis_path, replay, replayed_crisis
@@ -121,4 +124,5 @@ def _work(context: Context) -> Work:
     return {"cycle": 2 + len(context.scenario.stresses)}
 
 
-PANEL = Panel(title="Scenarios", view=view, controls=controls, editors=editors, editors_first=True, work=_work)
+_ALL = Panel(title="All scenarios", view=view, controls=controls, editors=editors, work=_work)
+PANEL = replace(one_of("Scenarios", "Show", "stress.scenarios", {"all": _ALL, "macro": MACRO}), editors_first=True)
