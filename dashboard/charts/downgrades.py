@@ -17,24 +17,28 @@ _MOST_YEARS_WRITTEN = 9
 _SMALLEST_WRITTEN = 0.005
 
 
-def rating_names(symbols: Sequence[str]) -> list[str]:
-    """Of each notch that a review can give."""
-    return [*symbols[:DEFAULTED_NOTCH], f"{symbols[DEFAULTED_NOTCH]} or below"]
+def rating_name(rating: str, symbols: Sequence[str]) -> str:
+    """A review doesn't tell the lowest ratings apart."""
+    return rating if notch_of(rating) < DEFAULTED_NOTCH else f"{symbols[DEFAULTED_NOTCH]} or below"
+
+
+def _names(symbols: Sequence[str]) -> list[str]:
+    return [rating_name(rating, symbols) for rating in symbols[: DEFAULTED_NOTCH + 1]]
 
 
 def _rating_axis(symbols: Sequence[str], best: int = 0, worst: int = DEFAULTED_NOTCH) -> Figure:
-    ticks = {"tickvals": list(range(DEFAULTED_NOTCH + 1)), "ticktext": rating_names(symbols), "tickfont": {"size": 11}}
+    ticks = {"tickvals": list(range(DEFAULTED_NOTCH + 1)), "ticktext": _names(symbols), "tickfont": {"size": 11}}
     return ticks | {"range": [worst + 0.6, best - 0.6], "showgrid": False, "zeroline": False}
 
 
 def _by_year(holder: Downgrades, name: str, colour: str, symbols: Sequence[str]) -> Figure:
     notches = [notch_of(rating) for rating in (holder.rating, *holder.rating_by_year)]
-    hover = {"hovertext": [rating_names(symbols)[notch] for notch in notches], "hoverinfo": "text+name"}
+    hover = {"hovertext": [_names(symbols)[notch] for notch in notches], "hoverinfo": "text+name"}
     return line(np.arange(len(notches)), notches, name, colour, mode="lines+markers", **hover)
 
 
 def rating_map(holder: Downgrades, title: str, colour: str, symbols: Sequence[str]) -> Chart:
-    chances, names = holder.rating_probability.T, rating_names(symbols)
+    chances, names = holder.rating_probability.T, _names(symbols)
     years, is_written = np.arange(1, chances.shape[1] + 1), chances.shape[1] <= _MOST_YEARS_WRITTEN
     heat = {
         "type": "heatmap",
@@ -69,9 +73,10 @@ def fall_chart(tranche: TrancheDowngrades, year: int, falls: Sequence[int], colo
     """The chance of each fall against that year's economy, for the tranche and for its bond."""
     data = []
     for holder, name, shade in ((tranche, tranche.name, colour), (tranche.bond, "Bond", MUTED)):
-        assert holder.fall_profile is not None and holder.fall_profile_error is not None
         for fall, dash in zip(falls, ("dot", "solid", "dash"), strict=False):
-            values, errors = (each[year - 1, :, fall - 1] for each in (holder.fall_profile, holder.fall_profile_error))
+            values, errors = (
+                getattr(holder, key)[year - 1, :, fall - 1] for key in ("fall_profile", "fall_profile_error")
+            )
             label = f"{name}, {fall} or more"
             data.append(
                 line(DOWNGRADE_FACTORS, values, label, shade, dash=dash, error_y=error_bars(errors) | {"width": 0})

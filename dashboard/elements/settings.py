@@ -13,6 +13,7 @@ from engine.core.schema import Schema
 from engine.factors.histories import HISTORY_TITLES
 from engine.ratings.transitions import GRADES
 from engine.scenario import Scenario
+from engine.scenario.macro import MACRO_TITLES
 from engine.scenario.quality import LIMIT_KEYS
 
 _ROWS = {"pool.assets", "pool.holdings", "pool.deals", "portfolio.positions", "portfolio.bonds", "portfolio.deals"}
@@ -24,6 +25,9 @@ _ONLY_WITH = {
     "stresses": "stresses",
     "rates": "rates",
     "first_year": "rates",
+    "unemployment": "unemployment",
+    "spread": "unemployment",
+    "base_rate": "base_rate",
 }
 _MOST_VALUES_SHOWN = 12
 
@@ -141,6 +145,12 @@ _WORDING = _MAIN | {
     **{f"migration.matrix[{i}]": _Wording(f"Rating moves: from {grade}", PERCENT) for i, grade in enumerate(GRADES)},
     "migration.rho": _Wording("Rating moves: correlation ρ", blank="Each name's own"),
     "migration.haircut": _Wording("Rating moves: each path's CCC share sets the haircut"),
+    "cycle.macro": _Wording("Macro scenario", blank="None"),
+    "cycle.macro.name": _Wording("Macro scenario in force"),
+    "cycle.macro.unemployment": _Wording("Macro scenario: unemployment by quarter", PERCENT),
+    "cycle.macro.spread": _Wording("Macro scenario: BBB spread by quarter", PERCENT),
+    "cycle.macro.base_rate": _Wording("Macro scenario: short rate by quarter", PERCENT),
+    "cycle.macro.sets_base_rate": _Wording("Macro scenario: sets the base rate"),
     "simulation.paths": _Wording("Simulation paths", COUNT, "Automatic"),
     "targets.values": _Wording("Targets, senior first", PERCENT),
     "targets.measure": _Wording("Targets are for"),
@@ -158,6 +168,7 @@ _WORDING = _MAIN | {
 }
 _WORDS = {
     **HISTORY_TITLES,
+    **MACRO_TITLES,
     **RATING_MEASURES,
     **LGD_MODELS,
     **LOSS_MODELS,

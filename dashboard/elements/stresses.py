@@ -7,7 +7,7 @@ from engine.core.text import counted
 from engine.scenario import Scenario
 from engine.scenario.stresses import NamedStress
 
-MACRO_TITLES = {
+MACRO_PHRASES = {
     "fed_2025_baseline": "the Fed's 2025 baseline scenario",
     "fed_2025_severely_adverse": "the Fed's 2025 severely adverse scenario",
     "own": "your own macro scenario",
@@ -39,7 +39,7 @@ def start_phrase(f0: float) -> str:
 def _economy(scenario: Scenario) -> list[str]:
     cycle, phrases = scenario.cycle, []
     if cycle.macro:
-        return [MACRO_TITLES[cycle.macro.name] + ", which sets the base rate" * cycle.macro.sets_base_rate]
+        return [MACRO_PHRASES[cycle.macro.name] + ", which sets the base rate" * cycle.macro.sets_base_rate]
     if crisis := replayed_crisis(scenario):
         phrases.append(f"replay of {crisis} ({CRISES[crisis].title})")
     elif cycle.path:

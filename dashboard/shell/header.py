@@ -1,4 +1,4 @@
-"""The header's controls, which every page shows: the deal's name, picker and model, saving, sharing and the stress badge."""
+"""The header's controls, on every page: the deal's name, picker and model, saving, sharing and the stress badge."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

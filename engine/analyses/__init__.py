@@ -20,6 +20,8 @@ ANALYSES = {
     "stresses": "cycle.stresses",
     "fan": "cycle.fan",
     "replay": "cycle.replay",
+    "macro": "cycle.macro",
+    "migration": "cycle.migration",
     "fit": "cycle.fit",
     "reverse": "cycle.reverse",
     "sensitivity": "cycle.sensitivity",

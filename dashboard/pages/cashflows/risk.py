@@ -55,7 +55,8 @@ def view(context: Context) -> View:
         finding += " Every year is fixed, which leaves no economy to vary."
     if base:
         usual = PERCENT.of(base[focus], "expected_loss")
-        finding += f" With {'the baseline scenario' if deal.cycle.macro else 'an average economy'} in place of the one set, its expected loss is {usual}."
+        instead = "the baseline scenario" if deal.cycle.macro else "an average economy"
+        finding += f" With {instead} in place of the one set, its expected loss is {usual}."
     return View(
         finding,
         [

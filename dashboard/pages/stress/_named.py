@@ -8,7 +8,7 @@ from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Contro
 from dashboard.elements.model import cycle_applies, put_in_force
 from dashboard.elements.money import money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche
-from dashboard.elements.stresses import MACRO_TITLES, describe_named, stresses_in_force
+from dashboard.elements.stresses import MACRO_PHRASES, describe_named, stresses_in_force
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
@@ -19,6 +19,7 @@ from engine.core.errors import InputError
 from engine.core.text import counted, listed
 from engine.loss.risk import Risk
 from engine.scenario import Scenario
+from engine.scenario.macro import MACRO_TITLES
 from engine.scenario.stresses import MAX_STRESSES, NamedStress
 
 _LONGEST_NAME = 80
@@ -89,8 +90,10 @@ def with_macro_listed(scenario: Scenario) -> Scenario:
     macro, kept = scenario.cycle.macro, scenario.stresses
     if not macro or len(kept) == MAX_STRESSES or any(under_stress(scenario, named) == scenario for named in kept):
         return scenario
-    name = f"In force: {MACRO_TITLES[macro.name]}"
-    return scenario.replace(stresses=[*(named for named in kept if named.name != name), _in_force(scenario, name)])
+    name, taken = MACRO_TITLES[macro.name], {named.name for named in kept}
+    while name in taken:
+        name += ", in force"
+    return scenario.replace(stresses=[*kept, _in_force(scenario, name)])
 
 
 def _sets_the_economy(scenario: Scenario) -> bool:
@@ -155,7 +158,7 @@ def named_table(context: Context, result: StressesResult) -> Table:
 
 def _base_title(named: NamedStress, horizon: int) -> str:
     if named.macro:
-        return f"Base: {MACRO_TITLES[named.macro.baseline.name]}"
+        return f"Base: {MACRO_PHRASES[named.macro.baseline.name]}"
     fixed = min(len(named.path), horizon)
     known = ["average start"] * (named.f0 is not None) + [counted(fixed, "average year")] * bool(fixed)
     return f"Base: {', '.join(known)}" if known else "Base"

@@ -6,7 +6,7 @@ from dashboard.charts.stress import Outcome
 from dashboard.elements import PERCENT, Column, Table
 from dashboard.elements.labels import RATING_MEASURES
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.stresses import MACRO_TITLES, start_phrase
+from dashboard.elements.stresses import MACRO_PHRASES, start_phrase
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from engine.analyses.cycle.stress import Stressed
@@ -15,7 +15,7 @@ from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Scenario
 
 FIXED_NOTE = (
-    "Fixed years are compared with as many average years, and a macro scenario with the Fed's baseline, because knowing "
+    "Fixed years are compared with as many average years, and a macro scenario with the Fed's baseline, since knowing "
     "that a year was bad also rules out that it was far worse. A rating that knew the coming years would flatter, so "
     "the Scenarios tab gives it year by year, as it would be given at the time."
 )
@@ -74,7 +74,7 @@ def start_words(scenario: Scenario) -> str:
     """Where the cycle starts, to open a sentence."""
     cycle = scenario.cycle
     if cycle.macro:
-        return f"Under {MACRO_TITLES[cycle.macro.name]}"
+        return f"Under {MACRO_PHRASES[cycle.macro.name]}"
     if cycle.path:
         return f"With the economy fixed for {years(len(cycle.path))}"
     return "Through the cycle" if cycle.f0 is None else f"From {start_phrase(cycle.f0)}"

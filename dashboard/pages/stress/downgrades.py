@@ -3,14 +3,16 @@
 from dataclasses import replace
 
 from dashboard.charts.colours import ACCENT, tranche_colours
-from dashboard.charts.downgrades import fall_chart, rating_map, rating_names
+from dashboard.charts.downgrades import fall_chart, rating_map, rating_name
 from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import PERCENT, Column, Context, Panel, Table, View
 from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
+from dashboard.pages._parts import one_of
 from dashboard.pages._reviews import REVIEW_NOTE, review_year, year_control
+from dashboard.pages.stress._collateral import COLLATERAL
 from dashboard.pages.stress._shared import start_words
 from engine.analyses.cycle._rerating import Downgrades, TrancheDowngrades, rerated
 from engine.collateral.deal import underlying_exposures
@@ -58,8 +60,8 @@ def _finding(scenario: Scenario, tranche: TrancheDowngrades, today: str, year: i
         f"more below today's {today} after {years(year)} is {own}. For a bond of that rating it is {bond}."
     )
     if scenario.cycle.has_foresight:
-        names = rating_names(rating_scale(scenario.rating_scale).symbols)
-        finding += f" Its middle rating is at its lowest {names[notch_of(tranche.lowest_rating)]} on the way."
+        lowest = rating_name(tranche.lowest_rating, rating_scale(scenario.rating_scale).symbols)
+        finding += f" On the way, its middle rating gets as low as {lowest}."
     return finding
 
 
@@ -92,4 +94,5 @@ def _warning(scenario: Scenario) -> str:
     return ""
 
 
-PANEL = Panel(title="Downgrades", view=view, controls=year_control, work={"cycle": 12})
+_TRANCHES = Panel(title="Tranches", view=view, controls=year_control, work={"cycle": 12})
+PANEL = one_of("Downgrades", "Ratings of the", "stress.downgrades", {"tranches": _TRANCHES, "collateral": COLLATERAL})

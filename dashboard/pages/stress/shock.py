@@ -141,7 +141,8 @@ def _base_and_stressed(context: Context) -> View:
 def _finding(tranche: TrancheStress, *, is_macro: bool) -> str:
     base, stressed = tranche.base, tranche.stressed
     if base.rating is None:
-        return f"Against {'the baseline scenario' if is_macro else 'average years'} and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
+        instead = "the baseline scenario" if is_macro else "average years"
+        return f"Against {instead} and no shock, the stress takes {move_words(tranche.name, base, stressed)}."
     own = (
         f"and its implied rating from {base.rating} to {stressed.rating}"
         if stressed.notches
