@@ -33,7 +33,7 @@ def _rating_axis(symbols: Sequence[str], best: int = 0, worst: int = DEFAULTED_N
 
 def _by_year(holder: Downgrades, name: str, colour: str, symbols: Sequence[str]) -> Figure:
     notches = [notch_of(rating) for rating in (holder.rating, *holder.rating_by_year)]
-    hover = {"hovertext": [_names(symbols)[notch] for notch in notches], "hoverinfo": "text+name"}
+    hover: Figure = {"hovertext": [_names(symbols)[notch] for notch in notches], "hoverinfo": "text+name"}
     return line(np.arange(len(notches)), notches, name, colour, mode="lines+markers", **hover)
 
 

@@ -99,8 +99,8 @@ def one_economy_chart(result: TranchesResult, focus: int, colour: str, at: int) 
     """A tranche's EL profile and its rated bond's, marked at the factor with the index `at`."""
     tranche, factor = result.tranches[focus], result.factor
     curves = [
-        (f"{tranche.name} tranche, implied {tranche.rating}", tranche.el_profile, colour),
-        (f"{tranche.rating} bond", tranche.rated_bond.el_profile, MUTED),
+        (f"{tranche.name} tranche, implied {tranche.rating}", np.asarray(tranche.el_profile), colour),
+        (f"{tranche.rating} bond", np.asarray(tranche.rated_bond.el_profile), MUTED),
     ]
     data = [line(factor, profile, name, shade, width=3.2) for name, profile, shade in curves]
     data += [

@@ -141,6 +141,7 @@ class DefaultSimulator:
             _add_by_bucket(loss[:, period], rows.bucket, defaults * (owed * lgd))
             if len(par):
                 _add_by_bucket(par[:, period], rows.bucket, defaults * owed)
+            if len(missed) and date == dates - 1:
                 flows = missed.shape[2] // cumulative.shape[1]
                 cells = slice(period * flows, (period + 1) * flows)
                 missed[:, :, cells] = missed[:, :, cells] + (rows.count - alive) @ self._large_promised[:, cells]

@@ -46,7 +46,7 @@ class TourStep(NamedTuple):
 def _same_rating(deal: Scenario, focus: int, economy: float) -> Scene:
     result = tranches(deal.without_foresight())
     tranche, at = result.tranches[focus], int(abs(result.factor - economy).argmin())
-    own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.show(tranche.rated_bond.el_profile[at])
+    own, bond = PERCENT.of(tranche, "el_profile", at), PERCENT.of(tranche.rated_bond, "el_profile", at)
     when = "an average economy" if result.factor[at] == 0 else "a good economy"
     if result.factor[at] < 0:
         when = f"a {one_in(result.factor_probability[at], '-')} downturn"

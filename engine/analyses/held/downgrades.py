@@ -27,6 +27,7 @@ from engine.loss.rerating.rater import (
 from engine.ratings.scales import Measure, ScaleChoice, rating_scale
 from engine.ratings.symbols import SP_SYMBOLS, notch_of
 from engine.scenario import Scenario
+from engine.scenario.structuring import Treatment
 from engine.valuation import basel
 
 
@@ -133,7 +134,7 @@ def _risk_weights(scenario: Scenario, graph: DealGraph, starts: Ints) -> Floats:
     """Of each position at each implied notch. An agency's rating moves as far, and the maturity stays as today."""
     settings, weights = scenario.pricing.capital, np.full((len(starts), NOTCHES), np.nan)
     maturity = float(basel.held_maturity(settings.maturity or scenario.horizon))
-    treatment = "stc" if settings.treatment == "stc" else "standard"
+    treatment: Treatment = "stc" if settings.treatment == "stc" else "standard"
     for row, (position, pool) in enumerate(zip(scenario.portfolio.positions, graph.top.held, strict=True)):
         if not len(graph.nodes[pool].held):
             gap, senior = notch_of(position.rating) - starts[row] if position.rating else 0, position.detach == 1

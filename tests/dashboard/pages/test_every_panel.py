@@ -44,6 +44,19 @@ AWKWARD = {
     "dated facilities": deal(pool={"as_of": "2026-01-15", "assets": _FACILITIES}),
     "past due": deal(maturity=0, amortisation="annuity"),
 }
+_IN_THE_CYCLE = {
+    "no tranches": {},
+    "one name, one year, one tranche": {"cycle.f0": -1},
+    "no risk": {},
+    "certain loss": {"cycle.lgd.model": "common"},
+    "as one": {"cycle.alpha": 1},
+    "double t": {},
+    "shocked": {"cycle.path": [-2] * 5},
+    "dated facilities": {"cycle.macro": {"name": "fed_2025_severely_adverse"}, "cycle.lgd.model": "separate"},
+}
+AWKWARD |= {
+    f"{name}, in the cycle": AWKWARD[name].with_values({"model": "cycle"} | x) for name, x in _IN_THE_CYCLE.items()
+}
 _QUICK = {"sample", "clo-cashflow", "no tranches", "dated facilities"}
 DEALS = [
     pytest.param(name, marks=[] if name in _QUICK else pytest.mark.exhaustive) for name in (*PRESET_TITLES, *AWKWARD)
