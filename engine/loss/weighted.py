@@ -18,9 +18,7 @@ def shares(by_replicate: Floats) -> Estimate[Floats]:
 
 
 class WeightedLosses(Record):
-    """Independent replicates of paths, with shape (replicates, paths). The weights of a replicate add up to about 1,
-    and on average to exactly that.
-    """
+    """Independent replicates of paths, with shape (replicates, paths). The weights of each replicate add up to 1."""
 
     loss: Floats
     weight: Floats
@@ -40,14 +38,15 @@ class WeightedLosses(Record):
         return self.loss.ravel()[order], self.weight.ravel()[order].cumsum() / len(self.loss)
 
     def _beyond(self, losses: ArrayLike) -> tuple[Floats, Floats]:
+        chance, excess = self._sums_beyond(losses)
+        return np.minimum(chance, 1), excess
+
+    def _sums_beyond(self, losses: ArrayLike) -> tuple[Floats, Floats]:
         levels = np.atleast_1d(np.asarray(losses, dtype=float))
         ranked, mass, moment = self._ranked
         first = np.array([np.searchsorted(line, hit_level(levels), side="right") for line in ranked])
         chance = np.take_along_axis(mass, first, axis=1)
-        excess = np.maximum(np.take_along_axis(moment, first, axis=1) - levels * chance, 0)
-        # What a replicate's weights lack of 1 goes to the average outcome, so that it doesn't count as scatter.
-        lacking = np.where(np.abs(1 - mass[:, :1]) > TIE, 1 - mass[:, :1], 0)
-        return np.minimum(chance + lacking * chance.mean(axis=0), 1), excess + lacking * excess.mean(axis=0)
+        return chance, np.maximum(np.take_along_axis(moment, first, axis=1) - levels * chance, 0)
 
     def exceedance(self, losses: ArrayLike) -> Floats:
         """P[L > loss], strictly, with shape (replicates, losses)."""
@@ -75,3 +74,12 @@ class WeightedLosses(Record):
         """By replicate, all at the common VaR: the shortfall is flat in the VaR, so that adds no error of its own."""
         var = self.value_at_risk(confidence)
         return var + self.excess(var)[:, 0] / (1 - confidence)
+
+
+class PooledLosses(WeightedLosses):
+    """The weights of a replicate add up to 1 only on average, so that a mean is that of all the paths pooled."""
+
+    def _beyond(self, losses: ArrayLike) -> tuple[Floats, Floats]:
+        # What a replicate's weights lack of 1 goes to the average outcome, so that it doesn't count as scatter.
+        lacking, (chance, excess) = 1 - self._ranked[1][:, :1], self._sums_beyond(losses)
+        return np.minimum(chance + lacking * chance.mean(axis=0), 1), excess + lacking * excess.mean(axis=0)

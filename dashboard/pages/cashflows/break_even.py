@@ -89,8 +89,8 @@ def _against_the_deal(note: NoteBreakEven, own: float) -> str:
 
 def _against_the_rating(note: NoteCushion, deal: Scenario) -> str:
     rating = f"its {'implied' if note.rating_is_implied else 'agency'} {note.rating} rating"
-    if note.rating_is_implied and stresses_in_force(deal):
-        rating += " (unstressed)"  # The strip above shows another.
+    if note.rating_is_implied:
+        rating += f" ({'unstressed, ' * bool(stresses_in_force(deal))}after the waterfall)"
     asked = PERCENT.of(note, "rating_default_rate")
     if math.isnan(note.break_even):
         return f"It bears the default of every name, where {rating} asks for {asked}."

@@ -27,7 +27,7 @@ from engine.loss.distribution import LossTable
 from engine.loss.lattice import Lattice, choose_lattice
 from engine.loss.look_through.lattice import POINTS, outer_lattice
 from engine.loss.simulated import SimulatedLosses, table_of
-from engine.loss.weighted import WeightedLosses
+from engine.loss.weighted import PooledLosses
 
 # Outcomes are gathered in bins that each keep their mean, so memory doesn't grow with the paths and an atom stays put.
 _BINS, _PROFILE_BINS = 2**15, 2**9
@@ -35,7 +35,7 @@ _PROFILE_PATHS = 256
 
 
 class _Overall(Record):
-    sample: WeightedLosses
+    sample: PooledLosses
     table: LossTable
     outcomes: int
     resolution: float
@@ -115,7 +115,7 @@ def _overall(run: Run) -> _Overall:
     (estimator, sampler), lattice = prepared(run, best_estimator), _lattice(run)
     with progress.stage(0.1, 1):
         (loss,), (weight,) = _gathered(sampler, estimator, _BINS, lattice.max_loss)
-    sample, outcomes = WeightedLosses(loss=loss, weight=weight), sampler.paths * max(estimator.trials, 1)
+    sample, outcomes = PooledLosses(loss=loss, weight=weight), sampler.paths * max(estimator.trials, 1)
     return _Overall(
         sample=sample, table=table_of(sample, lattice), outcomes=outcomes, resolution=bool(estimator.trials) / outcomes
     )

@@ -6,11 +6,13 @@ import pytest
 
 from dashboard.elements import PERCENT, Chart, Context, Table
 from dashboard.elements.controls import leaves
+from dashboard.elements.labels import MODELS
 from dashboard.elements.page import no_controls
 from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import value_of
 from dashboard.pages import MOVED, Location, pages, panels
 from dashboard.pages._strip import STRIP
+from dashboard.pages.cashflows._shared import deal_with_terms
 from dashboard.pages.deals._chapters import contents, usual_chapters
 from dashboard.shell.header import header_controls
 from engine import InputError, preset, tranches, waterfall
@@ -27,8 +29,10 @@ _OWN_FIGURES = {
     "Expected loss": "expected_loss",
     "EL, losses only": "expected_loss",
 }
-# These are about other pools, other models of this pool, or what a stress would do.
-_ELSEWHERE = ("portfolio/", "method/", "collateral/", "deals/", "tranching/model_risk", "compare/", "stress/shock")
+# These are about other pools, other models of this one, or a stress that isn't in force.
+_NOT_THIS_DEAL = ("collateral/", "report/Collateral", "tranching/model_risk")
+_WHAT_IF_WORDS = ("compare/", "stress/shock", "stress/scenarios", "report/Stress: Scenarios", "tranching/structure")
+_SHOW_NOTES = ("overview/glance", "compare/", "strip", "report/cover")
 _QUICK = {("sample", "cycle"), ("sample", "single_period")}
 CASES = [
     pytest.param(name, model, marks=[] if (name, model) in _QUICK else pytest.mark.exhaustive)
@@ -51,72 +55,55 @@ def every_view(context):
 
 
 def cells(view, names):
-    """Each cell in a tranche's row, with its table and column."""
+    """Each cell in a tranche's row, by its column's label. Of several cases, only the first is the deal as it is."""
     for table in (block for block in view.blocks if isinstance(block, Table)):
-        for row in table.rows:
-            name = next((cell for cell in row[:4] if isinstance(cell, str) and cell in names), None)
-            yield from ((table, name, column, cell) for column, cell in zip(table.columns, row, strict=True) if name)
+        for row in table.rows[: 1 if table.columns[0].label == "Case" else None]:
+            if name := next((cell for cell in row[:4] if isinstance(cell, str) and cell in names), None):
+                yield from ((name, column.label, cell) for column, cell in zip(table.columns, row, strict=True))
+
+
+def claims(place, view, names, focus):
+    """What a view says of each tranche: its name, a result's field, the value, and whether that counts losses only."""
+    for name, label, cell in cells(view, names):
+        if _OWN_RATING.fullmatch(label):
+            yield name, "rating", re.split(r"\s", cell)[0], "losses only" in label
+        elif label in _OWN_FIGURES and cell is not None:
+            yield name, _OWN_FIGURES[label], value_of(cell), "losses only" in label
+    for chart in (block for block in view.blocks if isinstance(block, Chart) and block.title == "Capital stack"):
+        yield from ((name, "rating", rating, False) for name, rating in (t["text"][0].split(" · ") for t in chart.data))
+    if not place.startswith(_WHAT_IF_WORDS):
+        stats = (stat.value for stat in view.stats if stat.label.startswith("Implied rating"))
+        words = re.sub(r"agency \S+|This view needs.*", "", view.finding)
+        yield from ((focus, "rating", rating, False) for rating in _RATING.findall(" ".join([words, *stats])))
 
 
 @pytest.mark.parametrize(("name", "model"), CASES)
 def test_each_tranche_has_one_unstressed_rating(name, model):
+    """The notes after a waterfall are other claims on the pool, and have one set of figures of their own."""
     deal = preset(name).unstressed().replace(model=model)
-    context, seen = Context(deal), 0
-    by_model = {
-        each: {t.name: t for t in tranches(deal.in_model(each)).tranches} for each in ("single_period", "cycle")
-    }
-    notes = (
-        {n.name: n for n in waterfall(deal, precision="quick", profiles=False).tranches}
-        if deal.has_cash_flow_terms
-        else {}
-    )
+    deal = deal.replace(tranches=[tranche.replace(rating=None) for tranche in deal.tranches])
+    context, places = Context(deal), set()
     focus = deal.tranches[chosen_tranche(context)].label
+    plain = {MODELS[each].lower(): {t.name: t for t in tranches(deal.in_model(each)).tranches} for each in MODELS}
     for place, view in every_view(context):
-        needs = re.search("This view needs the (single period|credit cycle)", view.finding)
-        own = by_model[model if not needs else "cycle" if "cycle" in needs[1] else "single_period"]
-        has_notes = bool(notes) and place.startswith(
-            ("overview/glance", "cashflows", "compare", "strip", "report/c", "report/Cash")
-        )
+        needs = re.search("This view needs the (single period|credit cycle)(.*)", view.finding)
+        own = notes = plain[needs[1] if needs else MODELS[model].lower()]
         if needs:
-            assert all(by_model[each][focus].rating in view.finding.split("This view needs")[1] for each in by_model)
-        for table, tranche, column, cell in cells(view, own):
-            source = notes if has_notes and "losses only" not in column.label else own
-            if place.startswith(_ELSEWHERE[:-2]) or (
-                place.startswith("compare") and table.rows[0][0] not in (*own, "As entered")
-            ):
-                continue
-            if place.startswith("compare") and "Case" in table.columns[0].label:
-                cell = table.rows[0][table.columns.index(column)]
-            if _OWN_RATING.fullmatch(column.label) and not (
-                "unless given" in column.label and any(t.rating for t in deal.tranches)
-            ):
-                assert re.split(r"\s", cell)[0] == source[tranche].rating, (place, table.title, tranche)
-                seen += 1
-            elif (key := _OWN_FIGURES.get(column.label)) and cell is not None and place != "tranching/structure":
-                expected = getattr(source[tranche], key)
-                assert value_of(cell) == pytest.approx(expected, rel=2e-3, abs=2e-5), (place, table.title, tranche)
-        for chart in (block for block in view.blocks if isinstance(block, Chart) and block.title == "Capital stack"):
-            for tranche, rating in (trace["text"][0].split(" · ") for trace in chart.data):
-                assert rating == (notes if has_notes else own)[tranche].rating, (place, tranche)
-        if not place.startswith(
-            (
-                *_ELSEWHERE,
-                "stress/scenarios",
-                "report/Stress: Scen",
-                "report/Coll",
-                "tranching/structure",
-                "pricing/capital",
-            )
+            assert all(each[focus].rating in needs[2] for each in plain.values()), place
+        elif place.startswith(("cashflows", "report/Cash", *_SHOW_NOTES * deal.has_cash_flow_terms)):
+            paid = deal_with_terms(context)[0]
+            notes = {note.name: note for note in waterfall(paid, precision="quick", profiles=False).tranches}
+        for tranche, key, value, losses_only in (
+            () if place.startswith(_NOT_THIS_DEAL) else claims(place, view, own, focus)
         ):
-            said = " ".join(
-                [
-                    view.finding.split("This view needs")[0],
-                    *(s.value for s in view.stats if "mplied rating" in s.label and "Their" not in s.label),
-                ]
+            expected = getattr((own if losses_only else notes)[tranche], key)
+            assert value == (expected if key == "rating" else pytest.approx(expected, 2e-3, 2e-5)), (
+                place,
+                tranche,
+                key,
             )
-            allowed = {(notes if has_notes else own)[focus].rating, *(t.rating for t in deal.tranches if t.rating)}
-            assert set(_RATING.findall(said)) <= allowed, (place, said)
-    assert seen >= 3 * len(deal.tranches)
+            places.add(place)
+    assert len(places) >= 10
 
 
 def press(context, place, key, *value):
@@ -130,9 +117,9 @@ def press(context, place, key, *value):
 
 
 def test_a_view_in_the_other_model_shows_both_and_offers_the_switch():
-    context, outlook = Context(preset()), panels("stress")["outlook"]
+    context, outlook = Context(preset("cycle").unstressed(), {"tranche": 1}), panels("stress")["outlook"]
     view = outlook.view(context)
-    assert view.finding.endswith("the deal is in the single period: unstressed, Mezzanine is Baa3 here and Baa2 there.")
+    assert view.finding.endswith("the deal is in the single period: unstressed, Tranche 2 is Ba2 here and Ba1 there.")
     assert view.blocks[-1].title == "The two models, unstressed"
     switched = press(context, outlook, "model.switch")
     assert switched.scenario.model == "cycle"
