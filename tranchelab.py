@@ -9,8 +9,9 @@ Make a scenario, and ask it a question:
 ['Equity', 'Junior', 'Mezzanine', 'Senior']
 
 Scenarios        Scenario, Pool, Asset, Tranche, preset, read_tape, add_holding, add_position, add_bond
-Single period    pool, composition, quality, tranches
+At the horizon   pool, composition, quality, tranches
 Credit cycle     cycle, outlook, stress, stresses, fan, replay, fit, reverse, sensitivity, heatmap, cases
+Downgrades       migration, downgrades, Migration
 Macro scenarios  macro, Macro, read_macro
 Structuring      structure, equivalents, distress, experiments, model_risk
 Cash flows       cashflows, break_even, cushions, waterfall

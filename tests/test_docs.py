@@ -94,6 +94,7 @@ def test_every_public_name_is_documented_and_typed():
 def test_every_analysis_gives_a_table_and_strict_json(name):
     deals = {"look_through": engine.preset("abs-cdo"), "portfolio": engine.add_bond(engine.preset(), "A", "Baa2", 1)}
     deals["stresses"] = engine.preset().replace(stresses=[{"name": "A weak start", "f0": -2}])
+    deals["downgrades"] = engine.add_position(engine.preset(), engine.preset(), engine.preset().tranches[2], 1)
     quoted = engine.preset().with_values({"tranches.2.spread": 0.01, "targets.values": ["Aaa", "Baa2"]})
     result = getattr(engine, name)(deals.get(name, quoted))
     assert not result.to_frame().empty

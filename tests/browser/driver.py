@@ -136,7 +136,7 @@ class Lab:
     @property
     def against_baseline(self):
         """The strip's expected losses and implied ratings, each as the pair of the baseline's and the deal's."""
-        losses, ratings = (text.split(" → ") for text in self.page.locator("#change .value").all_inner_texts())
+        losses, ratings, *_ = (text.split(" → ") for text in self.page.locator("#change .value").all_inner_texts())
         return (number(losses[0]), number(losses[-1])), (ratings[0], ratings[-1])
 
     @property

@@ -22,7 +22,7 @@ def test_a_tape_goes_through_a_template_to_a_report_with_cash_flows(lab, tmp_pat
     assert lab.against_baseline[1][1] == note["Implied rating"]
     lab.go("Tranching").go("EL profiles")
     assert lab.table("Tranche measures")["D"]["Implied rating"] == plain
-    lab.go("See the notes after the waterfall").choose("Model", "Over the cycle")
+    lab.go("See the notes after the waterfall").choose("Model", "Credit cycle")
     over_the_cycle = lab.table("Risk after the waterfall, over the cycle")["D"]
     assert over_the_cycle["Expected loss"] != note["Expected loss"]
 

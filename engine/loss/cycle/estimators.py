@@ -130,7 +130,7 @@ def _usual_cost(placed: LatticeRows) -> float:
 class Simulated:
     """Trials of who defaults when. Names are drawn one by one; a large row's defaults are counted, binomially."""
 
-    quick_paths, headline_paths = 2048, 8192
+    quick_paths, headline_paths = 2048, 4096
 
     def __init__(self, run: Run) -> None:
         pool = run.exposures

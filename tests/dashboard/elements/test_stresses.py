@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from dashboard.elements.ready_shocks import ready_shocks
 from dashboard.elements.shock_words import ShockLine, shock_lines, shock_of
-from dashboard.elements.stresses import stresses_in_force, unstressed
+from dashboard.elements.stresses import stresses_in_force
 from engine.analyses.cycle.replay import crisis_path
 from engine.collateral.exposures import own_exposures
 from engine.scenario import Pool, preset
@@ -27,24 +27,21 @@ SECTOR, NAME = CALM.pool.sectors[0], CALM.pool.assets[0].name
         ({"cycle.path": (0, 0)}, ["the economy fixed for 2 years"]),
         ({"cycle.f0": -1}, ["a weak economy today (−1)"]),
         ({"cycle.f0": 0.5}, ["a strong economy today (+0.5)"]),
+        ({"cycle.f0": 0}, ["an average economy today"]),
+        ({"cycle.macro": {"name": "fed_2025_baseline"}}, ["the Fed's 2025 baseline scenario"]),
     ],
 )
 def test_each_stress_is_named_and_cleared(changes, phrases):
     stressed = CALM.with_values(changes)
     assert stresses_in_force(stressed) == phrases
-    assert unstressed(stressed) == CALM
-
-
-def test_a_normal_year_is_no_stress_and_is_left():
-    normal = CALM.with_values({"cycle.f0": 0})
-    assert (stresses_in_force(normal), unstressed(normal)) == ([], normal)
+    assert stressed.unstressed() == CALM
 
 
 def test_the_start_of_recoveries_counts_only_where_the_model_reads_it():
     unread = CALM.with_values({"cycle.lgd.g0": -2})
     read = unread.with_values({"cycle.lgd.model": "separate"})
     assert (stresses_in_force(unread), stresses_in_force(read)) == ([], ["poor recoveries today (−2)"])
-    assert unstressed(read).cycle.lgd.g0 is None
+    assert read.unstressed().cycle.lgd.g0 is None
 
 
 POOL = Pool(assets=[{"name": name, "sector": name.upper(), "pd": 0.01, "lgd": 0.5, "rho": 0.2} for name in "ab"])

@@ -87,7 +87,7 @@ def test_by_year():
 
 
 def test_a_shock():
-    deal = DEAL.replace(shock={"pd_multiplier": 2})
+    deal = DEAL.replace(model="cycle", shock={"pd_multiplier": 2})
     shown, result = Shown(TABS["shock"], deal), engine.stress(deal, **QUICK)
     own, stack = result.tranches[FOCUS], senior_first(result.tranches)
     bases, stressed = [t.base for t in stack], [t.stressed for t in stack]
@@ -110,7 +110,7 @@ def test_a_downgrade_takes_a_like_bond_down_as_many_notches_and_the_tranche_furt
 
 
 def test_ready_made_shocks_stand_in_for_an_empty_chart():
-    shown = Shown(TABS["shock"])
+    shown = Shown(TABS["shock"], DEAL.in_model("cycle"))
     shocks = {
         "Severe": {"pd_multiplier": 2, "lgd_add": 0.1, "rho_add": 0.1},
         "Two notches down": {"downgrade": 2},
@@ -161,12 +161,13 @@ def test_fans():
 def test_replays():
     shown, result = Shown(TABS["replays"]), engine.replay(DEAL, **QUICK)
     replays = {key: result.tranches[FOCUS].replays[key] for key in ("1930–34", "1989–92", "2000–03", "2008–09", "2020")}
-    worst = max(replays.values(), key=lambda risk: risk.expected_loss - risk.base.expected_loss)
+    fed = engine.macro(DEAL, **QUICK).tranches[FOCUS]
+    worst = max([*replays.values(), fed], key=lambda risk: risk.expected_loss - risk.base.expected_loss)
     shown.says(*(figure(side, name) for name in ("hit_probability", "expected_loss") for side in (worst.base, worst)))
     for key, risk in replays.items():
         shown.draws(key, y=result.paths[key])
         shown.draws(key, x=YEARS, y=figure(risk, "hit_by_year"))
-    risks = list(replays.values())
+    risks = [*replays.values(), fed]
     shown.lists(moves([risk.base for risk in risks], risks) | columns(risks, expected_loss_change="change"))
 
 

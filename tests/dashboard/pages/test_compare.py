@@ -77,8 +77,8 @@ def test_too_many_cases_are_refused():
 
 @pytest.mark.parametrize("known", [{"cycle.path": [-0.5, -0.5]}, {"cycle.f0": -0.5}])
 def test_a_case_that_knows_more_is_set_beside_a_base_of_its_own(known):
-    context = beside(preset().with_values(known | {"name": "Downturn"}))
-    hit = {case: row[2].value for case, row in tables(context, "cycle")[0].items()}
+    context = beside(preset().with_values(known | {"name": "Downturn"})).with_values({"model": "cycle"})
+    hit = {case: value_of(row[2]) for case, row in tables(context, "cycle")[0].items()}
     assert hit["Downturn: its base"] < hit["Downturn"] < hit[preset().name]
     drawn = view(context, "cycle")
     assert drawn.finding.endswith("in its base.")
@@ -102,7 +102,7 @@ def test_a_changed_deal_opens_against_its_baseline_with_every_tranches_differenc
 
 def test_over_the_cycle_the_difference_is_at_the_horizon_and_has_both_errors():
     """Through the cycle, the whole pool is expected to lose PD × LGD."""
-    whole = preset().replace(tranches=[{"attach": 0, "detach": 1}])
+    whole = preset().with_values({"tranches": [{"attach": 0, "detach": 1}], "simulation.paths": 256})
     _, before, after, change = view(edited({"shock.lgd_add": 0.2}, whole), "cycle").blocks[0].rows[0]
     assert [before.value, after.value, change.value] == pytest.approx([0.0195, 0.026, 0.0065], rel=0.02)
     assert change.error == pytest.approx(before.error + after.error)
@@ -121,16 +121,16 @@ def test_new_classes_meet_the_same_slices_of_the_baselines_pool_and_the_inputs_t
     assert tables(context)[1]["Tranche: A"] == [None, "8% to 100%"]
 
 
-def test_a_replay_opens_over_the_cycle_against_as_many_average_years():
+def test_a_replay_is_set_against_as_many_average_years():
     whole = preset().replace(tranches=[{"attach": 0, "detach": 1}], horizon=1)
-    context = edited({"cycle.path": [-2]}, whole)
+    context = edited({"cycle.path": [-2], "model": "cycle"}, whole)
     drawn = PANEL.view(context)
-    _, normal, replayed, change = drawn.blocks[0].rows[0]
+    normal, replayed, change = drawn.blocks[0].rows[0][-3:]
     expected = [0.6 * pd_given(0.0325, 0.1, factor) for factor in (0, -2)]
     assert [value_of(normal), value_of(replayed)] == pytest.approx(expected, rel=1e-3)
     assert value_of(change) == pytest.approx(expected[1] - expected[0], rel=1e-3)
     assert (drawn.warning, drawn.notes[0]) == ("", "Like for like, the baseline gets 1 average year.")
-    assert "leaves out fixed and replayed years" in view(context).warning
+    assert "leaves out the economy" in view(context.with_values({"model": "single_period"})).warning
 
 
 def test_the_baseline_stands_beside_other_deals_without_a_table_by_tranche():

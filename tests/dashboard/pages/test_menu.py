@@ -15,7 +15,7 @@ def test_the_menu_lists_every_module_that_defines_a_tab():
 def test_the_menu_stays_short():
     counts = [len(tabs) for tabs in MENU.values()]
     assert max(counts) <= 6
-    assert sum(counts) <= 38
+    assert sum(counts) <= 40
 
 
 def test_no_former_address_hides_a_tab():

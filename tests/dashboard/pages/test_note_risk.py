@@ -13,12 +13,12 @@ from dashboard.elements.shared import LOSSES_ONLY
 from dashboard.export.workbook import workbook_bytes
 from dashboard.jobs.task import Task
 from dashboard.pages import located
-from dashboard.pages._after_waterfall import losses_only_profile
 from dashboard.pages._note_words import protection
 from dashboard.pages._strip import STRIP
 from dashboard.pages.deals._chapters import contents, usual_chapters
 from engine.analyses.cashflow.waterfall import waterfall
 from engine.analyses.cycle.cycle import cycle
+from engine.analyses.single_period.tranches import tranches
 from engine.loss.rated_bonds import bond_losses
 from engine.scenario import Scenario
 from tests.browser.driver import number
@@ -131,7 +131,7 @@ def test_a_rated_bond_has_its_ratings_pd_at_the_notes_life():
 def test_over_the_cycle_the_loss_only_profile_leaves_out_the_interest(index):
     deal = DEAL.with_values({"model": "cycle", "cashflows.base_rate": 0.05})
     expected = cycle(deal, precision="quick", profiles="none").tranches[index].expected_loss[-1]
-    profile, density = losses_only_profile(deal, index, "quick").el_profile, np.exp(-0.5 * np.linspace(-5, 5, 101) ** 2)
+    profile, density = tranches(deal).tranches[index].el_profile, np.exp(-0.5 * np.linspace(-5, 5, 101) ** 2)
     assert np.average(profile, weights=density) == pytest.approx(expected, rel=0.05)
 
 
@@ -154,18 +154,18 @@ def test_the_finding_words_help_harm_and_noise(average, rare, words):
     assert [each for each in words if each not in protection("D", average, rare)] == []
 
 
-def test_a_replay_takes_the_cycle_and_a_base_that_knows_as_much():
-    replayed = DEAL.with_values({"cycle.path": [-2]})
-    shown, in_the_cycle = Shown("cashflows/risk", replayed, B), replayed.replace(model="cycle")
-    own, base = (notes(d, profiles=False)[0] for d in (in_the_cycle, in_the_cycle.with_values({"cycle.path": [0]})))
+def test_a_replay_has_a_base_that_knows_as_much():
+    replayed = DEAL.with_values({"model": "cycle", "cycle.path": [-2]})
+    shown = Shown("cashflows/risk", replayed, B)
+    own, base = (notes(d, profiles=False)[0] for d in (replayed, replayed.with_values({"cycle.path": [0]})))
     plain = cycle(replayed, precision="quick", profiles="none").tranches[0].expected_loss[-1]
     shown.says(plain, figure(own, "expected_loss"), figure(base, "expected_loss"))
-    assert "only the cycle sees" in shown.view.notes[0]
+    assert "only the credit cycle sees" in Shown("cashflows/risk", replayed.in_model("single_period"), B).view.notes[0]
     assert "Implied rating" not in table(shown.view, "over the cycle")["B"]
     strip = STRIP.view(changed(DEAL, replayed))
     losses = [number(text) for text in strip.stats[0].value.split(" → ")]
     assert losses == pytest.approx([base.expected_loss, own.expected_loss], rel=0.05)
-    assert strip.stats[1][:2] == ("Implied rating after the waterfall, cycle aside", notes(DEAL)[0].rating)
+    assert strip.stats[1][:2] == ("Implied rating after the waterfall, today", notes(DEAL.in_model("cycle"))[0].rating)
 
 
 @pytest.mark.parametrize("address", ["cashflows/risk", "cashflows/break_even", "overview/glance", "compare/risk"])
@@ -176,14 +176,15 @@ def test_a_replay_takes_the_cycle_and_a_base_that_knows_as_much():
         {"cycle.f0": -1},
         {"cycle.f0": -1, "cycle.alpha": 1},
         {"cycle.f0": 0, "cycle.lgd.model": "separate", "shock.pd_multiplier": 2},
-        {"model": "cycle", "pool.copula.factor_df": 4},
+        {"cycle.macro": {"name": "fed_2025_severely_adverse", "sets_base_rate": True}},
+        {"model": "single_period", "cycle.f0": -1, "pool.copula.factor_df": 4},
         {"pool.assets.0.pd": 0},
         {"pool.assets.0.pd": 1},
     ],
     ids=str,
 )
 def test_it_draws_whatever_is_in_force(address, changes):
-    view = drawn(address, changed(DEAL, DEAL.with_values(changes)))
+    view = drawn(address, changed(DEAL, DEAL.in_model("cycle").with_values(changes)))
     assert "B" in view.finding
     assert not view.warning
     assert "nan" not in view.to_json().lower().replace("finan", "")

@@ -66,5 +66,5 @@ def test_a_pool_of_tranches_is_drawn_without_tranches_of_its_own_or_loan_equival
     panel = panels("collateral")["holdings"]
     context = control(panel.controls(Context(preset())), "holdings.add").apply(None)
     heavy = context.with_values({"pool.copula.factor_df": 4, "simulation.paths": 2048})
-    assert "only for the Gaussian" in panel.view(heavy).to_json()
+    assert "for the Gaussian copula" in panel.view(heavy).to_json()
     assert "Rating as bonds" not in panel.view(context.with_values({"tranches": []})).to_json()

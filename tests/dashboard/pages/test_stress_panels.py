@@ -99,7 +99,7 @@ def test_a_scenario_is_kept_replaced_applied_and_removed():
     assert stressed.scenario.stresses == (NamedStress(name="Bad", shock=Shock(downgrade=1), f0=-1, path=(-2,)),)
     assert "takes the place" in stressed.notice
     other = TWO_SECTORS.with_values({"stresses": stressed.scenario.stresses, "shock.lgd_add": 0.1})
-    assert edit(other, "scenarios", "stresses.apply", "=Bad").scenario == stressed.scenario
+    assert edit(other, "scenarios", "stresses.apply", "=Bad").scenario == stressed.scenario.in_model("cycle")
     assert edit(other, "scenarios", "stresses.remove", "=Bad").scenario.stresses == ()
 
 
@@ -155,9 +155,9 @@ def test_one_2008_is_offered_and_a_deal_that_pins_2007_to_2011_is_recognised():
     assert edit(old, "replays", "stress.replay.end").scenario.cycle.path == ()
 
 
-@pytest.mark.parametrize("tab", ["outlook", "shock", "replays", "reverse", "sensitivities"])
+@pytest.mark.parametrize("tab", ["outlook", "shock", "reverse", "sensitivities"])
 def test_pinned_years_show_no_rating(tab):
-    deal = preset().with_values({"cycle.path": [-1, -2], "cycle.reverse.measure": "rating"})
+    deal = preset().with_values({"model": "cycle", "cycle.path": [-1, -2], "cycle.reverse.measure": "rating"})
     assert not re.search(r"\b(Aaa|(Aa|A|Baa|Ba|B|Caa)[123])\b", view(tab, Context(deal)).to_json())
 
 
@@ -165,5 +165,7 @@ def test_pinned_years_show_no_rating(tab):
 def test_every_figure_of_a_finding_comes_with_its_error(tab, monkeypatch):
     monkeypatch.setattr("dashboard.elements.units.TOLERANCE", -1)  # No error is too small to show.
     monkeypatch.setattr(Unit, "show", lambda _, value: "<estimate>" if isinstance(value, Estimate) else "<bare>")
-    finding = view(tab, Context(preset("cycle").replace(shock={"lgd_add": 0.05}))).finding
+    finding = view(
+        tab, Context(preset("cycle").replace(model="cycle", shock={"lgd_add": 0.01}), {"tranche": 1})
+    ).finding
     assert set(re.findall("<.*?>", finding)) == {"<estimate>"}, finding

@@ -8,17 +8,20 @@ from hypothesis import strategies as st
 
 from dashboard.elements import Context
 from dashboard.elements.baseline import as_baseline, baseline, like_for_like, namesakes
+from dashboard.elements.controls import leaves
 from dashboard.elements.keeping import open_deal
 from dashboard.jobs.task import Task
 from dashboard.jobs.work_orders import pack_task, unpack_task
 from dashboard.pages._strip import STRIP
+from dashboard.shell.header import header_controls
 from engine.scenario import preset
 from engine.scenario.presets import stack
 from tests.browser.driver import number
 from tests.references import binomial_tranche, pd_given
 
 SAMPLE = preset()
-ONE_YEAR = SAMPLE.replace(horizon=1, tranches=[{"attach": 0, "detach": 1}])
+IN_THE_CYCLE = SAMPLE.replace(model="cycle")
+ONE_YEAR = IN_THE_CYCLE.replace(horizon=1, tranches=[{"attach": 0, "detach": 1}])
 
 
 def strip(changes, base=SAMPLE, **options):
@@ -70,7 +73,6 @@ def test_twins_are_matched_one_each():
 def test_a_fixed_year_is_compared_with_one_as_well_known(before, after, factors):
     view = strip({"cycle.path": after}, ONE_YEAR.with_values({"cycle.path": before}))
     assert losses(view) == pytest.approx([0.6 * pd_given(0.0325, 0.1, factor) for factor in factors], rel=0.006)
-    assert "over the cycle" in view.stats[0].label
 
 
 def test_a_replay_in_both_leaves_only_the_edit_to_see():
@@ -79,15 +81,21 @@ def test_a_replay_in_both_leaves_only_the_edit_to_see():
 
 
 def test_a_fixed_year_leaves_the_implied_rating_alone():
-    assert strip({"cycle.path": (-2,)}).stats[1] == ("Implied rating, cycle aside", "Baa3", "as in the baseline")
+    assert strip({"cycle.path": (-2,)}, IN_THE_CYCLE).stats[1] == ("Implied rating today", "Baa3", "as in the baseline")
 
 
 def test_a_simulated_loss_shows_its_error():
-    assert strip({"cycle.f0": -1}).stats[0].value.count("±") == 2
+    assert strip({"cycle.f0": -1}, IN_THE_CYCLE).stats[0].value.count("±") == 2
 
 
-def test_a_pool_without_a_cycle_says_that_the_replay_is_left_out():
-    assert "leave it out" in strip({"cycle.path": (-2,)}, SAMPLE.with_values({"pool.copula.factor_df": 4})).finding
+def test_a_change_of_model_is_no_change_in_risk():
+    assert [stat.detail for stat in strip({"model": "cycle"}).stats] == ["as in the baseline"] * 2
+
+
+def test_the_badge_says_that_the_single_period_leaves_out_a_replay():
+    replayed = Context(SAMPLE.with_values({"cycle.path": (-2,)}))
+    badge = next(each for each in leaves(header_controls(replayed, lambda c: c)) if each.key == "header.stresses")
+    assert badge.text.endswith("(the single period ignores the economy)")
 
 
 CYCLES = st.fixed_dictionaries({"f0": st.none() | st.floats(-3, 3), "path": st.lists(st.floats(-3, 3), max_size=5)})

@@ -11,6 +11,7 @@ from engine.collateral.deal_graph import deal_graph
 from engine.core import progress
 from engine.core.errors import NotApplicableError
 from engine.loss.choice import deal_losses
+from engine.loss.look_through.outcomes import SinglePeriodModel
 from engine.loss.look_through.simulation import Simulator
 from engine.loss.weighted import standard_error
 from engine.scenario import Tranche, preset
@@ -131,7 +132,7 @@ def test_a_tranche_of_the_abs_cdo_is_looked_through_twice():
 
 def test_importance_sampling_agrees_with_plain_simulation_and_is_more_precise(three_clos):
     tilted, plain = (
-        Simulator(graph(three_clos), 0.99, Simulation(paths=paths), tilted=tilted).sample()
+        Simulator(SinglePeriodModel(graph(three_clos)), 0.99, Simulation(paths=paths), tilted=tilted).sample()
         for tilted, paths in ((True, 2**13), (False, 2**16))
     )
     for measure in (lambda s: s.expected_shortfall(0.99), lambda s: s.exceedance([0, 0.1, 0.5]), lambda s: s.excess(0)):
