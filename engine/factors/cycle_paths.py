@@ -1,5 +1,6 @@
 """Paths of the cycle's factors, and averages over them as jackknife arrays, a batch at a time."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -19,6 +20,11 @@ BOTH_WAYS = Tilt(spread=1.3)
 
 _FURTHEST_RECOVERY = 10.0
 _NO_WEIGHTS = np.empty(0)
+
+
+def in_replicates(paths: float) -> int:
+    """Rounded up so that each replicate has as many."""
+    return REPLICATES * math.ceil(paths / REPLICATES)
 
 
 class Paths(NamedTuple):
@@ -50,7 +56,8 @@ class PathSampler(NamedTuple):
         """`work` is also told which batch it has."""
         tilt = self.tilt if self.law.loadings.shape[2] else NO_TILT
         sampler = Sampler(self.law.order, REPLICATES, self.seed, tilt)
-        at_once = min(max(self.batch // REPLICATES, 1), self.paths // REPLICATES)
+        # Variants share their draws, so a batch takes as many of them as it can.
+        at_once = min(max(self.batch // (REPLICATES * len(self.law.mean)), 1), self.paths // REPLICATES)
         variants = chunks(len(self.law.mean), max(self.batch // (at_once * REPLICATES), 1))
         points = chunks(self.paths // REPLICATES, at_once)
 

@@ -17,33 +17,6 @@ _LEAST_LOSS = 1e-13
 _REACH = 1024
 
 
-@kernel
-def loss_cumulants(cumulative: Floats, amounts: Floats, multiples: Floats, count: Floats) -> Floats:
-    """The first three cumulants of independent names' loss, with shape (paths, 3).
-
-    `cumulative` holds PDs with the shape (paths, years, rows). The first three moments of what a default costs are
-    `amounts`, whose shape is (3, years, rows), times `multiples`, whose shape is (paths, years, 3).
-    """
-    paths, years, rows = cumulative.shape
-    found, moments = np.empty((paths, 3)), np.empty((3, rows))
-    for path in range(paths):
-        moments[:] = 0.0
-        for year in range(years):
-            for order in range(3):
-                multiple, has_past = multiples[path, year, order], 1.0 if year else 0.0
-                now, before = cumulative[path, year], cumulative[path, max(year - 1, 0)]
-                for row in range(rows):
-                    moments[order, row] += (now[row] - has_past * before[row]) * amounts[order, year, row] * multiple
-        mean = variance = third = 0.0
-        for row in range(rows):
-            first, second = moments[0, row], moments[1, row]
-            mean += count[row] * first
-            variance += count[row] * (second - first * first)
-            third += count[row] * (moments[2, row] - 3.0 * first * second + 2.0 * first**3)
-        found[path, 0], found[path, 1], found[path, 2] = mean, variance, third
-    return found
-
-
 @step
 def _cell(level: float, top: float, cells: int) -> tuple[int, float]:
     position = min(max(level / top, 0.0), 1.0) * cells * cells

@@ -57,8 +57,9 @@ def _fit_and_profile(context: Context) -> View:
 def _profile_view(context: Context) -> View:
     scenario, focus = context.scenario, chosen_tranche(context)
     measure, year = _measure(context).value, int(_year(context).value)
-    result = cycle(scenario, precision=precision(context), profiles="hazard" if measure == "hazard_profile" else "all")
-    tranche, (name, y_title) = result.tranches[focus], _MEASURES[measure]
+    alone = scenario.replace(tranches=[scenario.tranches[focus]])  # Another might need its names drawn.
+    result = cycle(alone, precision=precision(context), profiles="hazard" if measure == "hazard_profile" else "all")
+    tranche, (name, y_title) = result.tranches[0], _MEASURES[measure]
     bond, colour = tranche.rated_bond, tranche_colours(scenario)[focus]
 
     def at(holder: CycleRisk, factor: int) -> Measured:
@@ -85,7 +86,7 @@ def _profile_view(context: Context) -> View:
         [(label, *(at(holder, factor) for factor in _TABLE_FACTORS)) for label, holder in holders.items()],
     )
     titles = (f"{name} of {tranche.name} against that year's economy", y_title)
-    chart = factor_profile_chart(result, focus, year, measure, titles, colour)
+    chart = factor_profile_chart(result, 0, year, measure, titles, colour)
     return View(finding, [chart, table], notes=[f"{BOND_NOTE} Baa2 is BBB.", _GAPS_NOTE, ERRORS_NOTE])
 
 

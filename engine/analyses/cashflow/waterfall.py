@@ -13,7 +13,7 @@ from engine.core.errors import check_choice
 from engine.core.estimate import Estimate, exact, fields_at, jackknifed, ratio
 from engine.core.records import Record, Result
 from engine.factors.copula import factor_score
-from engine.factors.cycle_paths import REPLICATES
+from engine.factors.cycle_paths import REPLICATES, in_replicates
 from engine.kernels.waterfall import BY_YEAR, CASH, DEFERRED, HIT, LIFE, NOTE_LOSS
 from engine.loss.choice import ONE_IN_100, PROFILE, PROFILE_FACTORS, deal_factors
 from engine.loss.cycle.run import Precision
@@ -151,7 +151,7 @@ def _affordable(most: int, nanoseconds: float, cost: float, fewest: int) -> int:
 def _averages(deal: Scenario, precision: Precision) -> _Averages:
     simulation, wanted = Simulation(deal), deal.simulation.paths
     paths = _affordable(*_PATHS[precision], simulation.cost, _FEWEST_PATHS)
-    found = simulation.outcomes(REPLICATES * math.ceil(wanted / simulation.trials / REPLICATES) if wanted else paths)
+    found = simulation.outcomes(in_replicates(wanted / simulation.trials) if wanted else paths)
     return _Averages(
         measures=found.measures[:, 0], yields=found.yields[:, 0], runs=found.runs, notional=simulation.notional
     )

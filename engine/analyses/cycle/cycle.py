@@ -13,7 +13,7 @@ from engine.core.errors import check_choice
 from engine.core.estimate import jackknifed
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.loss.choice import PROFILE_FACTORS
-from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor
+from engine.loss.cycle.measures import CycleMeasures, by_year, given_factor, hits_given_factor
 from engine.loss.cycle.run import Precision, Run, run_of
 from engine.ratings.symbols import notch_of
 from engine.scenario import Scenario
@@ -127,8 +127,8 @@ def cycle(scenario: Scenario, *, precision: Precision = "standard", profiles: Pr
     like = _yearly(_Found(bond_yearly, bond_yearly), bonds.given_factor(run, rare))
     if profiles != "none":
         with progress.stage(0.4, 0.8):
-            given = joint = given_factor(run, grid)
-        if profiles == "all" and not given.trials:
+            given = joint = hits_given_factor(run, factor)
+        if profiles == "all" and np.isnan(given.first_loss).any():
             with progress.stage(0.8, 0.98):
                 joint = given_factor(_lighter(run), grid, "simulation")
         bond_given = bonds.given_factor(_lighter(run), grid)

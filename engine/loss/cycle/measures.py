@@ -1,27 +1,30 @@
 """Tranche measures over the cycle, as jackknife arrays (see `estimate`): by year, and given the year's factor."""
 
+import dataclasses
 from collections.abc import Callable
 from typing import Literal, TypeVar
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from engine.core import progress
-from engine.core.arrays import Floats
+from engine.core.arrays import Bools, Floats
 from engine.core.cache import cached
-from engine.core.estimate import jackknifed, leaving_one_out, ratio
+from engine.core.estimate import Estimate, as_jackknife, jackknifed, leaving_one_out, ratio
 from engine.core.records import Record
 from engine.factors.cycle_law import FactorLaw, factor_law, sector_count
-from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler
+from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler, in_replicates
 from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, SingleBonds, best_estimator, simulation_of
 from engine.loss.cycle.run import Run
+from engine.loss.cycle.smooth_hits import SmoothHits, is_smooth
 
 Chosen = TypeVar("Chosen", bound=Estimator)
-Method = Literal["best", "simulation", "bonds"]
+Method = Literal["best", "simulation", "smooth", "bonds"]
 
 _ESTIMATORS: dict[Method, Callable[[Run], Estimator]] = {
     "best": best_estimator,
     "simulation": simulation_of,
+    "smooth": SmoothHits,
     "bonds": SingleBonds,
 }
 _BATCH_NANOSECONDS = 4e6
@@ -29,6 +32,8 @@ _DEAREST_PATH = 6e5
 _BATCH_CELLS = 2**18
 _PROFILE_SHARE = 1 / 24
 _FAN_BINS = 2048
+_SMOOTHING_ERROR = 0.004  # In normal scores: how far smooth hazard rates were found to lie from simulated ones.
+_NODES = np.array([-5, -4.25, -3.5, -2.75, -2, -1, 0, 1.5, 3, 5])
 # Below these, a difference of probabilities is lost in rounding.
 _LEAST_SURVIVAL = 1e-8
 _LEAST_HAZARD = 1e-13
@@ -92,7 +97,11 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
     count = run.path_count(estimator.quick_paths, work, share)
 
     def in_year(year: int) -> Floats:
-        sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), count)._replace(tilt=BOTH_WAYS)
+        # Without the names' own noise, what is left grows with the years that lead up to this one.
+        paths = (
+            count if method != "smooth" else in_replicates(2 * count / 2 ** min(5 * (run.years - year) // run.years, 3))
+        )
+        sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), paths)._replace(tilt=BOTH_WAYS)
         with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
             found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))
         return found if year > 1 else np.concatenate([np.zeros_like(found), found], axis=2)
@@ -101,6 +110,45 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
         found = np.stack([in_year(year) for year in range(1, run.years + 1)], axis=1).clip(0, 1)
     before, now = found[:, :, :, 0], found[:, :, :, 1]
     return _gathered(before[..., HIT], now[..., HIT], now, count, estimator)
+
+
+def hits_given_factor(run: Run, factors: Floats) -> CycleMeasures:
+    """`given_factor` for hazard rates, with the same `factors` in each year.
+
+    Where names would be simulated and needn't be, the losses are NaN.
+    """
+    smooth = is_smooth(run) & bool(best_estimator(run).trials)
+    if not smooth.any():
+        return given_factor(run, np.tile(factors, (run.years, 1)))
+
+    def part(chosen: Bools) -> Run:
+        return run.replace(attach=run.attach[chosen], detach=run.detach[chosen])
+
+    with progress.stage(0, 0.6):
+        parts = [_filled_in(given_factor(part(smooth), np.tile(_NODES, (run.years, 1)), "smooth"), factors)]
+    with progress.stage(0.6, 1):
+        parts += [] if smooth.all() else [given_factor(part(~smooth), np.tile(factors, (run.years, 1)))]
+    place = np.argsort(np.argsort(~smooth, kind="stable"))
+    arrays = ("hit_before", "hit", "loss", "first_loss")
+    joined = {name: np.concatenate([getattr(each, name) for each in parts], axis=-1)[..., place] for name in arrays}
+    return CycleMeasures(**joined, paths=parts[-1].paths, trials=parts[-1].trials)
+
+
+def _filled_in(at_nodes: CycleMeasures, factors: Floats) -> CycleMeasures:
+    """As normal scores the chances are nearly straight in the factor, so a cubic through four nodes follows them."""
+    first = np.clip(np.searchsorted(_NODES, factors) - 2, 0, len(_NODES) - 4)
+    weights = np.zeros((len(factors), len(_NODES)))
+    for line, (factor, start) in enumerate(zip(factors, first, strict=True)):
+        near = slice(start, start + 4)
+        weights[line, near] = np.linalg.inv(np.vander(_NODES[near] - factor))[-1]
+    doubt = as_jackknife(Estimate(np.zeros(1), np.full(1, _SMOOTHING_ERROR)), REPLICATES)
+    before, hazard = (
+        ndtr(weights @ ndtri(np.nan_to_num(chance, nan=1.0).clip(1e-100, 1 - 1e-15)) + doubt[..., None, None])
+        for chance in (at_nodes.hit_before, at_nodes.hazard_rate)
+    )
+    before[:, 0], unknown = 0, np.full(before.shape, np.nan)
+    hit = before + (1 - before) * hazard
+    return dataclasses.replace(at_nodes, hit_before=before, hit=hit, loss=unknown, first_loss=unknown)
 
 
 @cached

@@ -12,7 +12,7 @@ from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
 from engine.core.errors import NotApplicableError, check_choice
 from engine.factors.cycle_law import CycleModel
-from engine.factors.cycle_paths import REPLICATES
+from engine.factors.cycle_paths import REPLICATES, in_replicates
 from engine.factors.macro import macro_factor
 from engine.scenario import Scenario
 from engine.scenario.cycle import Precision as Precision
@@ -51,7 +51,7 @@ class Run(CycleModel):
         Costs are estimated and not timed, so a result is the same on every machine.
         """
         if self.paths is not None:
-            return max(REPLICATES * math.ceil(self.paths * min(share, 1) / REPLICATES), _FEWEST_PATHS)
+            return max(in_replicates(self.paths * min(share, 1)), _FEWEST_PATHS)
         wanted = max(self.effort, 1) * quick_paths * share
         affordable = self.effort * _QUICK_NANOSECONDS / nanoseconds_a_path
         return max(2 ** round(math.log2(min(wanted, affordable))), fewest)

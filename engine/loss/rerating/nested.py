@@ -83,7 +83,7 @@ def _scores(simulator: StateSimulator, states: States, year: int) -> Floats:
     """With the shape (paths, trials, pools)."""
     lost, ahead = states.lost[:, year - 1], np.zeros(states.lost[:, 0].shape)
     for pool, survivors in simulator.survivors.items():
-        lgd = survivors.lgd_multiples(states.recovery[:, year - 1] * decays(simulator.run, year)[1].mean())[:, 0]
+        lgd = survivors.costs.lgd_multiples(states.recovery[:, year - 1] * decays(simulator.run, year)[1].mean())[:, 0]
         expected = simulator.expected(states, year, pool) * lgd * simulator.lines.graph.nodes[pool].own_share
         ahead[..., pool] = states.left[:, year - 1, :, pool] * expected[:, None]
     passed = sum(weight * simulator.lines.passed_up(lost + times * ahead) for times, weight in _MULTIPLES.items())

@@ -13,11 +13,12 @@ from engine.factors.cycle_law import FactorLaw
 from engine.factors.cycle_paths import REPLICATES, Paths, PathSampler
 from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.kernels.path_pd import cumulative_pd_by_path
+from engine.loss.cycle.costs import FACTORS
 from engine.loss.cycle.estimators import Simulated
 from engine.loss.cycle.run import Precision, Run, run_of
 from engine.loss.rerating.nested import Nested
 from engine.loss.rerating.states import HALVES, StateSimulator
-from engine.loss.rerating.survivors import FACTORS, still_to_lose
+from engine.loss.rerating.survivors import still_to_lose
 from engine.loss.rerating.tabulated import Tabulated
 from engine.loss.risk import Risk
 from engine.ratings.scales import IDEALISED_LGD, Measure, RatingScale, by_measure

@@ -43,7 +43,7 @@ class Tabulated:
         economy = survivors.common_factor(year, self._simulator.expected(states, year, pool))
         # An LGD factor that is out of line with the economy counts as more names, or fewer.
         own, usual = (
-            survivors.lgd_multiples(np.outer(factor, decays(run, year)[1]))[..., 0].mean(axis=1)
+            survivors.costs.lgd_multiples(np.outer(factor, decays(run, year)[1]))[..., 0].mean(axis=1)
             for factor in (states.recovery[:, year - 1], _usual_recovery(run) * economy)
         )
         left, shares = states.left[:, year - 1, :, pool] * (own / usual)[:, None], _shares(run)

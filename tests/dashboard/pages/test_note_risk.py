@@ -19,6 +19,7 @@ from dashboard.pages.deals._chapters import contents, usual_chapters
 from engine.analyses.cashflow.waterfall import waterfall
 from engine.analyses.cycle.cycle import cycle
 from engine.analyses.single_period.tranches import tranches
+from engine.loss.choice import ONE_IN_100, PROFILE
 from engine.loss.rated_bonds import bond_losses
 from engine.scenario import Scenario
 from tests.browser.driver import number
@@ -121,8 +122,8 @@ def test_the_equitys_yields_are_those_of_its_losses():
 
 def test_a_rated_bond_has_its_ratings_pd_at_the_notes_life():
     pd = (0.0156 + 0.0347) / 2  # Ba2 after one year and after two.
-    assert bond_losses(DEAL, ["Ba2"], [1.5]).value[-1, 0] == pytest.approx(0.55 * pd_given(pd, 0.2, RARE))
-    over_the_cycle = bond_losses(DEAL.replace(model="cycle"), ["Ba2"], [1.5]).value[:-1, 0]
+    assert bond_losses(DEAL, ["Ba2"], [1.5]).value[ONE_IN_100, 0] == pytest.approx(0.55 * pd_given(pd, 0.2, RARE))
+    over_the_cycle = bond_losses(DEAL.replace(model="cycle"), ["Ba2"], [1.5]).value[PROFILE, 0]
     density = np.exp(-0.5 * np.linspace(-5, 5, 101) ** 2)
     assert np.average(over_the_cycle, weights=density) == pytest.approx(0.55 * pd, rel=0.01)
 

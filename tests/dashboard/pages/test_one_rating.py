@@ -70,7 +70,8 @@ def claims(place, view, names, focus):
         elif label in _OWN_FIGURES and cell is not None:
             yield name, _OWN_FIGURES[label], value_of(cell), "losses only" in label
     for chart in (block for block in view.blocks if isinstance(block, Chart) and block.title == "Capital stack"):
-        yield from ((name, "rating", rating, False) for name, rating in (t["text"][0].split(" · ") for t in chart.data))
+        labels = (trace["text"][0].split(" · ") for trace in chart.data if " · " in trace["text"][0])
+        yield from ((name, "rating", rating, False) for name, rating in labels)
     if not place.startswith(_WHAT_IF_WORDS):
         stats = (stat.value for stat in view.stats if stat.label.startswith("Implied rating"))
         words = re.sub(r"agency \S+|This view needs.*", "", view.finding)
@@ -117,9 +118,16 @@ def press(context, place, key, *value):
 
 
 def test_a_view_in_the_other_model_shows_both_and_offers_the_switch():
-    context, outlook = Context(preset("cycle").unstressed(), {"tranche": 1}), panels("stress")["outlook"]
+    context, outlook = (
+        Context(preset("cycle").with_values({"cycle": {"alpha": 0}}), {"tranche": 1}),
+        panels("stress")["outlook"],
+    )
     view = outlook.view(context)
-    assert view.finding.endswith("the deal is in the single period: unstressed, Tranche 2 is Ba2 here and Ba1 there.")
+    here, there = (tranches(context.scenario.in_model(each)).tranches[1].rating for each in ("cycle", "single_period"))
+    assert here != there
+    assert view.finding.endswith(
+        f"the deal is in the single period: unstressed, Tranche 2 is {here} here and {there} there."
+    )
     assert view.blocks[-1].title == "The two models, unstressed"
     switched = press(context, outlook, "model.switch")
     assert switched.scenario.model == "cycle"
