@@ -94,9 +94,10 @@ def ratings_on_the_way_chart(name: str, ways: Mapping[str, Downgrades], symbols:
     layout = {
         "xaxis": year_axis(len(data[0]["y"]) - 1, 0) | {"title": {"text": "End of year"}},
         "yaxis": _rating_axis(symbols, min(notches), max(notches)),
-        "shapes": [rule(y=SPECULATIVE_NOTCH - 0.5, label="Investment grade")],
+        "shapes": [rule(y=SPECULATIVE_NOTCH - 0.5)],
     }
-    return Chart(f"The rating of {name} as it would be given at the time", data, layout, height=380)
+    caption = "Investment grade ends at the dotted line." * (min(notches) < SPECULATIVE_NOTCH <= max(notches))
+    return Chart(f"The rating of {name} as it would be given at the time", data, layout, height=380, caption=caption)
 
 
 def together_chart(result: DowngradesResult, year: int) -> Chart:

@@ -1,5 +1,6 @@
 """How far and how suddenly each tranche may be downgraded, beside a bond of its rating."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard.charts.colours import ACCENT, tranche_colours
@@ -45,7 +46,7 @@ def view(context: Context) -> View:
     ]
     return View(
         _finding(scenario, tranche, today[focus], year, falls),
-        [*([fall_chart(tranche, year, falls, colour)] if falls else []), *maps, _table(scenario, found, today, year)],
+        [*([fall_chart(tranche, year, falls, colour)] if falls else []), *maps, *_tables(scenario, found, today, year)],
         notes=[REVIEW_NOTE, _BOND_NOTE, ERRORS_NOTE],
         warning=_warning(scenario),
     )
@@ -65,7 +66,7 @@ def _finding(scenario: Scenario, tranche: TrancheDowngrades, today: str, year: i
     return finding
 
 
-def _table(scenario: Scenario, found: tuple[TrancheDowngrades, ...], today: list[str], year: int) -> Table:
+def _tables(scenario: Scenario, found: tuple[TrancheDowngrades, ...], today: list[str], year: int) -> list[Table]:
     def cells(holder: Downgrades) -> list[Cell]:
         start = notch_of(holder.rating)
         return [
@@ -76,13 +77,18 @@ def _table(scenario: Scenario, found: tuple[TrancheDowngrades, ...], today: list
             measured(holder, "speculative_probability", year - 1) if start < SPECULATIVE_NOTCH else None,
         ]
 
-    heads = [*(counted(fall, "notch", "notches") for fall in _FALLS), "out of investment grade"]
-    columns = [Column(head.capitalize(), PERCENT) for head in heads] + [Column(f"Bond: {h}", PERCENT) for h in heads]
-    rows = [[rating, *cells(tranche), *cells(tranche.bond)] for tranche, rating in zip(found, today, strict=True)]
-    title = f"Chance of having fallen at least so far after {years(year)}"
-    caption = "A dash means that the rating has not that far to fall, or is below investment grade already."
-    columns.insert(0, Column("Implied rating today"))
-    return without_empty_columns(tranche_table(scenario, title, columns, rows, caption=caption))
+    heads = [*(f"{counted(fall, 'notch', 'notches')} or more" for fall in _FALLS), "Out of investment grade"]
+    columns = [Column("Implied rating today"), *(Column(head, PERCENT) for head in heads)]
+    sides: dict[str, Sequence[Downgrades]] = {
+        f"Chance that each tranche has fallen after {years(year)}": found,
+        "The same for a bond of each tranche's rating": [tranche.bond for tranche in found],
+    }
+    return [
+        without_empty_columns(
+            tranche_table(scenario, title, columns, [[r, *cells(h)] for r, h in zip(today, holders, strict=True)])
+        )
+        for title, holders in sides.items()
+    ]
 
 
 def _warning(scenario: Scenario) -> str:

@@ -8,7 +8,7 @@ from engine.core.estimate import Estimate, jackknifed, leaving_one_out
 from engine.core.records import Record
 from engine.factors.cycle_law import ECONOMY, factor_law
 from engine.factors.cycle_paths import Paths, PathSampler
-from engine.loss.cycle.run import Precision, Run, run_of
+from engine.loss.cycle.run import Precision, Run, above_quick, run_of
 from engine.loss.weighted import WeightedLosses
 from engine.paths.rating_mix import FACTOR_SUM, RatingMix, ccc_share, of_performing
 from engine.ratings.scales import rating_factors
@@ -57,7 +57,7 @@ class CollateralMigration(Record):
 
 def collateral_migration(scenario: Scenario, precision: Precision = "standard") -> CollateralMigration:
     """Under the cycle, whatever the deal's model. Tranches that the pool holds stand for the names below them."""
-    share = 1.0 if precision == "quick" else 1 / 4  # These figures settle sooner than a tranche's.
+    share = above_quick(precision, 1 / 4)  # These figures settle sooner than a tranche's.
     run = run_of(scenario, precision, share).without_tranches().replace(lgd=None, graph=None)
     mix, law = RatingMix.of(scenario, run.exposures.sector), factor_law(run)
     rho = run.exposures.average_rho if scenario.migration.rho is None else scenario.migration.rho

@@ -13,7 +13,7 @@ from engine.core.estimate import jackknifed
 from engine.core.records import Record, scalars
 from engine.factors.histories import default_rates, implied_factor
 from engine.loss.cycle.measures import by_year
-from engine.loss.cycle.run import Precision, run_of
+from engine.loss.cycle.run import Precision, above_quick, run_of
 from engine.loss.risk import Risk
 from engine.scenario import Scenario
 from engine.scenario.cycle import DefaultHistory, HistoryName
@@ -109,7 +109,11 @@ def replay(scenario: Scenario, *, precision: Precision = "standard") -> ReplayRe
     # Crises of one length share a base.
     sides = {side.cycle.path: side for side in (deal, *crises.values(), *bases.values())}
     found = dict(
-        zip(sides, progress.each(lambda side: by_year(run_of(side, precision, 1 / 4)), sides.values()), strict=True)
+        zip(
+            sides,
+            progress.each(lambda side: by_year(run_of(side, precision, above_quick(precision, 1 / 4))), sides.values()),
+            strict=True,
+        )
     )
 
     def replayed(path: tuple[float, ...]) -> list[Replayed]:

@@ -98,9 +98,8 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
 
     def in_year(year: int) -> Floats:
         # Without the names' own noise, what is left grows with the years that lead up to this one.
-        paths = (
-            count if method != "smooth" else in_replicates(2 * count / 2 ** min(5 * (run.years - year) // run.years, 3))
-        )
+        lateness = 2 if year > 0.6 * run.years else 1 if year > 0.4 * run.years else 1 / 2
+        paths = in_replicates(count * lateness) if method == "smooth" else count
         sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), paths)._replace(tilt=BOTH_WAYS)
         with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
             found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))

@@ -85,6 +85,11 @@ def run_of(scenario: Scenario, precision: Precision, share: float = 1.0, graph: 
     )
 
 
+def above_quick(precision: Precision, share: float) -> float:
+    """A `share` that only the higher precisions take, so that a quick run's figures are those of every page."""
+    return 1.0 if precision == "quick" else share
+
+
 def _pool_fields(graph: DealGraph) -> dict[str, Any]:
     if len(graph.nodes) == 1 and graph.top.assets:
         return {"exposures": standalone(graph.top.assets), "graph": None}

@@ -15,7 +15,7 @@ from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.kernels.path_pd import cumulative_pd_by_path
 from engine.loss.cycle.costs import FACTORS
 from engine.loss.cycle.estimators import Simulated
-from engine.loss.cycle.run import Precision, Run, run_of
+from engine.loss.cycle.run import Precision, Run, above_quick, run_of
 from engine.loss.rerating.nested import Nested
 from engine.loss.rerating.states import HALVES, StateSimulator
 from engine.loss.rerating.survivors import still_to_lose
@@ -92,7 +92,7 @@ class BondRater:
 
 def rating_run(scenario: Scenario, precision: Precision, graph: DealGraph | None = None) -> Run:
     """Each path costs several times as much as one of the cycle alone, so the higher precisions take fewer."""
-    return run_of(scenario, precision, 1.0 if precision == "quick" else 1 / 4, graph)
+    return run_of(scenario, precision, above_quick(precision, 1 / 4), graph)
 
 
 def require_a_review(scenario: Scenario) -> None:

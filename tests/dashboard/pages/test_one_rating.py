@@ -33,7 +33,7 @@ _OWN_FIGURES = {
 _NOT_THIS_DEAL = ("collateral/", "report/Collateral", "tranching/model_risk")
 _WHAT_IF_WORDS = ("compare/", "stress/shock", "stress/scenarios", "report/Stress: Scenarios", "tranching/structure")
 _SHOW_NOTES = ("overview/glance", "compare/", "strip", "report/cover")
-_QUICK = {("sample", "cycle"), ("sample", "single_period")}
+_QUICK = {("sample", "cycle")}
 CASES = [
     pytest.param(name, model, marks=[] if (name, model) in _QUICK else pytest.mark.exhaustive)
     for name in PRESET_TITLES
@@ -71,7 +71,9 @@ def claims(place, view, names, focus):
             yield name, _OWN_FIGURES[label], value_of(cell), "losses only" in label
     for chart in (block for block in view.blocks if isinstance(block, Chart) and block.title == "Capital stack"):
         labels = (trace["text"][0].split(" · ") for trace in chart.data if " · " in trace["text"][0])
-        yield from ((name, "rating", rating, False) for name, rating in labels)
+        yield from (
+            (name, "rating", rating, False) for name, rating in labels if name in names and "structure" not in place
+        )
     if not place.startswith(_WHAT_IF_WORDS):
         stats = (stat.value for stat in view.stats if stat.label.startswith("Implied rating"))
         words = re.sub(r"agency \S+|This view needs.*", "", view.finding)
