@@ -29,9 +29,11 @@
 
   function tableNode({ columns, rows, colours }) {
     const kind = (index) => (columns[index].numeric ? "numeric" : "");
+    // Where a table is short of room, an error goes under its figure.
+    const withError = (text, index) => (kind(index) ? text.split(/ (?=± )/).flatMap((part, n) => [n ? " " : "", element("span", {}, part)]) : [text]);
     const head = columns.map(({ label, help }, i) => element("th", { scope: "col", className: kind(i), ...(help && { title: help }) }, label));
     const body = rows.map((row, r) => {
-      const cells = row.map((text, i) => element("td", { className: kind(i) || (text.length > PROSE_LENGTH ? "prose" : "") }, text));
+      const cells = row.map((text, i) => element("td", { className: kind(i) || (text.length > PROSE_LENGTH ? "prose" : "") }, ...withError(text, i)));
       if (colours[r]) {
         const background = colours[r].replace(/^@(.*)/, "var(--$1)");
         cells[0].prepend(element("span", { className: "swatch", style: `background: ${background}` }));

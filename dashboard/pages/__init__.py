@@ -1,14 +1,13 @@
 """The pages and their tabs, by the names that addresses, links and the command line use."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from dashboard.elements import Context, Page, Panel, View
-from dashboard.elements.shared import LOSSES_ONLY
+from dashboard.elements import Page, Panel
 from dashboard.pages._one_model import only_in
+from dashboard.pages._parts import counting_losses_only
 from engine.scenario.scenario import Model
 
 MENU: Mapping[str, Mapping[str, str]] = {
@@ -80,7 +79,17 @@ MENU: Mapping[str, Mapping[str, str]] = {
 Links store the names on the left, so they stay when a module moves.
 """
 
-_COUNT_LOSSES_ONLY = ("tranching/", "stress/", "pricing/", "diversification/", "overview/tour")
+_COUNT_LOSSES_ONLY = (
+    "tranching/",
+    "stress/outlook",
+    "stress/profiles",
+    "stress/shock",
+    "stress/scenarios",
+    "stress/reverse",
+    "pricing/",
+    "diversification/",
+    "overview/tour",
+)
 """Tabs that show the deal's tranches without its waterfall, and say so if it has one."""
 _ONE_MODEL: Mapping[Model, tuple[str, ...]] = {
     "cycle": (
@@ -174,12 +183,4 @@ def panels(page: str) -> dict[str, Panel]:
 def _framed(address: str, panel: Panel) -> Panel:
     for model, addresses in _ONE_MODEL.items():
         panel = only_in(model, panel) if address.startswith(addresses) else panel
-    return _saying_losses_only(panel) if address.startswith(_COUNT_LOSSES_ONLY) else panel
-
-
-def _saying_losses_only(panel: Panel) -> Panel:
-    def view(context: Context) -> View:
-        drawn = panel.view(context)
-        return replace(drawn, blocks=[*drawn.blocks, LOSSES_ONLY]) if context.scenario.has_cash_flow_terms else drawn
-
-    return replace(panel, view=view)
+    return counting_losses_only(panel) if address.startswith(_COUNT_LOSSES_ONLY) else panel

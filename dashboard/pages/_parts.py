@@ -1,9 +1,11 @@
-"""Tabs that answer one question from several analyses."""
+"""Putting a tab together from parts."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from dashboard.elements import Binding, Choice, Context, Control, Panel
+from dashboard.elements import Binding, Choice, Context, Control, Panel, View
+from dashboard.elements.shared import LOSSES_ONLY
 from engine.core.errors import NotApplicableError
 from engine.scenario import Scenario
 
@@ -30,6 +32,21 @@ def one_of(title: str, label: str, option: str, parts: Mapping[str, Panel]) -> P
         editors=lambda context: front(context).editors(context),
         work=lambda context: front(context).work_for(context),
     )
+
+
+def said_of_losses_only(view: View) -> View:
+    finding = f"Losses only, without the waterfall. {view.finding}"
+    return replace(view, finding=finding, blocks=[*view.blocks, LOSSES_ONLY])
+
+
+def counting_losses_only(panel: Panel) -> Panel:
+    """For a deal with a waterfall, whose notes have other figures in the strip above."""
+
+    def view(context: Context) -> View:
+        drawn = panel.view(context)
+        return said_of_losses_only(drawn) if context.scenario.has_cash_flow_terms else drawn
+
+    return replace(panel, view=view)
 
 
 def if_it_applies(analysis: Callable[[Scenario], Found], scenario: Scenario) -> tuple[Found | None, str]:

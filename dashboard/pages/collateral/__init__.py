@@ -13,7 +13,7 @@ def controls(context: Context) -> Sequence[Control]:
         Button("Import a tape", "collateral.import", lambda: context.going_to("/collateral?tab=upload"), primary=True),
         Button("Enter the classes", "collateral.classes", lambda: to_stack_editor(context)),
         Section("Quick pool of equal names", quick_form(context)),
-        Section("Model", [*correlation_controls(context), horizon_control(context)]),
+        Section("Correlation and horizon", [*correlation_controls(context), horizon_control(context)]),
     ]
 
 

@@ -140,7 +140,7 @@ def controls(context: Context) -> Sequence[Control]:
     adder = tranche_adder(context, "holdings", deals, 10.0 ** math.floor(math.log10(total / 10)), add)
     if pool.holdings:
         model = [*correlation_controls(context), horizon_control(context), confidence_control(context)]
-        return [Section("Hold a tranche of another deal", adder), Section("Model", model)]
+        return [Section("Hold a tranche of another deal", adder), Section("Correlation and horizon", model)]
 
     def open_example() -> Context:
         return with_new_deal(context, keeping_portfolio(preset(_EXAMPLE), scenario))

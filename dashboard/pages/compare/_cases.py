@@ -165,7 +165,7 @@ def cases(context: Context) -> list[DealUnderStress]:
                     scenario=measured_like(compared.get(reference, entered), context.scenario).replace(**change),
                     focus=int(tranche.value) if tranche else None,
                     colour=SERIES[len(found)],
-                    entered=entered.replace(**change),
+                    entered=measured_like(entered, context.scenario).replace(**change),
                     deal=_version_of(reference),
                 )
             )

@@ -6,11 +6,11 @@ from dataclasses import replace
 from dashboard.elements import Binding, Choice, Context, Control, Panel, View
 from dashboard.elements.baseline import baseline, like_for_like_words, namesakes
 from dashboard.elements.page import Work
-from dashboard.elements.shared import LOSSES_ONLY
 from dashboard.pages._after_waterfall import simulations
 from dashboard.pages._cycle_controls import precision
 from dashboard.pages._note_words import cannot_run
 from dashboard.pages._one_model import drawn_in, switch_to
+from dashboard.pages._parts import said_of_losses_only
 from dashboard.pages.compare import _at_the_horizon, _cycle, _waterfall
 from dashboard.pages.compare._cases import case_controls, cases, compares_cash_flow_terms, compares_the_baseline
 from engine.core.errors import InputError
@@ -53,7 +53,7 @@ def _losses_only(context: Context) -> View:
     else:
         drawn = _at_the_horizon.view(cases(context))
     if compares_cash_flow_terms(context):
-        drawn = replace(drawn, blocks=[*drawn.blocks, LOSSES_ONLY])
+        drawn = said_of_losses_only(drawn)
     return _against_the_baseline(context, drawn)
 
 

@@ -130,11 +130,7 @@ def contents(context: Context, chapters: Sequence[str]) -> Contents:
             view = location.panel.view(context.with_options(location.options))
         except InputError as error:
             view = View(f"This part doesn't apply to the deal. {error}")
-        if any(block is LOSSES_ONLY for block in view.blocks):
-            # A report lists the findings on their own, so each must say it.
-            blocks = [block for block in view.blocks if block is not LOSSES_ONLY]
-            view = replace(view, finding=f"Losses only, without the waterfall. {view.finding}", blocks=blocks)
-        return Chapter(title, view)
+        return Chapter(title, replace(view, blocks=[block for block in view.blocks if block is not LOSSES_ONLY]))
 
     limits = [f"{title}. {text}" for title, text in LIMITS.items()]
     *drawn, (_, glance) = progress.each(draw, _locations([*chapters, _COVER]))

@@ -11,7 +11,7 @@ from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import ERRORS_NOTE, precision
-from dashboard.pages._parts import one_of
+from dashboard.pages._parts import counting_losses_only, one_of
 from dashboard.pages._reviews import REVIEW_NOTE, review_year, year_control
 from dashboard.pages.stress._collateral import COLLATERAL
 from dashboard.pages.stress._shared import start_words
@@ -100,5 +100,5 @@ def _warning(scenario: Scenario) -> str:
     return ""
 
 
-_TRANCHES = Panel(title="Tranches", view=view, controls=year_control, work={"cycle": 12})
+_TRANCHES = counting_losses_only(Panel(title="Tranches", view=view, controls=year_control, work={"cycle": 12}))
 PANEL = one_of("Downgrades", "Ratings of the", "stress.downgrades", {"tranches": _TRANCHES, "collateral": COLLATERAL})

@@ -153,7 +153,10 @@ def _ratings_on_the_way(scenario: Scenario, name: str, ways: Mapping[str, Downgr
         for title, way in ways.items()
     ]
     columns = [Column(label) for label in ("Scenario", "Today", *(f"Year {year + 1}" for year in listed), "Lowest")]
-    caption = "Each is the middle rating: the names' own luck, and years that the scenario leaves open, can move it."
+    caption = (
+        "Each is the middle rating: the names' own luck, and years that the scenario leaves open, can move it. A year "
+        "that is only a little bad can bring an upgrade, since it rules out far worse."
+    )
     table = Table(f"The rating of {name} at each year's end", columns, rows, caption=caption)
     return ratings_on_the_way_chart(name, ways, symbols), table
 
