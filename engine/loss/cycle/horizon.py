@@ -32,6 +32,8 @@ from engine.loss.weighted import PooledLosses
 # Outcomes are gathered in bins that each keep their mean, so memory doesn't grow with the paths and an atom stays put.
 _BINS, _PROFILE_BINS = 2**15, 2**9
 _PROFILE_PATHS = 256
+_PROFILE_COST = 2  # Against an average path, since more names default in the bad economies.
+_FEWEST_FACTORS_PAID_FOR = 8
 
 
 class _Overall(Record):
@@ -128,7 +130,8 @@ def _given(run: Run, factors: Floats) -> _Given:
         return _Given(loss=undefined, weight=undefined, resolution=np.nan)
     estimator = best_estimator(run)
     wanted = _PROFILE_PATHS * min(100 / len(factors), 4) / estimator.quick_paths
-    paths = run.path_count(estimator.quick_paths, estimator.horizon_cost * len(factors), wanted, fewest=REPLICATES)
+    cost = _PROFILE_COST * estimator.horizon_cost * max(len(factors), _FEWEST_FACTORS_PAID_FOR)
+    paths = run.path_count(estimator.quick_paths, cost, wanted, fewest=REPLICATES)
     sampler = sampler_for(run, estimator, law, paths)._replace(tilt=NO_TILT)
     loss, weight = _gathered(sampler, estimator, _PROFILE_BINS, _lattice(run).max_loss)
     return _Given(loss=loss, weight=weight, resolution=1 / (paths * estimator.trials) if estimator.trials else 0.0)

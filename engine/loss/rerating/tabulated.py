@@ -24,7 +24,7 @@ _ECONOMIES = np.arange(-9, 7) * (2 / 3)
 _SHARES = np.array([0.01, 0.15, 0.4, 0.62, 0.82, 1.0])
 _SHARES_WITH_RANDOM_LGD = np.append(_SHARES, [1.4, 2.5])
 _CELLS = 512
-_QUICK_PATHS, _MOST_PATHS = 512, 4096
+_QUICK_PATHS, _MOST_PATHS = 1024, 4096
 _COUNT_COST = 500  # In nanoseconds.
 
 
@@ -34,7 +34,7 @@ class Tabulated:
         self._run = run = self._survivors.cycle.replace(effort=effort, paths=None)
         years = run.years - 1
         a_path = len(_ECONOMIES) * years * (len(_SHARES) * _COUNT_COST + 4 * self._survivors.rows * run.years)
-        paths = min(run.path_count(_QUICK_PATHS, a_path / 4), _MOST_PATHS)
+        paths = min(run.path_count(_QUICK_PATHS, a_path / 6), _MOST_PATHS)
         self._tables = progress.each(lambda year: _excess(run.replace(effort=0), year, paths), range(1, run.years))
 
     def outlooks(self, states: States, year: int, attach: Floats, detach: Floats, *, by_hit: bool) -> Floats:
