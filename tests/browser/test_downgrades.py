@@ -13,7 +13,9 @@ def test_the_switch_gives_every_page_the_cycle_s_figures(lab):
     both = lab.table("The two models")["Junior"]
     assert (both["Single period: rating"], both["Credit cycle: rating"]) == ("Ba3", "B1")
     # An independent nested calculation gives 2.39%.
-    assert number(lab.table("Chance that each tranche")["Mezzanine"]["6 notches or more"]) == pytest.approx(0.0239, abs=0.004)
+    assert number(lab.table("Chance that each tranche")["Mezzanine"]["6 notches or more"]) == pytest.approx(
+        0.0239, abs=0.004
+    )
 
     lab.click("Use the credit cycle everywhere")
     assert "This view needs" not in lab.finding

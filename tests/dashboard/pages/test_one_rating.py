@@ -33,6 +33,8 @@ _OWN_FIGURES = {
 _NOT_THIS_DEAL = ("collateral/", "report/Collateral", "tranching/model_risk")
 _WHAT_IF_WORDS = ("compare/", "stress/shock", "stress/scenarios", "report/Stress: Scenarios", "tranching/structure")
 _SHOW_NOTES = ("overview/glance", "compare/", "strip", "report/cover")
+# A stack solved for targets, and the tranches under the Fed's baseline.
+_OTHER_DEALS = ("tranching/targets", "stress/macro")
 _QUICK = {("sample", "cycle")}
 CASES = [
     pytest.param(name, model, marks=[] if (name, model) in _QUICK else pytest.mark.exhaustive)
@@ -43,7 +45,7 @@ CASES = [
 
 def every_view(context):
     places = [Location(page, tab) for page in pages() for tab in panels(page)]
-    for place in [*places, *(moved for moved in MOVED.values() if moved.options)]:
+    for place in [*places, *(moved for key, moved in MOVED.items() if moved.options and key not in _OTHER_DEALS)]:
         if not place.page.startswith(("portfolio", "method", "deals")):
             try:
                 yield f"{place.page}/{place.tab}", place.panel.view(context.with_options(place.options))
