@@ -67,12 +67,12 @@ def fit_controls(context: Context) -> Sequence[Control]:
 
 
 def _use(context: Context, *, with_rho: bool) -> Context:
-    result, assets = fit(context.scenario), context.scenario.pool.assets
+    result = fit(context.scenario)
     alpha, rho = min(round(max(result.alpha_corrected, 0), 2), 0.99), round(result.rho_corrected, 3)
     f0 = round(min(max(result.f0, -8), 8), 2)
     changes: dict[str, object] = {"cycle.alpha": alpha, "cycle.f0": f0}
     if with_rho:
-        changes["pool.assets"] = [asset.replace(rho=rho) for asset in assets]
+        changes["pool"] = context.scenario.pool.with_each_asset(lambda asset: asset.replace(rho=rho))
     correlation = f", a correlation of {rho:g}" if with_rho else ""
     notice = f"The deal now has a persistence of {alpha:g}{correlation} and today's economy at {signed(f0)}."
     return with_economy(context, changes, notice).with_options({PART_OPTION: None})

@@ -137,6 +137,13 @@ def test_a_negative_persistence_is_flagged_and_used_as_zero():
     assert edit(context, "fit", "stress.use-cycle").scenario.cycle.alpha == 0
 
 
+def test_the_fitted_correlation_reaches_the_names_below_tranches_held():
+    used = edit(Context(preset("abs-cdo")), "fit", "stress.use-all")
+    (rho,) = {asset.rho for asset in used.scenario.pool.all_assets}
+    assert f"a correlation of {rho:g} " in used.notice
+    assert rho == pytest.approx(0.08, abs=0.01)  # The plain estimate from S&P's speculative grade is 0.077.
+
+
 def test_a_reverse_stress_without_an_answer_says_so():
     context = Context(preset("cycle").with_values({"cycle.alpha": 0, "cycle.reverse.lever": "f0"}))
     finding = view("reverse", context).finding
