@@ -21,6 +21,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.keeping import with_new_deal
 from dashboard.elements.labels import percent_columns
+from dashboard.elements.model import put_in_force
 from dashboard.elements.shared import chosen_tranche
 from dashboard.elements.units import measured, signed, years
 from dashboard.pages._cycle_controls import ERRORS_NOTE, cycle_controls, precision
@@ -41,11 +42,11 @@ def _drawn(context: Context) -> Binding:
 
 def controls(context: Context) -> Sequence[Control]:
     def use(number: int) -> Context:
-        chosen = context.with_scenario(with_case(context.scenario, number)).going_to("/stress?tab=outlook")
-        return chosen.saying(f"Case {number} is set: {CASES[number].title}.")
+        notice = f"Case {number} is set: {CASES[number].title}."
+        return put_in_force(context, with_case(context.scenario, number), notice).going_to("/stress?tab=outlook")
 
     def open_deal() -> Context:
-        return with_new_deal(context, preset("cycle"))
+        return with_new_deal(context, preset("cycle").in_model("cycle"))
 
     buttons = [Button(f"Case {n}", f"stress.case.{n}", partial(use, n), help=case.title) for n, case in CASES.items()]
     return [

@@ -128,6 +128,12 @@ def test_one_case_replaces_another():
     assert (third.cycle.alpha, third.cycle.f0, third.cycle.lgd, third.shock.lgd_add) == (0, None, LgdModel(), 0)
 
 
+@pytest.mark.parametrize("key", ["stress.case.1", "stress.paper"])
+def test_the_papers_bad_start_takes_the_deal_to_the_cycle(key):
+    deal = edit(Context(preset()), "cases", key).scenario
+    assert (deal.model, deal.cycle.f0 < 0) == ("cycle", True)
+
+
 def test_a_negative_persistence_is_flagged_and_used_as_zero():
     context = edit(Context(preset()), "fit", "cycle.history.name", "=own")
     context = edit(context, "fit", "cycle.history", "\n".join(f"{2000 + year} {year % 2 * 4}" for year in range(8)))
