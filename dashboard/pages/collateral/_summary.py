@@ -4,7 +4,14 @@ from dashboard.elements import COUNT, MONEY, PERCENT, Stat
 from dashboard.elements.money import money_of
 from dashboard.elements.units import measured, years
 from engine.analyses.single_period.composition import Summary
+from engine.loss.choice import cycle_of
 from engine.scenario import Scenario
+
+
+def cycle_moves_the_loss(scenario: Scenario) -> bool:
+    """Whether the pool's expected loss is no longer that of its names' PDs and LGDs, which its make-up adds up."""
+    cycle = cycle_of(scenario)
+    return cycle is not None and not cycle.keeps_expected_loss
 
 
 def pool_finding(pool: Summary, scenario: Scenario) -> str:

@@ -12,14 +12,17 @@ from dashboard.elements.paged_grid import PagedGrid
 from dashboard.pages.collateral._asset_edits import with_assets, with_cells, with_rows
 from dashboard.pages.collateral._asset_listing import PAGE, PAGE_ROWS, SEARCH, Listing, as_entered, showing
 from dashboard.pages.collateral._bulk_form import bulk_form
-from dashboard.pages.collateral._summary import pool_finding
+from dashboard.pages.collateral._summary import cycle_moves_the_loss, pool_finding
 from engine.analyses.single_period.composition import composition
+from engine.analyses.single_period.pool import pool
 from engine.core.text import counted
 from engine.scenario import Asset
 
 
 def view(context: Context) -> View:
-    return View(pool_finding(composition(context.scenario).pool, context.scenario))
+    scenario = context.scenario
+    summary = pool(scenario).pool if cycle_moves_the_loss(scenario) else composition(scenario).pool
+    return View(pool_finding(summary, scenario))
 
 
 def editors(context: Context) -> Sequence[Control]:

@@ -5,13 +5,17 @@ from dashboard.elements import COUNT, PERCENT, Column, Context, Panel, Prose, St
 from dashboard.elements.money import money_of
 from dashboard.elements.units import figures, measured
 from dashboard.pages.collateral._asset_clicks import open_names
-from dashboard.pages.collateral._summary import pool_finding, pool_stats
+from dashboard.pages.collateral._summary import cycle_moves_the_loss, pool_finding, pool_stats
 from engine.analyses.single_period.composition import composition
 from engine.analyses.single_period.pool import pool
 
 _NESTED = (
     "This pool holds tranches. Its expected loss, VaR and ES are its own; the other figures describe the names "
     "beneath those tranches."
+)
+_OWN_TERMS = (
+    "The groups' expected losses go by the names' own PDs and LGDs. The pool's also counts the economy that is set "
+    "and any random LGD, so they don't add up to it."
 )
 
 
@@ -34,7 +38,7 @@ def view(context: Context) -> View:
     ]
     var = f"{money.show(measured(tail, 'var'))}; " if money.real else "of the pool; "
     return View(
-        pool_finding(result.pool, scenario),
+        pool_finding(tail, scenario),
         [
             bucket_chart("rating", result.by_rating, "Rating", span),
             bucket_chart("size", result.by_size, "A name's share of the pool", span),
@@ -47,7 +51,7 @@ def view(context: Context) -> View:
                 caption="An unrated name counts under its implied rating, the nearest by PD.",
             ),
         ],
-        notes=[_NESTED] if scenario.pool.holdings else [],
+        notes=[_NESTED] if scenario.pool.holdings else [_OWN_TERMS] * cycle_moves_the_loss(scenario),
         stats=[
             *pool_stats(result.pool, scenario.horizon),
             Stat(f"VaR {level}", PERCENT.of(tail, "var"), f"{var}ES {PERCENT.of(tail, 'es')}"),

@@ -117,6 +117,14 @@ def test_a_pool_that_the_cycle_cannot_follow_runs_only_the_shocks():
     assert "only the scenarios' shocks are run" in shown.warning
 
 
+@pytest.mark.parametrize("tab", ["makeup", "assets"])
+def test_the_collateral_page_gives_the_expected_loss_in_the_economy_that_is_set(tab):
+    pool = {"pool.assets": [{"count": 100, "pd": 0.02, "lgd": 0.5, "rho": 0.25}]}
+    deal = preset().with_horizon(1).in_model("cycle").with_values(pool | {"cycle.path": [-2]})
+    # 50% × Φ((Φ⁻¹(2%) + 0.5 × 2) / √0.75), where PD × LGD is 1%.
+    assert "an expected loss of 5.59%" in panels("collateral")[tab].view(Context(deal)).finding
+
+
 def test_the_hazard_profile_stays_on_its_tab_while_the_fit_is_shown():
     assert any(block.title.startswith("Hazard rate of") for block in view("fit", Context(preset())).blocks)
 
