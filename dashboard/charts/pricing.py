@@ -169,7 +169,8 @@ def capital_chart(tranches: Sequence[TrancheCapital], confidence: float, horizon
         ],
     }
     data = _traces(names, series, PERCENT, dots=False)
-    if any(errors := [tranche.marginal_var_error for tranche in tranches]):
+    errors = [tranche.marginal_var_error for tranche in tranches]
+    if any(error > 0 for error in errors):
         data[-1]["error_y"] = error_bars(errors)
     layout = _layout(names, "Share of the tranche", PERCENT)
     title = "Indicative Basel capital and the model's marginal VaR"

@@ -20,6 +20,7 @@ STACK_SET_BY = "structure.by"
 STACK_COLUMNS = "structure.columns"
 """The option that says whether the Structure tab takes sizes or target ratings."""
 
+ALL_FIXED = "Every year is fixed, which leaves no economy to vary."
 RISK_TAB = "/cashflows?tab=risk"
 LOSSES_ONLY = Prose(
     "This tab counts losses only",

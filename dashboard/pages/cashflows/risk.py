@@ -11,7 +11,7 @@ from dashboard.elements import NUMBER, PERCENT, Chart, Column, Context, Control,
 from dashboard.elements.labels import AT_1_IN_100_COLUMNS
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
-from dashboard.elements.shared import chosen_tranche, senior_first
+from dashboard.elements.shared import ALL_FIXED, chosen_tranche, senior_first
 from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages._after_waterfall import (
@@ -52,7 +52,7 @@ def view(context: Context) -> View:
         profile = note_profile_chart(result, focus, colours[focus], plain[focus].el_profile, bond)
         charts = [profile, hazard_chart(note, colours[focus], span=5)]
     else:
-        finding += " Every year is fixed, which leaves no economy to vary."
+        finding += f" {ALL_FIXED}"
     if base:
         usual = PERCENT.of(base[focus], "expected_loss")
         instead = "the baseline scenario" if deal.cycle.macro else "an average economy"

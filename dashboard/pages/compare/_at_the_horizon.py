@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dashboard.charts.comparison import profiles_chart, tails_chart
 from dashboard.elements import COUNT, PERCENT, Chart, Column, Table, View
 from dashboard.elements.labels import AT_1_IN_100_COLUMNS, percent_columns
+from dashboard.elements.shared import ALL_FIXED
 from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress, analysed, economy_notes, knowing_alike
@@ -76,7 +77,7 @@ def _row(
 
 def _finding(pools: Mapping[str, PoolResult], measures: Mapping[str, TrancheMeasures]) -> str:
     if any(tranche.el_profile is None for tranche in measures.values()):
-        return "Every year is fixed, which leaves no economy to vary."
+        return ALL_FIXED
     if not measures:
         expected = {name: measured(losses.pool, "expected_loss") for name, losses in pools.items()}
         return f"The pool is expected to lose {span(expected)}."

@@ -23,7 +23,7 @@ from dashboard.elements import (
 )
 from dashboard.elements.labels import ASSET_CLASSES, TREATMENTS, marginal_var_column
 from dashboard.elements.money import Money, money_of
-from dashboard.elements.shared import by_seniority, chosen_tranche, confidence_control
+from dashboard.elements.shared import ALL_FIXED, by_seniority, chosen_tranche, confidence_control
 from dashboard.elements.units import measured, one_in, years
 from dashboard.pages._parts import one_of
 from dashboard.pages.pricing._inputs import terms_grid
@@ -117,8 +117,9 @@ def view(context: Context) -> View:
     ]
     if not math.isnan(pool.k_irb):
         stats.append(Stat("The pool under IRB", money.with_percent(pool.k_irb), "including expected loss"))
-    at_risk = money.with_percent(measured(pool, "marginal_var"))
-    stats.append(Stat("The pool's marginal VaR", at_risk, f"over {years(result.horizon)}"))
+    if not math.isnan(pool.marginal_var):
+        at_risk = money.with_percent(measured(pool, "marginal_var"))
+        stats.append(Stat("The pool's marginal VaR", at_risk, f"over {years(result.horizon)}"))
     return View(
         _finding(result.tranches[focus], result, money, terms.detach - terms.attach),
         [chart, without_empty_columns(table), *_cap_table(result)],
@@ -142,9 +143,11 @@ def _finding(chosen: TrancheCapital, result: CapitalResult, money: Money, size: 
     charges = _charges(chosen)
     needed = listed(f"{money.with_percent(charge.capital, size)} under {name}" for name, charge in charges.items())
     capped = ", before the senior cap" if any(charge.cap < charge.risk_weight for charge in charges.values()) else ""
+    opening = f"Indicatively, {chosen.name} needs capital of {needed}{capped}."
+    if math.isnan(chosen.marginal_var):
+        return f"{opening} {ALL_FIXED}"
     return (
-        f"Indicatively, {chosen.name} needs capital of {needed}{capped}. "
-        f"In a {one_in(1 - result.confidence, '-')} economy the model has it lose "
+        f"{opening} In a {one_in(1 - result.confidence, '-')} economy the model has it lose "
         f"{money.with_percent(measured(chosen, 'marginal_var'), size)} over {years(result.horizon)}."
     )
 

@@ -7,7 +7,7 @@ from dashboard.charts.tranches import distribution_chart, profile_chart, stack_c
 from dashboard.elements import PERCENT, TIMES, Binding, Choice, Context, Control, Panel, Prose, View
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
-from dashboard.elements.shared import chosen_tranche, which_reaches
+from dashboard.elements.shared import ALL_FIXED, chosen_tranche, which_reaches
 from dashboard.elements.units import Measured, as_estimate, measured, one_in, value_of, years
 from dashboard.pages.tranching._measures import measures_table, rating_notes
 from engine.analyses.cashflow.waterfall import NoteRisk
@@ -18,7 +18,6 @@ from engine.scenario import Scenario
 from engine.stack.layout import fault_words
 
 _CHARTS = {"profiles": "EL profiles", "distribution": "Loss distribution"}
-_ALL_FIXED = "Every year is fixed, which leaves no economy to vary."
 
 
 def _chart(context: Context) -> Binding:
@@ -40,7 +39,7 @@ def view(context: Context) -> View:
     if _chart(context).value == "distribution" or result.pool.el_profile is None:
         losses = pool(scenario)
         words, chart = _pool_finding(scenario, losses), distribution_chart(losses, result.tranches, colours, span=9)
-        words += f" {_ALL_FIXED}" * (result.pool.el_profile is None)
+        words += f" {ALL_FIXED}" * (result.pool.el_profile is None)
     else:
         focus = chosen_tranche(context)
         words, chart = finding(result.tranches[focus]), profile_chart(result, colours, focus, span=9)
@@ -61,7 +60,7 @@ def _pool_finding(scenario: Scenario, losses: PoolResult) -> str:
 
 def finding(tranche: TrancheMeasures) -> str:
     if tranche.el_profile is None:
-        return f"{tranche.name} is expected to lose {PERCENT.of(tranche, 'expected_loss')}. {_ALL_FIXED}"
+        return f"{tranche.name} is expected to lose {PERCENT.of(tranche, 'expected_loss')}. {ALL_FIXED}"
     return beside_its_bond(tranche, measured(tranche.rated_bond, "loss_1_in_100"))
 
 

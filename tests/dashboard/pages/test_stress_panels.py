@@ -125,6 +125,14 @@ def test_the_collateral_page_gives_the_expected_loss_in_the_economy_that_is_set(
     assert "an expected loss of 5.59%" in panels("collateral")[tab].view(Context(deal)).finding
 
 
+def test_capital_has_no_marginal_var_when_every_year_is_fixed():
+    deal = preset().in_model("cycle").with_values({"cycle.path": [-1] * 5})
+    drawn = panels("pricing")["capital"].view(Context(deal))
+    assert drawn.finding.endswith("under SEC-IRBA. Every year is fixed, which leaves no economy to vary.")
+    assert [stat.label for stat in drawn.stats] == ["The pool under SEC-SA", "The pool under IRB"]
+    assert not any("error_y" in trace for trace in drawn.blocks[0].data)
+
+
 def test_the_hazard_profile_stays_on_its_tab_while_the_fit_is_shown():
     assert any(block.title.startswith("Hazard rate of") for block in view("fit", Context(preset())).blocks)
 
