@@ -5,7 +5,7 @@ from engine.core.limits import MAX_FILE_BYTES, MAX_HORIZON, MAX_NAMES, MAX_ROWS,
 
 LIMITS = {
     "A general waterfall": "It leaves out day counts, hedges, trading, random interest rates and any one indenture's "
-    "wording. Tranching, Stress and the pages after them count losses only, from the bottom of the stack up.",
+    "wording. Only Overview, Cash flows and Compare run it. Other pages count losses only, from the bottom up.",
     "Correlation is an assumption": "It can't be read from a tape, and senior tranches depend on it most. A Gaussian "
     "copula has thin joint tails; the double t shows how much that matters.",
     "Ratings are implied": "A rating here is the best whose limit the tranche meets on a published scale. It is no "

@@ -4,7 +4,7 @@ from dashboard.elements import Context, Formulas, Panel, View
 from dashboard.pages.method._limits import limit_cards
 
 _ONE_PERIOD = Formulas(
-    "One period: Collateral, Tranching and Portfolio",
+    "The single period",
     [
         (
             "A name defaults by the horizon when its sector's factor and its own luck U_{i} are together bad enough. "
@@ -52,7 +52,7 @@ _EQUIVALENTS = Formulas(
     caption="Φ₂(p; r) is the chance that two standard normals with correlation r are both below Φ⁻¹(p).",
 )
 _CYCLE = Formulas(
-    "The credit cycle: Stress",
+    "The credit cycle",
     [
         (
             "Each year's economy keeps a share α of the last. It starts from a given F_{0}, or from a random one "
