@@ -33,6 +33,7 @@ from dashboard.pages._holdings import holding_title, holdings_grid, tranche_adde
 from dashboard.pages._pool_controls import correlation_controls
 from engine.analyses.held.look_through import LookThrough, look_through
 from engine.loss.risk import Risk
+from engine.ratings.scales import IDEALISED_LGD
 from engine.scenario import Holding, Scenario, Tranche, preset
 from engine.scenario.holdings import add_holding, keeping_portfolio, pool_holding
 
@@ -117,8 +118,8 @@ def _notes(result: LookThrough) -> list[str]:
     return [
         f"Looking through reaches {COUNT.show(result.names)} names, {shared} of them in more than one pool. It uses "
         f"{method or 'no simulation'}.",
-        "A bond of a holding's rating has that rating's PD, an LGD of 55% and the average correlation of the names "
-        "below it. A loan equivalent has the holding's own EL and a correlation fitted to its EL profile.",
+        f"A bond of a holding's rating has that rating's PD, an LGD of {IDEALISED_LGD:.0%} and the average correlation "
+        "of the names below it. A loan equivalent has the holding's own EL and a correlation fitted to its EL profile.",
         *(
             []
             if result.loan_equivalents

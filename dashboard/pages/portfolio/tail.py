@@ -8,6 +8,7 @@ from dashboard.elements.units import figures, measured, one_in, years
 from dashboard.elements.view import Cell
 from dashboard.pages.portfolio._shown import book_money, largest_first, portfolio_view, titles
 from engine.analyses.held.portfolio import PortfolioResult
+from engine.ratings.scales import IDEALISED_LGD
 
 _MEASURES = ("expected_loss", "var", "es")
 _PAIRS_LISTED = 10
@@ -28,8 +29,8 @@ def draw(result: PortfolioResult, context: Context) -> View:
     ]
     blocks: list[Chart | Table] = [portfolio_tail_chart(result), Table("Loss, of the book", columns, rows)]
     notes = [
-        "A bond of a tranche's implied rating has that rating's PD, an LGD of 55%, and the average correlation and "
-        "largest sector of the names below the tranche."
+        f"A bond of a tranche's implied rating has that rating's PD, an LGD of {IDEALISED_LGD:.0%}, and the average "
+        "correlation and largest sector of the names below the tranche."
     ]
     if math.isnan(own.average_correlation):
         notes.append("Correlation needs two positions whose losses are uncertain.")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dashboard.elements import Binding, Button, Choice, Context, Control, Hint, Text
 from engine.ratings.scale_text import own_copy, read_scale, write_scale
+from engine.ratings.scales import IDEALISED_LGD
 
 _SCALES = {"moodys": "Moody's", "sp": "S&P", "own": "Your own"}
 
@@ -50,7 +51,8 @@ def own_scale_editor(context: Context) -> Sequence[Control]:
         Text("Your own rating scale", binding, lines=8),
         Hint(
             "Type or paste a line for each rating, with its cumulative default rate in percent for years 1, 2, 3 and "
-            "so on. Later years continue at the last year's rate. A rating's expected loss is 55% of its default rate.",
+            "so on. Later years continue at the last year's rate. A rating's expected loss is "
+            f"{IDEALISED_LGD:.0%} of its default rate.",
             "rating_scale.hint",
         ),
     ]
