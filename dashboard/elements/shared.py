@@ -17,8 +17,8 @@ Item = TypeVar("Item")
 GridRow = TypeVar("GridRow", bound=Schema)
 
 STACK_SET_BY = "structure.by"
-STACK_COLUMNS = "structure.columns"
 """The option that says whether the Structure tab takes sizes or target ratings."""
+STACK_COLUMNS = "structure.columns"
 
 ALL_FIXED = "Every year is fixed, which leaves no economy to vary."
 RISK_TAB = "/cashflows?tab=risk"

@@ -28,9 +28,7 @@ def controls(context: Context) -> Sequence[Control]:
         slider=Slider(2.5, 20, 0.5),
         help="Of both the economy's factor and each name's own. The fewer, the heavier the tails.",
     )
-    return [
-        *([Section("Double t", [degrees])] if context.scenario.pool.copula.is_gaussian else []),
-    ]
+    return [Section("Double t", [degrees])] if context.scenario.pool.copula.is_gaussian else []
 
 
 def view(context: Context) -> View:
