@@ -20,7 +20,10 @@ def controls(context: Context) -> Sequence[Control]:
         load_example,
         help="Opens a deal of 125 names with market quotes on five tranches, in place of this one.",
     )
-    return [Section("Correlation and horizon", [*correlation_controls(context), horizon_control(context)]), Section("Example", [example])]
+    return [
+        Section("Correlation and horizon", [*correlation_controls(context), horizon_control(context)]),
+        Section("Example", [example]),
+    ]
 
 
 PAGE = Page(title="Pricing", path="/pricing", controls=controls)

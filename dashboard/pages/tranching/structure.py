@@ -45,7 +45,10 @@ def controls(context: Context) -> Sequence[Control]:
         Choice("Set the classes by", _set_by(context), _WAYS, segmented=True),
         *(target_controls(context) if solving else []),
         Section("Implied ratings", [rate_on, *scale_controls(context)]),
-        Section("Correlation and horizon", [*([model] if solving else []), *correlation_controls(context), horizon_control(context)]),
+        Section(
+            "Correlation and horizon",
+            [*([model] if solving else []), *correlation_controls(context), horizon_control(context)],
+        ),
     ]
 
 
