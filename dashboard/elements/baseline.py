@@ -91,6 +91,6 @@ def like_for_like_words(base: Scenario, deal: Scenario) -> str:
     return ""
 
 
-def rating_move(old: str, new: str) -> str:
+def notches_moved(old: str, new: str) -> str:
     fall = notch_of(new) - notch_of(old)
     return f"{counted(abs(fall), 'notch', 'notches')} {'down' if fall > 0 else 'up'}" if fall else ""

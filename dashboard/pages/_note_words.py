@@ -68,7 +68,7 @@ def basis_notes(deal: Scenario) -> list[str]:
         f"{rating_scale(deal.rating_scale).title}). A rated bond has that life, its rating's PD, an LGD of "
         f"{PERCENT.entry(IDEALISED_LGD)} and the pool's average correlation."
     )
-    if deal.model == "cycle" and deal.cycle.has_foresight:
+    if deal.sees_ahead:
         ratings = "No rating is implied: the coming years are known, which would flatter it."
     return [f"{model} ± is one standard error.", ratings]
 

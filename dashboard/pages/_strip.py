@@ -10,7 +10,7 @@ from dashboard.elements.baseline import (
     like_for_like_words,
     measured_like,
     namesakes,
-    rating_move,
+    notches_moved,
 )
 from dashboard.elements.page import Work
 from dashboard.elements.shared import chosen_tranche, tranche_picker
@@ -62,7 +62,7 @@ def _after_the_waterfall(context: Context, base: Scenario, focus: int) -> View:
     with progress.stage(0, 0.5):
         losses = rated = progress.each(lambda side: risk(*side), sides)
     rating_label = "Implied rating after the waterfall"
-    if after.model == "cycle" and after.cycle.has_foresight:
+    if after.sees_ahead:
         with progress.stage(0.5, 1):
             rated = progress.each(lambda side: risk(side[0].without_foresight(), side[1], side[2]), sides)
         rating_label += ", today"
@@ -83,7 +83,7 @@ def _losses_only(context: Context, base: Scenario, focus: int, why: str) -> View
     with progress.stage(0, 0.5):
         risks = progress.each(lambda side: deal_risks(side)[focus], sides)
     stats = [_loss("Expected loss", *risks), _rating("Implied rating", *(str(risk.rating) for risk in risks))]
-    if all(side.model == "cycle" and side.cycle.has_foresight for side in sides):
+    if all(side.sees_ahead for side in sides):
         with progress.stage(0.5, 1):
             lowest = progress.each(lambda side: on_the_way(side, focus).lowest_rating, sides)
         stats[1:] = [stats[1]._replace(label="Implied rating today"), _rating("Lowest on the way", *lowest)]
@@ -98,7 +98,7 @@ def _loss(label: str, before: Risk | NoteRisk, after: Risk | NoteRisk) -> Stat:
 
 
 def _rating(label: str, old: str, new: str) -> Stat:
-    return Stat(label, new, _SAME) if old == new else Stat(label, f"{old} → {new}", rating_move(old, new))
+    return Stat(label, new, _SAME) if old == new else Stat(label, f"{old} → {new}", notches_moved(old, new))
 
 
 def _horizon_words(base: Scenario, deal: Scenario) -> str:
@@ -119,7 +119,7 @@ def _counterpart_words(base: Scenario, deal: Scenario, focus: int) -> str:
 def _work(context: Context) -> Work:
     if context.scenario.has_cash_flow_terms:
         return simulations(context, averages=1)  # The baseline's is in the cache after the first time.
-    return {"pool": 1, "other pools": 1, "cycle": 4 * context.scenario.cycle.has_foresight}
+    return {"pool": 1, "other pools": 1, "cycle": 4 * context.scenario.sees_ahead}
 
 
 STRIP = Panel(title="Against the baseline", view=view, controls=controls, work=_work)

@@ -165,6 +165,11 @@ class Scenario(Schema):
         """The deal with nothing known of the economy, today or to come."""
         return self.without_foresight().with_values({"cycle.f0": None, "cycle.lgd.g0": None})
 
+    @property
+    def sees_ahead(self) -> bool:
+        """Whether its own model follows pinned years or a macro scenario."""
+        return self.model == "cycle" and self.cycle.has_foresight
+
     def unstressed(self) -> Self:
         return self.through_the_cycle().replace(shock=Shock())
 

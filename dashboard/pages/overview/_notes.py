@@ -32,7 +32,7 @@ _COLUMNS = [
 
 def notes_at_a_glance(context: Context) -> View:
     deal, focus, effort = context.scenario, chosen_tranche(context), precision(context)
-    is_rated = not (deal.model == "cycle" and deal.cycle.has_foresight)
+    is_rated = not deal.sees_ahead
     with progress.stage(0, 0.8):
         notes = notes_of(deal, effort, profiles=is_rated)
     with progress.stage(0.8, 1):

@@ -8,7 +8,7 @@ from dashboard.elements import PERCENT, Binding, Choice, Column, Context, Contro
 from dashboard.elements.model import cycle_applies, put_in_force
 from dashboard.elements.money import money_of
 from dashboard.elements.shared import by_seniority, chosen_tranche
-from dashboard.elements.stresses import MACRO_PHRASES, describe_named, stresses_in_force
+from dashboard.elements.stresses import MACRO_PHRASES, describe_named
 from dashboard.elements.units import measured, years
 from dashboard.elements.view import Cell
 from dashboard.pages._cycle_controls import precision
@@ -60,7 +60,7 @@ def _keep(context: Context, typed: str) -> Context:
         return context
     if len(name) > _LONGEST_NAME:
         raise InputError(f"A scenario's name can have at most {_LONGEST_NAME} characters.")
-    if not stresses_in_force(scenario):
+    if _in_force(scenario, name) == NamedStress(name=name):
         raise InputError("There is no stress to keep. Set a shock, replay a crisis or move today's economy first.")
     kept = {named.name: named for named in scenario.stresses}
     if name not in kept and len(kept) == MAX_STRESSES:

@@ -131,12 +131,12 @@ def view(context: Context) -> View:
 
 
 def _fed_outcome(context: Context, focus: int) -> list[Outcome]:
-    """Nothing if it is in force, and so listed already, or if the deal's own default history can't be fitted."""
-    deal = _under(context.scenario, _FED)
-    if deal.cycle != context.scenario.cycle:
+    """Nothing if it is listed already, as when it is in force, or if the deal's own default history can't be fitted."""
+    deal, title = _under(context.scenario, _FED), MACRO_TITLES[SEVERELY_ADVERSE.name]
+    if all(named.name != title for named in deal.stresses):
         with suppress(InputError):
             found = macro(deal, precision=precision(context)).tranches[focus]
-            return [Outcome(_FED, MACRO_TITLES[SEVERELY_ADVERSE.name], found.base, found)]
+            return [Outcome(_FED, title, found.base, found)]
     return []
 
 

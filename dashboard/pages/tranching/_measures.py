@@ -49,7 +49,7 @@ def rating_notes(scenario: Scenario) -> list[str]:
     )
     if scenario.model == "cycle":
         basis += " In the credit cycle, the economy M is the sum of the years' economies, in standard deviations."
-    if scenario.model == "cycle" and scenario.cycle.has_foresight:
+    if scenario.sees_ahead:
         basis += (
             " Ratings are today's, which know nothing of the years that the stress sets; Stress shows where they go."
         )

@@ -203,7 +203,7 @@ def _note(scenario: Scenario, index: int, figures: dict[str, Estimate[Floats]], 
         if not any(getattr(each, f"{test}_trigger") for each in scenario.tranches):
             own[f"{test}_failure_probability_error"] *= 0
     rated = by_measure(scenario.rating_measure, own["hit_probability"], own["expected_loss"])
-    is_pinned = scenario.model == "cycle" and scenario.cycle.has_foresight
+    is_pinned = scenario.sees_ahead
     rating = (
         None if is_pinned else rating_scale(scenario.rating_scale).implied(rated, scenario.rating_measure, own["wal"])
     )

@@ -117,6 +117,22 @@ def test_a_pool_that_the_cycle_cannot_follow_runs_only_the_shocks():
     assert "only the scenarios' shocks are run" in shown.warning
 
 
+@pytest.mark.parametrize("tab", ["makeup", "assets"])
+def test_the_collateral_page_gives_the_expected_loss_in_the_economy_that_is_set(tab):
+    pool = {"pool.assets": [{"count": 100, "pd": 0.02, "lgd": 0.5, "rho": 0.25}]}
+    deal = preset().with_horizon(1).in_model("cycle").with_values(pool | {"cycle.path": [-2]})
+    # 50% × Φ((Φ⁻¹(2%) + 0.5 × 2) / √0.75), where PD × LGD is 1%.
+    assert "an expected loss of 5.59%" in panels("collateral")[tab].view(Context(deal)).finding
+
+
+def test_capital_has_no_marginal_var_when_every_year_is_fixed():
+    deal = preset().in_model("cycle").with_values({"cycle.path": [-1] * 5})
+    drawn = panels("pricing")["capital"].view(Context(deal))
+    assert drawn.finding.endswith("under SEC-IRBA. Every year is fixed, which leaves no economy to vary.")
+    assert [stat.label for stat in drawn.stats] == ["The pool under SEC-SA", "The pool under IRB"]
+    assert not any("error_y" in trace for trace in drawn.blocks[0].data)
+
+
 def test_the_hazard_profile_stays_on_its_tab_while_the_fit_is_shown():
     assert any(block.title.startswith("Hazard rate of") for block in view("fit", Context(preset())).blocks)
 
@@ -128,6 +144,12 @@ def test_one_case_replaces_another():
     assert (third.cycle.alpha, third.cycle.f0, third.cycle.lgd, third.shock.lgd_add) == (0, None, LgdModel(), 0)
 
 
+@pytest.mark.parametrize("key", ["stress.case.1", "stress.paper"])
+def test_the_papers_bad_start_takes_the_deal_to_the_cycle(key):
+    deal = edit(Context(preset()), "cases", key).scenario
+    assert (deal.model, deal.cycle.f0 < 0) == ("cycle", True)
+
+
 def test_a_negative_persistence_is_flagged_and_used_as_zero():
     context = edit(Context(preset()), "fit", "cycle.history.name", "=own")
     context = edit(context, "fit", "cycle.history", "\n".join(f"{2000 + year} {year % 2 * 4}" for year in range(8)))
@@ -135,6 +157,13 @@ def test_a_negative_persistence_is_flagged_and_used_as_zero():
     assert "No default was seen in 4 of these years. Each is taken as 2.00%" in warning
     assert "negative" in warning
     assert edit(context, "fit", "stress.use-cycle").scenario.cycle.alpha == 0
+
+
+def test_the_fitted_correlation_reaches_the_names_below_tranches_held():
+    used = edit(Context(preset("abs-cdo")), "fit", "stress.use-all")
+    (rho,) = {asset.rho for asset in used.scenario.pool.all_assets}
+    assert f"a correlation of {rho:g} " in used.notice
+    assert rho == pytest.approx(0.08, abs=0.01)  # The plain estimate from S&P's speculative grade is 0.077.
 
 
 def test_a_reverse_stress_without_an_answer_says_so():
