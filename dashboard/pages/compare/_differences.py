@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.charts.tables import tranche_table
 from dashboard.elements import PERCENT, Column, Estimate, Table
-from dashboard.elements.baseline import rating_move
+from dashboard.elements.baseline import notches_moved
 from dashboard.elements.units import Measured, measured
 from dashboard.elements.view import Cell
 from dashboard.pages.compare._cases import DealUnderStress
@@ -44,7 +44,7 @@ def every_tranche(
     ratings = [Column("Implied rating"), Column("Move")] if rated else []
     rows: list[list[Cell]] = []
     for old, new in zip(*stacks, strict=True):
-        move = old.rating and new.rating and rating_move(old.rating, new.rating)
+        move = old.rating and new.rating and notches_moved(old.rating, new.rating)
         words = [f"{old.rating} → {new.rating}", move] if move else [new.rating, None]
         losses = [measured(side, "expected_loss", *index) for side in (old, new)]
         rows.append([*(words if rated else []), *losses, difference(old, new, *index)])
