@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.collateral.deal_graph import DealGraph
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
 from engine.core.cache import cached
@@ -164,7 +163,6 @@ def _lattice(run: Run) -> Lattice:
     if run.lgd is None:
         pool = run.exposures
         return outer_lattice(run.graph) if run.graph else choose_lattice(pool, exact_points=POINTS, points=POINTS)
-    graph = (run.graph or DealGraph.of(run.exposures)).changed(lambda pool: pool.replace(lgd=1.0 * (pool.lgd > 0)))
-    top = float(graph.max_losses[-1])
+    top = float(run.max_losses[-1])
     smooth = Lattice(unit=top / POINTS, smooth=True, smallest_loss=float(np.finfo(float).tiny), max_loss=top)
     return smooth if top else dataclasses.replace(smooth, unit=1.0)

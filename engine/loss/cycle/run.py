@@ -33,6 +33,12 @@ class Run(CycleModel):
     graph: DealGraph | None = None
     """Of a pool that holds tranches. Its `exposures` are then the names below them, weighted pro rata."""
 
+    @property
+    def max_losses(self) -> Floats:
+        """The most that each pool of the graph can lose. A random LGD can be as high as 1."""
+        graph = self.graph or DealGraph.of(self.exposures)
+        return (graph.changed(lambda pool: pool.replace(lgd=1.0 * (pool.lgd > 0))) if self.lgd else graph).max_losses
+
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
 

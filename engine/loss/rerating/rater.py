@@ -13,6 +13,7 @@ from engine.factors.cycle_law import FactorLaw
 from engine.factors.cycle_paths import REPLICATES, Paths, PathSampler
 from engine.factors.cycle_thresholds import yearly_thresholds
 from engine.kernels.path_pd import cumulative_pd_by_path
+from engine.kernels.payoff import tranche_loss
 from engine.loss.cycle.costs import FACTORS
 from engine.loss.cycle.estimators import Simulated
 from engine.loss.cycle.run import Precision, Run, above_quick, run_of
@@ -46,6 +47,11 @@ class Rater:
         self._outlooks = dict(zip(distinct, progress.each(outlook, distinct), strict=True))
         self.cost = Simulated(run).cost + _TRIALS * run.years * len(pools) * _LOOKUP_COST
         self._cells = _TRIALS * run.years * max(len(nodes), len(pools), 8)
+        # An outlook is approximate, and may pass the most that a pool can lose. So each tranche is cut off there.
+        top = run.max_losses[pools]
+        most = tranche_loss(top, run.attach, run.detach)
+        self._detach = np.where(most > 0, np.minimum(run.detach, top), run.detach)
+        self._most = by_measure(measure, np.sign(most), most)
 
     def sampler(self, law: FactorLaw, share: float = 1.0) -> PathSampler:
         """With a `share` of a whole run's paths for each of the law's variants."""
@@ -61,7 +67,8 @@ class Rater:
         for line, year in enumerate(years):
             for pool, outlook in self._outlooks.items():
                 own, by_hit = self._pools == pool, self._measure == "hit_probability"
-                figures = outlook.outlooks(states, year, run.attach[own], run.detach[own], by_hit=by_hit)
+                figures = outlook.outlooks(states, year, run.attach[own], self._detach[own], by_hit=by_hit)
+                figures *= self._most[own]
                 found[:, line][..., own] = self._scale.notches(figures, self._measure, run.years - year)
         return found
 

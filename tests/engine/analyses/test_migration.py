@@ -195,6 +195,17 @@ def test_the_outlook_is_right_on_average(change):
         assert chances @ limits[:-1] < getattr(today, measure) < chances @ limits[1:]
 
 
+@pytest.mark.parametrize("measure", ["expected_loss", "hit_probability"])
+@pytest.mark.parametrize("is_held", [False, True])
+def test_a_tranche_that_no_loss_can_reach_never_falls(measure, is_held):
+    pool = {"assets": [{"count": 10, "pd": 0.3, "lgd": 0.5, "rho": 0.5}]}
+    if is_held:
+        pool = {"holdings": [{"deal": "Inner", "attach": 0, "detach": 1}], "deals": [{"name": "Inner", "pool": pool}]}
+    terms = {"horizon": 3, "pool": pool, "tranches": [{"attach": 0.5, "detach": 1}], "rating_measure": measure}
+    (senior,) = migration(Scenario.from_dict(terms), precision="quick", profiles=False).tranches
+    assert (senior.rating, senior.fall_probability.max()) == ("Aaa", 0)
+
+
 @pytest.mark.parametrize("pd", [0.02, 0.7])
 def test_the_count_with_three_cumulants_is_the_binomial_for_equal_names(pd):
     cumulants = 40 * pd * np.array([[0.01, 0.01**2 * (1 - pd), 0.01**3 * (1 - pd) * (1 - 2 * pd)]])
