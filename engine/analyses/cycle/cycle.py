@@ -87,7 +87,8 @@ class _Found(NamedTuple):
 
     @property
     def first_hit_lgd(self) -> Floats:
-        return np.where(self.best.hit_before[0] == 0, self.best.lgd, self.joint.first_hit_lgd)
+        best = self.best
+        return np.where((best.hit_before[0] == 0) & ~np.isnan(best.loss[0]), best.lgd, self.joint.first_hit_lgd)
 
     @property
     def el_given_survival(self) -> Floats:

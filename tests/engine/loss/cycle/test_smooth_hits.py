@@ -40,6 +40,16 @@ def test_the_first_year_is_that_of_a_plain_simulation(lgd):
         )
 
 
+def test_the_first_year_has_the_loss_at_a_first_hit_too():
+    terms = {"alpha": 0.8, "f0": 0, "lgd": {"model": "fixed"}}
+    result = cycle(deal(ASSETS, 0.6, (0.09, 0.2), horizon=2, cycle=terms), precision="quick")
+    losses, _ = simulate({"pool": {"assets": ASSETS, "omega": 0.6}, "horizon": 1, "cycle": terms | {"path": [-2.5]}})
+    expected = np.minimum((losses[losses > 0.09] - 0.09) / 0.11, 1).mean()
+    mezzanine, place = result.tranches[1], (0, result.factor.tolist().index(-2.5))
+    error = mezzanine.first_hit_lgd_profile_error[place]
+    assert mezzanine.first_hit_lgd_profile[place] == pytest.approx(expected, abs=min(4 * error, 0.05))
+
+
 def test_later_years_of_a_pool_that_matures_are_those_of_the_names_drawn():
     clo, factors = preset("clo"), np.array([-3.75, -2.5])
     run = run_of(clo.with_values({"tranches": [clo.tranches[3]], "simulation.paths": 2**13}), "quick")
