@@ -44,8 +44,8 @@ def level_after(scenario: Scenario, driver: StressInput, steps: int) -> float:
 
 
 def with_levels(scenario: Scenario, levels: Mapping[StressInput, float]) -> Scenario:
-    """A macro scenario would override F₀, so a move in that takes its place."""
-    deal = scenario.with_values({"cycle.macro": None}) if "f0" in levels else scenario
+    """A macro scenario would override F₀, so a move in that takes its place. Any pins that it hid stay out."""
+    deal = scenario.without_foresight() if "f0" in levels and scenario.cycle.macro else scenario
     return deal.with_values({STRESS_RANGES[driver].path: level for driver, level in levels.items()})
 
 

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from engine.analyses._model import InTheCycle
 from engine.analyses.cycle._risk import AtHorizon, base_of, stacked
-from engine.analyses.cycle._stress_inputs import SHARE, risk_of
+from engine.analyses.cycle._stress_inputs import SHARE, risk_of, with_levels
 from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.errors import check_choice
@@ -76,9 +76,7 @@ def with_reverse_level(scenario: Scenario, lever: ReverseInput, level: float) ->
     check_choice("lever", lever, ReverseInput)
     if lever == "held_factor":
         return scenario.with_values({"cycle.path": (level,) * scenario.horizon, "cycle.macro": None})
-    return scenario.with_values(
-        {"cycle.f0": level, "cycle.macro": None} if lever == "f0" else {f"shock.{lever}": level}
-    )
+    return with_levels(scenario, {"f0": level}) if lever == "f0" else scenario.with_values({f"shock.{lever}": level})
 
 
 def reverse(scenario: Scenario, *, precision: Precision = "standard") -> ReverseResult:

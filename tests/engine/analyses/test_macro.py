@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine import DefaultHistory, InputError, Macro, Scenario, cashflows, macro, preset, waterfall
+from engine import DefaultHistory, InputError, Macro, Scenario, cashflows, macro, preset, sensitivity, waterfall
+from engine.analyses.cycle.reverse import with_reverse_level
 from engine.factors.cycle_law import ECONOMY, RECOVERY, factor_law
 from engine.factors.macro import macro_factor, macro_fit
 from engine.loss.cycle.run import run_of
@@ -132,3 +133,11 @@ def test_a_simulated_run_takes_the_feds_rate_as_if_it_were_typed(model):
         return [note.cash for note in waterfall(given.with_values(changes), profiles=False).tranches]
 
     assert cash({"cycle.macro.sets_base_rate": True}) == cash({"cashflows.base_rate": [0.018, 0.001]}) != cash({})
+
+
+def test_a_move_in_todays_economy_wakes_no_pins_that_the_scenario_hid():
+    hidden = preset("cycle").with_values({"cycle.f0": None, "cycle.path": [-3, -3], "cycle.macro": ADVERSE})
+    assert with_reverse_level(hidden, "f0", -1).cycle == preset("cycle").cycle
+    swing = sensitivity(hidden, precision="quick").tranches[1].swings[-1]
+    assert swing.levels == (-1, 1)
+    assert swing.moved[0].hit_probability == pytest.approx(0.1309, abs=0.01)  # As published
