@@ -217,7 +217,7 @@ def _running_spread(tranche: Tranche, scenario: Scenario) -> float:
 
 def _tranche(tranche: Tranche, leg: _Leg, valuer: _Valuer, scenario: Scenario) -> TranchePremium:
     position, model = valuer.position(tranche.label, [leg], [1.0]), valuer.copula or valuer.lognormal
-    figure = rated_figure(model, scenario.rating_measure, tranche.attach, tranche.detach).at(0)
+    figure = rated_figure(model.as_rated, scenario.rating_measure, tranche.attach, tranche.detach).at(0)
     rating = tranche.rating or implied_rating(scenario, figure.value)
     market = market_averages.market_relative_premium(rating, tranche.size) if tranche.attach > 0 else math.nan
     return TranchePremium(

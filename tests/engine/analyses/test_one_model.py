@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import engine
-from engine import Tranche, look_through, pool, preset, pricing, structure, tranches
+from engine import Tranche, look_through, pool, premiums, preset, pricing, structure, tranches
 from engine.analyses import analysis_names, find_analysis
 from engine.loss.choice import pricing_shift
 from tests.cycle_reference import simulate
@@ -90,6 +90,10 @@ def test_pinned_years_leave_today_s_rating_and_with_all_of_them_no_profile():
     crisis = tranches(BONDS.with_values({"cycle.path": [-3] * 5})).tranches[2]
     assert (crisis.rating, crisis.el_profile) == ("Baa3", None)
     assert crisis.expected_loss > 0.5
+
+
+def test_a_premium_is_set_beside_that_of_today_s_rating():
+    assert premiums(BONDS.with_values({"cycle.path": [-3] * 5})).tranches[2].rating == "Baa3"
 
 
 @pytest.mark.parametrize(("alpha", "path", "free"), [(0, [], 5), (0, [-1, -1], 3), (0.8, [0] * 5, 0)])
