@@ -49,7 +49,7 @@ class CushionsResult(Result):
 def cushions(scenario: Scenario) -> CushionsResult:
     """Each note's break-even cumulative default rate over S&P's timings, less the default rate at its rating.
 
-    That rate is exceeded, in the single-period model, with the rating's PD over the pool's average life. The rating is
+    That rate is exceeded, in the deal's `model`, with the rating's PD over the pool's average life. The rating is
     the agency's if the tranche has one, or else the one that `waterfall` implies without any shock.
 
     scenario: its pool, its tranches as notes, `cashflows` and `rating_scale`.
