@@ -45,7 +45,9 @@ class Costs:
         self.rho, self.sector = pool.rho[rows], pool.sector[rows] * (pool.omega < 1)
         self._lgd, self._lgd_weight = pool.lgd[rows], pool.count[rows] * cost[:, 0, 0] * pool.pd[rows]
 
-    def cumulants(self, after: int, count: Floats, sectors: Floats, recovery: Floats, last_years: int = 1) -> Floats:
+    def cumulants(
+        self, after: int, count: Floats | Ints, sectors: Floats, recovery: Floats, last_years: int = 1
+    ) -> Floats:
         """Of the loss of `count` names on each row, from `after` so many years on: (paths, `last_years`, 3)."""
         years = slice(after, after + sectors.shape[1])
         pd = cumulative_pd_by_path(self.threshold[years], self.rho, self.sector, sectors)
