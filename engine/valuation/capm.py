@@ -2,7 +2,7 @@
 
 Under the pricing measure the economy's factor has mean −δ√T. Since the factor is normal, that is the same as moving
 each obligor's default threshold up by √(ρω)·δ·√T, so an exact price costs one more loss distribution. In the cycle,
-each unpinned year's news has the mean −δ, and the bonds are priced with the shift that this gives the economy.
+each unpinned year's news has the mean −δ, for the tranches and the bonds alike.
 """
 
 import math
@@ -18,10 +18,14 @@ from engine.core import progress
 from engine.core.arrays import Floats
 from engine.core.estimate import Estimate, fields_at, standard_error, total
 from engine.core.records import Record
-from engine.loss.choice import deal_losses, pricing_shift
+from engine.loss.choice import cycle_of, deal_losses, pricing_shift
+from engine.loss.cycle.bonds import Bonds
 from engine.loss.simulated import SimulatedLosses
-from engine.scenario import Scenario, Tranche
+from engine.ratings.symbols import DEFAULTED_NOTCH
+from engine.scenario import Scenario, Shock, Tranche
 from engine.valuation.bond_representation import bond_representations, fits_by_batch, require_gaussian
+
+_BOND_PATHS = 2**12
 
 
 class TranchePrices(Record):
@@ -78,6 +82,7 @@ class Pricer:
         self._shift = pricing_shift(scenario, scenario.pricing.sharpe)
         self.risk_free_price = 100 * math.exp(-scenario.pricing.rate * scenario.horizon)
         self.pool_rho = names.average_rho * names.omega
+        self._rated_moves = _moves_in_the_cycle(scenario) or (np.zeros(1), np.sqrt([self.pool_rho]) * self._shift)
         with progress.stage(0, 0.6):
             self.real = deal_losses(scenario, change=change)
         with progress.stage(0.6, 1):
@@ -112,7 +117,7 @@ class Pricer:
         losses = {
             "": np.broadcast_to(exact, pd.shape),
             "_bond": lgd * self._risk_neutral(pd, np.nan_to_num(rho, nan=self.pool_rho)),
-            "_rating": lgd * self._risk_neutral(pd, self.pool_rho),
+            "_rating": lgd * ndtr(ndtri(pd) + np.interp(ndtri(pd), *self._rated_moves)),
             "_floor": lgd * self._risk_neutral(pd, 1.0),
         }
         overpricing = self.risk_free_price * (exact - losses["_rating"])
@@ -124,6 +129,21 @@ class Pricer:
 
     def _risk_neutral(self, pd: Floats, rho: Floats | float) -> Floats:
         return ndtr(ndtri(pd) + np.sqrt(rho) * self._shift)
+
+
+def _moves_in_the_cycle(scenario: Scenario) -> tuple[Floats, Floats] | None:
+    """The normal scores of the PDs of bonds with the pool's correlation, and how far the pricing measure raises each.
+
+    That correlation is with each year's economy and not with their sum, so the bonds go through the cycle itself.
+    """
+    if (run := cycle_of(scenario)) is None:
+        return None
+    bonds = Bonds(scenario.replace(shock=Shock()), range(DEFAULTED_NOTCH))
+    real, priced = (
+        ndtri(bonds.by_year(run.replace(sharpe=sharpe, paths=_BOND_PATHS)).hit[0, -1].clip(1e-15, 1 - 1e-15))
+        for sharpe in (0.0, scenario.pricing.sharpe)
+    )
+    return real, priced - real
 
 
 def _carried(figures_of: Callable[..., dict[str, Floats]], inputs: Sequence[Estimate[Floats]]) -> dict[str, Floats]:

@@ -106,10 +106,13 @@ def test_the_bonds_are_priced_under_the_cycle_s_own_shift():
     weights = np.array([sum(0.8**lag for lag in range(years)) for years in range(1, 6)])
     shift = 0.4 * weights.sum() / np.linalg.norm(weights)
     (found,) = pricing(BONDS.with_values({"cycle.f0": 0, "tranches": [Tranche(attach=0.065, detach=0.115)]})).tranches
-    for price, rho in ((found.price_rating, 0.1), (found.price_floor, 1)):
-        assert price == pytest.approx(
-            100 * np.exp(-0.2) * norm.sf(norm.ppf(found.expected_loss) + np.sqrt(rho) * shift)
-        )
+    assert found.price_floor == pytest.approx(100 * np.exp(-0.2) * norm.sf(norm.ppf(found.expected_loss) + shift))
+
+
+@pytest.mark.parametrize("cycle", [{"alpha": 0}, {"alpha": 0.8, "f0": -1}, {"alpha": 1, "f0": 0}, {"path": [-2]}])
+def test_a_bond_is_worth_what_its_rating_suggests(cycle):
+    (bond,) = pricing(deal([{"rating": "Ba1", "lgd": 0.5, "rho": 0.2}], model="cycle", cycle=cycle)).tranches
+    assert bond.spread_rating == pytest.approx(bond.spread, rel=0.005)
 
 
 @pytest.mark.parametrize(
