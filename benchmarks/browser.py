@@ -2,18 +2,15 @@
 
 A move is one arrow key on a slider of /tranching, timed in the page from the key to the paint after the charts are
 drawn. The slider goes up through new values (uncached) and back down through the same ones (cached); figures are
-medians. Start-up is timed from launching the process to the first chart, with the browser already open.
+medians.
 """
 
 import statistics
-import subprocess
-import sys
 import tempfile
-import time
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import sync_playwright
 
-from benchmarks.harness import Figure, seconds
+from benchmarks.harness import Figure
 from engine.scenario import preset
 from tests.browser.driver import Lab, launch_chromium
 from tests.servers import serve
@@ -44,41 +41,11 @@ def _slider(lab: Lab, deal: str, slider: str) -> Figure:
     return Figure(f"Slider to repaint, uncached against cached: {title}", uncached / cached, "×", None, 1.5, detail)
 
 
-def _first_chart(browser: Browser, folder: str) -> float:
-    start = time.perf_counter()
-    with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder, NUMBA_CACHE_DIR=f"{folder}/kernels") as server:
-        lab = Lab(browser, server.url)
-        lab.page.goto(server.url)
-        lab.page.wait_for_selector(".card .main-svg")
-        taken = time.perf_counter() - start
-        lab.page.context.close()
-    return taken
-
-
-def _run_command() -> None:
-    command = [sys.executable, "-m", "dashboard.cli", "run", "tranches", "-"]
-    subprocess.run(command, input=preset().to_json().encode(), capture_output=True, check=True)
-
-
 def measure() -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = launch_chromium(playwright)
-        first = _first_chart(browser, folder)
-        later = min(_first_chart(browser, folder) for _ in range(3))
         with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder) as server:
             lab = Lab(browser, server.url)
             figures = [_slider(lab, deal, "Asset correlation") for deal in ("sample", "cycle", "two-sectors")]
             figures.append(_slider(lab, "clo", "Correlation between sectors"))
-    bare = seconds(lambda: subprocess.run([sys.executable, "-c", "import numba, scipy.special"], check=True))
-    command = seconds(_run_command)
-    return [
-        *figures,
-        Figure("Launch to first chart, first start", first, "s", detail="the kernels compile"),
-        Figure("Launch to first chart, later starts", later, "s"),
-        Figure(
-            "`tranchelab run tranches`, against importing numba and SciPy",
-            command / bare,
-            "×",
-            detail=f"{command:.2f} s",
-        ),
-    ]
+    return figures
