@@ -36,17 +36,30 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(signature, compiled)
 
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"contract", "reassoc", "nsz", "arcp"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,  # No kernel is passed as a value.
+}
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    """numba types a constant by its value, and would compile a function again for each that another passes to it."""
+    dispatcher: Any = numba.njit(**_OPTIONS, **options)(function)
+    for_types = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: for_types(tuple(map(numba.types.unliteral, args)), keywords)
+    return dispatcher
 
 
 def step(function: Function) -> Function:
     """A small part of a kernel that allocates nothing, and so needn't count references to its arrays."""
-    return numba.njit(**_OPTIONS, _nrt=False, forceinline=True)(function)
+    return _dispatcher(function, _nrt=False, forceinline=True)
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, and may reorder sums but keeps infinities and NaN."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher = _dispatcher(function)
     with suppress(RuntimeError):  # No folder is writable: compile in every process.
         dispatcher._cache = _ForgivingCache(function)
     return dispatcher
