@@ -1,15 +1,22 @@
 """Serve the dashboard."""
 
 import errno
+import gc
 import os
 import socket
 import sys
+import threading
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
+from dashboard.cli._mantine import skip_unused_components
 from dashboard.server.settings import LOOPBACK, Settings, is_loopback
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES
+
+if TYPE_CHECKING:
+    from flask import Flask
 
 _EVERY_ADDRESS = ("", "0.0.0.0", "::")
 
@@ -24,15 +31,16 @@ def execute(arguments: Namespace) -> None:
     settings.check_exposure(host)
     listener = _listen(host, arguments.port)  # Before the slow imports, so that a port in use is reported at once.
 
+    gc.disable()  # Until all is imported: it would search a growing heap again and again, and find next to nothing.
+    skip_unused_components()
     import waitress
 
-    from dashboard.app import create_server
-    from dashboard.server.warm_up import start_warm_up
+    from dashboard.app import create_app
 
     name = "localhost" if host in _EVERY_ADDRESS else host
-    app = create_server(
+    app = create_app(
         replace(settings, hosts=(*settings.hosts, name), personal=settings.is_local and is_loopback(host))
-    )
+    ).server
     server = waitress.create_server(
         app,
         sockets=[listener],
@@ -41,13 +49,28 @@ def execute(arguments: Namespace) -> None:
         asyncore_use_poll=True,
         max_request_body_size=2 * MAX_FILE_BYTES,  # Below this, the app's own refusal is the clearer one.
     )
-    start_warm_up(app)
     address = f"{f'[{name}]' if ':' in name else name}:{listener.getsockname()[1]}"
     print(f"TrancheLab is at http://{address}/ (Ctrl+C stops it)", flush=True)
     if host in _EVERY_ADDRESS and not settings.hosts:
         print("Set TRANCHELAB_HOSTS to the name or address that other machines will use for it.", file=sys.stderr)
+    threading.Thread(target=_finish_starting, args=(app,), name="start", daemon=True).start()
     server.run()
     os._exit(0)  # An ordinary exit would wait for running kernels. Nothing is left to write.
+
+
+def _finish_starting(app: "Flask") -> None:
+    """Runs while the browser fetches and runs its scripts, which takes it about as long."""
+    from dashboard.shell.loading import load_pages
+
+    try:
+        load_pages()
+    finally:
+        gc.freeze()
+        gc.enable()
+
+    from dashboard.server.warm_up import start_warm_up
+
+    start_warm_up(app)
 
 
 def _listen(host: str, port: int) -> socket.socket:

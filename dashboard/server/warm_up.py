@@ -14,6 +14,8 @@ from engine.core import progress
 from engine.scenario import Scenario, preset
 
 QUIET_SECONDS = 3
+OPENING_SECONDS = 15
+"""A browser is silent while it runs the page's scripts, so silence counts only after its first call, or this long."""
 
 _log = logging.getLogger(__name__)
 
@@ -24,6 +26,7 @@ class WarmUp(threading.Thread):
     def __init__(self) -> None:
         super().__init__(name="warm-up", daemon=True)
         self.last_request = time.monotonic()
+        self.opening_until = 0.0
 
     def run(self) -> None:
         self._draw(next(iter(pages())), preset())
@@ -40,20 +43,24 @@ class WarmUp(threading.Thread):
             _log.info("The page %s wasn't warmed.", page, exc_info=True)  # Whoever opens it is told why.
 
     def _wait_for_quiet(self, done: float = 0) -> None:
-        while (left := self.last_request + QUIET_SECONDS - time.monotonic()) > 0:
-            time.sleep(left)
+        while (left := max(self.last_request + QUIET_SECONDS, self.opening_until) - time.monotonic()) > 0:
+            time.sleep(min(left, QUIET_SECONDS))
 
 
 def start_warm_up(server: Flask) -> None:
     if os.environ.get("TRANCHELAB_WARM_UP") == "off":
         return
     warm_up = WarmUp()
+    warm_up.opening_until = time.monotonic() + OPENING_SECONDS
 
-    @server.before_request
     def give_way() -> None:
         if request.endpoint != "health":
             warm_up.last_request = time.monotonic()
+        if request.endpoint == "sync":
+            warm_up.opening_until = 0.0
 
+    # Not `before_request`, which Flask refuses once it has answered a request.
+    server.before_request_funcs.setdefault(None, []).append(give_way)
     warm_up.start()
 
 

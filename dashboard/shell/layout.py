@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from dashboard.limits import MAX_REQUEST_BYTES
-from dashboard.pages import pages
+from dashboard.shell.loading import load_pages
 from engine.core.limits import MAX_FILE_BYTES
 
 _THEME: Any = {"primaryColor": "blue", "primaryShade": 8, "fontFamily": "var(--font)", "defaultRadius": "sm"}
@@ -18,6 +18,9 @@ _HEADLINES = {
 
 
 def layout() -> Any:
+    load_pages()
+    from dashboard.pages import pages
+
     links = [html.A(page.title, href=page.path) for page in pages().values()]
     bar = [
         html.A("TrancheLab", href="/", className="brand"),

@@ -2,28 +2,39 @@
 
 import io
 import re
+from typing import TYPE_CHECKING
 
 import orjson
 from dash.exceptions import DependencyException
 from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import ValidationError
 
-from dashboard.jobs import runner
 from dashboard.limits import MAX_REQUEST_BYTES
 from dashboard.resources import plotly_script
 from dashboard.server.guards import refusal
+from dashboard.shell.loading import load_pages
 from dashboard.shell.owner import current_owner
-from dashboard.shell.sync import Request, exchange
-from dashboard.store.files import load_file, store_file
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES
 
+if TYPE_CHECKING:
+    from dashboard.shell.sync import Request
+
 _ENVELOPE_BYTES = 2**20  # The page holds each entry to the limit, and then wraps it in a call.
+_NEED_THE_PAGES = ("sync", "upload", "download", "abandon")
 
 
 def add_routes(server: Flask) -> None:
+    @server.before_request
+    def wait_for_the_pages() -> None:
+        """These routes import what they use when called, so that the others can answer before it is loaded."""
+        if request.endpoint in _NEED_THE_PAGES:
+            load_pages()
+
     @server.post("/sync")
     def sync() -> Response:
+        from dashboard.shell.sync import exchange
+
         return Response(orjson.dumps(exchange(_read_call(), current_owner())), mimetype="application/json")
 
     @server.before_request
@@ -42,12 +53,16 @@ def add_routes(server: Flask) -> None:
 
     @server.put("/files")
     def upload() -> tuple[Response, int]:
+        from dashboard.store.files import store_file
+
         if (content := _body_within(MAX_FILE_BYTES)) is None:
             return jsonify(error=f"The file is larger than the limit of {MAX_FILE_BYTES >> 20} MB."), 413
         return jsonify(key=store_file(request.args.get("name", "")[-200:], content).key), 200
 
     @server.get("/files/<key>")
     def download(key: str) -> Response:
+        from dashboard.store.files import load_file
+
         try:
             file = load_file(key)
         except InputError as error:
@@ -57,11 +72,15 @@ def add_routes(server: Flask) -> None:
 
     @server.delete("/jobs/<job_id>")
     def abandon(job_id: str) -> Response:
+        from dashboard.jobs import runner
+
         runner.cancel(job_id)
         return Response(status=204)
 
 
-def _read_call() -> Request:
+def _read_call() -> "Request":
+    from dashboard.shell.sync import Request
+
     if not request.is_json or request.content_encoding:
         abort(415, "A call must be uncompressed JSON.")
     if (body := _body_within(MAX_REQUEST_BYTES + _ENVELOPE_BYTES)) is None:

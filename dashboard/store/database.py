@@ -9,13 +9,15 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.core.cache.memory import MemoryStore
 from engine.core.errors import InputError
 from engine.core.folders import data_folder, make_private
 from engine.core.limits import MAX_FILE_BYTES
-from engine.scenario import Scenario
+
+if TYPE_CHECKING:  # The owner's cookie is set before the engine is loaded.
+    from engine.scenario import Scenario
 
 SCHEMA_VERSION = 1
 MAX_OWNER_BYTES = 500 * 2**20
@@ -34,7 +36,7 @@ _SCHEMA = (
         PRIMARY KEY (token, position))""",
 )
 
-_parsed: MemoryStore[Scenario] = MemoryStore(capacity=MAX_FILE_BYTES)
+_parsed: MemoryStore["Scenario"] = MemoryStore(capacity=MAX_FILE_BYTES)
 
 
 class ScenarioFile(NamedTuple):
@@ -44,7 +46,7 @@ class ScenarioFile(NamedTuple):
     content: bytes
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "ScenarioFile":
+    def of(cls, scenario: "Scenario") -> "ScenarioFile":
         content = scenario.to_json().encode()
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"As a scenario file this deal is larger than the limit of {MAX_FILE_BYTES >> 20} MB.")
@@ -87,7 +89,9 @@ def transaction() -> Iterator[sqlite3.Connection]:
             database.execute("COMMIT")
 
 
-def load_scenario(digest: str) -> Scenario:
+def load_scenario(digest: str) -> "Scenario":
+    from engine.scenario import Scenario
+
     if (scenario := _parsed.get(digest)) is None:
         rows = select("SELECT content FROM files WHERE digest = ?", digest)
         if not rows or hashlib.sha256(rows[0][0]).hexdigest() != digest:
