@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from dashboard.cli._mantine import skip_unused_components
 from dashboard.server.settings import LOOPBACK, Settings, is_loopback
+from engine.core import priority
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES
 
@@ -53,6 +54,7 @@ def execute(arguments: Namespace) -> None:
     print(f"TrancheLab is at http://{address}/ (Ctrl+C stops it)", flush=True)
     if host in _EVERY_ADDRESS and not settings.hosts:
         print("Set TRANCHELAB_HOSTS to the name or address that other machines will use for it.", file=sys.stderr)
+    priority.share_the_interpreter()
     threading.Thread(target=_finish_starting, args=(app,), name="start", daemon=True).start()
     server.run()
     os._exit(0)  # An ordinary exit would wait for running kernels. Nothing is left to write.

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
-from engine.core import progress
+from engine.core import priority, progress
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +43,7 @@ class Job:
 
     def _run(self, work: Callable[[Watcher], str]) -> None:
         try:
-            with progress.listen(lambda done: self._watch(Status("running", float(done)))):
+            with priority.job(), progress.listen(lambda done: self._watch(Status("running", float(done)))):
                 result = work(self._watch)
             # An exiting process breaks the kernels' pool under the work, which may then report that as its result.
             self._status = Status("done", 1.0, result=result) if threading.main_thread().is_alive() else Status("lost")
@@ -59,6 +59,7 @@ class Job:
         if self.cancelled:
             raise progress.CancelledError
         self._status = status
+        priority.give_way(priority.job_start())
 
     def status(self) -> Status:
         from engine.kernels.compiling import is_compiling  # numba is slow to import, and a batch may not need it.

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from dashboard.server.settings import LOOPBACK, Settings
+from engine.core import priority
 from engine.core.errors import InputError
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The kernels have their own threads.
@@ -39,4 +40,5 @@ def on_starting(arbiter: Any) -> None:
 def post_worker_init(worker: Any) -> None:
     from dashboard.server.warm_up import start_warm_up  # The master process has no use for the engine.
 
+    priority.share_the_interpreter()
     start_warm_up(worker.wsgi)

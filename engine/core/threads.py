@@ -12,7 +12,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
-from engine.core import progress
+from engine.core import priority, progress
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -29,8 +29,8 @@ def thread_count() -> int:
 
 
 @cache
-def _pool(threads: int, process_id: int) -> ThreadPoolExecutor:
-    # Keyed by process because threads don't survive a fork.
+def _pool(threads: int, process_id: int, for_long_jobs: bool) -> ThreadPoolExecutor:
+    # Keyed by process because threads don't survive a fork. Long jobs have their own, so no short one queues behind them.
     return ThreadPoolExecutor(threads, thread_name_prefix=_THREAD_NAME)
 
 
@@ -45,14 +45,23 @@ def run_threaded(work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iter
             progress.report(index / len(tasks))
             yield work(task)
         return
-    pool, ahead = _pool(threads, os.getpid()), 3 * threads
-    queued: deque[Future[Outcome]] = deque(pool.submit(work, task) for task in tasks[:ahead])
+    start, ahead = priority.job_start(), 3 * threads
+
+    def in_turn(task: Task) -> Outcome:
+        priority.give_way(start)
+        return work(task)
+
+    def submit(task: Task) -> Future[Outcome]:
+        is_long = priority.is_long(start)  # Waiting in the other pool would hold up the very jobs that it waits for.
+        return _pool(threads, os.getpid(), is_long).submit(in_turn if is_long else work, task)
+
+    queued = deque(map(submit, tasks[:ahead]))
     try:
         for index in range(len(tasks)):
             progress.report(index / len(tasks))
             outcome = queued.popleft().result()
             if index + ahead < len(tasks):
-                queued.append(pool.submit(work, tasks[index + ahead]))
+                queued.append(submit(tasks[index + ahead]))
             yield outcome
     finally:
         for future in queued:
