@@ -14,6 +14,7 @@ from dashboard.resources import plotly_script
 from dashboard.server.guards import refusal
 from dashboard.shell.loading import load_pages
 from dashboard.shell.owner import current_owner
+from dashboard.shell.plotly_js import page_script
 from engine.core.errors import InputError
 from engine.core.limits import MAX_FILE_BYTES
 
@@ -49,7 +50,8 @@ def add_routes(server: Flask) -> None:
 
     @server.get("/vendor/plotly.min.js")
     def plotly_js() -> Response:
-        return send_file(plotly_script(), mimetype="text/javascript", max_age=24 * 3600)
+        changed = plotly_script().stat().st_mtime
+        return send_file(io.BytesIO(page_script()), "text/javascript", last_modified=changed, max_age=24 * 3600)
 
     @server.put("/files")
     def upload() -> tuple[Response, int]:

@@ -30,7 +30,7 @@ def thread_count() -> int:
 
 @cache
 def _pool(threads: int, process_id: int, for_long_jobs: bool) -> ThreadPoolExecutor:
-    # Keyed by process because threads don't survive a fork. Long jobs have their own, so no short one queues behind them.
+    # Keyed by process because threads don't survive a fork. Long jobs have their own, out of short ones' way.
     return ThreadPoolExecutor(threads, thread_name_prefix=_THREAD_NAME)
 
 

@@ -1,10 +1,11 @@
-"""What a server imports as it starts."""
+"""What a server imports and serves as it starts."""
 
 import re
 import subprocess
 import sys
 
 from dashboard.cli._mantine import COMPONENTS
+from dashboard.shell.plotly_js import eagerly_compiled
 from tests.servers import ROOT
 
 _OPEN_THE_PAGE = """
@@ -29,3 +30,12 @@ def test_the_html_and_all_its_scripts_are_served_before_the_engine_is_imported()
 def test_the_mantine_components_that_are_imported_are_those_in_use():
     source = "".join(file.read_text("utf-8") for file in (ROOT / "dashboard").rglob("*.py"))
     assert set(re.findall(r"\bdmc\.(\w+)", source)) == set(COMPONENTS)
+
+
+def test_only_the_wrapping_that_is_known_is_changed_in_plotly():
+    script = b'(wrap(this, () => {\n"use strict";var Plotly=(()=>{body})();\n}));'
+    assert (
+        eagerly_compiled(script) == b'(wrap(this, (function () {\n"use strict";var Plotly=(function(){body})();\n})));'
+    )
+    for other in (script + b"more();", script.replace(b"var", b"let")):
+        assert eagerly_compiled(other) == other
