@@ -6,19 +6,23 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 from engine.core.cache.codec import decode, encode
 from engine.core.cache.disk import DiskStore
 from engine.core.cache.keys import fingerprint, source_version
 from engine.core.cache.memory import MemoryStore
 from engine.core.folders import cache_folder
+from engine.core.records import Record
 
-__all__ = ["cached", "fingerprint", "source_version"]
+__all__ = ["cached", "fingerprint", "remembered", "source_version"]
 
 Inputs = ParamSpec("Inputs")
 Value = TypeVar("Value")
 
 DISK_BYTES = 2**30
 MEMORY_BYTES = 256 * 2**20
+_LARGEST_STEP = 2 * 2**20  # In bytes. The steps of a large pool would crowd the results out.
 
 
 @cache
@@ -35,7 +39,7 @@ def cached(function: Callable[Inputs, Value]) -> Callable[Inputs, Value]:
 
     @wraps(function)
     def remembering(*args: Inputs.args, **kwargs: Inputs.kwargs) -> Value:
-        if os.environ.get("TRANCHELAB_CACHE") == "off":
+        if _is_off():
             return function(*args, **kwargs)
         memory, disk = _stores(cache_folder(), os.getpid())
         key = fingerprint(source_version(), function.__module__, function.__qualname__, args, kwargs)
@@ -51,6 +55,40 @@ def cached(function: Callable[Inputs, Value]) -> Callable[Inputs, Value]:
         return value
 
     return remembering
+
+
+def remembered(function: Callable[Inputs, Value]) -> Callable[Inputs, Value]:
+    """Like `cached`, but in memory alone, for a step that is too quick to be worth a write to disk.
+
+    Callers share the result itself, so none may change it.
+    """
+
+    @wraps(function)
+    def remembering(*args: Inputs.args, **kwargs: Inputs.kwargs) -> Value:
+        if _is_off():
+            return function(*args, **kwargs)
+        memory, _ = _stores(cache_folder(), os.getpid())
+        key = fingerprint(function.__module__, function.__qualname__, args, kwargs)
+        if (value := memory.get(key)) is None:
+            value = function(*args, **kwargs)
+            if (size := _size(value)) <= _LARGEST_STEP:
+                memory.set(key, value, size)
+        return value
+
+    return remembering
+
+
+def _is_off() -> bool:
+    return os.environ.get("TRANCHELAB_CACHE") == "off"
+
+
+def _size(value: Any) -> int:
+    """In bytes, roughly."""
+    if isinstance(value, Record):
+        value = list(value.fields().values())
+    if isinstance(value, tuple | list):
+        return 100 + sum(map(_size, value))
+    return 100 + (value.nbytes if isinstance(value, np.ndarray) else 0)
 
 
 def _intact(data: bytes) -> Any:

@@ -36,7 +36,7 @@ def fingerprint(*values: Any) -> str:
         elif hasattr(type(value), "digest"):
             feed(value.digest)
         elif isinstance(value, Record):
-            feed((value.type_name(), value.fields()))
+            feed((value.type_name(), *value.fields().values()))
         elif isinstance(value, BaseModel):
             feed({name: getattr(value, name) for name in type(value).model_fields})
         else:

@@ -54,6 +54,20 @@ def test_a_result_is_computed_once_in_a_private_folder(folder, squares, calls):
     assert stat.S_IMODE(folder.stat().st_mode) == 0o700
 
 
+def test_a_step_is_remembered_in_memory_unless_it_is_large_or_the_cache_is_off(folder, calls, monkeypatch):
+    @cache.remembered
+    def step(count):
+        calls.append(count)
+        return [Squares(label="squares", values=np.arange(count) ** 2.0)]
+
+    for count in (3, 4, 3, 10**6, 10**6):
+        assert len(step(count)[0].values) == count
+    monkeypatch.setenv("TRANCHELAB_CACHE", "off")
+    step(3)
+    assert calls == [3, 4, 10**6, 10**6, 3]
+    assert not folder.exists()
+
+
 @pytest.mark.parametrize("pattern", ["cache.db*", "*.val"])
 def test_damage_costs_only_time(folder, squares, calls, pattern):
     squares(50_000)
