@@ -37,12 +37,14 @@ from dashboard.pages.cashflows._run import at_year, first_failure, ranked_notes
 from dashboard.pages.cashflows._shared import deal_with_terms, on_screen
 from dashboard.pages.cashflows._terms import template_offer
 from engine.analyses.cashflow.cashflows import CashFlowsResult, NoteFlows, cashflows
+from engine.core.cache import remembered
 from engine.scenario import Scenario
 from engine.scenario.cashflows import MAX_PRICE
 
 _DATE, _BARS, _MARGIN = "payments.period", "payments.bars", "payments.margin"
 _LOWEST_MARGIN, _HIGHEST_MARGIN = -0.1, 1
 _PRICE = replace(PERCENT, decimals=2)
+_cashflows = remembered(cashflows)  # The controls, the view and the next edit all ask for the same run.
 
 
 def _date(context: Context, result: CashFlowsResult) -> Binding:
@@ -64,7 +66,7 @@ def _measure(context: Context) -> Binding:
 
 def controls(context: Context) -> Sequence[Control]:
     shown, focus = on_screen(context), chosen_tranche(context)
-    result = cashflows(shown.scenario)
+    result = _cashflows(shown.scenario, discount_margin=_margin(context).value)
     dates = {period: f"{period}: {at_year(year)}" for period, year in enumerate(result.years, 1)}
     date = _date(context, result)
 
@@ -96,7 +98,7 @@ def controls(context: Context) -> Sequence[Control]:
 def view(context: Context) -> View:
     deal, warning, notes = deal_with_terms(context)
     focus, margin = chosen_tranche(context), _margin(context).value
-    result, money = cashflows(deal, discount_margin=margin), money_of(deal)
+    result, money = _cashflows(deal, discount_margin=margin), money_of(deal)
     period, ranked = int(_date(context, result).value) - 1, ranked_notes(deal, result)
     shares = Amounts(PERCENT, 1 / result.pool.notional, "Of the starting pool")
     amounts = Amounts(money.unit, 1, "Amount") if money.real else shares

@@ -144,9 +144,8 @@ def _notes(
 ) -> tuple[NoteFlows, ...]:
     payments, periods, frequency = payments_of(history), len(history.deal), waterfall.frequency
     years, base_rate = np.arange(1, periods + 1) / frequency, waterfall.base_rate[:periods]
-    yields = margin_over(0 * base_rate, payments, waterfall.cost, frequency)
-    is_flat = (base_rate == base_rate[0]).all()
-    margins = yields - base_rate[0] if is_flat else margin_over(base_rate, payments, waterfall.cost, frequency)
+    bases = np.outer(base_rate, np.repeat([0, 1], len(waterfall.cost)))  # Yields and margins, in one search.
+    yields, margins = np.split(margin_over(bases, np.tile(payments, 2), np.tile(waterfall.cost, 2), frequency), 2)
     rates = waterfall.rates[:periods] if margin is None else base_rate[:, None] + margin
     prices = present_value(payments, rates, frequency) / waterfall.par
 

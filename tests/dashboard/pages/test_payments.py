@@ -149,6 +149,19 @@ def test_the_grid_gives_the_yield_margin_or_loss_of_the_tranche_in_focus():
     assert (losses["0%"][0], losses["60%"][0]) == (0, 1)
 
 
+@pytest.mark.parametrize(("measure", "field"), [("yield", "annual_yield"), ("margin", "discount_margin")])
+def test_each_cell_of_the_grid_is_its_own_run_whatever_was_drawn_before(measure, field):
+    terms = {"cashflows.base_rate": (0.05,) * 8 + (0.04,) * 12 + (0.01,), "cashflows.call": 3}
+    for moved in ({}, {"cashflows.cdr": (0.07,), "cashflows.cpr": (0.33,)}, {"cashflows.recovery": 0.2}):
+        scenario = preset("clo-cashflow").with_values(terms | moved)
+        grid, ends = table(shown("payments", scenario, tranche=1, grid=measure), "by CDR and CPR"), set()
+        for cdr, column in ((0, 0), (0.06, 2), (0.15, 4), (0.6, 1)):
+            run = cashflows(scenario.with_values({"cashflows.cdr": (cdr,), "cashflows.cpr": (column / 10,)}))
+            ends.add(len(run.years))
+            assert grid[PERCENT.entry(cdr)][column] == pytest.approx(getattr(run.tranches[1], field), abs=1e-11)
+        assert len(ends) > 1
+
+
 def test_coverage_tests_against_their_triggers():
     view = shown("coverage")
     view.says(0.1, 1, 950 / 800, 1.2, CURE)
