@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats, Ints
+from engine.core.cache import remembered
 from engine.core.records import Record
 from engine.factors.copula import factor_score, factor_value, pd_given_factor, thresholds
 from engine.factors.sectors import resolved_omega
@@ -32,6 +33,11 @@ _PD_SCORE_SPAN = 3.0
 _STANDARD_DEVIATIONS_SPAN = 5.5
 _MIXING_SPAN = 3.5
 _FAR_TAIL_SPAN = 0.5  # In the logarithm of the factor.
+
+# An even grid in place of panels.
+_ROUND_VALUES = 10  # Its nodes are multiples of one over this.
+_STEPS_TO_A_PANEL = 4.2
+_MORE_NODES = 1.2
 
 
 def normal_grid(step: float, reach: float) -> Floats:
@@ -90,7 +96,11 @@ class Quadrature:
     @cached_property
     def sector_rules(self) -> list[tuple[Floats, Floats]]:
         """Each sector's nodes and their widths; none if the economy is the only factor."""
-        return [_sector_rule(names, self.omega, *self._degrees) for names in self._sectors if self.omega < 1]
+        if self.omega == 1:
+            return []
+        # Rounded down to a ladder, so that most moves of ω keep the nodes, and all that was worked out at them.
+        own_variance = 2 ** (np.floor(2 * np.log2(1 - self.omega)) / 2)
+        return _sector_rules(self._sectors, own_variance, *self._degrees)
 
 
 def rows_by_factor(pool: Exposures) -> list[Ints]:
@@ -117,25 +127,46 @@ def _economy_rule(
         information += own_information / (1 + own_information * blur)
         pd_change = np.maximum(pd_change, own_change)
     jumps = np.concatenate([factor_score(names.threshold[names.rho == 1], factor_df) for names in seen_by_economy])
-    nodes, widths = _panels(scores, information, pd_change, np.diff(scores) / _FACTOR_SPAN, jumps)
+    needed = _panels_needed(scores, information, pd_change, np.diff(scores) / _FACTOR_SPAN)
+    nodes, widths = _panels(scores, needed, jumps)
+    if omega < 1 and factor_df is None and (even := _even_nodes(scores, needed, len(nodes))) is not None:
+        return even, normal_weights(even)
     return factor_value(nodes, factor_df), normal_weights(nodes, widths)
 
 
+def _even_nodes(probes: Floats, needed: Floats, panel_nodes: int) -> Floats | None:
+    """An even grid that is as fine everywhere as the narrowest panel, unless it takes many more nodes than panels do.
+
+    Sector factors blur the loss enough for one. It falls on round numbers, so a profile over M can share its work.
+    """
+    stride = int(_ROUND_VALUES / (_STEPS_TO_A_PANEL * (needed / np.diff(probes)).max()))
+    steps = int(probes[-1] * _ROUND_VALUES / stride) if stride else panel_nodes
+    return stride * np.arange(-steps, steps + 1) / _ROUND_VALUES if 2 * steps <= _MORE_NODES * panel_nodes else None
+
+
+@remembered
+def _sector_rules(
+    sectors: Sequence[Names], own_variance: float, factor_df: float | None, idiosyncratic_df: float | None
+) -> list[tuple[Floats, Floats]]:
+    return [_sector_rule(names, own_variance, factor_df, idiosyncratic_df) for names in sectors]
+
+
 def _sector_rule(
-    names: Names, omega: float, factor_df: float | None, idiosyncratic_df: float | None
+    names: Names, own_variance: float, factor_df: float | None, idiosyncratic_df: float | None
 ) -> tuple[Floats, Floats]:
-    """Values of a sector's factor and the widths they stand for, fine enough to be mixed given any M."""
+    """Values of a sector's factor and the widths they stand for, fine enough for its `own_variance` given any M."""
     reach = 9.0 if factor_df is None else 25.0  # In standard deviations.
     sample = names.sample()
     values = normal_grid(0.25, reach)
     if factor_df is not None:
         values = np.concatenate([-reach * np.geomspace(1000, 1, 700), values, reach * np.geomspace(1, 1000, 30)])
     values = np.union1d(values, _steep_probes(sample).clip(values[0], values[-1]))
-    least = np.diff(values) / (_MIXING_SPAN * np.sqrt(1 - omega))
+    least = np.diff(values) / (_MIXING_SPAN * np.sqrt(own_variance))
     # Heavy tails go far beyond the reach. There the nearest node will do, so only the names' fate needs resolving.
     middle = np.abs(values[1:] + values[:-1]) / 2
     least = np.where(middle < reach, least, np.diff(values) / np.maximum(middle, reach) / _FAR_TAIL_SPAN)
-    return _panels(values, *_changes(sample, values, idiosyncratic_df), least, names.threshold[names.rho == 1])
+    needed = _panels_needed(values, *_changes(sample, values, idiosyncratic_df), least)
+    return _panels(values, needed, names.threshold[names.rho == 1])
 
 
 def _steep_probes(names: Names) -> Floats:
@@ -153,13 +184,16 @@ def _changes(names: Names, values: Floats, idiosyncratic_df: float | None) -> tu
     return information, np.abs(np.diff(ndtri(np.clip(pd, 1e-12, 1 - 1e-12)), axis=0)).max(axis=1, initial=0)
 
 
-def _panels(
-    probes: Floats, information: Floats, pd_change: Floats, least: Floats, jumps: Floats
-) -> tuple[Floats, Floats]:
-    """Nodes and widths. Names with a correlation of 1 default all at once, at `jumps`, so panels end there."""
+def _panels_needed(probes: Floats, information: Floats, pd_change: Floats, least: Floats) -> Floats:
+    """From each probe to the next."""
     needed = np.maximum(np.sqrt(information) / _STANDARD_DEVIATIONS_SPAN, pd_change / _PD_SCORE_SPAN)
     needed[np.abs(probes[1:] + probes[:-1]) > 2 * _RARE_SCORE] *= _RARE_EFFORT
-    length = np.concatenate([[0], np.cumsum(np.hypot(needed, least))])
+    return np.hypot(needed, least)
+
+
+def _panels(probes: Floats, needed: Floats, jumps: Floats) -> tuple[Floats, Floats]:
+    """Nodes and widths. Names with a correlation of 1 default all at once, at `jumps`, so panels end there."""
+    length = np.concatenate([[0], np.cumsum(needed)])
     edges = np.interp(np.linspace(0, length[-1], min(int(length[-1]) + 2, _MOST_PANELS)), length, probes)
     edges = np.union1d(edges, jumps[np.abs(jumps) < probes[-1]])
     half = np.diff(edges)[:, None] / 2

@@ -46,6 +46,15 @@ class LossTable(Record):
             any_loss=np.concatenate([np.empty(0), *(table.any_loss for table in tables)]),
         )
 
+    def take(self, lines: Ints) -> "LossTable":
+        return LossTable(
+            lattice=self.lattice,
+            starts=self.starts[lines],
+            offsets=np.append(0, np.cumsum(np.diff(self.offsets)[lines])),
+            values=np.concatenate([np.empty(0), *(self.window(line)[1] for line in lines)]),
+            any_loss=self.any_loss[lines],
+        )
+
     def window(self, line: int) -> tuple[int, Floats]:
         """One distribution's first lattice point and its probabilities from there."""
         return int(self.starts[line]), self.values[self.offsets[line] : self.offsets[line + 1]]

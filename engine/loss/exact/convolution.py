@@ -1,12 +1,15 @@
 """Convolving the names' losses on a lattice given the factors, and integrating the factors out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from engine.collateral.exposures import Exposures
 from engine.core import progress
 from engine.core.arrays import Floats, Ints
+from engine.core.cache import fingerprint, remembered
+from engine.core.records import Record
 from engine.core.threads import chunks, run_threaded
 from engine.factors.copula import pd_given_factor, thresholds
 from engine.factors.quadrature import Names, Quadrature, rows_by_factor
@@ -31,13 +34,18 @@ def _visible(placed: LatticeRows) -> Floats:
     return np.where(np.repeat(placed.is_stepped, lengths), 2 * np.minimum(whole, 1) / steps, seen) * placed.count
 
 
-class _Sector:
+class _Sector(Record):
     """Obligors that are independent given one factor."""
 
-    def __init__(self, exposures: Exposures, lattice: Lattice, threshold: Floats, rows: Ints, cap: int | None) -> None:
-        self._lattice, self._df, self._cap = lattice, exposures.idiosyncratic_df, cap
-        self.placed = placed = place_on_lattice(exposures, lattice, rows)
-        self.names = Names(threshold=threshold[placed.rows], rho=exposures.rho[placed.rows], count=_visible(placed))
+    lattice: Lattice
+    cap: int | None
+    placed: LatticeRows
+    names: Names
+    df: float | None
+
+    @cached_property
+    def digest(self) -> str:
+        return fingerprint(*self.fields().values())
 
     def given(self, *factor_sets: Floats) -> Iterator[LossTable]:
         """Distributions for each set of factor values in turn; no table straddles two sets."""
@@ -48,9 +56,27 @@ class _Sector:
         )
 
     def _table(self, factors: Floats) -> LossTable:
-        pd = pd_given_factor(self.names.threshold, self.names.rho, factors, self._df)
-        starts, offsets, values, any_loss = self.placed.windows(pd, cap=self._cap)
-        return LossTable(lattice=self._lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
+        pd = pd_given_factor(self.names.threshold, self.names.rho, factors, self.df)
+        starts, offsets, values, any_loss = self.placed.windows(pd, cap=self.cap)
+        return LossTable(lattice=self.lattice, starts=starts, offsets=offsets, values=values, any_loss=any_loss)
+
+
+# Neither of these steps reads ω, so a move of it finds them done.
+@remembered
+def _sectors(
+    pool: Exposures, members: Sequence[Ints], threshold: Floats, lattice: Lattice, cap: int | None
+) -> list[_Sector]:
+    def sector(rows: Ints) -> _Sector:
+        placed = place_on_lattice(pool, lattice, rows)
+        names = Names(threshold=threshold[placed.rows], rho=pool.rho[placed.rows], count=_visible(placed))
+        return _Sector(lattice=lattice, cap=cap, placed=placed, names=names, df=pool.idiosyncratic_df)
+
+    return [sector(rows) for rows in members]
+
+
+@remembered
+def _given_own_factor(sector: _Sector, values: Floats) -> LossTable:
+    return LossTable.joined(sector.lattice, list(sector.given(values)))
 
 
 class Convolution:
@@ -60,8 +86,8 @@ class Convolution:
         self, exposures: Exposures, lattice: Lattice, cap: int | None = None, quadrature: Quadrature | None = None
     ) -> None:
         self.lattice, self._cap = lattice, cap
-        threshold = thresholds(exposures)
-        self._sectors = [_Sector(exposures, lattice, threshold, rows, cap) for rows in rows_by_factor(exposures)]
+        members, threshold = rows_by_factor(exposures), thresholds(exposures)
+        self._sectors = _sectors(exposures.replace(omega=1.0), members, threshold, lattice, cap)
         self.placed_rows = [sector.placed for sector in self._sectors]
         self.quadrature = quadrature or Quadrature(exposures, [sector.names for sector in self._sectors])
 
@@ -70,16 +96,22 @@ class Convolution:
         nodes, weights = self.quadrature.economy, self.quadrature.weights
         reach = sum(placed.reach for placed in self.placed_rows) if self._cap is None else self._cap
         probabilities, any_loss, done, kept = np.zeros(reach + 1), 0.0, 0, []
-        for table in self._given_economy(nodes, factors):
+        # A factor value that is also a node is convolved only once.
+        is_shared, others = np.isin(nodes, factors), np.setdiff1d(factors, nodes)
+        for table in self._given_economy(nodes, others):
             if done < len(nodes):
                 share = weights[done : done + len(table.starts)]
                 add_weighted(table.starts, table.offsets, table.values, share, probabilities)
                 any_loss += float(share @ table.any_loss)
+                if len(shared := np.flatnonzero(is_shared[done : done + len(share)])):
+                    kept.append(table.take(shared))
                 done += len(share)
             else:
                 kept.append(table)
         overall = LossTable.from_dense(self.lattice, probabilities[None, :], np.array([any_loss]))
-        return overall, LossTable.joined(self.lattice, kept)
+        values = np.concatenate([nodes[is_shared], others])
+        order = np.argsort(values)
+        return overall, LossTable.joined(self.lattice, kept).take(order[np.searchsorted(values[order], factors)])
 
     def _given_economy(self, nodes: Floats, factors: Floats) -> Iterator[LossTable]:
         if self.quadrature.omega == 1:
@@ -92,7 +124,7 @@ class Convolution:
 
         def mixed(sector: _Sector) -> tuple[Floats, Floats]:
             values, widths = rules[sector]
-            table = LossTable.joined(self.lattice, list(sector.given(values)))
+            table = _given_own_factor(sector, values)
             return mix_over_sector_factor(table, values, widths, economy, self.quadrature.omega)
 
         with progress.stage(0, 0.7):

@@ -11,7 +11,7 @@ import numpy as np
 from engine.collateral.bullets import as_bullets
 from engine.collateral.exposures import Exposures
 from engine.core.arrays import Floats
-from engine.core.cache import cached
+from engine.core.cache import cached, remembered
 from engine.factors.sectors import resolved_omega
 from engine.loss.distribution import ListedLosses, LossDistribution
 from engine.loss.exact.convolution import Convolution
@@ -22,6 +22,7 @@ from engine.loss.rounding import rounding_of
 from engine.loss.weighted import WeightedLosses
 
 _NO_FACTORS = np.empty(0)
+_rounding_of = remembered(rounding_of)  # It doesn't read ω.
 
 
 def loss_distribution(exposures: Exposures, factors: Floats = _NO_FACTORS) -> LossDistribution:
@@ -46,7 +47,7 @@ def _loss_distribution(exposures: Exposures, factors: Floats) -> LossDistributio
     lattice = _lattice(exposures)
     convolution = Convolution(exposures, lattice)
     overall, given = convolution.tables(factors)
-    rounding = rounding_of(exposures, convolution.placed_rows, lattice)
+    rounding = _rounding_of(exposures.replace(omega=1.0), convolution.placed_rows, lattice)
     losses = LossDistribution(overall=overall, factors=factors, given=given, rounding=rounding)
     if rounding and exposures.obligor is None:
         with suppress(TooManyOutcomesError):

@@ -7,7 +7,8 @@ import pytest
 from scipy.stats import binom, norm
 
 from engine.collateral.exposures import exposures_of
-from engine.loss.exact.single_period import loss_distribution
+from engine.core.cache import fingerprint
+from engine.loss.exact.single_period import economy_nodes, loss_distribution
 from engine.scenario import Asset, Pool, Scenario
 from tests.references import FACTOR, WEIGHT, binomial_tranche, pd_given, sector_losses, tranche_figures
 
@@ -111,3 +112,38 @@ def test_the_number_of_threads_changes_nothing(monkeypatch):
         monkeypatch.setenv("TRANCHELAB_THREADS", threads)
         results.append(distribution(assets, omega=0.4).probabilities)
     assert np.array_equal(*results)
+
+
+def unequal_sectors(rho=0.3, names=80, sectors=8):
+    random = np.random.default_rng(4)
+    sizes, pd = random.uniform(1, 3, names), random.uniform(0, 0.2, names)
+    assets = named(sizes, pd, np.full(names, rho), random.integers(0, sectors, names))
+    return exposures_of(Scenario(pool=Pool(assets=assets, omega=0.5)))
+
+
+@pytest.mark.parametrize("copula", [{}, {"factor_df": 4.0}, {"idiosyncratic_df": 4.0}])
+def test_what_earlier_moves_left_in_the_cache_changes_nothing(monkeypatch, copula):
+    pool, factors = unequal_sectors().replace(**copula), np.array([-2.4, 0.05])
+    moves = [pool, pool.replace(omega=0.55), pool.replace(omega=0.56), pool.replace(omega=0.56, rho=pool.rho + 0.01)]
+    moves += [pool.replace(omega=0.9), pool.replace(omega=1.0), pool.replace(sector=pool.sector[::-1].copy())]
+    in_turn = [fingerprint(loss_distribution(moved, factors)) for moved in moves]
+    monkeypatch.setenv("TRANCHELAB_CACHE", "off")
+    assert in_turn == [fingerprint(loss_distribution(moved, factors)) for moved in moves]
+
+
+def test_factor_values_that_are_nodes_too_keep_their_lines():
+    pool, levels = unequal_sectors(), np.linspace(0, 0.5, 11)
+    factors = np.array([1.2, -2.33, 0, -2.4, 1.2, 0.07, -1.2])
+    assert 0 < np.isin(factors, economy_nodes(pool)[0]).sum() < len(factors)
+    shared, apart = (loss_distribution(pool, values) for values in (factors, factors + 1e-12))
+    assert shared.given.exceedance(levels) == pytest.approx(apart.given.exceedance(levels), abs=1e-11)
+    assert np.array_equal(shared.probabilities, apart.probabilities)
+
+
+@pytest.mark.parametrize(("rho", "omega"), [(0.3, 0.2), (0.3, 0.5), (0.3, 0.95), (0.8, 0.6), (1, 0.5)])
+def test_the_economys_even_grid_agrees_with_a_much_finer_one(rho, omega):
+    pool, levels, fine = unequal_sectors(rho).replace(omega=omega), np.linspace(0, 0.9, 31), np.arange(-140, 141) / 16
+    assert np.ptp(np.diff(economy_nodes(pool)[0])) < 1e-12
+    losses, weights = loss_distribution(pool, fine), norm.pdf(fine) / 16
+    expected = weights @ losses.given.exceedance(levels)
+    assert losses.overall.exceedance(levels)[0] == pytest.approx(expected, rel=1e-7, abs=1e-14)
