@@ -1,6 +1,6 @@
 """What the user waits for, in Chromium against a real server with the result cache on.
 
-A move is one arrow key on a slider of /tranching, timed in the page from the key to the paint after the charts are
+A move is one arrow key on a slider, timed in the page from the key to the paint after the charts are
 drawn. The slider goes up through new values (uncached) and back down through the same ones (cached); figures are
 medians. Start-up is timed from launching the process to the first chart, with the browser already open.
 """
@@ -10,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.harness import Figure, seconds
-from engine.scenario import preset
+from engine.scenario import Asset, Pool, Scenario, preset
 from tests.browser.driver import Lab, launch_chromium
 from tests.servers import serve
 
@@ -36,12 +38,36 @@ def _moves(lab: Lab, key: str) -> float:
     return statistics.median(lab.settle().page.evaluate(_TIME_A_MOVE, key) for _ in range(MOVES))
 
 
-def _slider(lab: Lab, deal: str, slider: str) -> Figure:
-    title = preset(deal).name
-    lab.open("/tranching", preset=title).page.get_by_role("slider", name=slider).focus()
+def _slider(lab: Lab, title: str, slider: str, target: float = 1.5) -> Figure:
+    lab.page.get_by_role("slider", name=slider).first.focus()
     uncached, cached = _moves(lab, "ArrowRight"), _moves(lab, "ArrowLeft")
     detail = f"{uncached:.0f} ms against {cached:.0f} ms"
-    return Figure(f"Slider to repaint, uncached against cached: {title}", uncached / cached, "×", None, 1.5, detail)
+    return Figure(f"Slider to repaint, uncached against cached: {title}", uncached / cached, "×", None, target, detail)
+
+
+def _unequal_names() -> Scenario:
+    """The CLO's classes on 1,000 names with lognormal sizes, in 30 sectors."""
+    random = np.random.default_rng(1000)
+    terms = np.column_stack([random.lognormal(0, 1, 1000), random.uniform([0.02, 0.3], [0.3, 0.7], (1000, 2))])
+    assets = [
+        Asset(notional=notional, pd=pd, lgd=lgd, rho=0.3, sector=f"Sector {row % 30}")
+        for row, (notional, pd, lgd) in enumerate(terms.tolist())
+    ]
+    return Scenario(pool=Pool(assets=assets, omega=0.5), tranches=preset("clo").tranches)
+
+
+def _sliders(lab: Lab, folder: str) -> list[Figure]:
+    figures, between_sectors = [], "Correlation between sectors"
+    for deal in ("sample", "cycle", "two-sectors", "clo"):
+        title, slider = preset(deal).name, between_sectors if deal == "clo" else "Asset correlation"
+        figures.append(_slider(lab.open("/tranching", preset=title), title, slider))
+    file = Path(folder, "unequal.json")
+    file.write_text(_unequal_names().to_json(), encoding="utf-8")
+    lab.open("/deals").upload("deals.upload", file).open("/tranching")
+    figures.append(_slider(lab, "1,000 unequal names in 30 sectors", between_sectors, target=2.5))
+    lab.open("/cashflows?tab=payments", preset=preset("clo-cashflow").name)
+    # The grid by CDR and CPR outlasts a move of the first of these, but not of the second.
+    return figures + [_slider(lab, f"Payments, {slider}", slider) for slider in ("Default rate CDR", "Recovery")]
 
 
 def _first_chart(browser: Browser, folder: str) -> float:
@@ -66,9 +92,7 @@ def measure() -> list[Figure]:
         first = _first_chart(browser, folder)
         later = min(_first_chart(browser, folder) for _ in range(3))
         with serve(TRANCHELAB_CACHE="on", TRANCHELAB_CACHE_DIR=folder) as server:
-            lab = Lab(browser, server.url)
-            figures = [_slider(lab, deal, "Asset correlation") for deal in ("sample", "cycle", "two-sectors")]
-            figures.append(_slider(lab, "clo", "Correlation between sectors"))
+            figures = _sliders(Lab(browser, server.url), folder)
     bare = seconds(lambda: subprocess.run([sys.executable, "-c", "import numba, scipy.special"], check=True))
     command = seconds(_run_command)
     return [
