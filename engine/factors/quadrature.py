@@ -3,6 +3,7 @@
 An even `normal_grid` serves a smooth f. For a pool's loss, `Quadrature` lays out Gauss–Legendre panels so that the
 conditional distribution changes by about the same amount within each. The change is measured by the Fisher information
 of the names' defaults, which bounds that of any tranche. So nodes crowd only where a pool needs them.
+With sector factors the economy gets an even grid instead, wherever that is about as short.
 """
 
 from collections.abc import Sequence

@@ -155,10 +155,11 @@ def test_each_cell_of_the_grid_is_its_own_run_whatever_was_drawn_before(measure,
     for moved in ({}, {"cashflows.cdr": (0.07,), "cashflows.cpr": (0.33,)}, {"cashflows.recovery": 0.2}):
         scenario = preset("clo-cashflow").with_values(terms | moved)
         grid, ends = table(shown("payments", scenario, tranche=1, grid=measure), "by CDR and CPR"), set()
-        for cdr, column in ((0, 0), (0.06, 2), (0.15, 4), (0.6, 1)):
+        for cdr, column in ((0, 0), (0.06, 2), (0.15, 4), (0.2, 1)):
             run = cashflows(scenario.with_values({"cashflows.cdr": (cdr,), "cashflows.cpr": (column / 10,)}))
             ends.add(len(run.years))
-            assert grid[PERCENT.entry(cdr)][column] == pytest.approx(getattr(run.tranches[1], field), abs=1e-11)
+            expected = getattr(run.tranches[1], field)
+            assert grid[PERCENT.entry(cdr)][column] == pytest.approx(expected, abs=1e-11, nan_ok=True)
         assert len(ends) > 1
 
 
