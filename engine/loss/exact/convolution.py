@@ -97,7 +97,8 @@ class Convolution:
         reach = sum(placed.reach for placed in self.placed_rows) if self._cap is None else self._cap
         probabilities, any_loss, done, kept = np.zeros(reach + 1), 0.0, 0, []
         # A factor value that is also a node is convolved only once.
-        is_shared, others = np.isin(nodes, factors), np.setdiff1d(factors, nodes)
+        is_shared = np.isin(nodes, factors)
+        others = np.setdiff1d(factors, nodes) if is_shared.any() else factors
         for table in self._given_economy(nodes, others):
             if done < len(nodes):
                 share = weights[done : done + len(table.starts)]
@@ -109,9 +110,12 @@ class Convolution:
             else:
                 kept.append(table)
         overall = LossTable.from_dense(self.lattice, probabilities[None, :], np.array([any_loss]))
+        given = LossTable.joined(self.lattice, kept)
+        if not is_shared.any():
+            return overall, given
         values = np.concatenate([nodes[is_shared], others])
         order = np.argsort(values)
-        return overall, LossTable.joined(self.lattice, kept).take(order[np.searchsorted(values[order], factors)])
+        return overall, given.take(order[np.searchsorted(values[order], factors)])
 
     def _given_economy(self, nodes: Floats, factors: Floats) -> Iterator[LossTable]:
         if self.quadrature.omega == 1:
