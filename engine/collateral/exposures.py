@@ -141,6 +141,10 @@ class Exposures(Record):
         """Each row as an obligor of its own that is at risk in full up to the horizon."""
         return self.replace(schedule=None, obligor=None)
 
+    def without_omega(self) -> Self:
+        """For the cache key of a step that doesn't read ω."""
+        return self if self.omega == 1 else self.replace(omega=1.0)
+
     def with_pd(self, pd: Floats) -> Self:
         """The same obligors over a single period with these PDs."""
         return self.replace(cumulative_pd=np.asarray(pd, dtype=float)[:, None])

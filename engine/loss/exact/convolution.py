@@ -87,7 +87,7 @@ class Convolution:
     ) -> None:
         self.lattice, self._cap = lattice, cap
         members, threshold = rows_by_factor(exposures), thresholds(exposures)
-        self._sectors = _sectors(exposures.replace(omega=1.0), members, threshold, lattice, cap)
+        self._sectors = _sectors(exposures.without_omega(), members, threshold, lattice, cap)
         self.placed_rows = [sector.placed for sector in self._sectors]
         self.quadrature = quadrature or Quadrature(exposures, [sector.names for sector in self._sectors])
 

@@ -22,7 +22,7 @@ from engine.loss.rounding import rounding_of
 from engine.loss.weighted import WeightedLosses
 
 _NO_FACTORS = np.empty(0)
-_rounding_of = remembered(rounding_of)  # It doesn't read ω.
+_rounding_of = remembered(rounding_of)
 
 
 def loss_distribution(exposures: Exposures, factors: Floats = _NO_FACTORS) -> LossDistribution:
@@ -47,7 +47,7 @@ def _loss_distribution(exposures: Exposures, factors: Floats) -> LossDistributio
     lattice = _lattice(exposures)
     convolution = Convolution(exposures, lattice)
     overall, given = convolution.tables(factors)
-    rounding = _rounding_of(exposures.replace(omega=1.0), convolution.placed_rows, lattice)
+    rounding = _rounding_of(exposures.without_omega(), convolution.placed_rows, lattice)
     losses = LossDistribution(overall=overall, factors=factors, given=given, rounding=rounding)
     if rounding and exposures.obligor is None:
         with suppress(TooManyOutcomesError):
