@@ -1,11 +1,15 @@
-"""The 200-name CLO in the credit cycle, with the result cache off: its measures, its downgrades and its hazard profile.
+"""The 200-name CLO in the credit cycle, from an empty result cache: its measures, its downgrades and its hazard profile.
 
 Tranche measures include the EL profiles. Downgrades are those of all six tranches in every year, with today's ratings,
 at the lowest precision whose largest standard error is 0.005 or less. The hazard profile is the mezzanine's, as its tab
 first draws it; its spread is the widest gap between six seeds, over every year and economy.
 """
 
+import os
+import tempfile
+from collections.abc import Callable
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
@@ -17,13 +21,24 @@ from engine.scenario import Scenario
 _ERROR = 0.005
 
 
+def _from_empty(work: Callable[[], object], repeats: int = 5) -> float:
+    """With the cache off, the steps that an analysis shares between its parts would each be done again."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, TRANCHELAB_CACHE="on"):
+
+        def afresh() -> None:
+            os.environ["TRANCHELAB_CACHE_DIR"] = tempfile.mkdtemp(dir=folder)
+            work()
+
+        return seconds(afresh, repeats)
+
+
 def _downgrades(deal: Scenario) -> Figure:
     for precision in ("quick", "standard", "high"):
         work = partial(rerated, deal, precision, profiles=False)
         if (error := max(tranche.fall_probability_error.max() for tranche in work())) <= _ERROR:
             break
     detail = f"error {error:.4f} at {precision} precision"
-    return Figure("Downgrade probabilities to 0.005", seconds(work, 3), "s", at_most=2, detail=detail)
+    return Figure("Downgrade probabilities to 0.005", _from_empty(work, 3), "s", at_most=2, detail=detail)
 
 
 def measure() -> list[Figure]:
@@ -36,8 +51,8 @@ def measure() -> list[Figure]:
 
     spread = 100 * float(np.ptp([profile(seed) for seed in range(6)], axis=0).max())
     return [
-        Figure("Tranche measures in the cycle", seconds(partial(tranches, deal)), "s", at_most=0.3),
+        Figure("Tranche measures in the cycle", _from_empty(partial(tranches, deal)), "s", at_most=0.3),
         _downgrades(deal),
-        Figure("A mezzanine's hazard profile", seconds(profile), "s", at_most=1),
+        Figure("A mezzanine's hazard profile", _from_empty(profile), "s", at_most=1),
         Figure("Its spread between seeds", spread, "points", at_most=0.5),
     ]

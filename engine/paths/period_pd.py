@@ -50,4 +50,5 @@ class CyclePeriodPds:
         self._rho, self._sector = pool.rho.copy(), pool.sector * (pool.omega < 1)
 
     def given(self, economy: Floats, sectors: Floats) -> Floats:
-        return within_years(cumulative_pd_by_path(self._threshold, self._rho, self._sector, sectors), self._frequency)
+        yearly = cumulative_pd_by_path(self._threshold, self._rho, self._sector, sectors)
+        return within_years(yearly, self._frequency) if self._frequency > 1 else yearly

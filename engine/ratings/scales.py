@@ -93,7 +93,7 @@ class RatingScale(Record):
     def notches(self, values: Floats, measure: Measure, horizon: int) -> Ints:
         """Of the `implied` ratings of many values, with none below Ca."""
         awarded = [notch for notch in self.awarded if notch < DEFAULTED_NOTCH]
-        limits = [self.limit(self.symbols[notch], measure, horizon) * _AT_LIMIT for notch in awarded]
+        limits = self.cumulative_pd[awarded, horizon - 1] * by_measure(measure, 1.0, IDEALISED_LGD) * _AT_LIMIT
         return np.array([*awarded, DEFAULTED_NOTCH])[np.searchsorted(np.maximum.accumulate(limits), values)]
 
 

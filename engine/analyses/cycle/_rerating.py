@@ -30,7 +30,7 @@ from engine.scenario import Scenario
 
 DOWNGRADE_FACTORS = np.arange(-16, 9) / 4
 
-_PROFILE_SHARE = 1 / 32
+_PROFILE_SHARE = 1 / 64
 _MEDIAN_PATHS = 512
 
 

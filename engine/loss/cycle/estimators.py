@@ -50,7 +50,7 @@ class Outcomes(NamedTuple):
 
     path: Ints
     loss: Floats
-    chance: Floats | float
+    chance: Floats
 
 
 class PoolEstimator(Estimator, Protocol):
@@ -139,7 +139,8 @@ class Simulated:
         # choices, so that a shock keeps the draws.
         names, large_rows = int(pool.count[~large].sum()), int(large.sum())
         crowded = pool.names > 2000
-        self.trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
+        trials = (4 if large_rows else 8) if crowded else 16 if large_rows or sector_count(run) > 4 else 64
+        self.trials = min(trials, run.most_trials)
         dates = run.years * (pool.schedule.frequency if pool.schedule and large_rows else 1)
         pools = len(run.graph.nodes) if run.graph else 0
         a_trial = names * (2.0 if run.lgd else 1.2) + dates * (large_rows * (300 if run.lgd else 120) + 6 + 20 * pools)
@@ -155,7 +156,7 @@ class Simulated:
 
     def outcomes(self, paths: Paths) -> Outcomes:
         path = np.repeat(np.arange(len(paths.keys)), self.trials)
-        return Outcomes(path, self.losses(paths).sum(axis=1).ravel(), 1 / self.trials)
+        return Outcomes(path, self.losses(paths).sum(axis=1).ravel(), np.full(len(path), 1 / self.trials))
 
 
 class BySimulation(Simulated):

@@ -18,8 +18,9 @@ from engine.core.records import Record
 from engine.factors.cycle_law import factor_law, given_economy
 from engine.factors.cycle_paths import REPLICATES, Paths, PathSampler
 from engine.factors.sampler import NO_TILT
+from engine.kernels.binning import add_to_bins
 from engine.kernels.payoff import hit_level, tranche_loss
-from engine.loss.cycle.estimators import PoolEstimator, best_estimator
+from engine.loss.cycle.estimators import Outcomes, PoolEstimator, best_estimator
 from engine.loss.cycle.measures import prepared, sampler_for
 from engine.loss.cycle.run import Run
 from engine.loss.distribution import LossTable
@@ -30,8 +31,8 @@ from engine.loss.weighted import PooledLosses
 
 # Outcomes are gathered in bins that each keep their mean, so memory doesn't grow with the paths and an atom stays put.
 _BINS, _PROFILE_BINS = 2**15, 2**9
-_PROFILE_PATHS = 256
-_PROFILE_COST = 2  # Against an average path, since more names default in the bad economies.
+_PROFILE_PATHS, _PROFILE_TRIALS = 128, 8
+_PROFILE_COST = 2.5  # Against an average path, since more names default in the bad economies.
 _FEWEST_FACTORS_PAID_FOR = 8
 
 
@@ -127,8 +128,8 @@ def _given(run: Run, factors: Floats) -> _Given:
     if (law := given_economy(factor_law(run), factors)) is None:
         undefined = np.full((len(factors), REPLICATES, 1), np.nan)
         return _Given(loss=undefined, weight=undefined, resolution=np.nan)
-    estimator = best_estimator(run)
-    wanted = _PROFILE_PATHS * min(100 / len(factors), 4) / estimator.quick_paths
+    estimator = best_estimator(run.replace(most_trials=_PROFILE_TRIALS))
+    wanted = _PROFILE_PATHS * min(100 / len(factors), 8) / estimator.quick_paths
     cost = _PROFILE_COST * estimator.horizon_cost * max(len(factors), _FEWEST_FACTORS_PAID_FOR)
     paths = run.path_count(estimator.quick_paths, cost, wanted, fewest=REPLICATES)
     sampler = sampler_for(run, estimator, law, paths)._replace(tilt=NO_TILT)
@@ -139,20 +140,16 @@ def _given(run: Run, factors: Floats) -> _Given:
 def _gathered(sampler: PathSampler, estimator: PoolEstimator, bins: int, top: float) -> tuple[Floats, Floats]:
     """Losses and their weights, with the shape (variants, replicates, outcomes). A variant's weights average 1."""
 
-    def binned(paths: Paths) -> tuple[Ints, Floats, Floats]:
-        path, loss, chance = estimator.outcomes(paths)
+    def placed(paths: Paths) -> tuple[Ints, Floats, Outcomes]:
         variant, place = np.divmod(np.arange(len(paths.keys)), paths.weights.size)
-        first_bin = ((paths.variants.start + variant) * REPLICATES + place % REPLICATES) * bins
-        # Bins are finest at small losses, and no loss at all has one to itself.
-        own_bin = np.ceil((bins - 1) * np.sqrt(np.minimum(loss / max(top, 1e-300), 1))).astype(np.int64)
-        mass = chance * paths.weights.ravel()[place][path]
-        return first_bin[path] + own_bin, mass, mass * loss
+        line = (paths.variants.start + variant) * REPLICATES + place % REPLICATES
+        return line, paths.weights.ravel()[place], estimator.outcomes(paths)
 
     variants = len(sampler.law.mean)
-    mass, moment = np.zeros((2, variants * REPLICATES * bins))
-    for cell, masses, moments in sampler.map(binned):
-        np.add.at(mass, cell, masses)
-        np.add.at(moment, cell, moments)
+    sums = np.zeros((variants * REPLICATES, bins, 2))
+    for line, weight, outcomes in sampler.map(placed):
+        add_to_bins(sums, max(top, 1e-300), line, weight, *outcomes)
+    mass, moment = sums.reshape(-1, 2).T
     used = np.flatnonzero(mass > 0)
     line = used // bins
     place = np.arange(len(used)) - np.searchsorted(line, np.arange(variants * REPLICATES))[line]

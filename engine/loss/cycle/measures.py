@@ -13,7 +13,7 @@ from engine.core.cache import cached
 from engine.core.estimate import Estimate, as_jackknife, jackknifed, leaving_one_out, ratio
 from engine.core.records import Record
 from engine.factors.cycle_law import FactorLaw, factor_law, sector_count
-from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler, in_replicates
+from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler
 from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, SingleBonds, best_estimator, simulation_of
 from engine.loss.cycle.run import Run
 from engine.loss.cycle.smooth_hits import SmoothHits, is_smooth
@@ -33,7 +33,7 @@ _BATCH_CELLS = 2**18
 _PROFILE_SHARE = 1 / 24
 _FAN_BINS = 2048
 _SMOOTHING_ERROR = 0.004  # In normal scores: how far smooth hazard rates were found to lie from simulated ones.
-_NODES = np.array([-5, -4.25, -3.5, -2.75, -2, -1, 0, 1.5, 3, 5])
+_NODES = np.array([-5.0, -4, -3, -2, -1, 0, 2, 5])
 # Below these, a difference of probabilities is lost in rounding.
 _LEAST_SURVIVAL = 1e-8
 _LEAST_HAZARD = 1e-13
@@ -98,8 +98,7 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
 
     def in_year(year: int) -> Floats:
         # Without the names' own noise, what is left grows with the years that lead up to this one.
-        lateness = 2 if year > 0.6 * run.years else 1 if year > 0.4 * run.years else 1 / 2
-        paths = in_replicates(count * lateness) if method == "smooth" else count
+        paths = 2 * count if method == "smooth" and year > 0.6 * run.years else count
         sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), paths)._replace(tilt=BOTH_WAYS)
         with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
             found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))

@@ -30,6 +30,8 @@ class Run(CycleModel):
     """As a multiple of a quick run's."""
     paths: int | None
     seed: int
+    most_trials: int = 64
+    """Of who defaults when, on each path."""
     graph: DealGraph | None = None
     """Of a pool that holds tranches. Its `exposures` are then the names below them, weighted pro rata."""
 

@@ -50,7 +50,7 @@ class SmoothHits:
     def __init__(self, run: Run) -> None:
         rows, cost = by_obligor(run.exposures, default_costs(run.exposures))
         self._costs, self._count, self._attach = Costs(run, rows, cost), run.exposures.count[rows], run.attach
-        self.cost = 0.25 * (run.years * (4.0 * len(rows) + 10 * sector_count(run)) + 500)
+        self.cost = 0.3 * (run.years * (4.0 * len(rows) + 10 * sector_count(run)) + 500)
 
     def measures(self, paths: Paths, last_years: int) -> Floats:
         count, years, _ = paths.sectors.shape
