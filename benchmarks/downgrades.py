@@ -1,4 +1,4 @@
-"""The 200-name CLO in the credit cycle, from an empty result cache: its measures, its downgrades and its hazard profile.
+"""The 200-name CLO in the credit cycle, from an empty result cache: its measures, downgrades and hazard profile.
 
 Tranche measures include the EL profiles. Downgrades are those of all six tranches in every year, with today's ratings,
 at the lowest precision whose largest standard error is 0.005 or less. The hazard profile is the mezzanine's, as its tab

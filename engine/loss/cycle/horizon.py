@@ -30,7 +30,7 @@ from engine.loss.simulated import SimulatedLosses, table_of
 from engine.loss.weighted import PooledLosses
 
 # Outcomes are gathered in bins that each keep their mean, so memory doesn't grow with the paths and an atom stays put.
-_BINS, _PROFILE_BINS = 2**15, 2**9
+_BINS, _PROFILE_BINS = 2**14, 2**8
 _PROFILE_PATHS, _PROFILE_TRIALS = 128, 8
 _PROFILE_COST = 2.5  # Against an average path, since more names default in the bad economies.
 _FEWEST_FACTORS_PAID_FOR = 8

@@ -13,7 +13,7 @@ from engine.core.cache import cached
 from engine.core.estimate import Estimate, as_jackknife, jackknifed, leaving_one_out, ratio
 from engine.core.records import Record
 from engine.factors.cycle_law import FactorLaw, factor_law, sector_count
-from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler
+from engine.factors.cycle_paths import BOTH_WAYS, REPLICATES, Paths, PathSampler, in_replicates
 from engine.loss.cycle.estimators import FIRST_LOSS, HIT, LOSS, Estimator, SingleBonds, best_estimator, simulation_of
 from engine.loss.cycle.run import Run
 from engine.loss.cycle.smooth_hits import SmoothHits, is_smooth
@@ -98,7 +98,7 @@ def given_factor(run: Run, factors: Floats, method: Method = "best") -> CycleMea
 
     def in_year(year: int) -> Floats:
         # Without the names' own noise, what is left grows with the years that lead up to this one.
-        paths = 2 * count if method == "smooth" and year > 0.6 * run.years else count
+        paths = in_replicates(count * (2 if year > 0.4 * run.years else 1 / 2)) if method == "smooth" else count
         sample = sampler_for(run, estimator, factor_law(run, year, factors[year - 1]), paths)._replace(tilt=BOTH_WAYS)
         with progress.stage(((year - 1) / run.years) ** 2, (year / run.years) ** 2):
             found = sample.average(lambda paths: estimator.measures(paths, min(year, 2)))
