@@ -138,7 +138,9 @@ def relative_premium_chart(tranches: Sequence[TranchePremium]) -> Chart:
     }
     layout = _layout(names, "Premium per unit of expected loss", TIMES) | {"showlegend": True}
     data = _traces(names, series, TIMES, dots=False)
-    return Chart("Relative risk premium", data, layout, span=6, height=280, log=False)
+    own = [premium for premium in series["This deal"] if premium > 0]
+    is_dwarfed = max(own, default=0) > 100 * min(own, default=0)  # As by a senior class that hardly ever loses.
+    return Chart("Relative risk premium", data, layout, span=6, height=280, log=bool(is_dwarfed))
 
 
 def premium_chart(tranches: Sequence[TranchePremium], series: Mapping[str, Sequence[Measured]], caption: str) -> Chart:

@@ -64,10 +64,11 @@ def drawn_in(model: Model, context: Context, view: Callable[[Context], View]) ->
         both = {each: deal_risks(deal.unstressed().in_model(each)) for each in (model, deal.model)}
     focus = chosen_tranche(context)
     here, there = (risks[focus].rating for risks in both.values())
+    basis = "unstressed" + " and on losses alone" * deal.has_cash_flow_terms
     ratings = f"{here} in both" if here == there else f"{here} here and {there} there"
     return replace(
         drawn,
-        finding=f"{drawn.finding} {words}: unstressed, {deal.tranches[focus].label} is {ratings}.",
+        finding=f"{drawn.finding} {words}: {basis}, {deal.tranches[focus].label} is {ratings}.",
         blocks=[*drawn.blocks, _both_table(deal, both)],
     )
 

@@ -17,8 +17,8 @@ def header_controls(context: Context, share: Callable[[Context], Context]) -> Se
     picker = Binding("header.open", None, partial(open_deal, context))
     controls: list[Control] = [
         Text("Deal name", name),
-        Choice("Open a deal", picker, own_first, placeholder="Open a deal…"),
         model_control(context),
+        Choice("Open a deal", picker, own_first, placeholder="Open a deal…"),
         Button("Save", "header.save", partial(save_deal, context)),
         Button("Share link", "header.share", partial(share, context)),
     ]
