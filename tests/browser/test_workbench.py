@@ -49,7 +49,9 @@ def test_each_what_if_is_read_against_the_baseline(lab, tmp_path):
     assert replayed > 2 * downgraded > 4 * average_years
     assert "replay of 2008–09" in lab.stresses
 
-    lab.click("Clear stresses").go("Collateral").go("Assets").click("Filter by Sector").tick("Energy")
+    (before, after), _ = lab.click("Clear stresses").against_baseline
+    assert before == after != base  # The replay left the deal, and so its baseline, in the cycle.
+    lab.choose("Model", "Single period").go("Collateral").go("Assets").click("Filter by Sector").tick("Energy")
     lab.choose("Change", "Edit: add to LGD").click("Apply")
     assert (lab.stresses, lab.against_baseline[0]) == ("", (base, shown((75, BA3, 5), (25, BA3, 6))))
     assert lab.click("Undo").against_baseline[0] == (base, base)

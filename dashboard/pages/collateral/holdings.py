@@ -10,7 +10,7 @@ from dashboard.charts.holdings import (
     look_through_tail_chart,
     shortcut_chart,
 )
-from dashboard.charts.tables import tranche_table
+from dashboard.charts.tables import tranche_table, without_empty_columns
 from dashboard.elements import (
     COUNT,
     NUMBER,
@@ -85,7 +85,7 @@ def _tranche_table(scenario: Scenario, result: LookThrough) -> Table:
     ]
     rows = [cells(t, t.rated_bonds, t.loan_equivalents) for t in result.tranches]
     title = f"This deal's tranches over {years(result.horizon)}: looked through, then by each shortcut"
-    return tranche_table(scenario, title, columns, rows)
+    return without_empty_columns(tranche_table(scenario, title, columns, rows))
 
 
 def _pool_table(result: LookThrough) -> Table:
@@ -109,7 +109,7 @@ def _holdings_table(result: LookThrough) -> Table:
     ]
     names = ("hit_probability", "expected_loss", "equivalent_pd", "equivalent_lgd", "equivalent_rho")
     rows = [(holding_title(h.deal, h.name), h.weight, h.rating, *figures(h, *names)) for h in result.holdings]
-    return Table("Each holding on its own", columns, rows)
+    return without_empty_columns(Table("Each holding on its own", columns, rows))
 
 
 def _notes(result: LookThrough) -> list[str]:

@@ -52,7 +52,7 @@ def test_a_typed_scenario_starts_from_the_one_in_force_and_is_kept_as_quarters()
     with pytest.raises(InputError, match="from the first year on"):
         edited(longer, 0, "base_rate", "")
     assert not edited(edited(longer, 1, "base_rate", ""), 0, "base_rate", "").scenario.cycle.sets_base_rate
-    assert control(longer, "cycle.macro").apply("=none").scenario == DEAL
+    assert control(longer, "cycle.macro").apply("=none").scenario == DEAL.through_the_cycle().in_model("cycle")
 
 
 def test_an_uploads_warning_stays_while_its_scenario_is_in_force():
