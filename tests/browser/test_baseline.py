@@ -64,10 +64,10 @@ def test_the_badge_lists_a_replay_and_a_shock_on_every_page_and_one_click_clears
     expect(lab.page.locator("#change")).to_contain_text("the baseline gets 2 average years")
     row = lab.go("Compare").table("every tranche")["Mezzanine"]
     assert [number(row["Baseline"]), number(row["Now"])] == [normal, replayed]
-    assert "±" in row["Difference"]
+    assert number(row["Difference"]) == pytest.approx(replayed - normal, abs=1e-3)
     assert lab.click("Clear stresses").stresses == ""
-    assert losses(lab) == mezzanine(0.1, 0.1)
-    assert "replay" in lab.click("Undo").stresses
+    assert losses(lab.choose("Model", "Single period")) == mezzanine(0.1, 0.1)
+    assert "replay" in lab.click("Undo").click("Undo").stresses
 
 
 @pytest.mark.exhaustive

@@ -82,7 +82,8 @@ def test_two_deals_find_their_shared_names(lab):
 def test_drivers_add_up(lab):
     lab.open("/collateral?tab=drivers", preset="Two-sector deal")
     assert [row["Share of the total"] for row in lab.table("by sector").values()] == ["50.0%", "50.0%"]
-    lab.open("/tranching", preset="Credit-cycle deal").choose("Tranche in focus", "Tranche 2")
+    lab.open("/tranching", preset="Credit-cycle deal").choose("Model", "Single period")
+    lab.choose("Tranche in focus", "Tranche 2")
     expected_loss = number(lab.table("Tranche measures")["Tranche 2"]["Expected loss"])
     lab.go("Drivers").choose("Drivers of", "Tranche's loss")
     parts = [number(row["Contribution, of the tranche"]) for row in lab.table("by name").values()]

@@ -12,7 +12,7 @@ from dashboard.elements.labels import AT_1_IN_100_COLUMNS
 from dashboard.elements.money import money_of
 from dashboard.elements.page import Work
 from dashboard.elements.shared import ALL_FIXED, chosen_tranche, senior_first
-from dashboard.elements.units import figures, measured, years
+from dashboard.elements.units import figures, measured
 from dashboard.elements.view import Cell
 from dashboard.pages._after_waterfall import (
     RatedBond,
@@ -62,7 +62,7 @@ def view(context: Context) -> View:
         [
             *charts,
             _table(deal, result.tranches, base),
-            _beside_table(deal, result.tranches, plain, bonds, context.scenario.horizon),
+            _beside_table(deal, result.tranches, plain, bonds, context.scenario),
             *_tests_and_equity(deal, result),
         ],
         notes=[*basis_notes(deal), "Names have their own PDs and LGDs here, not a set CDR or recovery.", *assumed],
@@ -109,12 +109,12 @@ def _beside_table(
     notes: Sequence[NoteRisk],
     plain: Sequence[TrancheMeasures],
     bonds: Sequence[RatedBond],
-    horizon: int,
+    entered: Scenario,
 ) -> Table:
-    """A template that is only assumed may run for longer than the `horizon` that the other pages count."""
-    longer = f", over {years(deal.horizon)}" * (deal.horizon != horizon)
+    """A template that is only assumed gives other maturities, or another horizon, than the other pages count."""
+    basis = ", under the template" * ((deal.pool, deal.horizon) != (entered.pool, entered.horizon))
     losses_only = [LOSS_ONLY_RATING_COLUMN, Column("EL, losses only", PERCENT)]
-    columns = [*AT_1_IN_100_COLUMNS, *(column._replace(label=column.label + longer) for column in losses_only)]
+    columns = [*AT_1_IN_100_COLUMNS, *(column._replace(label=column.label + basis) for column in losses_only)]
     rows = [
         (
             measured(note, "loss_1_in_100"),

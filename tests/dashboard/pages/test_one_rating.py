@@ -90,12 +90,13 @@ def test_each_tranche_has_one_unstressed_rating(name, model):
     context, places = Context(deal), set()
     focus = deal.tranches[chosen_tranche(context)].label
     plain = {MODELS[each].lower(): {t.name: t for t in tranches(deal.in_model(each)).tranches} for each in MODELS}
+    with_notes = ("cashflows", "report/Cash", *_SHOW_NOTES * deal.has_cash_flow_terms)
     for place, view in every_view(context):
         needs = re.search("This view needs the (single period|credit cycle)(.*)", view.finding)
         own = notes = plain[needs[1] if needs else MODELS[model].lower()]
         if needs:
             assert all(each[focus].rating in needs[2] for each in plain.values()), place
-        elif place.startswith(("cashflows", "report/Cash", *_SHOW_NOTES * deal.has_cash_flow_terms)):
+        elif place.startswith(with_notes) and not view.finding.startswith("Losses only"):
             paid = deal_with_terms(context)[0]
             notes = {note.name: note for note in waterfall(paid, precision="quick", profiles=False).tranches}
         for tranche, key, value, losses_only in (
