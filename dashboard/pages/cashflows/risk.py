@@ -111,8 +111,8 @@ def _beside_table(
     bonds: Sequence[RatedBond],
     entered: Scenario,
 ) -> Table:
-    """A template that is only assumed gives other maturities, or another horizon, than the other pages count."""
-    basis = ", under the template" * ((deal.pool, deal.horizon) != (entered.pool, entered.horizon))
+    """A template that is only assumed may bring prepayments or a horizon that the other pages don't count."""
+    basis = ", under the template" * (deal != entered)
     losses_only = [LOSS_ONLY_RATING_COLUMN, Column("EL, losses only", PERCENT)]
     columns = [*AT_1_IN_100_COLUMNS, *(column._replace(label=column.label + basis) for column in losses_only)]
     rows = [
