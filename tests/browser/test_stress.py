@@ -111,7 +111,8 @@ def test_a_crisis_is_replayed_with_one_click_on_every_tab(lab):
 def test_a_reverse_stress_is_run_and_its_answer_applied(lab):
     lab.open("/stress?tab=reverse", "Credit-cycle").choose("What to move", "Today's economy").type("Target", "9.88%")
     assert number(lab.table("Reverse stress")["Tranche 1"]["Today's economy needed"]) == pytest.approx(1, abs=0.03)
-    assert hit(lab.click("Apply the answer").go("Outlook")) == pytest.approx(0.0988, abs=1e-4)
+    # The search runs on a share of the Outlook's paths, so they agree to its error: 0.03 of the factor is 0.3 points.
+    assert hit(lab.click("Apply the answer").go("Outlook")) == pytest.approx(0.0988, abs=3e-3)
 
 
 @pytest.mark.exhaustive
