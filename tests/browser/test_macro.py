@@ -15,4 +15,4 @@ def test_a_macro_scenario_is_chosen_typed_and_uploaded_and_sets_the_base_rate(la
     file.write_text("Date;Unemployment;BBB spread;Short rate\n" + "\n".join(f"Q{q} 2026;6;{q};2,5" for q in "1234"))
     assert "starts in 2026" in lab.upload("macro.upload", file).warning
     lab.click("Sets the base rate").go("Cash flows")
-    assert "averages 2.50%" in lab.page.locator(".hint", has_text="sets the base rate").inner_text()
+    assert "averages 2.50%" in lab.page.locator(".hint", has_text="The macro scenario sets the base rate").inner_text()
