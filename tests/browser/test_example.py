@@ -43,8 +43,8 @@ def test_the_worked_example_shows_what_the_manual_says(lab, new_lab, tmp_path):
     findings.append(lab.click("Set as baseline").go("Stress").go("Shock").finding)
     assert findings == quotations()
 
-    falls = lab.choose("Model", "Credit cycle").go("Downgrades").table("Chance of having fallen")["C"]
-    simulated += [number(falls["6 notches"]), number(falls["Bond: 6 notches"])]
+    falls = lab.choose("Model", "Credit cycle").go("Downgrades").table("Chance that each tranche")["C"]
+    simulated += [number(row["6 notches or more"]) for row in (falls, lab.table("The same for a bond")["C"])]
     crises = lab.go("Scenarios").click("Replay 2008–09").table("C over 5 years")
     (_, after_the_waterfall), _ = lab.against_baseline
     simulated += [number(crises["2008–09: Financial crisis"]["EL, stressed"]), after_the_waterfall]
